@@ -1,0 +1,8 @@
+// The kernel for a grid, one sample an invocation. `evaluate` is the recipe's graph.
+
+@compute @workgroup_size(32, 4)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if (id.x < tile.width) & (id.y < tile.height) {
+        store(id.x, id.y, evaluate(grid_position(id.x, id.y + tile.skipped_rows), sample_index(id.x, id.y)));
+    }
+}

@@ -1,0 +1,35 @@
+// The numbers of a sum of octaves, as src/gpu/numbers.rs lays them out.
+
+const OCTAVE_ROWS: u32 = 2u;
+
+struct Octaves {
+    // The rows of the first octave, and just past the last.
+    first: u32,
+    end: u32,
+    // Of the first octave.
+    weight: f32,
+    gain: f32,
+    bias: f32,
+    jitter: u32,
+    // Added to z and w.
+    slice: vec4<u32>,
+}
+
+fn floats(at: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(numbers[at]);
+}
+
+fn read_octaves(at: u32) -> Octaves {
+    let first = at + 3u;
+    let sizes = floats(at + 1u);
+    return Octaves(first, first + OCTAVE_ROWS * numbers[at].x, sizes.x, sizes.y, sizes.z, numbers[at].y, numbers[at + 2u]);
+}
+
+fn sliced(position: Position, octaves: Octaves) -> Position {
+    return Position(position.x, position.y, add_ticks(position.z, octaves.slice.xy), add_ticks(position.w, octaves.slice.zw));
+}
+
+// Ridged and billow sums differ from fBm only in this fold, and in their weights and bias.
+fn shaped(style: Style, noise: f32) -> f32 {
+    return select(noise, abs(noise), style.folded);
+}

@@ -1,0 +1,67 @@
+// Simplex noise: each nearby lattice point adds its gradient under a round kernel.
+// Both lattices lie along the axes and mirror in y, which is what lets them wrap.
+
+const ROW_HEIGHT: f32 = 0.8660254;
+// Flips the hashes of the second cubic lattice, so that it is unrelated to the first.
+const CENTRES_SALT: u32 = 0x5bd1e995u;
+
+// `offset` is from the point to the sample, in cells. The kernel ends at a squared distance of 3/4.
+fn simplex_point(style: Style, corner: Corner, offset: vec4<f32>) -> f32 {
+    let falloff = max(0.75 - dot(offset, offset), 0.0);
+    let squared = falloff * falloff;
+    return squared * squared * dot(gradient(style, corner), offset);
+}
+
+// The point `steps` from the site's cell on a triangular lattice, whose odd rows lie half a cell to the right.
+fn triangle_point(style: Style, site: Site, steps: vec2<i32>) -> f32 {
+    let stagger = 0.5 * f32((site.y.cell + u32(steps.y)) & 1u);
+    let offset = vec2(within(site.x) - stagger, within(site.y)) - vec2<f32>(steps);
+    let corner = corner_at(column_at(site.x, steps.x), row_at(style, site.y, steps.y, 0u), 0u);
+    return simplex_point(style, corner, vec4(offset.x, offset.y * ROW_HEIGHT, 0.0, 0.0));
+}
+
+// The three corners of the sample's triangle: the nearest point of each row, and the next nearest of one of them.
+fn triangular_noise(style: Style, site: Site) -> f32 {
+    let odd_row = i32(~site.y.cell & 1u);
+    let even_row = 1 - odd_row;
+    let right = i32(site.x.fraction >> 31u);
+    let from_even_row = abs(within(site.y) - f32(even_row));
+    let two_on_even_row = 2.0 * abs(within(site.x) - 0.5) + from_even_row < 1.0;
+    let third = select(vec2(2 * right - 1, odd_row), vec2(1 - right, even_row), two_on_even_row);
+    return triangle_point(style, site, vec2(right, even_row))
+        + triangle_point(style, site, vec2(0, odd_row))
+        + triangle_point(style, site, third);
+}
+
+// One cubic lattice: the cells' corners, or with `centred` = 1 their centres. Only four of its points can be in
+// reach: the nearest, and those one step from it along the two axes on which the sample is farthest off.
+fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
+    let used = vec4(true, true, true, style.dimensions == 4u);
+    let place = vec4(within(site.x), within(site.y), within(site.z), within(site.w)) - 0.5 * f32(centred);
+    let nearest = select(vec4(0), vec4<i32>(place > vec4(0.5)), used);
+    let offset = select(vec4(0.0), place - vec4<f32>(nearest), used);
+    let onward = select(vec4(1), vec4(-1), offset < vec4(0.0));
+    // The lowest two bits break ties, and name the axis.
+    let ranks = (bitcast<vec4<u32>>(abs(offset)) & vec4(~3u)) | vec4(3u, 2u, 1u, 0u);
+    let first = ranks == vec4(max(max(ranks.x, ranks.y), max(ranks.z, ranks.w)));
+    let others = select(ranks, vec4(0u), first);
+    let second = others == vec4(max(max(others.x, others.y), max(others.z, others.w)));
+    var sum = 0.0;
+    for (var point = 0u; point < 4u; point++) {
+        let moved = select(vec4(0), onward, (first & vec4((point & 1u) != 0u)) | (second & vec4(point >= 2u)));
+        let steps = nearest + moved;
+        let layer = layer_at(style, site, steps.zw) ^ (centred * CENTRES_SALT);
+        let corner = corner_at(column_at(site.x, steps.x), row_at(style, site.y, steps.y, centred), layer);
+        sum += simplex_point(style, corner, offset - vec4<f32>(moved));
+    }
+    return sum;
+}
+
+// One octave, within the peak that the node table gives. Costs 3 points in 1D and 2D, and 8 in 3D and 4D, where the
+// lattice is body-centred cubic. A torus needs an even number of rows in 2D.
+fn simplex_noise(style: Style, site: Site, jitter: u32) -> f32 {
+    if style.dimensions <= 2u {
+        return triangular_noise(style, site);
+    }
+    return cubic_points(style, site, 0u) + cubic_points(style, site, 1u);
+}

@@ -1,0 +1,39 @@
+// The picture maps, from a height and a normal. Vectors run along the map's x, its y (down the picture) and up.
+// Colours are sRGB in [0, 1]. Needs palette.wgsl and angle.wgsl. The twin is src/export/views.rs.
+
+const CLIFF = vec3(0.47, 0.43, 0.39);
+const SKY_LIGHT = vec3(0.40, 0.44, 0.54);
+
+// -1 at the bottom of the range, 0 at sea level and 1 at the top.
+fn view_level(height: f32, sea_level: f32, range: vec2<f32>) -> f32 {
+    let span = select(sea_level - range.x, range.y - sea_level, height > sea_level);
+    return clamp((height - sea_level) / max(span, 1e-6), -1.0, 1.0);
+}
+
+// The palette, with bare rock on steep land below the snow.
+fn view_ground(level: f32, normal: vec3<f32>) -> vec3<f32> {
+    var color = PALETTE[0].yzw;
+    for (var stop = 1; stop < 15; stop++) {
+        let below = PALETTE[stop - 1];
+        let above = PALETTE[stop];
+        color += (above.yzw - below.yzw) * saturate((level - below.x) / (above.x - below.x));
+    }
+    let bare = saturate((0.8 - normal.z) * 4.0) * saturate(level * 30.0) * (1.0 - 0.6 * saturate((level - 0.66) * 12.0));
+    return mix(color / 255.0, CLIFF, 0.8 * bare);
+}
+
+fn view_hillshade(normal: vec3<f32>, sun: vec3<f32>) -> f32 {
+    return max(dot(normal, sun), 0.0);
+}
+
+// Level ground keeps its colour under any sun; shadows turn blue, and the sea floor shows faintly.
+fn view_color(level: f32, normal: vec3<f32>, sun: vec3<f32>) -> vec3<f32> {
+    let sunlight = min(view_hillshade(normal, sun) / max(sun.z, 0.3), 1.5);
+    let relief = select(0.22, 1.0, level > 0.0);
+    return saturate(view_ground(level, normal) * (1.0 + (1.0 - SKY_LIGHT) * (sunlight - 1.0) * relief));
+}
+
+// 0 on level ground, 1 on a vertical face.
+fn view_slope(normal: vec3<f32>) -> f32 {
+    return 4.0 * turns_of_ticks(angle_of(vec2(normal.z, length(normal.xy))));
+}

@@ -1,0 +1,232 @@
+//! Making values in memory, on whatever this machine has.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::gpu::blocking::{self, Gpu};
+use crate::plan::Plan;
+use crate::recipe::words;
+use crate::reference::Evaluator;
+use crate::terrain::full_point;
+use crate::{Error, Region, Result, Terrain, cpu};
+
+words! {
+    /// What does the work.
+    BackendKind {
+        /// A hardware GPU if there is one, else `cpu`. It works with no driver at all.
+        Auto = "auto",
+        /// wgpu on the best adapter, software ones too.
+        Gpu = "gpu",
+        /// Vectorised kernels on every core.
+        Cpu = "cpu",
+        /// The plain f64 definition, on every core. Slow.
+        Reference = "reference",
+    }
+}
+
+/// Makes values in memory, and waits for them. Renderers want a [`Generator`](crate::Generator) instead.
+///
+/// It is cheap to clone, and any number of threads may share one.
+///
+/// ```
+/// use terrane::{Backend, BackendKind, Region, Terrain};
+///
+/// let backend = Backend::open(BackendKind::Auto)?;
+/// let heights = backend.generate(&Terrain::preset("hills")?, &Region::new([256, 256]))?;
+/// assert_eq!(heights.len(), 256 * 256);
+/// # Ok::<(), terrane::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Backend {
+    engine: Engine,
+    tile_side: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Gpu(Arc<Gpu>),
+    Cpu(cpu::Level),
+    Reference,
+}
+
+/// Asked between pieces of work; an error stops the rest.
+pub(crate) type KeepGoing<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+
+impl Backend {
+    /// Opens a backend. Only `Gpu` can fail.
+    pub fn open(kind: BackendKind) -> Result<Self> {
+        match kind {
+            BackendKind::Auto => {
+                let mut hardware = Self::adapters()
+                    .into_iter()
+                    .filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu);
+                hardware.find_map(|adapter| Self::on(&adapter).ok()).map_or_else(|| Self::open(BackendKind::Cpu), Ok)
+            }
+            BackendKind::Gpu => Self::on_adapter(""),
+            BackendKind::Cpu => Ok(Self::with(Engine::Cpu(cpu::Level::new()))),
+            BackendKind::Reference => Ok(Self::with(Engine::Reference)),
+        }
+    }
+
+    /// The `gpu` backend on the first adapter whose name contains `name`, in any case.
+    pub fn on_adapter(name: &str) -> Result<Self> {
+        Self::on(&blocking::adapter_named(name)?)
+    }
+
+    /// The `gpu` backend on the caller's device. It submits to the queue and polls, but leaves the callbacks alone.
+    pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self::with(Engine::Gpu(Arc::new(Gpu::on_device(device, queue))))
+    }
+
+    /// Every adapter on this machine, the likely fastest first.
+    pub fn adapters() -> Vec<wgpu::Adapter> {
+        blocking::adapters()
+    }
+
+    fn on(adapter: &wgpu::Adapter) -> Result<Self> {
+        Ok(Self::with(Engine::Gpu(Arc::new(Gpu::open(adapter)?))))
+    }
+
+    fn with(engine: Engine) -> Self {
+        Self { engine, tile_side: None }
+    }
+
+    /// Caps one piece of work at this many samples a side. It never changes a bit of the result.
+    #[must_use]
+    pub fn with_tile(self, side: u32) -> Self {
+        Self { tile_side: Some(side.max(1)), ..self }
+    }
+
+    /// Which backend this is; never `Auto`.
+    pub fn kind(&self) -> BackendKind {
+        match self.engine {
+            Engine::Gpu(_) => BackendKind::Gpu,
+            Engine::Cpu(_) => BackendKind::Cpu,
+            Engine::Reference => BackendKind::Reference,
+        }
+    }
+
+    /// The adapter's name, or the instruction set. Results can differ in their last bits when this differs.
+    pub fn device_name(&self) -> String {
+        match &self.engine {
+            Engine::Gpu(gpu) => gpu.adapter_info().name,
+            Engine::Cpu(level) => cpu::instruction_set(*level).into(),
+            Engine::Reference => "scalar f64".into(),
+        }
+    }
+
+    /// The values of a region, row 0 first.
+    pub fn generate(&self, terrain: &Terrain, region: &Region) -> Result<Vec<f32>> {
+        region.check()?;
+        let count = region.sample_count();
+        let too_large =
+            || Error::argument("size", format!("{count} samples do not fit in memory; export them, or take windows"));
+        let count = usize::try_from(count).map_err(|_| too_large())?;
+        let mut samples = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| too_large())?;
+        self.fill(terrain, region, &mut samples)?;
+        Ok(samples)
+    }
+
+    /// Writes the values of a region into `samples`, row 0 first.
+    pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
+        region.check()?;
+        check_length(samples.len(), region.sample_count())?;
+        self.fill_checked(terrain, region, samples, true, &|| Ok(()))
+    }
+
+    /// Writes the value at each point, of one to four coordinates, into `values`.
+    pub fn fill_points<const N: usize>(
+        &self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: &mut [f32],
+    ) -> Result<()> {
+        const BATCH: usize = 8192;
+        check_length(values.len(), points.len() as u64)?;
+        let plan = terrain.plan();
+        if let Engine::Gpu(gpu) = &self.engine {
+            return gpu.fill_points(terrain, points, values);
+        }
+        points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).try_for_each(|(points, values)| {
+            if let Engine::Cpu(level) = self.engine {
+                return cpu::fill_points(level, plan, points, values);
+            }
+            let mut evaluator = Evaluator::new(plan);
+            points
+                .iter()
+                .zip(values)
+                .try_for_each(|(point, value)| full_point(point).map(|point| *value = evaluator.point(point) as f32))
+        })
+    }
+
+    /// [`fill`](Self::fill) for a region that is known to be good. Callers with threads of their own turn `spread` off.
+    pub(crate) fn fill_checked(
+        &self,
+        terrain: &Terrain,
+        region: &Region,
+        samples: &mut [f32],
+        spread: bool,
+        keep_going: KeepGoing<'_>,
+    ) -> Result<()> {
+        if let Engine::Gpu(gpu) = &self.engine {
+            return gpu.fill(terrain, region, self.tile_side, samples, keep_going);
+        }
+        let (plan, [width, _]) = (terrain.plan(), region.size());
+        let most = self.cpu_tile_size(plan, region, spread);
+        let band = |(index, band): (usize, &mut [f32])| {
+            (0..width).step_by(most[0] as usize).try_for_each(|left| {
+                keep_going()?;
+                let tile = region.clipped([left, index as u32 * most[1]], most);
+                let mut rows: Vec<&mut [f32]> = band
+                    .chunks_mut(width as usize)
+                    .map(|row| &mut row[left as usize..][..tile.size()[0] as usize])
+                    .collect();
+                match self.engine {
+                    Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows),
+                    _ => Evaluator::new(plan).fill(&tile, &mut rows),
+                }
+                Ok(())
+            })
+        };
+        let band_length = width as usize * most[1] as usize;
+        if spread && samples.len() > band_length {
+            samples.par_chunks_mut(band_length).enumerate().try_for_each(band)
+        } else {
+            samples.chunks_mut(band_length).enumerate().try_for_each(band)
+        }
+    }
+
+    /// Small enough to stop promptly, to keep diamond-square's levels in cache, and to give every core a band.
+    fn cpu_tile_size(&self, plan: &Plan, region: &Region, spread: bool) -> [u32; 2] {
+        const WORK_A_TILE: f64 = (1 << 24) as f64;
+        const LATTICE_POINTS: u32 = 256 * 256;
+        let shared_out = if spread { region.size()[1].div_ceil(rayon::current_num_threads() as u32) } else { u32::MAX };
+        let rows = cpu::BLOCK_ROWS.min(shared_out as usize) as u32;
+        let mut size = [((WORK_A_TILE / plan.cost()) as u32 / rows).next_power_of_two().min(1 << 13), rows];
+        if !plan.diamond_squares.is_empty() {
+            size = size.map(|side| side.min(plan.longest_side(region, LATTICE_POINTS).max(16)));
+        }
+        size.map(|side| side.min(self.tile_side.unwrap_or(u32::MAX)))
+    }
+}
+
+impl std::fmt::Display for Backend {
+    /// Such as `gpu (NVIDIA GeForce RTX 4070, Vulkan)` or `cpu (AVX2, 8 threads)`.
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let detail = match (&self.engine, rayon::current_num_threads()) {
+            (Engine::Gpu(gpu), _) => format!("{:?}", gpu.adapter_info().backend),
+            (_, 1) => "1 thread".into(),
+            (_, threads) => format!("{threads} threads"),
+        };
+        write!(formatter, "{} ({}, {detail})", self.kind(), self.device_name())
+    }
+}
+
+fn check_length(found: usize, needed: u64) -> Result<()> {
+    if found as u64 == needed {
+        Ok(())
+    } else {
+        Err(Error::argument("samples", format!("the slice holds {found} values, and needs {needed}")))
+    }
+}

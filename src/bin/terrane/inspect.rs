@@ -1,0 +1,58 @@
+//! The commands that only print: `sample`, `wgsl`, `presets`, `info` and `completions`.
+
+use clap::CommandFactory;
+use terrane::recipe::Preset;
+use terrane::{Backend, BackendKind};
+
+use crate::args::{Cli, Sample, Wgsl};
+use crate::failure::Outcome;
+use crate::terminal::print;
+
+pub fn sample(args: &Sample) -> Outcome {
+    let value = args.changes.terrain(&args.recipe)?.sample([args.x, args.y, args.z, args.w])?;
+    print(format_args!("{value}\n"))
+}
+
+pub fn wgsl(args: &Wgsl) -> Outcome {
+    print(args.changes.terrain(&args.recipe)?.wgsl(&args.prefix)?)
+}
+
+pub fn presets(name: Option<&str>) -> Outcome {
+    match name {
+        Some(name) => print(Preset::named(name)?.toml()),
+        None => Preset::all()
+            .iter()
+            .try_for_each(|preset| print(format_args!("{:<12} {}\n", preset.name(), preset.summary()))),
+    }
+}
+
+pub fn info() -> Outcome {
+    print(format_args!("terrane {}\n", env!("CARGO_PKG_VERSION")))?;
+    let adapters = Backend::adapters();
+    if adapters.is_empty() {
+        print("adapters: none; install your GPU's Vulkan driver, or mesa-vulkan-drivers for a software one\n")?;
+    }
+    for adapter in adapters {
+        let (info, limits) = (adapter.get_info(), adapter.limits());
+        print(format_args!(
+            "adapter: {}\n  {:?} on {:?}, driver {} {}\n  limits: buffer {} MiB, storage binding {} MiB, texture side {}, {} workgroups a side\n",
+            info.name,
+            info.device_type,
+            info.backend,
+            info.driver,
+            info.driver_info,
+            limits.max_buffer_size >> 20,
+            limits.max_storage_buffer_binding_size >> 20,
+            limits.max_texture_dimension_2d,
+            limits.max_compute_workgroups_per_dimension,
+        ))?;
+    }
+    print(format_args!("without a GPU: {}\n", Backend::open(BackendKind::Cpu)?))?;
+    print(format_args!("auto takes: {}\n", Backend::open(BackendKind::Auto)?))
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "terrane", &mut script);
+    print(String::from_utf8_lossy(&script))
+}

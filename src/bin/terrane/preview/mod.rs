@@ -1,0 +1,3 @@
+pub fn run(_: &crate::args::Preview) -> crate::failure::Outcome {
+    Ok(())
+}

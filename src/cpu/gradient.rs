@@ -1,0 +1,79 @@
+//! `gradient.wgsl` and `fade.wgsl`, a vector at a time.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{Floats, Words, float, look_up, with_sign, word};
+use super::lattice::Corner;
+use crate::nodes::{Fade, Gradients};
+use crate::plan::Style;
+use crate::reference::gradient::{SIGN_BIT, direction as exact_direction};
+
+/// The x and y of the 16 directions, at the length that they have in 2D, 3D and 4D.
+const TABLES: [[[f32; 16]; 2]; 3] = [table(1.0), table(0.816_496_580_927_726), table(std::f64::consts::FRAC_1_SQRT_2)];
+const UPRIGHT: f32 = 0.577_350_26;
+
+const fn table(length: f64) -> [[f32; 16]; 2] {
+    let (mut table, mut index) = ([[0.0; 16]; 2], 0);
+    while index < 16 {
+        let [x, y] = exact_direction((index as u32) << 28);
+        (table[0][index], table[1][index]) = ((x * length) as f32, (y * length) as f32);
+        index += 1;
+    }
+    table
+}
+
+#[inline(always)]
+fn direction<S: Simd>(simd: S, [xs, ys]: &[[f32; 16]; 2], bits: Words<S>) -> [Floats<S>; 2] {
+    if let (Some(x), Some(y)) = (look_up(simd, xs, bits), look_up(simd, ys, bits)) {
+        return [x, y];
+    }
+    let zero = word(simd, 0);
+    let (off_diagonal, unswapped) = ((bits & (1 << 28)).simd_eq(zero), (bits & (1 << 29)).simd_eq(zero));
+    let long = off_diagonal.select(float(simd, xs[0]), float(simd, xs[1]));
+    let short = off_diagonal.select(float(simd, ys[0]), float(simd, ys[1]));
+    [with_sign::<S>(unswapped.select(long, short), bits), with_sign::<S>(unswapped.select(short, long), bits << 1)]
+}
+
+#[inline(always)]
+pub fn gradient<S: Simd>(simd: S, style: &Style, corner: Corner<S>) -> [Floats<S>; 4] {
+    let flip = if style.odd { SIGN_BIT } else { SIGN_BIT >> 1 };
+    let bits = if let Some(mirrored) = corner.mirrored {
+        mirrored.select(corner.hash ^ flip, corner.hash)
+    } else {
+        corner.hash
+    };
+    let mut gradient = [float(simd, 0.0); 4];
+    if style.gradients == Gradients::Axes {
+        let chosen = (((bits << 2) >> 16) * style.dimensions) >> 16;
+        for (axis, part) in gradient.iter_mut().enumerate() {
+            let unit = with_sign::<S>(float(simd, 1.0), if axis == 1 { bits << 1 } else { bits });
+            *part = chosen.simd_eq(word(simd, axis as u32)).select(unit, *part);
+        }
+    } else if style.dimensions == 4 {
+        [gradient[0], gradient[1]] = direction(simd, &TABLES[2], bits);
+        [gradient[2], gradient[3]] = direction(simd, &TABLES[2], bits << 4);
+    } else if style.dimensions == 3 {
+        [gradient[0], gradient[1]] = direction(simd, &TABLES[1], bits);
+        gradient[2] = with_sign::<S>(float(simd, UPRIGHT), bits << 4);
+    } else {
+        [gradient[0], gradient[1]] = direction(simd, &TABLES[0], bits);
+    }
+    gradient
+}
+
+#[inline(always)]
+pub fn fade<S: Simd>(simd: S, style: &Style, t: Floats<S>) -> Floats<S> {
+    match style.fade {
+        Fade::Quintic => (t * t * t) * t.mul_add(6.0, -15.0).mul_add(t, 10.0),
+        Fade::Cubic => t * t * t.mul_add(-2.0, 3.0),
+        Fade::Cosine => {
+            let u = t - 0.5;
+            let mut series = float(simd, 0.038_609_193);
+            for term in [-0.299_022_1, 1.275_015_6, -2.583_853_5, 1.570_796_3] {
+                series = series.mul_add(u * u, term);
+            }
+            series.mul_add(u, 0.5)
+        }
+        Fade::Linear => t,
+    }
+}

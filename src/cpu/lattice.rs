@@ -1,0 +1,159 @@
+//! `fixed.wgsl`, `hash.wgsl` and `lattice.wgsl`, a vector at a time.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{Floats, Mask, Ticks, Words, funnel, signed, to_floats, word};
+use crate::Wrap;
+use crate::plan::{Cells, Octave, Style};
+use crate::reference::hash::{AXIS_FACTORS, AXIS_MIX, CORNER_MIX};
+
+/// Ticks times a cell count's mantissa, lowest word first. Octaves that double share it, and differ only in a shift.
+#[derive(Clone, Copy)]
+pub struct Product<S: Simd>([Words<S>; 3]);
+
+impl<S: Simd> Product<S> {
+    #[inline(always)]
+    pub fn new(simd: S, ticks: Ticks<S>, cells: Cells, wraps: bool) -> Self {
+        let mantissa = cells.mantissa;
+        let carry = ((ticks.low >> 16) * mantissa + (((ticks.low & 0xffff) * mantissa) >> 16)) >> 16;
+        let upper: Words<S> = if wraps { ticks.high >> 16 } else { (signed::<S>(ticks.high) >> 16).bitcast() };
+        let top = upper * mantissa + (((ticks.high & 0xffff) * mantissa + carry) >> 16);
+        let top = if wraps { top >> 16 } else { (signed::<S>(top) >> 16).bitcast() };
+        let (low, middle) = (ticks.low * mantissa, ticks.high * mantissa + carry);
+        Self(if cells.shift < 32 { [low, middle, top] } else { [word(simd, 0), low, middle] })
+    }
+
+    /// Whether two cell counts have the same product.
+    #[inline(always)]
+    pub fn is_shared(a: Cells, b: Cells) -> bool {
+        a.mantissa == b.mantissa && a.shift / 32 == b.shift / 32
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Axis<S: Simd> {
+    pub cell: Words<S>,
+    pub fraction: Words<S>,
+    /// `None` when the axis is open.
+    pub period: Option<u32>,
+    pub seed: u32,
+}
+
+pub type Site<S> = [Axis<S>; 4];
+
+impl<S: Simd> Axis<S> {
+    /// An axis that the noise does not have.
+    #[inline(always)]
+    pub fn unused(simd: S, seed: u32) -> Self {
+        Self { cell: word(simd, 0), fraction: word(simd, 0), period: None, seed }
+    }
+
+    #[inline(always)]
+    pub fn find(simd: S, style: &Style, octave: &Octave, axis: usize, Product([low, middle, top]): Product<S>) -> Self {
+        let (cells, seed) = (octave.cells[axis], octave.seeds[axis]);
+        let phase = Ticks::<S> {
+            low: funnel(simd, middle, low, cells.shift % 32),
+            high: funnel(simd, top, middle, cells.shift % 32),
+        };
+        let phase = phase.plus(Ticks::splat(simd, if style.shifts(axis) { seed.into() } else { 0 }));
+        let period = if style.wraps(axis) { Some(cells.count() as u32) } else { None };
+        let cell = if let Some(period) = period { phase.high.min(phase.high - period) } else { phase.high };
+        Self { cell, fraction: phase.low, period, seed }
+    }
+
+    /// The position within the cell, in [0, 1).
+    #[inline(always)]
+    pub fn within(&self) -> Floats<S> {
+        if Words::<S>::LEN == 16 {
+            // AVX-512 converts unsigned words directly. Rounding may give 1, where continuous noise is unchanged.
+            self.fraction.to_float::<Floats<S>>() * (1.0 / 4_294_967_296.0)
+        } else {
+            to_floats::<S>(self.fraction >> 8) * (1.0 / 16_777_216.0)
+        }
+    }
+
+    /// The cell `steps` away, which are -1, 0 or 1 in two's complement.
+    #[inline(always)]
+    pub fn cell_after(&self, steps: Words<S>) -> Words<S> {
+        let cell = self.cell + steps;
+        let Some(period) = self.period else { return cell };
+        let raised = cell.min(cell + period);
+        raised.min(raised - period)
+    }
+
+    #[inline(always)]
+    pub fn hash(&self, cell: Words<S>, axis: usize) -> Words<S> {
+        let spread = cell * AXIS_FACTORS[axis] + self.seed;
+        (spread ^ (spread >> 5) ^ (spread >> 13)) * AXIS_MIX
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Column<S: Simd> {
+    hash: Words<S>,
+    opposite_hash: Words<S>,
+    in_second_half: Mask<S>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<S: Simd> {
+    pub hash: Words<S>,
+    pub beyond_pole: Mask<S>,
+    pub on_pole: Mask<S>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Corner<S: Simd> {
+    pub hash: Words<S>,
+    /// `None` unless the lattice wraps over the poles.
+    pub mirrored: Option<Mask<S>>,
+}
+
+#[inline(always)]
+pub fn column_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>) -> Column<S> {
+    let cell = axis.cell_after(steps);
+    let hash = axis.hash(cell, 0);
+    let (Wrap::Poles, Some(period)) = (style.wrap, axis.period) else {
+        return Column { hash, opposite_hash: hash, in_second_half: Mask::<S>::splat(simd, false) };
+    };
+    let opposite = (cell + period / 2).min(cell - period / 2);
+    Column { hash, opposite_hash: axis.hash(opposite, 0), in_second_half: opposite.simd_lt(cell) }
+}
+
+#[inline(always)]
+pub fn row_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>, staggered: u32) -> Row<S> {
+    let (cell, never) = (axis.cell_after(steps), Mask::<S>::splat(simd, false));
+    if style.wrap != Wrap::Poles {
+        return Row { hash: axis.hash(cell, 1), beyond_pole: never, on_pole: never };
+    }
+    let (period, half_cells) = (word(simd, axis.period.unwrap_or(0)), cell + cell + staggered);
+    let beyond_pole = half_cells.simd_gt(period);
+    let on_pole = half_cells.simd_eq(word(simd, 0)) | half_cells.simd_eq(period);
+    Row { hash: axis.hash(beyond_pole.select(period - cell - staggered, cell), 1), beyond_pole, on_pole }
+}
+
+#[inline(always)]
+pub fn layer_at<S: Simd>(simd: S, style: &Style, site: &Site<S>, z_steps: Words<S>, w_steps: Words<S>) -> Words<S> {
+    match style.dimensions {
+        3 => site[2].hash(site[2].cell + z_steps, 2),
+        4 => site[2].hash(site[2].cell + z_steps, 2) ^ site[3].hash(site[3].cell + w_steps, 3),
+        _ => word(simd, 0),
+    }
+}
+
+#[inline(always)]
+pub fn corner_at<S: Simd>(style: &Style, column: &Column<S>, row: &Row<S>, layer: Words<S>) -> Corner<S> {
+    if style.wrap != Wrap::Poles {
+        return Corner { hash: (column.hash ^ row.hash ^ layer) * CORNER_MIX, mirrored: None };
+    }
+    let mirrored = row.beyond_pole | (row.on_pole & column.in_second_half);
+    Corner {
+        hash: (mirrored.select(column.opposite_hash, column.hash) ^ row.hash ^ layer) * CORNER_MIX,
+        mirrored: Some(mirrored),
+    }
+}
+
+#[inline(always)]
+pub fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
+    (signed::<S>(hash) >> 8).to_float::<Floats<S>>() * (1.0 / 8_388_608.0)
+}

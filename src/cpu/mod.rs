@@ -1,0 +1,151 @@
+//! Vectorised kernels for machines with no GPU, with the instruction set chosen at run time.
+
+mod block;
+mod cellular;
+mod diamond_square;
+mod fractal;
+mod gradient;
+mod lanes;
+mod lattice;
+mod operators;
+mod place;
+mod rows;
+mod separable;
+mod simplex;
+
+pub(crate) use fearless_simd::Level;
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
+use self::block::Block;
+use self::fractal::apart;
+use self::lanes::{Floats, Ticks};
+use self::rows::Rows;
+use crate::plan::{Plan, Region, Step, UNWARPED, within_reach};
+use crate::terrain::full_point;
+use crate::{Result, Wrap, reference};
+
+/// A block of a grid. One step's values over it take a third of a typical L1 cache.
+const BLOCK_COLUMNS: usize = 64;
+pub(crate) const BLOCK_ROWS: usize = 64;
+const BLOCK_POINTS: usize = 512;
+const WIDEST_VECTOR: usize = 16;
+
+pub(crate) fn instruction_set(level: Level) -> &'static str {
+    match level {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx512(_) => "AVX-512",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Level::Avx2(_) => "AVX2",
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon(_) => "NEON",
+        _ => "portable",
+    }
+}
+
+/// Fills the rows of a tile, which has at most [`BLOCK_ROWS`] of them.
+pub(crate) fn fill(level: Level, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
+    dispatch!(level, simd => fill_tile(simd, plan, tile, rows));
+}
+
+pub(crate) fn fill_points<const N: usize>(
+    level: Level,
+    plan: &Plan,
+    points: &[[f64; N]],
+    values: &mut [f32],
+) -> Result<()> {
+    dispatch!(level, simd => fill_batch(simd, plan, points, values))
+}
+
+#[inline(always)]
+fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
+    let (lanes, width, height) = (Floats::<S>::LEN, tile.size()[0] as usize, rows.len());
+    let (grid, on_sphere) = (plan.space.grid(tile), plan.space.wrap == Wrap::Sphere);
+    let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
+    let (mut shared_rows, mut needs_positions) = (Vec::new(), false);
+    for step in &plan.steps {
+        let shared = match step {
+            Step::Fractal { place: UNWARPED, fractal } if !on_sphere => Rows::new(simd, fractal, &row_ticks, height),
+            _ => None,
+        };
+        needs_positions |= shared.is_none() && !matches!(step, Step::Operator { .. } | Step::DiamondSquare(_));
+        shared_rows.push(shared);
+    }
+    let (stride, mut made) = (width.next_multiple_of(BLOCK_COLUMNS), Vec::new());
+    for node in &plan.diamond_squares {
+        apart!(simd, made.push(diamond_square::diamond_square(node, &node.pyramid(tile), stride)));
+    }
+
+    let (mut block, mut columns) = (Block::new(simd, plan), Vec::new());
+    for left in (0..width).step_by(BLOCK_COLUMNS) {
+        let column_ticks: [u64; BLOCK_COLUMNS] = std::array::from_fn(|column| grid.rulers[0].at(left + column));
+        columns.clear();
+        for ticks in column_ticks.chunks_exact(lanes) {
+            columns.push(Ticks::load(simd, ticks));
+        }
+        if needs_positions && on_sphere {
+            block.unwarped().set_sphere_grid(simd, &column_ticks, &row_ticks[..height], grid.slice[0]);
+        } else if needs_positions {
+            block.unwarped().set_flat_grid(simd, &columns, &row_ticks[..height], grid.slice);
+        }
+        let output = block.evaluate(height * columns.len(), &mut |index, values| {
+            match (&plan.steps[index], &shared_rows[index]) {
+                (Step::Fractal { fractal, .. }, Some(shared)) => {
+                    shared.fill(simd, fractal, &columns, grid.slice, values)
+                }
+                (Step::DiamondSquare(node), _) => {
+                    let from =
+                        made[*node].chunks(stride).flat_map(|row| row[left..left + BLOCK_COLUMNS].chunks_exact(lanes));
+                    values.iter_mut().zip(from).for_each(|(values, from)| values.as_mut_slice().copy_from_slice(from));
+                }
+                _ => return false,
+            }
+            true
+        });
+        for (row, output) in rows.iter_mut().zip(output.chunks_exact(BLOCK_COLUMNS / lanes)) {
+            store::<S>(output, &mut row[left..width.min(left + BLOCK_COLUMNS)]);
+        }
+    }
+}
+
+#[inline(always)]
+fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+    let (mut block, mut padded) = (Block::new(simd, plan), Vec::new());
+    for (mut points, values) in points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)) {
+        if !points.as_flattened().iter().fold(true, |all, &coordinate| all & within_reach(coordinate)) {
+            points.iter().try_for_each(|point| full_point(point).map(drop))?;
+        }
+        if !points.len().is_multiple_of(WIDEST_VECTOR) {
+            padded.extend_from_slice(points);
+            padded.resize(points.len().next_multiple_of(WIDEST_VECTOR), points[0]);
+            points = &padded;
+        }
+        block.unwarped().set_points(simd, &plan.space, points);
+        let output = block.evaluate(points.len() / Floats::<S>::LEN, &mut |index, values| {
+            let Step::DiamondSquare(node) = plan.steps[index] else { return false };
+            for (value, point) in values.iter_mut().flat_map(|values| values.as_mut_slice()).zip(points) {
+                *value = reference::point_of_diamond_square(
+                    plan,
+                    node,
+                    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
+                ) as f32;
+            }
+            true
+        });
+        store::<S>(output, values);
+    }
+    Ok(())
+}
+
+/// Stores as many values as `samples` has room for.
+#[inline(always)]
+fn store<S: Simd>(vectors: &[Floats<S>], samples: &mut [f32]) {
+    let whole = samples.len() / Floats::<S>::LEN;
+    let (head, tail) = samples.split_at_mut(whole * Floats::<S>::LEN);
+    for (samples, vector) in head.chunks_exact_mut(Floats::<S>::LEN).zip(vectors) {
+        vector.store_slice(samples);
+    }
+    if !tail.is_empty() {
+        tail.copy_from_slice(&vectors[whole].as_slice()[..tail.len()]);
+    }
+}

@@ -1,0 +1,113 @@
+//! The file formats: how each cuts a map into pieces, encodes one piece, and joins the results.
+
+mod exr;
+mod npy;
+mod png;
+mod tiff;
+
+use std::io::{self, Seek, Write};
+
+use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Status, Strategy};
+
+use super::job::Job;
+use super::{Format, Map};
+use crate::Region;
+
+/// One encoded piece of a file.
+#[derive(Default)]
+pub(super) struct Encoded {
+    pub bytes: Vec<u8>,
+    /// Where each TIFF tile or EXR row ends in `bytes`.
+    pub ends: Vec<usize>,
+    /// The Adler-32 and length of what a PNG piece compressed.
+    pub checksum: (u32, u64),
+    pub samples: u64,
+    pub saturated: u64,
+}
+
+impl Encoded {
+    fn parts(&self) -> impl Iterator<Item = &[u8]> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| &self.bytes[start..end])
+    }
+}
+
+/// Calls its argument with each piece of one file, in order.
+pub(super) type Pieces<'a> = &'a mut dyn FnMut(&mut dyn FnMut(&Encoded) -> io::Result<()>) -> io::Result<()>;
+
+pub(super) trait Sink: Write + Seek {}
+impl<T: Write + Seek> Sink for T {}
+
+/// The most samples across and down in one piece. It depends on the width alone, and so do the file's bytes.
+pub(super) fn piece_size(job: &Job, width: u32) -> [u32; 2] {
+    const FEWEST_SAMPLES: u32 = 1 << 18;
+    const MOST_SAMPLES: u32 = 1 << 21;
+    const GOOD_ROWS: u32 = 64;
+    if job.format == Format::Tif {
+        return [width.min(16 * tiff::TILE), tiff::TILE];
+    }
+    let rows = (FEWEST_SAMPLES / width + 1).next_multiple_of(GOOD_ROWS).min(1 << (MOST_SAMPLES / width).max(1).ilog2());
+    // With its rim, a picture's piece is then a whole number of blocks.
+    [width, if job.map != Map::Height && rows >= 16 { rows - 2 } else { rows }]
+}
+
+/// Turns a piece's pixels into its part of the file. It may take `pixels` and leave another buffer.
+pub(super) fn encode(job: &Job, size: [u32; 2], pixels: &mut Vec<u8>, encoded: &mut Encoded) -> io::Result<()> {
+    if !job.format.is_compressed() {
+        std::mem::swap(pixels, &mut encoded.bytes);
+        return Ok(());
+    }
+    encoded.bytes.clear();
+    encoded.ends.clear();
+    match job.format {
+        Format::Png => png::encode(job, size, pixels, encoded),
+        Format::Tif => tiff::encode(job, size, pixels, encoded),
+        _ => exr::encode(job, size, pixels, encoded),
+    }
+}
+
+pub(super) fn write(job: &Job, region: &Region, sink: &mut dyn Sink, pieces: Pieces<'_>) -> io::Result<()> {
+    match job.format {
+        Format::Png => png::write(job, region.size(), sink, pieces),
+        Format::Tif => tiff::write(job, region, sink, pieces),
+        Format::Exr => exr::write(job, region.size(), sink, pieces),
+        Format::R16 | Format::F32 | Format::Npy => {
+            sink.write_all(&header(job, region.size()))?;
+            pieces(&mut |piece| sink.write_all(&piece.bytes))
+        }
+    }?;
+    sink.flush()
+}
+
+/// A file's length before compression.
+pub(super) fn plain_length(job: &Job, region: &Region) -> u64 {
+    header(job, region.size()).len() as u64 + region.sample_count() * job.pixel_bytes() as u64
+}
+
+fn header(job: &Job, size: [u32; 2]) -> Vec<u8> {
+    if job.format == Format::Npy { npy::header(size, job.map.channels()) } else { Vec::new() }
+}
+
+/// Filtered terrain has runs where it is flat and hardly any other repeats, so searching for them only costs time.
+fn deflater(zlib_wrapper: bool) -> Deflate {
+    let window_bits = if zlib_wrapper { 15 } else { -15 };
+    Deflate::new_with_config(DeflateConfig {
+        level: 1,
+        strategy: Strategy::Rle,
+        window_bits,
+        ..DeflateConfig::default()
+    })
+}
+
+/// Appends all of `input`, compressed, to `output`.
+fn deflate(deflater: &mut Deflate, input: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
+    let (start, written_before, read_before) = (output.len(), deflater.total_out(), deflater.total_in());
+    output.resize(start + input.len() + input.len() / 8 + 256, 0);
+    let status =
+        deflater.compress(input, &mut output[start..], flush).map_err(|error| io::Error::other(error.as_str()))?;
+    let end = start + (deflater.total_out() - written_before) as usize;
+    let whole =
+        deflater.total_in() - read_before == input.len() as u64 && end < output.len() && status != Status::BufError;
+    output.truncate(end);
+    if whole { Ok(()) } else { Err(io::Error::other("the compressor outgrew its bound")) }
+}

@@ -1,0 +1,48 @@
+//! Watching and stopping an export from another thread.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use crate::{Error, Result};
+
+/// How far an export has come, and the means to cancel it. Share it with the thread that watches.
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicU64,
+    total: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    /// Nothing done, and not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Samples finished so far. An automatic range goes over the map twice, and both passes count.
+    pub fn done(&self) -> u64 {
+        self.done.load(Relaxed)
+    }
+
+    /// Samples in all; 0 until the export has begun.
+    pub fn total(&self) -> u64 {
+        self.total.load(Relaxed)
+    }
+
+    /// Makes the export stop soon with [`Error::Cancelled`]. Finished tiles stay; nothing partial does.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub(super) fn keep_going(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(super) fn expect(&self, samples: u64) {
+        self.total.fetch_add(samples, Relaxed);
+    }
+
+    pub(super) fn advance(&self, samples: u64) {
+        self.done.fetch_add(samples, Relaxed);
+    }
+}

@@ -1,0 +1,52 @@
+//! Refusing, before any work, what the format or the disk cannot hold.
+
+use std::path::Path;
+
+use super::job::Job;
+use super::{Format, stream};
+use crate::{Backend, Error, Result};
+
+/// libpng, and so most readers, refuse a longer side.
+const LONGEST_PNG_SIDE: u32 = 1_000_000;
+
+/// Checks the size of one file.
+pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
+    if job.format == Format::Png && width.max(height) > LONGEST_PNG_SIDE {
+        let problem = format!(
+            "{width}x{height} is too large for png, whose readers stop at {LONGEST_PNG_SIDE} a side; use tif or r16, or split it into tiles"
+        );
+        return Err(Error::argument("size", problem));
+    }
+    Ok(())
+}
+
+/// Checks that `folder`, or the folder that it will be made in, has room for this many samples in this many files.
+pub(super) fn check_disk(job: &Job, backend: &Backend, folder: &Path, samples: u64, files: u64) -> Result<()> {
+    const BLOCK: f64 = 4096.0;
+    let existing = folder.ancestors().map(|folder| Path::new(".").join(folder)).find(|folder| folder.exists());
+    let Some(free) = existing.and_then(|folder| fs4::available_space(folder).ok()) else { return Ok(()) };
+    let (free, plain) = (free as f64, samples as f64 * job.pixel_bytes() as f64);
+    let bytes = |ratio: f64| (plain * ratio).max(files as f64 * BLOCK);
+    // Godot's EXR holds each height three times.
+    if bytes(3.0) <= free {
+        return Ok(());
+    }
+    let needed = bytes(stream::compression_ratio(job, backend)?);
+    if needed <= free {
+        return Ok(());
+    }
+    let (about, advice) =
+        if job.format.is_compressed() { ("about ", "") } else { ("", "a compressed format (png, tif), ") };
+    let problem = format!(
+        "it needs {about}{} as {}, and the disk has {} free; use {advice}a smaller size, another disk, or tiles in shards",
+        in_units(needed),
+        job.format,
+        in_units(free)
+    );
+    Err(Error::argument("size", problem))
+}
+
+fn in_units(bytes: f64) -> String {
+    let power = (bytes.max(1.0).log2() as usize / 10).min(5);
+    format!("{:.1} {}", bytes / 1024f64.powi(power as i32), ["B", "KiB", "MiB", "GiB", "TiB", "PiB"][power])
+}

@@ -1,0 +1,77 @@
+//! Twin of `views.wgsl`: the picture maps, from a height and a normal.
+
+use std::sync::LazyLock;
+
+type Vector = [f32; 3];
+
+const CLIFF: Vector = [0.47, 0.43, 0.39];
+const SKY_LIGHT: Vector = [0.40, 0.44, 0.54];
+
+/// The stops of `palette.wgsl`: a level, then red, green and blue.
+static PALETTE: LazyLock<Vec<[f32; 4]>> = LazyLock::new(|| {
+    let stop = |line: &str| {
+        let numbers = line.trim().strip_prefix("vec4(")?.strip_suffix("),")?.split(", ");
+        numbers.map(|number| number.parse().ok()).collect::<Option<Vec<f32>>>()?.try_into().ok()
+    };
+    include_str!("../../shaders/palette.wgsl").lines().filter_map(stop).collect()
+});
+
+/// Toward the sun, from degrees clockwise from the top of the map and degrees above the horizon.
+pub fn sun_vector([azimuth, elevation]: [f64; 2]) -> Vector {
+    let ((east, north), (up, level)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
+    [east * level, -north * level, up].map(|part| part as f32)
+}
+
+#[inline(always)]
+pub fn normal(slope: [f32; 2]) -> Vector {
+    let [x, y] = slope.map(|slope| slope.clamp(-1e12, 1e12));
+    let up = 1.0 / (x * x + y * y + 1.0).sqrt();
+    [-x * up, -y * up, up]
+}
+
+#[inline(always)]
+pub fn level(height: f32, sea_level: f32, [low, high]: [f32; 2]) -> f32 {
+    let span = if height > sea_level { high - sea_level } else { sea_level - low };
+    ((height - sea_level) / span.max(1e-6)).clamp(-1.0, 1.0)
+}
+
+#[inline(always)]
+fn ground(level: f32, normal: Vector) -> Vector {
+    let stop = PALETTE.partition_point(|stop| stop[0] < level).clamp(1, PALETTE.len() - 1);
+    let (below, above) = (PALETTE[stop - 1], PALETTE[stop]);
+    let share = (level - below[0]) / (above[0] - below[0]);
+    let bare =
+        saturate((0.8 - normal[2]) * 4.0) * saturate(level * 30.0) * (1.0 - 0.6 * saturate((level - 0.66) * 12.0));
+    [0, 1, 2].map(|channel| mix(mix(below[channel + 1], above[channel + 1], share) / 255.0, CLIFF[channel], 0.8 * bare))
+}
+
+#[inline(always)]
+pub fn hillshade(normal: Vector, sun: Vector) -> f32 {
+    saturate(normal[0] * sun[0] + normal[1] * sun[1] + normal[2] * sun[2])
+}
+
+#[inline(always)]
+pub fn color(level: f32, normal: Vector, sun: Vector) -> Vector {
+    let sunlight = (hillshade(normal, sun) / sun[2].max(0.3)).min(1.5);
+    let (relief, ground) = (if level > 0.0 { 1.0 } else { 0.22 }, ground(level, normal));
+    [0, 1, 2].map(|channel| saturate(ground[channel] * (1.0 + (1.0 - SKY_LIGHT[channel]) * (sunlight - 1.0) * relief)))
+}
+
+#[inline(always)]
+pub fn slope_degrees([x, y, up]: Vector) -> f32 {
+    (x * x + y * y).sqrt().atan2(up).to_degrees()
+}
+
+pub fn linear_from_srgb(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+#[inline(always)]
+fn saturate(value: f32) -> f32 {
+    value.clamp(0.0, 1.0)
+}
+
+#[inline(always)]
+fn mix(a: f32, b: f32, share: f32) -> f32 {
+    a + (b - a) * share
+}

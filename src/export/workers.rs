@@ -1,0 +1,72 @@
+//! Making pieces on every core, and handing them over in order.
+//!
+//! Each worker generates and encodes a piece of its own, so the GPU, readback, compression and the writer all overlap.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::Progress;
+use crate::backend::KeepGoing;
+use crate::{Backend, BackendKind, Error, Result};
+
+/// Memory for all pieces in the making; wide maps get fewer workers to stay inside it.
+const MEMORY: u64 = 320 << 20;
+/// A worker fills one result while the writer has its other.
+const RESULTS_A_WORKER: usize = 2;
+
+/// The results of the pieces, in order.
+pub(super) struct Results<R> {
+    workers: Vec<(Receiver<Result<R>>, Sender<R>)>,
+    taken: usize,
+    held: Option<R>,
+}
+
+impl<R> Results<R> {
+    pub fn next(&mut self) -> Result<&mut R> {
+        if let Some(used) = self.held.take() {
+            self.workers[(self.taken - 1) % self.workers.len()].1.send(used).ok();
+        }
+        // A worker hangs up early only by panicking, which the scope then passes on.
+        let result = self.workers[self.taken % self.workers.len()].0.recv().map_err(|_| Error::Cancelled)??;
+        self.taken += 1;
+        Ok(self.held.insert(result))
+    }
+}
+
+pub(super) fn worker_count(backend: &Backend, bytes_a_worker: u64) -> usize {
+    // One more keeps the cores busy while another waits for the GPU.
+    let wanted = rayon::current_num_threads() + usize::from(backend.kind() == BackendKind::Gpu);
+    wanted.min((MEMORY / bytes_a_worker.max(1)) as usize).max(1)
+}
+
+/// Runs `make` on each piece, with a scratch `S` for each worker and recycled results `R`, while `consume` takes them.
+pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
+    worker_count: usize,
+    pieces: impl Iterator<Item = P> + Clone + Send,
+    progress: &Progress,
+    make: impl Fn(P, &mut S, &mut R, KeepGoing<'_>) -> Result<()> + Sync,
+    consume: impl FnOnce(&mut Results<R>) -> Result<T>,
+) -> Result<T> {
+    let abandoned = AtomicBool::new(false);
+    let keep_going = || if abandoned.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { progress.keep_going() };
+    std::thread::scope(|scope| {
+        let start = |worker: usize| {
+            let ((finished, results), (recycle, spare)) = (channel(), channel());
+            let (pieces, make, keep_going) = (pieces.clone(), &make, &keep_going);
+            scope.spawn(move || {
+                let mut scratch = S::default();
+                let blanks = std::iter::repeat_with(R::default).take(RESULTS_A_WORKER).chain(spare);
+                for (piece, mut result) in pieces.skip(worker).step_by(worker_count).zip(blanks) {
+                    let made = keep_going().and_then(|()| make(piece, &mut scratch, &mut result, keep_going));
+                    if finished.send(made.map(|()| result)).is_err() {
+                        break;
+                    }
+                }
+            });
+            (results, recycle)
+        };
+        let outcome = consume(&mut Results { workers: (0..worker_count).map(start).collect(), taken: 0, held: None });
+        abandoned.store(true, Ordering::Relaxed);
+        outcome
+    })
+}

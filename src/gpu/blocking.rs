@@ -1,0 +1,246 @@
+//! Driving a generator to the end, for callers that want values in memory and can wait for them.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use wgpu::{BufferUsages, DeviceType, Features};
+
+use super::pipelines::{LABEL, lock, lost, new_buffer};
+use super::{Generator, Readback};
+use crate::{Error, Region, Result, Terrain, spelling};
+
+/// The most work in one submission, in the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a
+/// second, far inside a desktop's two-second watchdog.
+const WORK_A_SUBMISSION: f64 = (1 << 26) as f64;
+const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
+/// One submission is read while the next one runs.
+const IN_FLIGHT: usize = 2;
+
+const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan driver, or for a software one the \
+                          package mesa-vulkan-drivers, or use the cpu backend";
+
+#[derive(Debug)]
+pub(crate) struct Gpu {
+    generator: Generator,
+    queue: wgpu::Queue,
+    /// The first error of a device that is ours to watch.
+    failure: Arc<OnceLock<String>>,
+    spare_slots: Mutex<Vec<Slot>>,
+}
+
+/// The buffers of one submission. Where the GPU shares the host's memory, they are one and the same.
+#[derive(Debug)]
+struct Slot {
+    storage: wgpu::Buffer,
+    staging: wgpu::Buffer,
+}
+
+struct Submission {
+    slot: Slot,
+    readback: Readback,
+    index: wgpu::SubmissionIndex,
+}
+
+/// Every adapter, the likely fastest first. `WGPU_BACKEND` and wgpu's other variables are honoured.
+pub(crate) fn adapters() -> Vec<wgpu::Adapter> {
+    let descriptor = wgpu::InstanceDescriptor {
+        flags: wgpu::InstanceFlags::empty(),
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    };
+    let mut adapters =
+        pollster::block_on(wgpu::Instance::new(descriptor.with_env()).enumerate_adapters(wgpu::Backends::all()));
+    let order = [
+        DeviceType::DiscreteGpu,
+        DeviceType::IntegratedGpu,
+        DeviceType::VirtualGpu,
+        DeviceType::Other,
+        DeviceType::Cpu,
+    ];
+    adapters.sort_by_key(|adapter| order.iter().position(|&kind| kind == adapter.get_info().device_type));
+    adapters
+}
+
+/// The first adapter whose name contains `name`, in any case.
+pub(crate) fn adapter_named(name: &str) -> Result<wgpu::Adapter> {
+    let mut adapters = adapters();
+    let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+    match names.iter().position(|known| known.to_lowercase().contains(&name.to_lowercase())) {
+        Some(index) => Ok(adapters.swap_remove(index)),
+        None if names.is_empty() => Err(Error::Gpu(NO_ADAPTER.into())),
+        None => Err(Error::argument("adapter", spelling::unknown("adapter", name, names.iter().map(String::as_str)))),
+    }
+}
+
+impl Gpu {
+    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let info = adapter.get_info();
+        let shares_memory = matches!(info.device_type, DeviceType::IntegratedGpu | DeviceType::Cpu);
+        let wanted = if shares_memory { Features::MAPPABLE_PRIMARY_BUFFERS } else { Features::empty() };
+        let descriptor = wgpu::DeviceDescriptor {
+            label: LABEL,
+            required_features: wanted & adapter.features(),
+            required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let opened = pollster::block_on(adapter.request_device(&descriptor));
+        let (device, queue) = opened.map_err(|error| Error::Gpu(format!("cannot open {}: {error}", info.name)))?;
+        let gpu = Self::on_device(&device, &queue);
+        let (on_error, on_loss) = (gpu.failure.clone(), gpu.failure.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
+        Ok(gpu)
+    }
+
+    pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self {
+            generator: Generator::new(device),
+            queue: queue.clone(),
+            failure: Arc::default(),
+            spare_slots: Mutex::default(),
+        }
+    }
+
+    pub fn adapter_info(&self) -> wgpu::AdapterInfo {
+        self.generator.device().adapter_info()
+    }
+
+    /// Fills `samples` tile by tile. `tile_side` caps a tile; `keep_going` is asked before each.
+    pub fn fill(
+        &self,
+        terrain: &Terrain,
+        region: &Region,
+        tile_side: Option<u32>,
+        samples: &mut [f32],
+        keep_going: &dyn Fn() -> Result<()>,
+    ) -> Result<()> {
+        let width = region.size()[0] as usize;
+        let mut collect = |(first, tile, submission): ([u32; 2], Region, Submission)| {
+            let rows = samples[first[1] as usize * width..].chunks_mut(width);
+            self.finish(submission, |values| {
+                for (row, values) in rows.zip(values.chunks(tile.size()[0] as usize)) {
+                    row[first[0] as usize..][..values.len()].copy_from_slice(values);
+                }
+            })
+        };
+        let mut in_flight = VecDeque::new();
+        for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
+            keep_going()?;
+            let submission = self.submit(tile.sample_count(), |encoder, buffer| {
+                self.generator.record(encoder, terrain, &tile, buffer)
+            })?;
+            in_flight.push_back((first, tile, submission));
+            if in_flight.len() == IN_FLIGHT {
+                in_flight.pop_front().map(&mut collect).transpose()?;
+            }
+        }
+        in_flight.into_iter().try_for_each(collect)
+    }
+
+    pub fn fill_points<const N: usize>(
+        &self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: &mut [f32],
+    ) -> Result<()> {
+        let batch = samples_a_submission(terrain) as usize;
+        points.chunks(batch).zip(values.chunks_mut(batch)).try_for_each(|(points, values)| {
+            let submission = self.submit(points.len() as u64, |encoder, buffer| {
+                self.generator.record_points(encoder, terrain, points, buffer)
+            })?;
+            self.finish(submission, |found| values.copy_from_slice(found))
+        })
+    }
+
+    fn submit(
+        &self,
+        count: u64,
+        record: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer) -> Result<()>,
+    ) -> Result<Submission> {
+        let slot = self.slot(4 * count);
+        let mut encoder =
+            self.generator.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
+        record(&mut encoder, &slot.storage)?;
+        if slot.staging != slot.storage {
+            encoder.copy_buffer_to_buffer(&slot.storage, 0, &slot.staging, 0, 4 * count);
+        }
+        let readback = Readback::on_submit(&mut encoder, slot.staging.clone(), count as usize);
+        Ok(Submission { index: self.queue.submit([encoder.finish()]), slot, readback })
+    }
+
+    fn finish(&self, Submission { slot, readback, index }: Submission, read: impl FnOnce(&[f32])) -> Result<()> {
+        let mut read = Some(read);
+        // Another thread's poll may be the one that delivers the values, a moment after ours returns.
+        while read.is_some() {
+            self.check()?;
+            let wait = wgpu::PollType::Wait { submission_index: Some(index.clone()), timeout: None };
+            self.generator.device().poll(wait).map_err(lost)?;
+            self.check()?;
+            if readback.try_with(|values| read.take().map(|read| read(values)))?.is_none() {
+                std::thread::yield_now();
+            }
+        }
+        slot.staging.unmap();
+        lock(&self.spare_slots).push(slot);
+        Ok(())
+    }
+
+    fn check(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |failure| Err(lost(failure)))
+    }
+
+    fn slot(&self, bytes: u64) -> Slot {
+        if let Some(slot) = lock(&self.spare_slots).pop().filter(|slot| slot.storage.size() >= bytes) {
+            return slot;
+        }
+        let device = self.generator.device();
+        if device.features().contains(Features::MAPPABLE_PRIMARY_BUFFERS) {
+            let storage = new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::MAP_READ);
+            return Slot { staging: storage.clone(), storage };
+        }
+        Slot {
+            storage: new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC),
+            staging: new_buffer(device, bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
+        }
+    }
+}
+
+fn samples_a_submission(terrain: &Terrain) -> u32 {
+    ((WORK_A_SUBMISSION / terrain.plan().cost()) as u32).clamp(1, MOST_SAMPLES_A_SUBMISSION)
+}
+
+/// Wide tiles, since rows are copied whole, but tall enough to fill their strips.
+fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {
+    const FEWEST_ROWS: u32 = 64;
+    let density = terrain.plan().points_per_sample(region).powi(2);
+    let most = ((f64::from(samples_a_submission(terrain)) / density) as u32).max(1);
+    let [width, height] = region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX)));
+    let width = width.min(most / height.min(FEWEST_ROWS).min(most.isqrt()));
+    let rows = most / width;
+    [width, height.min(if rows > FEWEST_ROWS { rows - rows % FEWEST_ROWS } else { rows })]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Recipe;
+    use crate::nodes::{Add, Cellular};
+
+    #[test]
+    fn no_tile_is_more_work_than_a_submission_may_hold() {
+        for node_count in [1, 16, 255] {
+            let names: Vec<String> = (0..node_count).map(|index| format!("n{index}")).collect();
+            let heavy =
+                |recipe: Recipe, name: &String| recipe.with_node(name, Cellular::new().dimensions(3).octaves(24));
+            let recipe = names.iter().fold(Recipe::new(), heavy).with_node("sum", Add::new().inputs(names));
+            let terrain = Terrain::new(&recipe).unwrap();
+            for (size, side) in
+                [([100_000, 100_000], None), ([1 << 24, 1], None), ([5, 1 << 24], None), ([9000, 9000], Some(8192))]
+            {
+                let [width, height] = tile_size(&terrain, &Region::new(size), side);
+                let work = f64::from(width) * f64::from(height) * terrain.plan().cost();
+                assert!(work > 0.0 && work <= WORK_A_SUBMISSION, "{node_count} nodes, {size:?}: {width}x{height}");
+            }
+        }
+    }
+}

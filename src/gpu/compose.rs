@@ -1,0 +1,197 @@
+//! Splicing the files of `shaders/` and a plan's graph into one WGSL module. No text of a recipe gets in.
+
+use std::collections::BTreeSet;
+
+use super::numbers::Numbers;
+use crate::Wrap;
+use crate::plan::{Fractal, Operator, Plan, Step, Style, UNWARPED};
+
+macro_rules! shader {
+    ($name:literal) => {
+        include_str!(concat!("../../shaders/", $name, ".wgsl"))
+    };
+}
+pub(super) use shader;
+
+/// Past these, strips would take too many registers, or give one invocation too much to do.
+const MOST_STRIPS: usize = 16;
+const MOST_SOURCES_IN_A_STRIP: usize = 64;
+
+/// The shader that gives one octave of a noise.
+fn noise_named(name: &str) -> &'static str {
+    match name {
+        "perlin" => shader!("perlin"),
+        "simplex" => shader!("simplex"),
+        "value" => shader!("value"),
+        "cellular" => shader!("cellular"),
+        _ => unreachable!("the noise `{name}` has no shader"),
+    }
+}
+
+/// How a kernel finds its samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kernel {
+    Strips,
+    Pointwise,
+    Points,
+}
+
+impl Kernel {
+    /// The fastest kernel for a grid.
+    pub fn for_grid(plan: &Plan) -> Self {
+        let sources = plan.steps.iter().filter(|step| matches!(step, Step::Fractal { .. } | Step::Island { .. }));
+        if strips(plan).is_empty() || sources.count() > MOST_SOURCES_IN_A_STRIP {
+            Self::Pointwise
+        } else {
+            Self::Strips
+        }
+    }
+
+    /// Columns and rows that one workgroup covers.
+    pub fn footprint(self) -> [u32; 2] {
+        match self {
+            Self::Strips => [64, super::uniforms::STRIP_ROWS],
+            Self::Pointwise => [32, 4],
+            Self::Points => [128, 1],
+        }
+    }
+}
+
+/// The steps that can be summed down strips.
+fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
+    let on_grid = plan.steps.iter().enumerate().filter_map(|(index, step)| match step {
+        Step::Fractal { place: UNWARPED, fractal } if fractal.shares_rows() && plan.space.wrap != Wrap::Sphere => {
+            Some((index, fractal))
+        }
+        _ => None,
+    });
+    on_grid.take(MOST_STRIPS).collect()
+}
+
+/// A whole compute module, whose entry point is `main`.
+pub(super) fn kernel(plan: &Plan, numbers: &Numbers, kernel: Kernel, numbers_fit_a_uniform: bool) -> String {
+    let space = if numbers_fit_a_uniform { "uniform" } else { "storage, read" };
+    let mut wgsl = format!("@group(0) @binding(0) var<{space}> numbers: array<vec4<u32>, {}>;\n", numbers.rows.len());
+    let strips = if kernel == Kernel::Strips { strips(plan) } else { Vec::new() };
+    wgsl += &library(plan);
+    wgsl += shader!("tile");
+    if !plan.diamond_squares.is_empty() {
+        wgsl += shader!("made");
+    }
+    if kernel == Kernel::Strips {
+        wgsl += &strip_functions(&strips, numbers);
+    }
+    wgsl += &graph(plan, numbers, &strips);
+    wgsl + match kernel {
+        Kernel::Strips => shader!("kernel_strips"),
+        Kernel::Pointwise => shader!("kernel_pointwise"),
+        Kernel::Points => shader!("kernel_points"),
+    }
+}
+
+/// The functions that a plan's steps call. They read `numbers`, and no other binding.
+pub(super) fn library(plan: &Plan) -> String {
+    let mut files = vec![shader!("fixed"), shader!("hash"), shader!("lattice"), shader!("gradient"), shader!("fade")];
+    files.extend([shader!("octaves"), shader!("operators"), shader!("warp"), shader!("angle")]);
+    if plan.space.wrap == Wrap::Sphere {
+        files.push(shader!("sphere"));
+    }
+    let mut templates = BTreeSet::new();
+    for step in &plan.steps {
+        let fractal = match step {
+            Step::Fractal { fractal, .. } => fractal,
+            Step::Island { island, .. } => {
+                templates.insert((island.shore.noise, shader!("island")));
+                &island.shore
+            }
+            _ => continue,
+        };
+        templates.extend([noise_named(fractal.noise), shader!("fractal")].map(|file| (fractal.noise, file)));
+        if fractal.lattice.separable {
+            templates.insert((fractal.noise, shader!("separable")));
+        }
+    }
+    files.join("\n") + &instantiate(templates)
+}
+
+fn instantiate(templates: BTreeSet<(&str, &str)>) -> String {
+    templates.into_iter().map(|(noise, file)| format!("\n{}", file.replace("NOISE", noise))).collect()
+}
+
+fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers) -> String {
+    let list = |item: &dyn Fn(usize, usize, &Fractal) -> String| {
+        strips.iter().enumerate().map(|(slot, &(step, fractal))| item(slot, step, fractal) + ", ").collect::<String>()
+    };
+    let made = list(&|_, step, fractal| {
+        format!("{}_strip({}, {}u, column, row)", fractal.noise, style(&fractal.style), numbers.starts[step])
+    });
+    let rotated = list(&|slot, _, _| format!("rotated_strip(strips[{slot}], 0.0)"));
+    format!(
+        "{}{}\nalias Strips = array<Strip, {}>;\n\
+         fn strips_at(column: u32, row: u32) -> Strips {{ return Strips({made}); }}\n\
+         fn next_rows(strips: Strips) -> Strips {{ return Strips({rotated}); }}\n",
+        shader!("strip_rows"),
+        instantiate(strips.iter().map(|(_, fractal)| (fractal.noise, shader!("strip"))).collect()),
+        strips.len(),
+    )
+}
+
+/// The function `evaluate`: one line for each step.
+pub(super) fn graph(plan: &Plan, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
+    let strips_parameter = if strips.is_empty() { "" } else { ", strips: Strips" };
+    let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
+    let mut wgsl =
+        format!("\nfn evaluate(map: Position, index: u32{strips_parameter}) -> f32 {{\n    let p0 = {unwarped};\n");
+    for (index, (step, at)) in plan.steps.iter().zip(&numbers.starts).enumerate() {
+        let value = match step {
+            Step::Fractal { place, fractal } => match strips.iter().position(|&(step, _)| step == index) {
+                Some(slot) => format!("clamp(strips[{slot}][0][0], -1.0, 1.0)"),
+                None => format!("{}_fractal({}, {at}u, p{place})", fractal.noise, style(&fractal.style)),
+            },
+            Step::Island { place, island } => {
+                let wrap = constant("WRAP", plan.space.wrap.name());
+                format!("{}_island({}, {wrap}, {at}u, p{place})", island.shore.noise, style(&island.shore.style))
+            }
+            Step::DiamondSquare(node) => format!("made_sample({node}u, index)"),
+            Step::Operator { operator, inputs } => {
+                let inputs: String = inputs.iter().map(|input| format!(", v{input}")).collect();
+                format!("op_{}({at}u{inputs})", operator_name(operator))
+            }
+            Step::Warp { from, to, offsets } => {
+                let push =
+                    [0, 1, 2].map(|axis| offsets.get(axis).map_or("0.0".into(), |(value, _)| format!("v{value}")));
+                wgsl += &format!("    let p{to} = warp({at}u, p{from}, vec3({}));\n", push.join(", "));
+                continue;
+            }
+        };
+        wgsl += &format!("    let v{index} = {value};\n");
+    }
+    wgsl + &format!("    return v{};\n}}\n\n", plan.output)
+}
+
+fn style(Style { dimensions, wrap, fade, gradients, feature, folded, odd }: &Style) -> String {
+    let words =
+        [("WRAP", wrap.name()), ("FADE", fade.name()), ("GRADIENTS", gradients.name()), ("FEATURE", feature.name())];
+    format!("Style({dimensions}u, {}, {folded}, {odd})", words.map(|(key, word)| constant(key, word)).join(", "))
+}
+
+fn constant(key: &str, word: &str) -> String {
+    format!("{key}_{}", word.to_uppercase())
+}
+
+fn operator_name(operator: &Operator) -> &'static str {
+    match operator {
+        Operator::Constant(_) => "constant",
+        Operator::Add => "add",
+        Operator::Multiply => "multiply",
+        Operator::Min => "min",
+        Operator::Max => "max",
+        Operator::Mix => "mix",
+        Operator::Remap { .. } => "remap",
+        Operator::Clamp { .. } => "clamp",
+        Operator::Abs => "abs",
+        Operator::Power { .. } => "power",
+        Operator::Curve(_) => "curve",
+        Operator::Terrace { .. } => "terrace",
+    }
+}

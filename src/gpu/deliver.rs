@@ -1,0 +1,114 @@
+//! Recording `deliver.wgsl`: heights into a texture, and normals into a buffer or texture.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use wgpu::{BufferUsages, TextureFormat};
+
+use super::compose::shader;
+use super::numbers::words;
+use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, lock, upload};
+use super::target::{Content, Place, Target};
+use super::uniforms::Delivery;
+use crate::plan::Region;
+use crate::{Result, Terrain, Wrap};
+
+/// What is written, and in which texture format; none for a buffer.
+pub(super) type Variant = (Content, Option<TextureFormat>);
+
+#[derive(Default)]
+pub(super) struct Deliveries(Mutex<HashMap<Variant, Arc<Program>>>);
+
+/// One tile's heights in a scratch buffer.
+pub(super) struct Parcel<'a> {
+    pub terrain: &'a Terrain,
+    pub heights: &'a wgpu::Buffer,
+    pub has_rim: bool,
+    pub tile: Region,
+    /// The tile's first sample, in a region this wide.
+    pub first: [u32; 2],
+    pub region_width: u32,
+}
+
+impl Deliveries {
+    pub fn record(
+        &self,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::ComputePass<'_>,
+        parcel: &Parcel<'_>,
+        content: Content,
+        target: Target<'_>,
+    ) -> Result<()> {
+        let (device, size, view) = (&pipelines.device, parcel.tile.size(), std::cell::OnceCell::new());
+        let (format, binding, destination) = match target.0 {
+            Place::Buffer(buffer) => {
+                let alignment = device.limits().min_storage_buffer_offset_alignment;
+                let span = buffer.span(content, parcel.region_width, parcel.first, size, alignment);
+                (None, span.binding, [span.first, span.stride])
+            }
+            Place::Texture(texture) => {
+                let binding = wgpu::BindingResource::TextureView(view.get_or_init(|| texture.view()));
+                (Some(texture.texture.format()), binding, [0, 1].map(|axis| texture.origin[axis] + parcel.first[axis]))
+            }
+        };
+        let space = &parcel.terrain.plan().space;
+        let [_, rows] = space.grid(&parcel.tile).rulers;
+        let delivery = Delivery {
+            first_y: words(rows.first),
+            on_sphere: (space.wrap == Wrap::Sphere).into(),
+            stride_y: words(rows.step),
+            rim: parcel.has_rim.into(),
+            size,
+            destination,
+            slope_scale: space.slope_scale(parcel.tile.step(), parcel.terrain.height_scale()),
+            padding: [0; 2],
+        };
+        let uniform = upload(device, bytemuck::bytes_of(&delivery), BufferUsages::UNIFORM)?;
+        let program = self.program(pipelines, (content, format))?;
+        pass.set_bind_group(
+            0,
+            &program.bind(device, [uniform.as_entire_binding(), parcel.heights.as_entire_binding(), binding]),
+            &[],
+        );
+        dispatch(pass, &program.pipelines[0], size, [32, 4]);
+        Ok(())
+    }
+
+    fn program(&self, pipelines: &Pipelines, variant: Variant) -> Result<Arc<Program>> {
+        if let Some(program) = lock(&self.0).get(&variant) {
+            return Ok(program.clone());
+        }
+        let destination = variant.1.map_or(WRITE, |format| wgpu::BindingType::StorageTexture {
+            access: wgpu::StorageTextureAccess::WriteOnly,
+            format,
+            view_dimension: wgpu::TextureViewDimension::D2,
+        });
+        let program = pipelines.program(wgsl(variant), &[UNIFORM, READ, destination])?;
+        lock(&self.0).insert(variant, program.clone());
+        Ok(program)
+    }
+}
+
+pub(super) fn wgsl((content, format): Variant) -> String {
+    let (function, element) = if content == Content::Height { ("height", "f32") } else { ("normal", "vec4<f32>") };
+    let (declaration, statement) = match format {
+        None => (
+            format!("var<storage, read_write> output: array<{element}>"),
+            format!(
+                "output[delivery.destination.x + at.y * delivery.destination.y + at.x] = value{}",
+                if content == Content::Height { ".x" } else { "" }
+            ),
+        ),
+        Some(format) => (
+            format!("var output: texture_storage_2d<{}, write>", format!("{format:?}").to_lowercase()),
+            format!(
+                "textureStore(output, delivery.destination + at, {})",
+                if format == TextureFormat::Rgba8Unorm { "0.5 + 0.5 * value" } else { "value" }
+            ),
+        ),
+    };
+    let shared = concat!(shader!("fixed"), shader!("sphere"), shader!("deliver")).replace("VALUE", function);
+    format!(
+        "{shared}\n@group(0) @binding(2) {declaration};\nfn deliver(at: vec2<u32>, value: vec4<f32>) {{ {statement}; }}\n"
+    )
+}

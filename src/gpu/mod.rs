@@ -1,0 +1,20 @@
+//! The thin wgpu host: compose WGSL, validate it, cache pipelines, upload numbers, record dispatches, read back.
+
+pub(crate) mod blocking;
+mod compose;
+mod deliver;
+mod diamond_square;
+mod generator;
+mod numbers;
+mod pipelines;
+mod readback;
+#[cfg(test)]
+mod shader_tests;
+mod standalone;
+mod target;
+mod uniforms;
+
+pub use generator::Generator;
+pub use readback::Readback;
+pub(crate) use standalone::standalone;
+pub use target::{BufferTarget, Target, TextureTarget};

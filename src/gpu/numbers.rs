@@ -1,0 +1,98 @@
+//! Laying a plan's numbers out as rows of four words, the way the shaders read them.
+
+use crate::Wrap;
+use crate::plan::{Fractal, Island, Operator, Plan, Step};
+use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES};
+use crate::reference::sphere::on_sphere;
+
+pub(super) type Row = [u32; 4];
+
+/// Whether to leave room for the most octaves and curve points, so that the layout outlasts a change of either.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Packing {
+    Roomy,
+    Tight,
+}
+
+pub(super) struct Numbers {
+    pub rows: Vec<Row>,
+    /// The first row of each step.
+    pub starts: Vec<usize>,
+    packing: Packing,
+}
+
+impl Numbers {
+    pub fn new(plan: &Plan, packing: Packing) -> Self {
+        // The row in front keeps the table from being empty.
+        let mut numbers = Self { rows: vec![[0; 4]], starts: Vec::new(), packing };
+        for step in &plan.steps {
+            numbers.starts.push(numbers.rows.len());
+            match step {
+                Step::Fractal { fractal, .. } => numbers.push_fractal(fractal, MOST_OCTAVES),
+                Step::Island { island, .. } => numbers.push_island(island, plan),
+                Step::DiamondSquare(_) => {}
+                Step::Operator { operator, .. } => numbers.push_operator(operator),
+                Step::Warp { offsets, .. } => numbers.rows.push(floats(offsets.iter().map(|&(_, turns)| turns))),
+            }
+        }
+        numbers
+    }
+
+    fn push_fractal(&mut self, fractal: &Fractal, most_octaves: usize) {
+        self.rows.push([fractal.octaves.len() as u32, fractal.jitter, 0, 0]);
+        self.rows.push(floats([fractal.octaves[0].weight, fractal.gain, fractal.bias]));
+        self.rows.push(ticks(fractal.slice));
+        for octave in &fractal.octaves {
+            let (cells, seeds) = (octave.cells.map(|cells| cells.packed()), octave.seeds);
+            self.rows.extend([0, 2].map(|axis| [cells[axis], cells[axis + 1], seeds[axis], seeds[axis + 1]]));
+        }
+        self.leave_room(2 * (most_octaves - fractal.octaves.len()));
+    }
+
+    fn push_island(&mut self, island: &Island, plan: &Plan) {
+        let [x, y, z, _] = if plan.space.wrap == Wrap::Sphere { on_sphere(island.center) } else { island.center };
+        let [across, down, ..] = plan.space.map_circles();
+        self.rows.extend([ticks([x, y]), ticks([z, island.images.into()])]);
+        self.rows.push(floats(island.inverse_radii.into_iter().chain([across, down])));
+        self.rows.extend(island.frame.map(floats));
+        self.push_fractal(&island.shore, 1);
+    }
+
+    fn push_operator(&mut self, operator: &Operator) {
+        match *operator {
+            Operator::Add | Operator::Multiply | Operator::Min | Operator::Max | Operator::Mix | Operator::Abs => {}
+            Operator::Constant(value) => self.rows.push(floats([value])),
+            Operator::Remap { from, gain, to } => self.rows.push(floats([from, gain, to])),
+            Operator::Clamp { min, max } => self.rows.push(floats([min, max])),
+            Operator::Power { exponent } => self.rows.push(floats([exponent])),
+            Operator::Terrace { steps, level, steepness } => self.rows.push(floats([steps, level, steepness])),
+            Operator::Curve(ref segments) => {
+                for segment in segments {
+                    let [start, inverse_width, ..] = floats([segment.start, segment.inverse_width]);
+                    self.rows.extend([[start, inverse_width, segments.len() as u32, 0], floats(segment.cubic)]);
+                }
+                self.leave_room(2 * (MOST_CURVE_POINTS - 1 - segments.len()));
+            }
+        }
+    }
+
+    fn leave_room(&mut self, rows: usize) {
+        if self.packing == Packing::Roomy {
+            self.rows.extend(std::iter::repeat_n([0; 4], rows));
+        }
+    }
+}
+
+fn floats(values: impl IntoIterator<Item = f64>) -> Row {
+    let mut values = values.into_iter();
+    std::array::from_fn(|_| (values.next().unwrap_or(0.0) as f32).to_bits())
+}
+
+pub(super) fn ticks([a, b]: [u64; 2]) -> Row {
+    [a as u32, (a >> 32) as u32, b as u32, (b >> 32) as u32]
+}
+
+/// The upper 96 bits of a share of a turn, lowest word first.
+pub(super) fn words(turns: u128) -> [u32; 3] {
+    [32, 64, 96].map(|shift| (turns >> shift) as u32)
+}

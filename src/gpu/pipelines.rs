@@ -1,0 +1,171 @@
+//! Compiling WGSL once, and the small chores of binding it.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
+
+use crate::{Error, Result};
+
+/// An editor makes a new structure with every rewiring; past this many the cache starts again.
+const MOST_CACHED: usize = 128;
+
+pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
+pub(super) const READ: BindingType = buffer_binding(BufferBindingType::Storage { read_only: true });
+pub(super) const WRITE: BindingType = buffer_binding(BufferBindingType::Storage { read_only: false });
+
+const fn buffer_binding(ty: BufferBindingType) -> BindingType {
+    BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+}
+
+/// The pipelines of one module, which share a layout.
+pub(super) struct Program {
+    layout: wgpu::BindGroupLayout,
+    /// In the order of the module's entry points.
+    pub pipelines: Vec<wgpu::ComputePipeline>,
+}
+
+pub(super) struct Pipelines {
+    pub device: wgpu::Device,
+    by_source: Mutex<HashMap<String, Arc<Program>>>,
+    compiled: AtomicU64,
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device) -> Self {
+        Self { device: device.clone(), by_source: Mutex::default(), compiled: AtomicU64::new(0) }
+    }
+
+    pub fn compiled(&self) -> u64 {
+        self.compiled.load(Ordering::Relaxed)
+    }
+
+    pub fn program(&self, wgsl: String, bindings: &[BindingType]) -> Result<Arc<Program>> {
+        let mut cache = lock(&self.by_source);
+        if let Some(program) = cache.get(&wgsl) {
+            return Ok(program.clone());
+        }
+        let program = Arc::new(self.compile(&wgsl, bindings)?);
+        self.compiled.fetch_add(1, Ordering::Relaxed);
+        if cache.len() == MOST_CACHED {
+            cache.clear();
+        }
+        cache.insert(wgsl, program.clone());
+        Ok(program)
+    }
+
+    fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
+        let (module, _) = validate(wgsl)?;
+        let entry_points: Vec<String> = module.entry_points.iter().map(|entry| entry.name.clone()).collect();
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
+        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+        // SAFETY: the only check dropped is the counter that guards against endless loops, which also keeps drivers
+        // from unrolling. Every loop in `shaders/` is bounded by a constant or by a count that this crate writes.
+        #[expect(unsafe_code)]
+        let module = unsafe {
+            self.device.create_shader_module_trusted(wgpu::ShaderModuleDescriptor { label: LABEL, source }, checks)
+        };
+
+        let entry = |(&ty, binding)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty,
+            count: None,
+        };
+        let entries: Vec<_> = bindings.iter().zip(0..).map(entry).collect();
+        let layout =
+            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: LABEL, entries: &entries });
+        let pipeline_layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: LABEL,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let pipeline = |name: &String| {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: LABEL,
+                layout: Some(&pipeline_layout),
+                module: &module,
+                entry_point: Some(name),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        };
+        Ok(Program { pipelines: entry_points.iter().map(pipeline).collect(), layout })
+    }
+}
+
+pub(super) const LABEL: Option<&str> = Some("terrane");
+
+impl Program {
+    pub fn bind<'a>(
+        &self,
+        device: &wgpu::Device,
+        resources: impl IntoIterator<Item = BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> = resources
+            .into_iter()
+            .zip(0..)
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        device.create_bind_group(&wgpu::BindGroupDescriptor { label: LABEL, layout: &self.layout, entries: &entries })
+    }
+}
+
+/// Parses and checks WGSL with no optional capability, so that a fault is an error here and not a panic in wgpu.
+pub(super) fn validate(wgsl: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
+    let invalid = |report: String| Error::Gpu(format!("terrane composed an invalid shader, which is a bug: {report}"));
+    let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| invalid(error.emit_to_string(wgsl)))?;
+    let mut validator =
+        naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty());
+    let info = validator.validate(&module).map_err(|error| invalid(error.emit_to_string(wgsl)))?;
+    Ok((module, info))
+}
+
+pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+    device.create_buffer(&wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: false })
+}
+
+/// A buffer of its own for these bytes, so that no later call can overwrite them before they are used.
+pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
+    let size = bytes.len() as u64;
+    let buffer = device.create_buffer(&wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: true });
+    buffer.get_mapped_range_mut(..).map_err(lost)?.copy_from_slice(bytes);
+    buffer.unmap();
+    Ok(buffer)
+}
+
+pub(super) fn lost(cause: impl std::fmt::Display) -> Error {
+    Error::Gpu(format!("the GPU device was lost or is out of memory: {cause}"))
+}
+
+/// Runs `pipeline` with enough workgroups of `footprint` to cover `size`.
+pub(super) fn dispatch(
+    pass: &mut wgpu::ComputePass<'_>,
+    pipeline: &wgpu::ComputePipeline,
+    size: [u32; 2],
+    footprint: [u32; 2],
+) {
+    pass.set_pipeline(pipeline);
+    pass.dispatch_workgroups(size[0].div_ceil(footprint[0]), size[1].div_ceil(footprint[1]), 1);
+}
+
+/// Caches and pools stay sound when a holder panics, so poison is ignored.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A storage buffer that calls share, and that only grows.
+///
+/// Sharing is safe because each call writes and reads it within one compute pass, and passes run one after another.
+#[derive(Default)]
+pub(super) struct Scratch(Mutex<Option<wgpu::Buffer>>);
+
+impl Scratch {
+    pub fn with_room(&self, device: &wgpu::Device, samples: u64) -> wgpu::Buffer {
+        let mut held = lock(&self.0);
+        held.take_if(|buffer| buffer.size() < 4 * samples);
+        held.get_or_insert_with(|| new_buffer(device, (4 * samples).next_power_of_two(), BufferUsages::STORAGE)).clone()
+    }
+}

@@ -1,0 +1,112 @@
+//! Every shader against naga: its uniforms' layout, and its translation to each native language.
+
+use naga::back::{hlsl, msl, spv};
+
+use super::compose::{self, Kernel};
+use super::numbers::{Numbers, Packing};
+use super::pipelines::validate;
+use super::target::Content;
+use super::uniforms::{Delivery, Level, Tile};
+use super::{deliver, diamond_square};
+use crate::plan::Plan;
+use crate::recipe::{Node, NodeType, Preset};
+use crate::{Recipe, Wrap};
+
+fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
+    let plan = Plan::new(recipe).unwrap();
+    compose::kernel(&plan, &Numbers::new(&plan, Packing::Roomy), kernel.unwrap_or(Kernel::for_grid(&plan)), true)
+}
+
+fn every_module() -> Vec<String> {
+    let mut modules = vec![diamond_square::WGSL.to_owned()];
+    for content in [Content::Height, Content::Normal] {
+        let formats = content.formats().iter().copied().map(Some).chain([None]);
+        modules.extend(formats.map(|format| deliver::wgsl((content, format))));
+    }
+    modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
+    for node_type in NodeType::all() {
+        let mut recipe = Recipe::new().with_node("node", Node::new(node_type));
+        for key in ["input=1", "inputs=1,2", "a=0", "b=1", "mask=0.5"] {
+            recipe.assign(&format!("node.{key}")).ok();
+        }
+        modules.push(kernel(&recipe, None));
+        if node_type.name() != "diamond_square" {
+            modules.push(kernel(&recipe.with_wrap(Wrap::Sphere), Some(Kernel::Points)));
+        }
+    }
+    modules
+}
+
+#[test]
+fn every_shader_translates_to_spirv_msl_and_hlsl() {
+    for wgsl in every_module() {
+        let (module, info) = validate(&wgsl).unwrap_or_else(|error| panic!("{error}"));
+        assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
+
+        let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+        let (metal, translation) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(metal.contains("kernel void") && translation.entry_point_names.iter().all(Result::is_ok));
+
+        let mut direct3d = String::new();
+        let reflection = hlsl::Writer::new(&mut direct3d, &Default::default(), &Default::default())
+            .write(&module, &info, None)
+            .unwrap();
+        assert!(direct3d.contains("numthreads") && reflection.entry_point_names.iter().all(Result::is_ok));
+    }
+}
+
+#[test]
+fn every_uniform_has_the_layout_that_naga_gives_it() {
+    let known = [
+        ("Tile", Tile::OFFSETS, size_of::<Tile>()),
+        ("Level", Level::OFFSETS, size_of::<Level>()),
+        ("Delivery", Delivery::OFFSETS, size_of::<Delivery>()),
+    ];
+    let mut seen = [false; 3];
+    for wgsl in every_module() {
+        let (module, _) = validate(&wgsl).unwrap();
+        for (_, variable) in
+            module.global_variables.iter().filter(|(_, variable)| variable.space == naga::AddressSpace::Uniform)
+        {
+            let declared = &module.types[variable.ty];
+            match &declared.inner {
+                naga::TypeInner::Array { stride, .. } => assert_eq!(*stride as usize, size_of::<super::numbers::Row>()),
+                naga::TypeInner::Struct { members, span } => {
+                    let index = known
+                        .iter()
+                        .position(|(name, ..)| declared.name.as_deref() == Some(name))
+                        .expect("a Rust twin");
+                    let offsets: Vec<_> = members
+                        .iter()
+                        .map(|member| (member.name.as_deref().unwrap(), member.offset as usize))
+                        .collect();
+                    assert_eq!((&offsets[..], *span as usize), (known[index].1, known[index].2));
+                    seen[index] = true;
+                }
+                other => panic!("a uniform of an unchecked kind: {other:?}"),
+            }
+        }
+    }
+    assert_eq!(seen, [true; 3]);
+}
+
+#[test]
+fn a_graph_keeps_strips_for_unwarped_noise_and_evaluates_a_shared_node_once() {
+    let recipe = Recipe::from_toml(
+        "[nodes]
+         shared = { type = 'perlin' }
+         folded = { type = 'abs', input = 'shared' }
+         pushed = { type = 'warp', input = 'shared' }
+         sum = { type = 'add', inputs = ['shared', 'folded', 'pushed', 'shared'] }",
+    );
+    let wgsl = kernel(&recipe.unwrap(), None);
+    // The node itself and the warp's two offsets are strips; only the pushed copy is pointwise.
+    assert_eq!(wgsl.matches("perlin_strip(Style(").count(), 3);
+    assert_eq!(wgsl.matches("perlin_fractal(Style(").count(), 1);
+}
+
+#[test]
+fn no_text_of_a_recipe_reaches_a_shader() {
+    let named = |name: &str| kernel(&Recipe::new().with_node(name, crate::nodes::Perlin::new()), None);
+    assert_eq!(named("a"), named("*/ } fn main() { loop {} } //"));
+}

@@ -1,0 +1,71 @@
+//! A terrain as WGSL for someone else's shader: no bindings, and every name prefixed.
+
+use std::collections::HashSet;
+
+use super::compose::{self, shader};
+use super::numbers::{Numbers, Packing, words};
+use crate::plan::Plan;
+use crate::plan::space::{OPEN_TICK_BITS, turns};
+use crate::spelling::printable;
+use crate::{Error, Result};
+
+pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
+    let mut letters = prefix.chars();
+    if !(letters.next().is_some_and(|first| first.is_ascii_alphabetic()) && letters.all(is_name_part))
+        || prefix.len() > 64
+    {
+        let problem = format!(
+            "`{}` is not a WGSL name: use up to 64 letters, digits and `_`, starting with a letter",
+            printable(prefix)
+        );
+        return Err(Error::argument("prefix", problem));
+    }
+    let numbers = Numbers::new(plan, Packing::Tight);
+    let rows: String = numbers.rows.iter().map(|row| format!("    {},\n", vector(row))).collect();
+    let mut wgsl = compose::library(plan);
+    wgsl += &format!("\nvar<private> numbers = array<vec4<u32>, {}>(\n{rows});\n", numbers.rows.len());
+    for (name, circle) in ["X_STRIDES", "Y_STRIDES"].into_iter().zip(plan.space.map_circles()) {
+        let stride = |limb: i32| vector(&words(turns(2f64.powi(16 * limb - OPEN_TICK_BITS as i32), circle)));
+        wgsl += &format!("const {name} = array({});\n", [0, 1, 2, 3].map(stride).join(", "));
+    }
+    wgsl += &(compose::graph(plan, &numbers, &[]) + shader!("standalone"));
+    let prefix = prefix.trim_end_matches('_');
+    Ok(format!(
+        "// Made by terrane. Positions are in world units. From any shader stage, call:\n\
+         //     fn {prefix}_height_at(place: vec2<f32>) -> f32\n\
+         //     fn {prefix}_sample_at(place: vec4<f32>) -> f32\n\n{}",
+        prefixed(&wgsl, prefix)
+    ))
+}
+
+fn vector(words: &[u32]) -> String {
+    format!("vec{}({})", words.len(), words.iter().map(|word| format!("{word:#x}u")).collect::<Vec<_>>().join(", "))
+}
+
+fn is_name_part(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
+
+/// Renames everything that the module declares at its top level, and drops the comments, which speak of other files.
+fn prefixed(wgsl: &str, prefix: &str) -> String {
+    let declared = |line| {
+        ["fn ", "const ", "struct ", "alias ", "var<private> "]
+            .into_iter()
+            .find_map(|keyword| str::strip_prefix(line, keyword))
+    };
+    let names: HashSet<&str> =
+        wgsl.lines().filter_map(declared).filter_map(|rest| rest.split(|c| !is_name_part(c)).next()).collect();
+    let mut renamed = String::new();
+    for line in wgsl.split_inclusive('\n').filter(|line| !line.trim_start().starts_with("//")) {
+        if line == "\n" && (renamed.is_empty() || renamed.ends_with("\n\n")) {
+            continue;
+        }
+        for token in line.split_inclusive(|c| !is_name_part(c)) {
+            if names.contains(token.trim_end_matches(|c| !is_name_part(c))) {
+                renamed.extend([prefix, "_"]);
+            }
+            renamed += token;
+        }
+    }
+    renamed
+}

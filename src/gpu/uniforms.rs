@@ -1,0 +1,111 @@
+//! The uniform structs, field for field as the shaders declare them.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::numbers::{ticks, words};
+use crate::plan::space::OPEN_CIRCLE;
+use crate::plan::{Cells, Region, Space};
+
+pub(super) const STRIP_ROWS: u32 = 16;
+
+/// Declares a uniform, and for tests the offset of each field.
+macro_rules! uniform {
+    ($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty,)+ } padding: $padding:literal) => {
+        $(#[$doc])*
+        #[repr(C)]
+        #[derive(Clone, Copy, Default, Pod, Zeroable)]
+        pub(super) struct $name {
+            $(pub $field: $type,)+
+            pub padding: [u32; $padding],
+        }
+
+        #[cfg(test)]
+        impl $name {
+            pub const OFFSETS: &[(&str, usize)] = &[$((stringify!($field), std::mem::offset_of!($name, $field))),+];
+        }
+    };
+}
+
+uniform! {
+    /// See `tile.wgsl`.
+    Tile {
+        first_x: [u32; 3],
+        width: u32,
+        stride_x: [u32; 3],
+        height: u32,
+        first_y: [u32; 3],
+        skipped_rows: u32,
+        stride_y: [u32; 3],
+        walk_limit: u32,
+        slice: [u32; 4],
+        strip_ticks: [u32; 2],
+        output_first: u32,
+        output_stride: u32,
+    } padding: 0
+}
+
+uniform! {
+    /// See `diamond_square.wgsl`.
+    Level {
+        size: [u32; 2],
+        first: u32,
+        amplitude: f32,
+        above_first: u32,
+        above_width: u32,
+        columns: u32,
+        rows: u32,
+        corners: [f32; 4],
+        corners_given: u32,
+    } padding: 3
+}
+
+uniform! {
+    /// See `deliver.wgsl`.
+    Delivery {
+        first_y: [u32; 3],
+        on_sphere: u32,
+        stride_y: [u32; 3],
+        rim: u32,
+        size: [u32; 2],
+        destination: [u32; 2],
+        slope_scale: [f32; 2],
+    } padding: 2
+}
+
+impl Tile {
+    /// A tile that stores its rows back to back from the start of the output.
+    pub fn new(space: &Space, region: &Region) -> Self {
+        let ([width, height], skipped_rows) = (region.size(), region.row_phase(STRIP_ROWS));
+        let grid = space.grid(&region.window([0, -(skipped_rows as i32)], region.size()));
+        let [x, y] = grid.rulers;
+        let [_, low, high] = words(y.step.wrapping_mul(STRIP_ROWS.into()));
+        Self {
+            first_x: words(x.first),
+            width,
+            stride_x: words(x.step),
+            height,
+            first_y: words(y.first),
+            skipped_rows,
+            stride_y: words(y.step),
+            walk_limit: walk_limit(space.map_circles()[1], region.step(), y.step as u64 == 0),
+            slice: ticks(grid.slice),
+            strip_ticks: [low, high],
+            output_first: 0,
+            output_stride: width,
+            padding: [],
+        }
+    }
+}
+
+/// The most cells round y for which a strip is walked: where a row is at most half a cell.
+fn walk_limit(circle: f64, step: f64, step_is_whole_ticks: bool) -> u32 {
+    // A walk spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
+    const SMALLEST_ROUNDED_CELL: f64 = 1.0 / 8.0;
+    let rows_a_turn = circle / step;
+    if rows_a_turn <= f64::from(2 * STRIP_ROWS) {
+        return 0;
+    }
+    let rounding_shows = circle == OPEN_CIRCLE && !step_is_whole_ticks;
+    let most = if rounding_shows { circle / SMALLEST_ROUNDED_CELL } else { f64::INFINITY };
+    Cells::nearest((rows_a_turn / 2.0).min(most), 1.0).packed()
+}

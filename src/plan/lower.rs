@@ -1,0 +1,169 @@
+//! Walking a recipe's graph into a list of steps.
+
+use std::collections::HashMap;
+
+use super::fractal::FractalKeys;
+use super::{Bounds, DiamondSquare, Island, Operator, Plan, Space, Step, UNWARPED, seed};
+use crate::recipe::{Settings, Value};
+use crate::spelling::printable;
+use crate::{Error, Recipe, Result, Wrap};
+
+const MOST_EVALUATIONS: usize = 1024;
+/// Values stay this far below f32's limit, so that no sum, difference or terrace of them overflows.
+const LARGEST_VALUE: f64 = 1e30;
+/// A generous bound on the relative error of one f32 step.
+const ROUNDING: f64 = 1e-4;
+
+impl Plan {
+    pub fn new(recipe: &Recipe) -> Result<Self> {
+        recipe.validate()?;
+        let space = Space { wrap: recipe.wrap(), size: recipe.size() };
+        let plan = Self { space, steps: vec![], place_count: 1, diamond_squares: vec![], output: 0, bounds: [0.0; 2] };
+        let mut lowering =
+            Lowering { recipe, plan, ranges: vec![], done: HashMap::new(), evaluations: 0, warps: vec![] };
+        let output = lowering.node(recipe.output()?, UNWARPED)?;
+        Ok(Self { output, bounds: lowering.ranges[output].exact, ..lowering.plan })
+    }
+}
+
+/// What a step can give in exact arithmetic, and with the worst rounding.
+#[derive(Clone, Copy)]
+struct Range {
+    exact: Bounds,
+    rounded: Bounds,
+}
+
+struct Lowering<'a> {
+    recipe: &'a Recipe,
+    plan: Plan,
+    ranges: Vec<Range>,
+    /// The value of each node at each place, so that a node used twice is evaluated once.
+    done: HashMap<(String, usize), usize>,
+    evaluations: usize,
+    /// The name of the warp that made each place after the first.
+    warps: Vec<String>,
+}
+
+impl Lowering<'_> {
+    fn node(&mut self, name: &str, place: usize) -> Result<usize> {
+        if let Some(&value) = self.done.get(&(name.to_owned(), place)) {
+            return Ok(value);
+        }
+        self.evaluations += 1;
+        if self.evaluations > MOST_EVALUATIONS {
+            let problem = format!(
+                "a sample takes more than the limit of {MOST_EVALUATIONS} node evaluations; each warp evaluates its input anew"
+            );
+            return Err(self.recipe.fault(&format!("nodes.{name}"), problem));
+        }
+        let node = self.recipe.node(name).expect("validation has found every node");
+        let (type_name, settings) = (node.node_type().name(), self.recipe.settings(node));
+        let seed = seed::of_node(self.recipe.seed(), type_name, settings.whole("seed"));
+        let value = match (type_name, Operator::read(type_name, settings)) {
+            (_, Some((operator, keys))) => self.operator(name, operator, keys, settings, place)?,
+            ("warp", _) => self.warp(name, settings, seed, place)?,
+            ("diamond_square", _) => self.diamond_square(name, settings, seed, place)?,
+            ("island", _) => {
+                let island = Island::new(settings, seed, &self.plan.space);
+                let island = Box::new(island.map_err(|problem| self.fault(name, "max_radius", problem))?);
+                self.source(Step::Island { place, island }, [0.0, 1.0])
+            }
+            (noise, _) => self.fractal(name, FractalKeys::read(noise, settings, seed), place)?,
+        };
+        self.done.insert((name.to_owned(), place), value);
+        Ok(value)
+    }
+
+    fn input(&mut self, input: &Value, place: usize) -> Result<usize> {
+        if let Some(name) = input.as_text() {
+            return self.node(name, place);
+        }
+        let number = input.as_number().unwrap_or(0.0);
+        Ok(self.source(Step::Operator { operator: Operator::Constant(number), inputs: vec![] }, [number; 2]))
+    }
+
+    fn fractal(&mut self, name: &str, keys: FractalKeys, place: usize) -> Result<usize> {
+        let fractal = keys.plan(&self.plan.space).map_err(|problem| self.fault(name, "scale", problem))?;
+        Ok(self.source(Step::Fractal { place, fractal }, [-1.0, 1.0]))
+    }
+
+    fn warp(&mut self, name: &str, settings: Settings<'_>, seed: u64, from: usize) -> Result<usize> {
+        let space = self.plan.space;
+        let mut offsets = Vec::new();
+        for axis in 0..if space.wrap == Wrap::Sphere { 3 } else { 2 } {
+            let mut keys = FractalKeys::read("perlin", settings, seed::derive(seed, axis as u64));
+            keys.style.odd = axis == 1 && space.wrap == Wrap::Poles;
+            offsets.push((self.fractal(name, keys, from)?, settings.number("strength") / space.noise_circles()[axis]));
+        }
+        let to = self.plan.place_count;
+        self.plan.place_count += 1;
+        self.warps.push(name.to_owned());
+        self.source(Step::Warp { from, to, offsets }, [0.0; 2]);
+        self.input(&settings.get("input").expect("validation requires it"), to)
+    }
+
+    fn diamond_square(&mut self, name: &str, settings: Settings<'_>, seed: u64, place: usize) -> Result<usize> {
+        if place != UNWARPED {
+            let warp = printable(&self.warps[place - 1]);
+            let problem = format!(
+                "diamond_square is made on a grid, so the warp `{warp}` cannot push it; warp a perlin node instead"
+            );
+            return Err(self.fault(name, "type", problem));
+        }
+        let node = DiamondSquare::new(name, settings, seed, &self.plan.space);
+        let bounds = node.bounds();
+        self.plan.diamond_squares.push(node);
+        Ok(self.source(Step::DiamondSquare(self.plan.diamond_squares.len() - 1), bounds))
+    }
+
+    fn operator(
+        &mut self,
+        name: &str,
+        operator: Operator,
+        keys: &[&str],
+        settings: Settings<'_>,
+        place: usize,
+    ) -> Result<usize> {
+        let given: Vec<Value> = keys.iter().filter_map(|key| settings.get(key)).collect();
+        let mut inputs = Vec::new();
+        for input in given.iter().flat_map(Value::items) {
+            inputs.push(self.input(input, place)?);
+            if operator.folds() && inputs.len() == 2 {
+                inputs = vec![self.apply(name, operator.clone(), inputs)?];
+            }
+        }
+        if operator.folds() { Ok(inputs[0]) } else { self.apply(name, operator, inputs) }
+    }
+
+    /// Adds an operator's step, unless its result could overflow.
+    fn apply(&mut self, name: &str, operator: Operator, inputs: Vec<usize>) -> Result<usize> {
+        let of_inputs =
+            |pick: fn(&Range) -> Bounds| inputs.iter().map(|&input| pick(&self.ranges[input])).collect::<Vec<_>>();
+        let exact = operator.bounds(&of_inputs(|range| range.exact));
+        let rounded = widened(operator.bounds(&of_inputs(|range| range.rounded)), operator.largest_term());
+        if !rounded.iter().all(|bound| bound.abs() <= LARGEST_VALUE) {
+            let problem = format!("its values could pass the limit of {LARGEST_VALUE:e}; scale or clamp its inputs");
+            return Err(self.recipe.fault(&format!("nodes.{name}"), problem));
+        }
+        Ok(self.push(Step::Operator { operator, inputs }, Range { exact, rounded }))
+    }
+
+    fn source(&mut self, step: Step, exact: Bounds) -> usize {
+        self.push(step, Range { exact, rounded: widened(exact, 0.0) })
+    }
+
+    fn push(&mut self, step: Step, range: Range) -> usize {
+        self.plan.steps.push(step);
+        self.ranges.push(range);
+        self.ranges.len() - 1
+    }
+
+    fn fault(&self, name: &str, key: &str, problem: String) -> Error {
+        self.recipe.fault(&format!("nodes.{name}.{key}"), problem)
+    }
+}
+
+fn widened([low, high]: Bounds, largest_term: f64) -> Bounds {
+    let error = ROUNDING * low.abs().max(high.abs()).max(largest_term);
+    [low - error, high + error]
+}

@@ -1,0 +1,129 @@
+//! The nodes that only change values: their numbers, and the range of what they give.
+
+use crate::nodes::Interpolation;
+use crate::recipe::Settings;
+
+/// The least and greatest value that a step can give.
+pub(crate) type Bounds = [f64; 2];
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operator {
+    Constant(f64),
+    Add,
+    Multiply,
+    Min,
+    Max,
+    Mix,
+    /// `(v − from) · gain + to`
+    Remap {
+        from: f64,
+        gain: f64,
+        to: f64,
+    },
+    Clamp {
+        min: f64,
+        max: f64,
+    },
+    Abs,
+    Power {
+        exponent: f64,
+    },
+    Curve(Vec<Segment>),
+    /// Each terrace is level for the share `level`, then rises over `1 / steepness` of its width.
+    Terrace {
+        steps: f64,
+        level: f64,
+        steepness: f64,
+    },
+}
+
+/// One piece of a curve: a cubic in `t = (v − start) · inverse_width`, lowest power first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Segment {
+    pub start: f64,
+    pub inverse_width: f64,
+    pub cubic: [f64; 4],
+}
+
+impl Operator {
+    /// The operator of a node type, with the keys that name its inputs.
+    pub(super) fn read(type_name: &str, settings: Settings<'_>) -> Option<(Self, &'static [&'static str])> {
+        let operator = match type_name {
+            "constant" => return Some((Self::Constant(settings.number("value")), &[])),
+            "add" => return Some((Self::Add, &["inputs"])),
+            "multiply" => return Some((Self::Multiply, &["inputs"])),
+            "min" => return Some((Self::Min, &["inputs"])),
+            "max" => return Some((Self::Max, &["inputs"])),
+            "mix" => return Some((Self::Mix, &["a", "b", "mask"])),
+            "remap" => {
+                let (from, to) = (settings.numbers::<2>("from"), settings.numbers::<2>("to"));
+                Self::Remap { from: from[0], gain: (to[1] - to[0]) / (from[1] - from[0]), to: to[0] }
+            }
+            "clamp" => Self::Clamp { min: settings.number("min"), max: settings.number("max") },
+            "abs" => Self::Abs,
+            "power" => Self::Power { exponent: settings.number("exponent") },
+            "curve" => {
+                let smooth = settings.choice("interpolation") == Some(Interpolation::Smooth);
+                Self::Curve(segments(&settings.points("points"), smooth))
+            }
+            "terrace" => {
+                let level = settings.number("sharpness");
+                Self::Terrace { steps: settings.number("steps"), level, steepness: 1.0 / (1.0 - level).max(1e-9) }
+            }
+            _ => return None,
+        };
+        Some((operator, &["input"]))
+    }
+
+    /// Whether it takes two inputs at a time, from a list of any length.
+    pub(super) fn folds(&self) -> bool {
+        matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max)
+    }
+
+    /// The range of the result, allowing for f32 rounding where an operator can magnify it.
+    pub(super) fn bounds(&self, inputs: &[Bounds]) -> Bounds {
+        let [a, b] = [0, 1].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
+        match *self {
+            Self::Constant(value) => [value; 2],
+            Self::Add => [a[0] + b[0], a[1] + b[1]],
+            Self::Multiply => hull([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]]),
+            Self::Min => [a[0].min(b[0]), a[1].min(b[1])],
+            Self::Max => [a[0].max(b[0]), a[1].max(b[1])],
+            Self::Mix => hull([a[0], a[1], b[0], b[1]]),
+            Self::Remap { from, gain, to } => hull(a.map(|value| (value - from) * gain + to)),
+            Self::Clamp { min, max } => a.map(|value| value.clamp(min, max)),
+            Self::Abs => [a[0].max(-a[1]).max(0.0), a[1].max(-a[0])],
+            Self::Power { exponent } => a.map(|value| value.abs().powf(exponent).copysign(value)),
+            Self::Curve(ref segments) => {
+                hull(segments.iter().flat_map(|segment| [segment.cubic[0], segment.cubic.iter().sum()]))
+            }
+            Self::Terrace { steps, .. } => [(a[0] * steps).floor() / steps, (a[1] * steps).ceil() / steps],
+        }
+    }
+
+    /// The largest number that it adds to or takes from its inputs, which sets the size of its rounding error.
+    pub(super) fn largest_term(&self) -> f64 {
+        if let Self::Remap { from, gain, to } = *self { (from * gain).abs().max(to.abs()) } else { 0.0 }
+    }
+}
+
+fn hull(values: impl IntoIterator<Item = f64>) -> Bounds {
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+}
+
+/// Hermite pieces. Smooth ones take the harmonic mean of the neighbouring slopes, so they never overshoot.
+fn segments(points: &[[f64; 2]], smooth: bool) -> Vec<Segment> {
+    let slopes: Vec<f64> =
+        points.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])).collect();
+    let tangent = |point: usize| {
+        let (before, after) = (slopes[point.saturating_sub(1)], slopes[point.min(slopes.len() - 1)]);
+        if before * after > 0.0 { 2.0 * before * after / (before + after) } else { 0.0 }
+    };
+    let segment = |(index, pair): (usize, &[[f64; 2]])| {
+        let (width, rise) = (pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
+        let [first, last] = if smooth { [tangent(index) * width, tangent(index + 1) * width] } else { [rise; 2] };
+        let cubic = [pair[0][1], first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise];
+        Segment { start: pair[0][0], inverse_width: 1.0 / width, cubic }
+    };
+    points.windows(2).enumerate().map(segment).collect()
+}

@@ -1,0 +1,180 @@
+//! Recipes, and the parameter table that editors and docs are made from.
+
+mod choices;
+mod edit;
+mod node;
+pub mod nodes;
+mod parameter;
+mod parameters;
+mod presets;
+mod read;
+mod validate;
+mod value;
+mod write;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+pub use choices::Wrap;
+pub(crate) use choices::words;
+pub(crate) use node::{Lattice, Settings};
+pub use node::{Node, NodeType};
+pub(crate) use parameter::MOST_CURVE_POINTS;
+pub use parameter::{Limits, Parameter, ParameterKind};
+pub(crate) use parameters::MOST_OCTAVES;
+pub use presets::Preset;
+pub use value::Value;
+
+use crate::Error;
+
+/// The newest recipe format, and the one that is written.
+const FORMAT_VERSION: u64 = 1;
+
+/// The keys that were given, by name.
+type Keys = BTreeMap<&'static str, Value>;
+
+/// A description of a world: a seed, a size and wrap, and a graph of named nodes.
+///
+/// A recipe may be incomplete while it is edited. [`Terrain::new`](crate::Terrain::new) checks it as a whole.
+///
+/// ```
+/// let mut recipe = terrane::Recipe::from_toml("[nodes.hills]\ntype = 'perlin'\nscale = 512")?;
+/// recipe.set("hills.octaves", 8)?;
+/// assert!(recipe.to_toml().contains("octaves = 8"));
+/// # Ok::<(), terrane::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Recipe {
+    seed: u64,
+    output: Option<String>,
+    world: Keys,
+    nodes: Vec<(String, Node)>,
+    source: Source,
+}
+
+/// Where a recipe was read from, so that later errors can point there.
+#[derive(Clone, Debug, Default)]
+struct Source {
+    file: Option<PathBuf>,
+    lines: BTreeMap<String, usize>,
+}
+
+impl PartialEq for Recipe {
+    fn eq(&self, other: &Self) -> bool {
+        (self.seed, &self.output, &self.world) == (other.seed, &other.output, &other.world)
+            && self.nodes.len() == other.nodes.len()
+            && self.nodes().all(|(name, node)| other.node(name) == Some(node))
+    }
+}
+
+impl Recipe {
+    /// A recipe with no nodes yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the seed that every node's randomness starts from.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets the world's width and height, in world units.
+    #[must_use]
+    pub fn with_size(self, size: [f64; 2]) -> Self {
+        self.with_world("size", size.into())
+    }
+
+    /// Sets which edges of the world join.
+    #[must_use]
+    pub fn with_wrap(self, wrap: Wrap) -> Self {
+        self.with_world("wrap", wrap.into())
+    }
+
+    /// Sets how many world units a value of 1 rises, for normals and shading.
+    #[must_use]
+    pub fn with_height_scale(self, height_scale: f64) -> Self {
+        self.with_world("height_scale", height_scale.into())
+    }
+
+    /// Sets the value up to which colour maps show water.
+    #[must_use]
+    pub fn with_sea_level(self, sea_level: f64) -> Self {
+        self.with_world("sea_level", sea_level.into())
+    }
+
+    /// Adds a node, or replaces the one of that name.
+    #[must_use]
+    pub fn with_node(mut self, name: &str, node: impl Into<Node>) -> Self {
+        self.insert_node(name, node);
+        self
+    }
+
+    /// Names the node whose values are the terrain. Needed only when several nodes feed nothing.
+    #[must_use]
+    pub fn with_output(mut self, name: &str) -> Self {
+        self.output = Some(name.to_owned());
+        self
+    }
+
+    fn with_world(mut self, key: &'static str, value: Value) -> Self {
+        node::store(&mut self.world, parameters::WORLD, key, value);
+        self
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The world's width and height, in world units.
+    pub fn size(&self) -> [f64; 2] {
+        self.world_settings().numbers("size")
+    }
+
+    /// Which edges of the world join.
+    pub fn wrap(&self) -> Wrap {
+        self.world_settings().choice("wrap").unwrap_or(Wrap::None)
+    }
+
+    /// How many world units a value of 1 rises.
+    pub fn height_scale(&self) -> f64 {
+        self.world_settings().number("height_scale")
+    }
+
+    /// The value up to which colour maps show water.
+    pub fn sea_level(&self) -> f64 {
+        self.world_settings().number("sea_level")
+    }
+
+    /// The keys of the `[world]` table.
+    pub fn world_parameters() -> &'static [Parameter] {
+        parameters::WORLD
+    }
+
+    /// Every node with its name, in the order they were added.
+    pub fn nodes(&self) -> impl Iterator<Item = (&str, &Node)> {
+        self.nodes.iter().map(|(name, node)| (name.as_str(), node))
+    }
+
+    /// The node of that name.
+    pub fn node(&self, name: &str) -> Option<&Node> {
+        self.nodes().find(|&(other, _)| other == name).map(|(_, node)| node)
+    }
+
+    fn world_settings(&self) -> Settings<'_> {
+        Settings { recipe: self, parameters: parameters::WORLD, keys: &self.world }
+    }
+
+    pub(crate) fn settings<'a>(&'a self, node: &'a Node) -> Settings<'a> {
+        Settings { recipe: self, parameters: node.node_type().parameters, keys: &node.keys }
+    }
+
+    /// An error at `key`, with the line of that key or else of its table.
+    pub(crate) fn fault(&self, key: &str, problem: impl Into<String>) -> Error {
+        let lines = &self.source.lines;
+        let line = lines.get(key).or_else(|| lines.get(key.rsplit_once('.')?.0)).copied();
+        Error::Recipe { file: self.source.file.clone(), line, key: key.to_owned(), problem: problem.into() }
+    }
+}

@@ -1,0 +1,191 @@
+//! The parameter table: every key of every node and of the world, declared once.
+
+use super::choices::{Basis, Edges, Fade, Feature, Fractal, Gradients, Interpolation, Wrap};
+use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
+use super::{Keys, Recipe, Value};
+
+pub(crate) const MOST_OCTAVES: usize = 24;
+
+const fn key(name: &'static str, kind: Kind, fallback: Fallback, help: &'static str) -> Parameter {
+    Parameter { name, help, kind, fallback }
+}
+
+const fn number(name: &'static str, limits: Limits, default: f64, help: &'static str) -> Parameter {
+    key(name, Kind::Number(limits), Fallback::Number(default), help)
+}
+
+const fn whole(name: &'static str, limits: Limits, default: f64, help: &'static str) -> Parameter {
+    key(name, Kind::Whole(limits), Fallback::Number(default), help)
+}
+
+const fn pair(name: &'static str, limits: Limits, default: &'static [f64; 2], help: &'static str) -> Parameter {
+    key(name, Kind::Numbers(2, limits), Fallback::Numbers(default), help)
+}
+
+/// The first word is the default.
+const fn choice(name: &'static str, words: &'static [&'static str], help: &'static str) -> Parameter {
+    key(name, Kind::Choice(words), Fallback::Word(words[0]), help)
+}
+
+const fn input(name: &'static str, help: &'static str) -> Parameter {
+    key(name, Kind::Input, Fallback::Required, help)
+}
+
+const fn limits(valid: [f64; 2], usual: [f64; 2]) -> Limits {
+    Limits { valid, usual }
+}
+
+const fn between(least: f64, most: f64) -> Limits {
+    limits([least, most], [least, most])
+}
+
+const HEIGHT: Limits = limits([-LARGEST, LARGEST], [-1.0, 1.0]);
+const LENGTH: Limits = limits([1e-4, 1e10], [2.0, 4096.0]);
+const PLACE: Limits = limits([-LARGEST, LARGEST], [0.0, 2048.0]);
+const OCTAVE_COUNT: Limits = limits([1.0, MOST_OCTAVES as f64], [1.0, 16.0]);
+
+pub(super) const WORLD: &[Parameter] = &[
+    pair(
+        "size",
+        limits([1e-3, LARGEST], [64.0, 8192.0]),
+        &[1024.0, 1024.0],
+        "Width and height in world units: the default extent, and the period of a wrap.",
+    ),
+    choice("wrap", Wrap::WORDS, "Which edges of the world join."),
+    key(
+        "height_scale",
+        Kind::Number(limits([1e-6, LARGEST], [1.0, 1024.0])),
+        Fallback::Derived("an eighth of the shorter side", |recipe, _| Some((shorter_side(recipe) / 8.0).into())),
+        "World units that a value of 1 rises. It steers shading, slopes and normals, never the values.",
+    ),
+    number("sea_level", HEIGHT, 0.0, "The value up to which colour maps and the preview show water."),
+];
+
+pub(super) const SEED: Parameter =
+    key("seed", Kind::Seed, Fallback::Number(0.0), "Picks another pattern. Mixed with the recipe's seed.");
+
+pub(super) const SCALE: Parameter =
+    number("scale", LENGTH, 256.0, "Size of the largest features, in world units a cell.");
+pub(super) const OCTAVES: Parameter = whole("octaves", OCTAVE_COUNT, 1.0, "Layers of ever finer detail.");
+pub(super) const LACUNARITY: Parameter =
+    number("lacunarity", limits([1.0, 16.0], [1.0, 4.0]), 2.0, "How much finer each octave is than the last.");
+pub(super) const GAIN: Parameter = number(
+    "gain",
+    limits([0.0, 4.0], [0.0, 1.0]),
+    0.5,
+    "How strong each octave is beside the last. Higher is rougher.",
+);
+pub(super) const FRACTAL: Parameter = choice("fractal", Fractal::WORDS, "Rolling hills, sharp crests or round lumps.");
+pub(super) const DIMENSIONS: Parameter =
+    whole("dimensions", between(1.0, 4.0), 2.0, "1 varies along x alone. With 3 or 4, z and w morph the map.");
+pub(super) const CELL_DIMENSIONS: Parameter = whole("dimensions", between(2.0, 3.0), 2.0, "With 3, z morphs the map.");
+pub(super) const Z: Parameter = number("z", PLACE, 0.0, "The slice through the third dimension, in world units.");
+pub(super) const W: Parameter = number("w", PLACE, 0.0, "The slice through the fourth dimension, in world units.");
+pub(super) const FADE: Parameter =
+    choice("fade", Fade::WORDS, "The blend between lattice points. Quintic is smoothest; linear shows the lattice.");
+pub(super) const GRADIENTS: Parameter =
+    choice("gradients", Gradients::WORDS, "Slopes in every direction, or along the axes for a woven look.");
+pub(super) const JITTER: Parameter =
+    number("jitter", between(0.0, 1.0), 1.0, "0 is a square grid of cells; 1 is fully irregular.");
+pub(super) const FEATURE: Parameter =
+    choice("feature", Feature::WORDS, "Pits round each point, cracks between cells, or flat plates.");
+
+pub(super) const ROOT_SIZE: Parameter = key(
+    "size",
+    Kind::PowerOfTwo(limits([1.0, (1u64 << 39) as f64], [16.0, 8192.0])),
+    Fallback::Derived("1024, halved until it fits the world's wrap", default_root_size),
+    "Side of a root square in world units: the size of the largest features.",
+);
+pub(super) const HURST: Parameter = number("hurst", between(0.0, 1.0), 0.8, "Lower is rougher.");
+pub(super) const AMPLITUDE: Parameter = number(
+    "amplitude",
+    limits([0.0, LARGEST], [0.0, 1.0]),
+    0.22,
+    "The largest offset of the first level, and of hashed corners.",
+);
+pub(super) const EDGES: Parameter =
+    choice("edges", Edges::WORDS, "Squares without end, one square, or one square that tiles.");
+pub(super) const CORNERS: Parameter = key(
+    "corners",
+    Kind::Numbers(4, HEIGHT),
+    Fallback::Derived("hashed", |_, _| None),
+    "Values at the top-left, top-right, bottom-left and bottom-right of a single square.",
+);
+
+pub(super) const CENTER: Parameter = key(
+    "center",
+    Kind::Numbers(2, PLACE),
+    Fallback::Derived("the world's middle", |recipe, _| Some(recipe.size().map(|side| side / 2.0).into())),
+    "Where the peak stands, in world units.",
+);
+pub(super) const MIN_RADIUS: Parameter = key(
+    "min_radius",
+    Kind::Number(limits([1e-4, LARGEST], [8.0, 2048.0])),
+    Fallback::Derived("half of max_radius", default_min_radius),
+    "The shore comes no nearer to the centre than this.",
+);
+pub(super) const MAX_RADIUS: Parameter = key(
+    "max_radius",
+    Kind::Number(limits([1e-4, LARGEST], [8.0, 2048.0])),
+    Fallback::Derived("0.45 of the world's shorter side", |recipe, _| Some(default_max_radius(recipe).into())),
+    "The shore goes no farther from the centre than this.",
+);
+pub(super) const LOBES: Parameter =
+    whole("lobes", limits([1.0, 256.0], [1.0, 32.0]), 6.0, "Bays and headlands round the shore. More is more ragged.");
+pub(super) const BASIS: Parameter = choice("basis", Basis::WORDS, "The noise that shapes the shore.");
+
+pub(super) const VALUE: Parameter = number("value", HEIGHT, 0.0, "The value everywhere.");
+pub(super) const INPUTS: Parameter = key("inputs", Kind::Inputs, Fallback::Required, "What to combine.");
+pub(super) const INPUT: Parameter = input("input", "What to change.");
+pub(super) const A: Parameter = input("a", "What shows where the mask is 0 or less.");
+pub(super) const B: Parameter = input("b", "What shows where the mask is 1 or more.");
+pub(super) const MASK: Parameter = input("mask", "How far to go from a to b.");
+pub(super) const FROM: Parameter = pair("from", HEIGHT, &[-1.0, 1.0], "Two input values.");
+pub(super) const TO: Parameter = pair("to", HEIGHT, &[0.0, 1.0], "What those two become.");
+pub(super) const MIN: Parameter = number("min", HEIGHT, -1.0, "Anything lower is raised to this.");
+pub(super) const MAX: Parameter = number("max", HEIGHT, 1.0, "Anything higher is lowered to this.");
+pub(super) const EXPONENT: Parameter = number(
+    "exponent",
+    limits([0.01, 64.0], [0.25, 4.0]),
+    2.0,
+    "Above 1 flattens lowland and sharpens peaks; below 1 makes plateaus.",
+);
+pub(super) const POINTS: Parameter = key(
+    "points",
+    Kind::Points,
+    Fallback::Derived("[[-1, -1], [1, 1]]", |_, _| Some([[-1.0, -1.0], [1.0, 1.0]].into())),
+    "Points that the curve passes through. It is level beyond the first and the last.",
+);
+pub(super) const INTERPOLATION: Parameter =
+    choice("interpolation", Interpolation::WORDS, "A smooth curve that never overshoots, or straight lines.");
+pub(super) const STEPS: Parameter =
+    number("steps", limits([1e-6, 1e4], [1.0, 32.0]), 8.0, "Terraces between the values 0 and 1.");
+pub(super) const SHARPNESS: Parameter =
+    number("sharpness", between(0.0, 1.0), 0.5, "The share of each terrace that is level. 1 makes sheer cliffs.");
+pub(super) const STRENGTH: Parameter = number(
+    "strength",
+    limits([-1e9, 1e9], [0.0, 512.0]),
+    32.0,
+    "The farthest that a place is pushed along each axis, in world units.",
+);
+pub(super) const WARP_SCALE: Parameter = number("scale", LENGTH, 256.0, "Size of the swirls, in world units a cell.");
+pub(super) const WARP_OCTAVES: Parameter = whole("octaves", OCTAVE_COUNT, 3.0, "Layers of ever finer swirls.");
+
+fn shorter_side(recipe: &Recipe) -> f64 {
+    let [width, height] = recipe.size();
+    width.min(height)
+}
+
+fn default_max_radius(recipe: &Recipe) -> f64 {
+    0.45 * shorter_side(recipe)
+}
+
+fn default_min_radius(recipe: &Recipe, keys: &Keys) -> Option<Value> {
+    let max_radius = keys.get("max_radius").and_then(Value::as_number);
+    Some((max_radius.unwrap_or_else(|| default_max_radius(recipe)) / 2.0).into())
+}
+
+fn default_root_size(recipe: &Recipe, _: &Keys) -> Option<Value> {
+    let fitting = super::validate::largest_root_size(recipe, 1024);
+    Some(fitting.unwrap_or(1024).into())
+}

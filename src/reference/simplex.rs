@@ -1,0 +1,43 @@
+//! Twin of `simplex.wgsl`. It visits every point that could be in reach, where the shader works out which are.
+
+use super::gradient::{dot, gradient};
+use super::lattice::{Corner, Site, corner_at, point_at};
+use crate::plan::{Fractal, ROW_HEIGHT, Style};
+
+pub const CENTRES_SALT: u32 = 0x5bd1_e995;
+
+pub fn noise(Fractal { style, .. }: &Fractal, site: &Site) -> f64 {
+    if style.dimensions <= 2 {
+        triangular_noise(style, site)
+    } else {
+        cubic_points(style, site, None) + cubic_points(style, site, Some(CENTRES_SALT))
+    }
+}
+
+fn simplex_point(style: &Style, offset: [f64; 4], corner: impl Fn() -> Corner) -> f64 {
+    let falloff = 0.75 - dot(offset, offset);
+    if falloff > 0.0 { falloff.powi(4) * dot(gradient(style, corner()), offset) } else { 0.0 }
+}
+
+fn triangular_noise(style: &Style, site: &Site) -> f64 {
+    let point = |[x, y]: [i32; 2]| {
+        let stagger = 0.5 * f64::from(site[1].cell_after(y) & 1);
+        let offset =
+            [site[0].within() - stagger - f64::from(x), (site[1].within() - f64::from(y)) * ROW_HEIGHT, 0.0, 0.0];
+        simplex_point(style, offset, || corner_at(style, site, [x, y, 0, 0]))
+    };
+    [[-1, 0], [0, 0], [1, 0], [-1, 1], [0, 1], [1, 1]].into_iter().map(point).sum()
+}
+
+/// The cells' corners or, given a salt, their centres.
+fn cubic_points(style: &Style, site: &Site, centres_salt: Option<u32>) -> f64 {
+    let stagger = if centres_salt.is_some() { 0.5 } else { 0.0 };
+    let place: [f64; 4] =
+        std::array::from_fn(|axis| if axis < style.dimensions as usize { site[axis].within() - stagger } else { 0.0 });
+    let point = |corner: i32| {
+        let steps: [i32; 4] = std::array::from_fn(|axis| place[axis].floor() as i32 + (corner >> axis & 1));
+        let offset = std::array::from_fn(|axis| place[axis] - f64::from(steps[axis]));
+        simplex_point(style, offset, || point_at(style, site, steps, centres_salt))
+    };
+    (0..1 << style.dimensions).map(point).sum()
+}

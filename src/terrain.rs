@@ -1,0 +1,109 @@
+//! A checked recipe, ready for any backend.
+
+use std::sync::{Arc, Weak};
+
+use crate::plan::{Plan, check_coordinates};
+use crate::reference::Evaluator;
+use crate::{Recipe, Result, gpu};
+
+/// A recipe that has been checked and planned. It is cheap to clone, and any thread or backend can use it.
+///
+/// ```
+/// let terrain = terrane::Terrain::preset("island")?;
+/// assert!(terrain.height(512.0, 512.0)? > 0.0, "the middle is dry land");
+/// # Ok::<(), terrane::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Terrain(Arc<Planned>);
+
+#[derive(Debug)]
+struct Planned {
+    recipe: Recipe,
+    plan: Plan,
+    height_scale: f64,
+}
+
+/// Recognises a terrain without keeping it alive.
+pub(crate) struct WeakTerrain(Weak<Planned>);
+
+impl Terrain {
+    /// Checks a recipe as a whole. After this no sample of it can be NaN or infinite.
+    pub fn new(recipe: &Recipe) -> Result<Self> {
+        let plan = Plan::new(recipe)?;
+        Ok(Self(Arc::new(Planned { recipe: recipe.clone(), plan, height_scale: recipe.height_scale() })))
+    }
+
+    /// The built-in recipe of that name, as it stands.
+    pub fn preset(name: &str) -> Result<Self> {
+        Self::new(&Recipe::preset(name)?)
+    }
+
+    /// The recipe that it was made from.
+    pub fn recipe(&self) -> &Recipe {
+        &self.0.recipe
+    }
+
+    /// A least and a greatest value that no sample passes by more than rounding, as for a chunk's bounding box.
+    pub fn bounds(&self) -> [f64; 2] {
+        self.plan().bounds
+    }
+
+    /// The value at a place, on the CPU, for collision and gameplay. The GPU agrees with it within 1e-5.
+    pub fn height(&self, x: f64, y: f64) -> Result<f32> {
+        self.sample([x, y])
+    }
+
+    /// The value at a point of one to four coordinates. The third and fourth are added to each node's `z` and `w`.
+    ///
+    /// For many points, [`Backend::fill_points`](crate::Backend::fill_points) is far faster.
+    pub fn sample<const N: usize>(&self, point: [f64; N]) -> Result<f32> {
+        Ok(Evaluator::new(self.plan()).point(full_point(&point)?) as f32)
+    }
+
+    /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
+    ///
+    /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
+    /// Diamond-square needs passes of its own, and is refused.
+    pub fn wgsl(&self, prefix: &str) -> Result<String> {
+        self.refuse_passes("a single WGSL function", "use a Generator, or a perlin node in its place")?;
+        gpu::standalone(self.plan(), prefix)
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.0.plan
+    }
+
+    pub(crate) fn height_scale(&self) -> f64 {
+        self.0.height_scale
+    }
+
+    pub(crate) fn refuse_passes(&self, purpose: &str, advice: &str) -> Result<()> {
+        self.plan().diamond_squares.first().map_or(Ok(()), |node| {
+            let problem = format!(
+                "diamond_square needs a pass over a grid for each level, so it cannot serve {purpose}; {advice}"
+            );
+            Err(self.recipe().fault(&format!("nodes.{}", node.name), problem))
+        })
+    }
+
+    pub(crate) fn downgrade(&self) -> WeakTerrain {
+        WeakTerrain(Arc::downgrade(&self.0))
+    }
+}
+
+impl WeakTerrain {
+    pub fn is(&self, terrain: &Terrain) -> bool {
+        self.0.as_ptr() == Arc::as_ptr(&terrain.0)
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.0.strong_count() > 0
+    }
+}
+
+/// Checks a point, and gives it zeros for the coordinates that it lacks.
+pub(crate) fn full_point<const N: usize>(point: &[f64; N]) -> Result<[f64; 4]> {
+    const { assert!(N >= 1 && N <= 4, "a point has one to four coordinates") };
+    check_coordinates("point", point)?;
+    Ok(std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
+}
