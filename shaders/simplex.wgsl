@@ -34,7 +34,8 @@ fn triangular_noise(style: Style, site: Site) -> f32 {
 }
 
 // One cubic lattice: the cells' corners, or with `centred` = 1 their centres. Only four of its points can be in
-// reach: the nearest, and those one step from it along the two axes on which the sample is farthest off.
+// reach. With the axes ranked by how far off the sample is, they are the nearest point, a step along the first axis,
+// a step along the second, and the nearer of a step along both and a step along the third.
 fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
     let used = vec4(true, true, true, style.dimensions == 4u);
     let place = vec4(within(site.x), within(site.y), within(site.z), within(site.w)) - 0.5 * f32(centred);
@@ -43,12 +44,18 @@ fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
     let onward = select(vec4(1), vec4(-1), offset < vec4(0.0));
     // The lowest two bits break ties, and name the axis.
     let ranks = (bitcast<vec4<u32>>(abs(offset)) & vec4(~3u)) | vec4(3u, 2u, 1u, 0u);
-    let first = ranks == vec4(max(max(ranks.x, ranks.y), max(ranks.z, ranks.w)));
-    let others = select(ranks, vec4(0u), first);
-    let second = others == vec4(max(max(others.x, others.y), max(others.z, others.w)));
+    let high = max(ranks.xz, ranks.yw);
+    let low = min(ranks.xz, ranks.yw);
+    let middle = vec2(min(high.x, high.y), max(low.x, low.y));
+    let ranked = vec3(max(high.x, high.y), max(middle.x, middle.y), min(middle.x, middle.y));
+    let sizes = bitcast<vec3<f32>>(ranked);
+    let first = ranks == vec4(ranked.x);
+    let second = ranks == vec4(ranked.y);
+    let last = select(ranks == vec4(ranked.z), first | second, sizes.x + sizes.y - sizes.z > 0.5);
     var sum = 0.0;
     for (var point = 0u; point < 4u; point++) {
-        let moved = select(vec4(0), onward, (first & vec4((point & 1u) != 0u)) | (second & vec4(point >= 2u)));
+        let axes = (first & vec4(point == 1u)) | (second & vec4(point == 2u)) | (last & vec4(point == 3u));
+        let moved = select(vec4(0), onward, axes);
         let steps = nearest + moved;
         let layer = layer_at(style, site, steps.zw) ^ (centred * CENTRES_SALT);
         let corner = corner_at(column_at(site.x, steps.x), row_at(style, site.y, steps.y, centred), layer);

@@ -12,6 +12,8 @@ mod place;
 mod rows;
 mod separable;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use fearless_simd::Level;
 use fearless_simd::dispatch;

@@ -18,6 +18,7 @@ use clap::Parser;
 use crate::args::{Cli, Command};
 
 fn main() -> ExitCode {
+    quieten_mesa();
     let outcome = match Cli::parse().command {
         Command::Generate(args) => generate::run(&args),
         #[cfg(feature = "preview")]
@@ -35,4 +36,15 @@ fn main() -> ExitCode {
         Command::Completions { shell } => inspect::completions(shell),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// With no desktop session, Mesa's device-choosing layer prints errors about Wayland, and has nothing to choose by.
+fn quieten_mesa() {
+    if cfg!(target_os = "linux") && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].iter().all(|name| std::env::var_os(name).is_none()) {
+        // SAFETY: no other thread has started yet.
+        #[expect(unsafe_code)]
+        unsafe {
+            std::env::set_var("NODEVICE_SELECT", "1");
+        }
+    }
 }

@@ -1,0 +1,127 @@
+//! What the test programs share.
+#![allow(dead_code, reason = "each test program uses its own part")]
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use terrane::{Backend, BackendKind, Recipe, Terrain, wgpu};
+
+/// The design's bound between backends.
+pub const TOLERANCE: f32 = 1e-5;
+
+/// A real adapter; without one every GPU test fails.
+pub static GPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Gpu).unwrap());
+pub static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu).unwrap());
+pub static REFERENCE: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Reference).unwrap());
+
+pub fn backends() -> [&'static Backend; 3] {
+    [&GPU, &CPU, &REFERENCE]
+}
+
+/// A device as an embedder might have it: default limits, no features, and wgpu's own panic on any error.
+pub fn plain_device() -> (wgpu::Device, wgpu::Queue) {
+    let adapter = Backend::adapters().into_iter().next().expect("a GPU adapter; tests/run.sh installs one");
+    pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap()
+}
+
+pub fn terrain(toml: &str) -> Terrain {
+    Terrain::new(&Recipe::from_toml(toml).unwrap()).unwrap()
+}
+
+pub fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Where failed comparisons and screenshots are kept.
+pub fn evidence(name: &str) -> PathBuf {
+    let name: String = name.chars().map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' }).collect();
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join(&name[name.len().saturating_sub(120)..])
+}
+
+pub fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, |most, difference| if difference > most || difference.is_nan() { difference } else { most })
+}
+
+/// On failure, writes both maps and their difference side by side as a picture.
+#[track_caller]
+pub fn assert_close(what: &str, found: &[f32], expected: &[f32], width: u32, tolerance: f32) {
+    let worst = largest_difference(found, expected);
+    if worst <= tolerance {
+        return;
+    }
+    let path = evidence(&format!("{what}.png"));
+    let grey = |value: &f32| (value * 127.5 + 127.5) as u8;
+    let mut pixels = Vec::new();
+    for (found, expected) in found.chunks(width as usize).zip(expected.chunks(width as usize)) {
+        pixels.extend(found.iter().chain(expected).map(grey));
+        pixels.extend(found.iter().zip(expected).map(|(a, b)| ((a - b).abs() / worst * 255.0) as u8));
+    }
+    let encoder = png::Encoder::new(std::fs::File::create(&path).unwrap(), 3 * width, found.len() as u32 / width);
+    encoder.write_header().unwrap().write_image_data(&pixels).unwrap();
+    panic!("{what}: off by {worst:e}, where {tolerance:e} is allowed; see {}", path.display());
+}
+
+#[track_caller]
+pub fn assert_same_bits(what: &str, found: &[f32], expected: &[f32]) {
+    assert_eq!(found.len(), expected.len(), "{what}");
+    let first = found.iter().zip(expected).position(|(a, b)| a.to_bits() != b.to_bits());
+    assert_eq!(first, None, "{what}: differs by up to {:e}", largest_difference(found, expected));
+}
+
+/// The window of `size` at `first` of a map `width` wide.
+pub fn crop<T: Copy>(map: &[T], width: u32, first: [u32; 2], size: [u32; 2]) -> Vec<T> {
+    let rows = map.chunks(width as usize).skip(first[1] as usize).take(size[1] as usize);
+    rows.flat_map(|row| &row[first[0] as usize..][..size[0] as usize]).copied().collect()
+}
+
+pub fn mean(values: &[f32]) -> f64 {
+    values.iter().map(|&value| f64::from(value)).sum::<f64>() / values.len() as f64
+}
+
+pub fn deviation(values: &[f32]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|&value| (f64::from(value) - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+pub fn correlation(a: &[f32], b: &[f32]) -> f64 {
+    let products = a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>() / a.len() as f64;
+    (products - mean(a) * mean(b)) / deviation(a) / deviation(b)
+}
+
+/// A decoded PNG, with one number for each channel of each pixel.
+pub struct Picture {
+    pub size: [u32; 2],
+    pub channels: usize,
+    pub bits: u8,
+    pub samples: Vec<u16>,
+}
+
+pub fn decode_png(bytes: &[u8]) -> Picture {
+    let mut decoder = png::Decoder::new(std::io::Cursor::new(bytes));
+    decoder.ignore_checksums(false);
+    let mut reader = decoder.read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let info = reader.next_frame(&mut pixels).unwrap();
+    reader.finish().unwrap();
+    let samples = match info.bit_depth {
+        png::BitDepth::Sixteen => pixels.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect(),
+        _ => pixels.into_iter().map(u16::from).collect(),
+    };
+    Picture { size: [info.width, info.height], channels: info.color_type.samples(), bits: info.bit_depth as u8, samples }
+}
+
+pub fn floats(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)).collect()
+}
+
+/// A property test that runs the same cases every time.
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(0x7e44_a4e0),
+        failure_persistence: None,
+        max_shrink_iters: 64,
+        ..Default::default()
+    }
+}
