@@ -12,8 +12,8 @@ fn NOISE_walk(style: Style, start: Site, stride: u32, weight: f32, before: Strip
     loop {
         let bottom = NOISE_row(style, site, 1) * weight;
         sums = add_cell(style, sums, first, i32(stride), top, bottom, weight);
+        top = bottom;
         continuing {
-            top = bottom;
             site.y.cell = wrap_cell(site.y.cell + 1u, site.y.period);
             first -= ROW_CELL;
             break if first + i32((STRIP_ROWS - 1u) * stride) < 0;
