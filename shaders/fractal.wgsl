@@ -1,23 +1,16 @@
 // Template: summing octaves at one position, for the noise whose name replaces NOISE.
 
-// The weighted sum of `octaves`, of which there is at least one.
-fn NOISE_sum(style: Style, octaves: Octaves, position: Position) -> f32 {
-    var sum = 0.0;
-    var weight = octaves.weight;
-    var at = octaves.first;
+// The field whose numbers start at row `at`, in [-1, 1]. There is always at least one octave.
+fn NOISE_fractal(style: Style, at: u32, position: Position) -> f32 {
+    var octaves = read_octaves(at);
+    let place = sliced(position, octaves);
+    var sum = octaves.bias;
     loop {
-        sum += weight * shaped(style, NOISE_noise(style, find_site(style, at, position), octaves.jitter));
+        sum += octaves.weight * shaped(style, NOISE_noise(style, find_site(style, octaves.first, place), octaves.jitter));
+        octaves = later_octaves(octaves);
         continuing {
-            weight *= octaves.gain;
-            at += OCTAVE_ROWS;
-            break if at >= octaves.end;
+            break if octaves.first >= octaves.end;
         }
     }
-    return sum;
-}
-
-// The whole field whose numbers start at row `at`, in [-1, 1].
-fn NOISE_fractal(style: Style, at: u32, position: Position) -> f32 {
-    let octaves = read_octaves(at);
-    return clamp(octaves.bias + NOISE_sum(style, octaves, sliced(position, octaves)), -1.0, 1.0);
+    return clamp(sum, -1.0, 1.0);
 }

@@ -4,7 +4,6 @@
 
 @compute @workgroup_size(128)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x < tile.width {
-        store(id.x, 0u, evaluate(points[id.x], id.x));
-    }
+    let index = sample_index(tile, id.xy);
+    store(tile, id.xy, evaluate(points[index], index));
 }

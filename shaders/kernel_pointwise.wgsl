@@ -2,7 +2,5 @@
 
 @compute @workgroup_size(32, 4)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if (id.x < tile.width) & (id.y < tile.height) {
-        store(id.x, id.y, evaluate(grid_position(id.x, id.y + tile.skipped_rows), sample_index(id.x, id.y)));
-    }
+    store(tile, id.xy, evaluate(grid_position(tile, id.x, id.y + tile.skipped_rows), sample_index(tile, id.xy)));
 }

@@ -1,19 +1,25 @@
-// The kernel for a grid, one column strip an invocation. Neighbouring lanes take neighbouring columns, so writes
-// coalesce. `strips_at` sums the unwarped separable noises, and `evaluate` is the rest of the recipe's graph.
+// The kernel for a grid, in column strips. Neighbouring lanes take neighbouring columns, so writes coalesce.
+// `fields_at` sums the unwarped separable noises, and `evaluate` is the rest of the recipe's graph.
 
-@compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x < tile.width {
-        var row = id.y * STRIP_ROWS;
-        var strips = strips_at(id.x, row);
-        loop {
-            let stored_row = row - tile.skipped_rows;
-            store(id.x, stored_row, evaluate(grid_position(id.x, row), sample_index(id.x, stored_row), strips));
-            continuing {
-                strips = next_rows(strips);
-                row++;
-                break if row % STRIP_ROWS == 0u;
-            }
+fn finish_sample(piece: Tile, column: u32, row: u32, fields: Fields, right: bool) {
+    let at = vec2(column, row - piece.skipped_rows);
+    store(piece, at, evaluate(grid_position(piece, column, row), sample_index(piece, at), fields, right, row));
+}
+
+@compute @workgroup_size(STRIP_SPACING)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let piece = tile;
+    let column = group.x * select(STRIP_SPACING, 2u * STRIP_SPACING, PAIRED_STRIPS) + lane;
+    var row = group.y * STRIP_ROWS;
+    let fields = fields_at(piece, column, row);
+    loop {
+        finish_sample(piece, column, row, fields, false);
+        if PAIRED_STRIPS {
+            finish_sample(piece, column + STRIP_SPACING, row, fields, true);
+        }
+        continuing {
+            row++;
+            break if row % STRIP_ROWS == 0u;
         }
     }
 }

@@ -70,14 +70,23 @@ fn find_axis(ticks: Ticks, cells: u32, seed: u32, wraps: bool, shifts: bool) -> 
     return Axis(min(shifted.y, shifted.y - period), shifted.x, period, seed);
 }
 
+// Under `poles` a lattice row must stay on each pole, so y is not shifted.
+fn find_y(style: Style, ticks: Ticks, cells: u32, seed: u32) -> Axis {
+    return find_axis(ticks, cells, seed, style.wrap >= WRAP_TORUS, style.wrap != WRAP_POLES);
+}
+
 // `at` is the octave's two rows of numbers: cell counts and seeds for x and y, then for z and w.
 fn find_site(style: Style, at: u32, position: Position) -> Site {
-    let plane = numbers[at];
+    return site_on(style, numbers[at], at, position);
+}
+
+// The same, for a caller that has already read the first row.
+fn site_on(style: Style, plane: vec4<u32>, at: u32, position: Position) -> Site {
     var site: Site;
     site.x = find_axis(position.x, plane.x, plane.z, style.wrap != WRAP_NONE, true);
     site.y.seed = plane.w;
     if style.dimensions >= 2u {
-        site.y = find_axis(position.y, plane.y, plane.w, style.wrap >= WRAP_TORUS, style.wrap != WRAP_POLES);
+        site.y = find_y(style, position.y, plane.y, plane.w);
     }
     if style.dimensions >= 3u {
         let depth = numbers[at + 1u];

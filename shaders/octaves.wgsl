@@ -25,6 +25,14 @@ fn read_octaves(at: u32) -> Octaves {
     return Octaves(first, first + OCTAVE_ROWS * numbers[at].x, sizes.x, sizes.y, sizes.z, numbers[at].y, numbers[at + 2u]);
 }
 
+// All but the first.
+fn later_octaves(octaves: Octaves) -> Octaves {
+    var later = octaves;
+    later.first += OCTAVE_ROWS;
+    later.weight *= octaves.gain;
+    return later;
+}
+
 fn sliced(position: Position, octaves: Octaves) -> Position {
     return Position(position.x, position.y, add_ticks(position.z, octaves.slice.xy), add_ticks(position.w, octaves.slice.zw));
 }

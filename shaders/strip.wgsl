@@ -1,52 +1,75 @@
-// Template: summing octaves down a column strip of a grid, for the separable noise whose name replaces NOISE.
+// Template: summing octaves down the column strips of a grid, for the separable noise whose name replaces NOISE.
 //
-// Hashing happens only where the strip crosses a lattice row, and all lanes of a workgroup cross together.
+// Where a cell is at least four rows tall, four rows lie between three lattice rows, and the next four need only one
+// more. So a strip hashes 6 lattice rows where single samples would hash 32, and no lane ever branches.
 
-// Adds one octave to every row of the strip. `stride` is cells a row, out of ROW_CELL, and at most half a cell.
-fn NOISE_walk(style: Style, start: Site, stride: u32, weight: f32, before: Strip) -> Strip {
+// One octave on four rows, weighted; then moves the walk on to the next four.
+fn NOISE_four_rows(style: Style, walk: ptr<function, Walk>) -> vec4<f32> {
+    let below = NOISE_row(style, walk.site, 1) * walk.weight;
+    let noise = four_rows(style, *walk, below);
+    *walk = walked_on(*walk, below);
+    return noise;
+}
+
+// One coarse octave, weighted. `stride` is cells a row, at most a quarter.
+fn NOISE_walk(style: Style, top: Site, stride: f32, weight: f32) -> Strip {
+    var walk = Walk(top, NOISE_row(style, top, 0) * weight, NOISE_row(style, top, 1) * weight, within(top.y) - 1.0, stride, weight);
+    walk.site.y.cell = wrap_cell(top.y.cell + 1u, top.y.period);
+    let first = NOISE_four_rows(style, &walk);
+    let second = NOISE_four_rows(style, &walk);
+    let third = NOISE_four_rows(style, &walk);
+    return Strip(first, second, third, NOISE_four_rows(style, &walk));
+}
+
+// One fine octave, weighted, a row at a time. `rows` are the 96-bit position of the first row, and the stride.
+fn NOISE_row_by_row(style: Style, top: Site, cells: u32, rows: array<vec3<u32>, 2>, weight: f32, before: Strip) -> Strip {
     var sums = before;
-    var site = start;
-    var top = NOISE_row(style, site, 0) * weight;
-    // The strip's first row, measured from the top of the current cell; negative once that cell is a later one.
-    var first = i32(site.y.fraction >> ROW_CELL_SHIFT);
+    var site = top;
+    var index = 0u;
     loop {
-        let bottom = NOISE_row(style, site, 1) * weight;
-        sums = add_cell(style, sums, first, i32(stride), top, bottom, weight);
-        top = bottom;
+        site.y = find_y(style, advance(rows[0], rows[1], index).yz, cells, top.y.seed);
+        sums = rotated_strip(sums, sums[0][0] + weight * shaped(style, NOISE_noise(style, site, 0u)));
         continuing {
-            site.y.cell = wrap_cell(site.y.cell + 1u, site.y.period);
-            first -= ROW_CELL;
-            break if first + i32((STRIP_ROWS - 1u) * stride) < 0;
+            index++;
+            break if index == STRIP_ROWS;
         }
     }
     return sums;
 }
 
-// The field whose numbers start at row `at`, before clamping, on the strip that starts at `row` of `column`.
-fn NOISE_strip(style: Style, at: u32, column: u32, row: u32) -> Strip {
+// The field whose numbers start at row `at`, before clamping, on an invocation's strips from `column` and `row`.
+fn NOISE_strips(style: Style, at: u32, piece: Tile, column: u32, row: u32) -> Strips {
     var octaves = read_octaves(at);
-    let position = sliced(grid_position(column, row), octaves);
-    var sums = filled_strip(octaves.bias);
-    if numbers[octaves.first].y <= tile.walk_limit {
+    let left = sliced(grid_position(piece, column, row), octaves);
+    let right = sliced(grid_position(piece, column + STRIP_SPACING, row), octaves);
+    var sums = Strips(filled_strip(octaves.bias), filled_strip(octaves.bias));
+    var plane = square_plane(style, octaves.first);
+    if plane.y <= piece.walk_limit {
         loop {
-            let stride = row_stride(numbers[octaves.first].y);
-            sums = NOISE_walk(style, find_site(style, octaves.first, position), stride, octaves.weight, sums);
+            let stride = cell_count(plane.y) * piece.row_turns;
+            sums.left += NOISE_walk(style, site_on(style, plane, octaves.first, left), stride, octaves.weight);
+            if PAIRED_STRIPS {
+                sums.right += NOISE_walk(style, site_on(style, plane, octaves.first, right), stride, octaves.weight);
+            }
+            octaves = later_octaves(octaves);
+            plane = square_plane(style, min(octaves.first, octaves.end - OCTAVE_ROWS));
             continuing {
-                octaves.weight *= octaves.gain;
-                octaves.first += OCTAVE_ROWS;
-                break if (octaves.first >= octaves.end) | (numbers[min(octaves.first, octaves.end - OCTAVE_ROWS)].y > tile.walk_limit);
+                break if (octaves.first >= octaves.end) | (plane.y > piece.walk_limit);
             }
         }
     }
-    // Finer octaves cross a lattice row at most samples, so there is nothing to share.
+    // Finer octaves cross lattice rows too often to share them.
+    let rows = array(advance(piece.first_y, piece.stride_y, row), piece.stride_y);
     if octaves.first < octaves.end {
-        var index = 0u;
         loop {
-            let fine = NOISE_sum(style, octaves, sliced(grid_position(column, row + index), octaves));
-            sums = rotated_strip(sums, sums[0][0] + fine);
+            sums.left = NOISE_row_by_row(style, site_on(style, plane, octaves.first, left), plane.y, rows, octaves.weight, sums.left);
+            if PAIRED_STRIPS {
+                sums.right = NOISE_row_by_row(style, site_on(style, plane, octaves.first, right), plane.y, rows, octaves.weight, sums.right);
+            }
+            octaves = later_octaves(octaves);
+            plane = square_plane(style, min(octaves.first, octaves.end - OCTAVE_ROWS));
             continuing {
-                index++;
-                break if index == STRIP_ROWS;
+                break if octaves.first >= octaves.end;
             }
         }
     }

@@ -1,19 +1,34 @@
-// A column strip: 16 consecutive rows of one column, held in registers.
+// A column strip: 16 consecutive rows of one column, held in registers. Where registers allow, the host sets
+// PAIRED_STRIPS, and an invocation takes a second strip a workgroup's width away, which shares all work along y.
 
 const STRIP_ROWS: u32 = 16u;
+const STRIP_SPACING: u32 = 64u;
 // Four rows to a vector.
 alias Strip = mat4x4<f32>;
 
-// Within a strip, y is counted in integers, so that each row falls in exactly one cell whatever a compiler
-// does to float arithmetic.
-const ROW_CELL_SHIFT: u32 = 5u;
-const ROW_CELL: i32 = 1 << (32u - ROW_CELL_SHIFT);
+struct Strips {
+    left: Strip,
+    right: Strip,
+}
+
+// One octave on its way down a strip.
+struct Walk {
+    // Its cell's top is the middle lattice row.
+    site: Site,
+    // The weighted noise and y slope on two lattice rows.
+    above: vec2<f32>,
+    middle: vec2<f32>,
+    // In cells: from the middle lattice row to the next row of samples, in [-1, 0), and from one row to the next.
+    first: f32,
+    stride: f32,
+    weight: f32,
+}
 
 fn filled_strip(value: f32) -> Strip {
     return Strip(vec4(value), vec4(value), vec4(value), vec4(value));
 }
 
-// Drops the first row and appends `last`. Loops read rows this way, since registers cannot be indexed.
+// Drops the first row and appends `last`. A loop updates rows this way, since registers cannot be indexed.
 fn rotated_strip(strip: Strip, last: f32) -> Strip {
     return Strip(
         vec4(strip[0].yzw, strip[1].x),
@@ -23,37 +38,48 @@ fn rotated_strip(strip: Strip, last: f32) -> Strip {
     );
 }
 
-// Cells from one row of the tile to the next, out of ROW_CELL, rounded.
-fn row_stride(cells: u32) -> u32 {
-    let whole_strip = phase(tile.strip_ticks, cells, true);
-    return (((whole_strip.y << 24u) | (whole_strip.x >> 8u)) + 1u) >> 1u;
+// The finished value on row `row` modulo 16, picked bit by bit.
+fn strip_value(strips: Strips, right: bool, row: u32) -> f32 {
+    var strip = strips.left;
+    if right {
+        strip = strips.right;
+    }
+    let four = select(select(strip[0], strip[1], (row & 4u) != 0u), select(strip[2], strip[3], (row & 4u) != 0u), (row & 8u) != 0u);
+    let two = select(four.xy, four.zw, (row & 2u) != 0u);
+    return clamp(select(two.x, two.y, (row & 1u) != 0u), -1.0, 1.0);
 }
 
-// What one cell adds at `place`, which is 0 outside the cell.
-fn cell_row(style: Style, place: i32, top: vec2<f32>, change: vec2<f32>, weight: f32) -> f32 {
-    let t = f32(place) * (1.0 / f32(ROW_CELL));
-    let noise = top.x + top.y * t + (change.x + change.y * t) * fade(style, t);
+// An octave's first row of numbers. With no wrap its cells are square, so one count serves both axes.
+fn square_plane(style: Style, at: u32) -> vec4<u32> {
+    return select(numbers[at], numbers[at].xxzw, style.wrap == WRAP_NONE);
+}
+
+fn cell_count(cells: u32) -> f32 {
+    return f32(i32(cells & 0xffffu)) * bitcast<f32>(((cells >> 16u) + 127u) << 23u);
+}
+
+// Each row blends from the middle lattice row toward the one on its own side.
+fn four_rows(style: Style, walk: Walk, below: vec2<f32>) -> vec4<f32> {
+    let offset = walk.first + vec4(0.0, 1.0, 2.0, 3.0) * walk.stride;
+    let size = abs(offset);
+    let share = vec4(fade(style, size.x), fade(style, size.y), fade(style, size.z), fade(style, size.w));
+    // Both neighbours' lines, continued to the middle row, less the middle one's.
+    let up = vec2(walk.above.x + walk.above.y, walk.above.y) - walk.middle;
+    let down = vec2(below.x - below.y, below.y) - walk.middle;
+    let is_up = offset < vec4(0.0);
+    let change = select(vec4(down.x), vec4(up.x), is_up) + select(vec4(down.y), vec4(up.y), is_up) * offset;
+    let noise = walk.middle.x + walk.middle.y * offset + change * share;
     // The weight is already in, so a fold must keep its sign.
-    let weighted = select(noise, with_sign(abs(noise), bitcast<u32>(weight)), style.folded);
-    return select(0.0, weighted, u32(place) < u32(ROW_CELL));
+    return select(noise, abs(noise) * sign(walk.weight), style.folded);
 }
 
-fn cell_rows(style: Style, first: i32, stride: i32, top: vec2<f32>, change: vec2<f32>, weight: f32) -> vec4<f32> {
-    return vec4(
-        cell_row(style, first, top, change, weight),
-        cell_row(style, first + stride, top, change, weight),
-        cell_row(style, first + 2 * stride, top, change, weight),
-        cell_row(style, first + 3 * stride, top, change, weight),
-    );
-}
-
-// Adds the noise between two weighted lattice rows to those rows of the strip that lie between them.
-fn add_cell(style: Style, sums: Strip, first: i32, stride: i32, top: vec2<f32>, bottom: vec2<f32>, weight: f32) -> Strip {
-    let change = vec2(bottom.x - bottom.y, bottom.y) - top;
-    return sums + Strip(
-        cell_rows(style, first, stride, top, change, weight),
-        cell_rows(style, first + 4 * stride, stride, top, change, weight),
-        cell_rows(style, first + 8 * stride, stride, top, change, weight),
-        cell_rows(style, first + 12 * stride, stride, top, change, weight),
-    );
+fn walked_on(before: Walk, below: vec2<f32>) -> Walk {
+    var walk = before;
+    walk.first += 4.0 * walk.stride;
+    let crossed = walk.first >= 0.0;
+    walk.first -= f32(crossed);
+    walk.site.y.cell = wrap_cell(walk.site.y.cell + u32(crossed), walk.site.y.period);
+    walk.above = select(walk.above, walk.middle, crossed);
+    walk.middle = select(walk.middle, below, crossed);
+    return walk;
 }

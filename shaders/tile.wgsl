@@ -15,8 +15,8 @@ struct Tile {
     walk_limit: u32,
     // z and w.
     slice: vec4<u32>,
-    // From one strip to the next.
-    strip_ticks: Ticks,
+    // From one row to the next, as a share of a turn.
+    row_turns: f32,
     // In samples.
     output_first: u32,
     output_stride: u32,
@@ -25,19 +25,20 @@ struct Tile {
 @group(0) @binding(1) var<uniform> tile: Tile;
 @group(0) @binding(2) var<storage, read_write> output: array<f32>;
 
-fn grid_position(column: u32, row: u32) -> Position {
-    let x = advance(tile.first_x, tile.stride_x, column).yz;
-    let y = advance(tile.first_y, tile.stride_y, row).yz;
-    return Position(x, y, tile.slice.xy, tile.slice.zw);
+fn grid_position(piece: Tile, column: u32, row: u32) -> Position {
+    let x = advance(piece.first_x, piece.stride_x, column).yz;
+    let y = advance(piece.first_y, piece.stride_y, row).yz;
+    return Position(x, y, piece.slice.xy, piece.slice.zw);
 }
 
-// The sample's number among those of the tile. Rows that are not stored borrow the nearest one's.
-fn sample_index(column: u32, stored_row: u32) -> u32 {
-    return min(stored_row, tile.height - 1u) * tile.width + column;
+// The number of the sample at a stored column and row. Places outside the tile borrow one inside it.
+fn sample_index(piece: Tile, at: vec2<u32>) -> u32 {
+    return min(at.y, piece.height - 1u) * piece.width + min(at.x, piece.width - 1u);
 }
 
-fn store(column: u32, stored_row: u32, value: f32) {
-    if stored_row < tile.height {
-        output[tile.output_first + stored_row * tile.output_stride + column] = value;
+fn store(piece: Tile, at: vec2<u32>, value: f32) {
+    let index = piece.output_first + at.y * piece.output_stride + at.x;
+    if (at.x < piece.width) & (at.y < piece.height) {
+        output[index] = value;
     }
 }

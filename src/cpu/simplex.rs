@@ -88,9 +88,12 @@ fn add_cubic_points<S: Simd>(simd: S, style: &Style, site: &Site<S>, centred: u3
         [(ranks[0].max(ranks[1]), ranks[0].min(ranks[1])), (ranks[2].max(ranks[3]), ranks[2].min(ranks[3]))];
     let middle = [high_a.min(high_b), low_a.max(low_b)];
     let [first, second, third] = [high_a.max(high_b), middle[0].max(middle[1]), middle[0].min(middle[1])];
-    let both = (first.bitcast::<Floats<S>>() + second.bitcast::<Floats<S>>() - third.bitcast::<Floats<S>>()).simd_gt(0.5);
+    let both =
+        (first.bitcast::<Floats<S>>() + second.bitcast::<Floats<S>>() - third.bitcast::<Floats<S>>()).simd_gt(0.5);
     let never = word(simd, u32::MAX);
-    for [one, other] in [[never, never], [first, never], [second, never], [both.select(first, third), both.select(second, third)]] {
+    for [one, other] in
+        [[never, never], [first, never], [second, never], [both.select(first, third), both.select(second, third)]]
+    {
         let (mut steps, mut from_point) = (nearest, offset);
         for axis in 0..4 {
             let moved = (ranks[axis].simd_eq(one) | ranks[axis].simd_eq(other)).select(onward[axis], zero);

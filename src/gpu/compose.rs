@@ -31,7 +31,10 @@ fn noise_named(name: &str) -> &'static str {
 /// How a kernel finds its samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kernel {
-    Strips,
+    /// `paired` gives each invocation two columns, which takes twice the registers.
+    Strips {
+        paired: bool,
+    },
     Pointwise,
     Points,
 }
@@ -40,17 +43,16 @@ impl Kernel {
     /// The fastest kernel for a grid.
     pub fn for_grid(plan: &Plan) -> Self {
         let sources = plan.steps.iter().filter(|step| matches!(step, Step::Fractal { .. } | Step::Island { .. }));
-        if strips(plan).is_empty() || sources.count() > MOST_SOURCES_IN_A_STRIP {
-            Self::Pointwise
-        } else {
-            Self::Strips
+        match (strips(plan).len(), sources.count()) {
+            (1.., sources @ ..=MOST_SOURCES_IN_A_STRIP) => Self::Strips { paired: sources == 1 },
+            _ => Self::Pointwise,
         }
     }
 
     /// Columns and rows that one workgroup covers.
     pub fn footprint(self) -> [u32; 2] {
         match self {
-            Self::Strips => [64, super::uniforms::STRIP_ROWS],
+            Self::Strips { paired } => [if paired { 128 } else { 64 }, super::uniforms::STRIP_ROWS],
             Self::Pointwise => [32, 4],
             Self::Points => [128, 1],
         }
@@ -72,18 +74,18 @@ fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
 pub(super) fn kernel(plan: &Plan, numbers: &Numbers, kernel: Kernel, numbers_fit_a_uniform: bool) -> String {
     let space = if numbers_fit_a_uniform { "uniform" } else { "storage, read" };
     let mut wgsl = format!("@group(0) @binding(0) var<{space}> numbers: array<vec4<u32>, {}>;\n", numbers.rows.len());
-    let strips = if kernel == Kernel::Strips { strips(plan) } else { Vec::new() };
+    let strips = if matches!(kernel, Kernel::Strips { .. }) { strips(plan) } else { Vec::new() };
     wgsl += &library(plan);
     wgsl += shader!("tile");
     if !plan.diamond_squares.is_empty() {
         wgsl += shader!("made");
     }
-    if kernel == Kernel::Strips {
-        wgsl += &strip_functions(&strips, numbers);
+    if let Kernel::Strips { paired } = kernel {
+        wgsl += &strip_functions(&strips, numbers, paired);
     }
     wgsl += &graph(plan, numbers, &strips);
     wgsl + match kernel {
-        Kernel::Strips => shader!("kernel_strips"),
+        Kernel::Strips { .. } => shader!("kernel_strips"),
         Kernel::Pointwise => shader!("kernel_pointwise"),
         Kernel::Points => shader!("kernel_points"),
     }
@@ -118,34 +120,30 @@ fn instantiate(templates: BTreeSet<(&str, &str)>) -> String {
     templates.into_iter().map(|(noise, file)| format!("\n{}", file.replace("NOISE", noise))).collect()
 }
 
-fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers) -> String {
-    let list = |item: &dyn Fn(usize, usize, &Fractal) -> String| {
-        strips.iter().enumerate().map(|(slot, &(step, fractal))| item(slot, step, fractal) + ", ").collect::<String>()
+fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool) -> String {
+    let call = |&(step, fractal): &(usize, &Fractal)| {
+        format!("{}_strips({}, {}u, piece, column, row), ", fractal.noise, style(&fractal.style), numbers.starts[step])
     };
-    let made = list(&|_, step, fractal| {
-        format!("{}_strip({}, {}u, column, row)", fractal.noise, style(&fractal.style), numbers.starts[step])
-    });
-    let rotated = list(&|slot, _, _| format!("rotated_strip(strips[{slot}], 0.0)"));
     format!(
-        "{}{}\nalias Strips = array<Strip, {}>;\n\
-         fn strips_at(column: u32, row: u32) -> Strips {{ return Strips({made}); }}\n\
-         fn next_rows(strips: Strips) -> Strips {{ return Strips({rotated}); }}\n",
+        "{}{}\nconst PAIRED_STRIPS = {paired};\nalias Fields = array<Strips, {}>;\n\
+         fn fields_at(piece: Tile, column: u32, row: u32) -> Fields {{ return Fields({}); }}\n",
         shader!("strip_rows"),
         instantiate(strips.iter().map(|(_, fractal)| (fractal.noise, shader!("strip"))).collect()),
         strips.len(),
+        strips.iter().map(call).collect::<String>(),
     )
 }
 
 /// The function `evaluate`: one line for each step.
 pub(super) fn graph(plan: &Plan, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
-    let strips_parameter = if strips.is_empty() { "" } else { ", strips: Strips" };
+    let strips_parameter = if strips.is_empty() { "" } else { ", fields: Fields, right: bool, row: u32" };
     let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
     let mut wgsl =
         format!("\nfn evaluate(map: Position, index: u32{strips_parameter}) -> f32 {{\n    let p0 = {unwarped};\n");
     for (index, (step, at)) in plan.steps.iter().zip(&numbers.starts).enumerate() {
         let value = match step {
             Step::Fractal { place, fractal } => match strips.iter().position(|&(step, _)| step == index) {
-                Some(slot) => format!("clamp(strips[{slot}][0][0], -1.0, 1.0)"),
+                Some(slot) => format!("strip_value(fields[{slot}], right, row)"),
                 None => format!("{}_fractal({}, {at}u, p{place})", fractal.noise, style(&fractal.style)),
             },
             Step::Island { place, island } => {

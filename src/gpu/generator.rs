@@ -252,7 +252,7 @@ impl Generator {
             .program
             .bind(self.device(), resources.into_iter().chain(input.map(wgpu::Buffer::as_entire_binding)));
         pass.set_bind_group(0, &bindings, &[]);
-        let rows = tile.height + if prepared.kernel == Kernel::Strips { tile.skipped_rows } else { 0 };
+        let rows = tile.height + if matches!(prepared.kernel, Kernel::Strips { .. }) { tile.skipped_rows } else { 0 };
         dispatch(pass, &prepared.program.pipelines[0], [tile.width, rows], prepared.kernel.footprint());
         Ok(())
     }

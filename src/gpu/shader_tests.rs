@@ -101,7 +101,7 @@ fn a_graph_keeps_strips_for_unwarped_noise_and_evaluates_a_shared_node_once() {
     );
     let wgsl = kernel(&recipe.unwrap(), None);
     // The node itself and the warp's two offsets are strips; only the pushed copy is pointwise.
-    assert_eq!(wgsl.matches("perlin_strip(Style(").count(), 3);
+    assert_eq!(wgsl.matches("perlin_strips(Style(").count(), 3);
     assert_eq!(wgsl.matches("perlin_fractal(Style(").count(), 1);
 }
 

@@ -38,10 +38,10 @@ uniform! {
         stride_y: [u32; 3],
         walk_limit: u32,
         slice: [u32; 4],
-        strip_ticks: [u32; 2],
+        row_turns: f32,
         output_first: u32,
         output_stride: u32,
-    } padding: 0
+    } padding: 1
 }
 
 uniform! {
@@ -78,7 +78,7 @@ impl Tile {
         let ([width, height], skipped_rows) = (region.size(), region.row_phase(STRIP_ROWS));
         let grid = space.grid(&region.window([0, -(skipped_rows as i32)], region.size()));
         let [x, y] = grid.rulers;
-        let [_, low, high] = words(y.step.wrapping_mul(STRIP_ROWS.into()));
+        let circle = space.map_circles()[1];
         Self {
             first_x: words(x.first),
             width,
@@ -87,25 +87,21 @@ impl Tile {
             first_y: words(y.first),
             skipped_rows,
             stride_y: words(y.step),
-            walk_limit: walk_limit(space.map_circles()[1], region.step(), y.step as u64 == 0),
+            walk_limit: walk_limit(circle, region.step(), y.step as u64 == 0),
             slice: ticks(grid.slice),
-            strip_ticks: [low, high],
+            row_turns: (region.step() / circle) as f32,
             output_first: 0,
             output_stride: width,
-            padding: [],
+            padding: [0],
         }
     }
 }
 
-/// The most cells round y for which a strip is walked: where a row is at most half a cell.
+/// The most cells round y for which a strip is walked: where a cell is at least four rows tall.
 fn walk_limit(circle: f64, step: f64, step_is_whole_ticks: bool) -> u32 {
     // A walk spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
     const SMALLEST_ROUNDED_CELL: f64 = 1.0 / 8.0;
-    let rows_a_turn = circle / step;
-    if rows_a_turn <= f64::from(2 * STRIP_ROWS) {
-        return 0;
-    }
     let rounding_shows = circle == OPEN_CIRCLE && !step_is_whole_ticks;
-    let most = if rounding_shows { circle / SMALLEST_ROUNDED_CELL } else { f64::INFINITY };
-    Cells::nearest((rows_a_turn / 2.0).min(most), 1.0).packed()
+    let smallest_cell = if rounding_shows { SMALLEST_ROUNDED_CELL.max(4.0 * step) } else { 4.0 * step };
+    if smallest_cell > circle { 0 } else { Cells::nearest((circle / smallest_cell).floor(), 1.0).packed() }
 }

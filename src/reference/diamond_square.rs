@@ -88,16 +88,27 @@ mod tests {
         let mut map = vec![vec![f64::NAN; last as usize + 1]; last as usize + 1];
         let points = |spacing: i32| (0..=last / spacing).flat_map(move |y| (0..=last / spacing).map(move |x| (x, y)));
         for (x, y) in points(SIDE) {
-            map[(y * SIDE) as usize][(x * SIDE) as usize] = corners.map_or(offset(SIDE, x * SIDE, y * SIDE), |given| given[(x + 2 * y) as usize]);
+            map[(y * SIDE) as usize][(x * SIDE) as usize] =
+                corners.map_or(offset(SIDE, x * SIDE, y * SIDE), |given| given[(x + 2 * y) as usize]);
         }
         for half in [16, 8, 4, 2, 1] {
             let diamond = (2, [(-1, -1), (1, -1), (-1, 1), (1, 1)]);
             let square = (1, [(-1, 0), (1, 0), (0, -1), (0, 1)]);
             for (odd_coordinates, around) in [diamond, square] {
                 for (x, y) in points(half).filter(|(x, y)| x % 2 + y % 2 == odd_coordinates) {
-                    let place = |at: i32| if wraps { Some((at * half).rem_euclid(last) as usize) } else { usize::try_from(at * half).ok() };
-                    let neighbours: Vec<f64> = around.iter().filter_map(|(dx, dy)| map.get(place(y + dy)?)?.get(place(x + dx)?).copied()).collect();
-                    map[(y * half) as usize][(x * half) as usize] = neighbours.iter().sum::<f64>() / neighbours.len() as f64 + offset(half, x * half, y * half);
+                    let place = |at: i32| {
+                        if wraps {
+                            Some((at * half).rem_euclid(last) as usize)
+                        } else {
+                            usize::try_from(at * half).ok()
+                        }
+                    };
+                    let neighbours: Vec<f64> = around
+                        .iter()
+                        .filter_map(|(dx, dy)| map.get(place(y + dy)?)?.get(place(x + dx)?).copied())
+                        .collect();
+                    map[(y * half) as usize][(x * half) as usize] =
+                        neighbours.iter().sum::<f64>() / neighbours.len() as f64 + offset(half, x * half, y * half);
                 }
             }
         }
@@ -107,11 +118,19 @@ mod tests {
     #[test]
     fn every_backend_equals_the_naive_algorithm_for_all_three_edges() {
         // For endless edges, the middle square of five by five is too far from the array's border to feel it.
-        let cases = [("edges = 'average', corners = [0.1, 0.2, -0.3, 0.4]", 1, Some([0.1, 0.2, -0.3, 0.4])), ("edges = 'average'", 1, None), ("edges = 'wrap'", 1, None), ("edges = 'endless'", 5, None)];
+        let cases = [
+            ("edges = 'average', corners = [0.1, 0.2, -0.3, 0.4]", 1, Some([0.1, 0.2, -0.3, 0.4])),
+            ("edges = 'average'", 1, None),
+            ("edges = 'wrap'", 1, None),
+            ("edges = 'endless'", 5, None),
+        ];
         for (keys, roots, corners) in cases {
-            let recipe = Recipe::from_toml(&format!("nodes.n = {{ type = 'diamond_square', size = {SIDE}, hurst = 0.6, {keys} }}"));
+            let recipe = Recipe::from_toml(&format!(
+                "nodes.n = {{ type = 'diamond_square', size = {SIDE}, hurst = 0.6, {keys} }}"
+            ));
             let terrain = Terrain::new(&recipe.unwrap()).unwrap();
-            let (expected, first) = (naive(&terrain, roots, corners, keys.contains("wrap")), (roots / 2 * SIDE) as usize);
+            let (expected, first) =
+                (naive(&terrain, roots, corners, keys.contains("wrap")), (roots / 2 * SIDE) as usize);
             for kind in [BackendKind::Gpu, BackendKind::Cpu, BackendKind::Reference] {
                 let region = Region::new([33, 33]).with_origin([first as f64; 2]);
                 let found = Backend::open(kind).unwrap().with_tile(13).generate(&terrain, &region).unwrap();

@@ -40,7 +40,10 @@ pub fn evidence(name: &str) -> PathBuf {
 
 pub fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, |most, difference| if difference > most || difference.is_nan() { difference } else { most })
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).abs())
+        .fold(0.0, |most, difference| if difference > most || difference.is_nan() { difference } else { most })
 }
 
 /// On failure, writes both maps and their difference side by side as a picture.
@@ -108,7 +111,12 @@ pub fn decode_png(bytes: &[u8]) -> Picture {
         png::BitDepth::Sixteen => pixels.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect(),
         _ => pixels.into_iter().map(u16::from).collect(),
     };
-    Picture { size: [info.width, info.height], channels: info.color_type.samples(), bits: info.bit_depth as u8, samples }
+    Picture {
+        size: [info.width, info.height],
+        channels: info.color_type.samples(),
+        bits: info.bit_depth as u8,
+        samples,
+    }
 }
 
 pub fn floats(bytes: &[u8]) -> Vec<f32> {

@@ -24,7 +24,9 @@ const SOURCE_ERROR: f64 = 1e-5;
 fn node(kind: u8, [p, q]: [f64; 2], inputs: [(String, Traits); 3]) -> (Node, Traits) {
     let [(a, ta), (b, tb), (c, tc)] = inputs;
     let source = |node: Node| (node, Traits { error: SOURCE_ERROR, slope: 0.6, size: 1.0 });
-    let through = |node: Node, gain: f64, size: f64| (node, Traits { error: gain * ta.error + 1e-6 * size, slope: gain * ta.slope, size });
+    let through = |node: Node, gain: f64, size: f64| {
+        (node, Traits { error: gain * ta.error + 1e-6 * size, slope: gain * ta.slope, size })
+    };
     let both = |node: Node, gain: f64, size: f64| {
         (node, Traits { error: gain * (ta.error + tb.error) + 1e-6 * size, slope: gain * (ta.slope + tb.slope), size })
     };
@@ -41,7 +43,11 @@ fn node(kind: u8, [p, q]: [f64; 2], inputs: [(String, Traits); 3]) -> (Node, Tra
         8 => both(Min::new().inputs([a, b]).into(), 1.0, larger),
         9 => both(Max::new().inputs([a, b]).into(), 1.0, larger),
         10 => {
-            let traits = Traits { error: ta.error + tb.error + 2.0 * larger * tc.error, slope: ta.slope + tb.slope + 2.0 * larger * tc.slope, size: larger };
+            let traits = Traits {
+                error: ta.error + tb.error + 2.0 * larger * tc.error,
+                slope: ta.slope + tb.slope + 2.0 * larger * tc.slope,
+                size: larger,
+            };
             (Mix::new().a(a).b(b).mask(c).into(), traits)
         }
         11 => through(Remap::new().input(a).to([p, -q]).into(), 1.0, ta.size + 1.0),
@@ -52,7 +58,8 @@ fn node(kind: u8, [p, q]: [f64; 2], inputs: [(String, Traits); 3]) -> (Node, Tra
         16 => through(Terrace::new().input(a).steps(1.0 + 8.0 * p).sharpness(0.5 * q).into(), 3.0, ta.size + 1.0),
         _ => {
             let strength = 30.0 * q;
-            let traits = Traits { error: ta.error + 1e-6 * strength * ta.slope, slope: ta.slope * (1.0 + 0.3 * strength), ..ta };
+            let traits =
+                Traits { error: ta.error + 1e-6 * strength * ta.slope, slope: ta.slope * (1.0 + 0.3 * strength), ..ta };
             (Warp::new().input(a).strength(strength).scale(scale).into(), traits)
         }
     }
@@ -109,7 +116,9 @@ fn presets_agree_between_backends_and_stay_in_range() {
 
 #[test]
 fn a_warp_is_as_precise_far_out_as_near() {
-    let terrain = terrain("[nodes]\nn = { type = 'perlin', scale = 64, octaves = 6 }\nw = { type = 'warp', input = 'n', strength = 40 }");
+    let terrain = terrain(
+        "[nodes]\nn = { type = 'perlin', scale = 64, octaves = 6 }\nw = { type = 'warp', input = 'n', strength = 40 }",
+    );
     for origin in [[0.0; 2], [1e12, -1e12]] {
         let region = Region::new([64, 64]).with_origin(origin);
         let expected = REFERENCE.generate(&terrain, &region).unwrap();
@@ -122,8 +131,17 @@ fn a_warp_is_as_precise_far_out_as_near() {
 #[test]
 fn a_graph_too_large_for_a_uniform_still_runs() {
     let names: Vec<String> = (0..90).map(|index| format!("n{index}")).collect();
-    let with_noise = |recipe: Recipe, (name, seed): (&String, u64)| recipe.with_node(name, ValueNoise::new().scale(9.0).seed(seed));
-    let terrain = Terrain::new(&names.iter().zip(0..).fold(Recipe::new(), with_noise).with_node("top", Max::new().inputs(names))).unwrap();
+    let with_noise =
+        |recipe: Recipe, (name, seed): (&String, u64)| recipe.with_node(name, ValueNoise::new().scale(9.0).seed(seed));
+    let terrain =
+        Terrain::new(&names.iter().zip(0..).fold(Recipe::new(), with_noise).with_node("top", Max::new().inputs(names)))
+            .unwrap();
     let region = Region::new([20, 20]);
-    assert_close("large graph", &GPU.generate(&terrain, &region).unwrap(), &REFERENCE.generate(&terrain, &region).unwrap(), 20, TOLERANCE);
+    assert_close(
+        "large graph",
+        &GPU.generate(&terrain, &region).unwrap(),
+        &REFERENCE.generate(&terrain, &region).unwrap(),
+        20,
+        TOLERANCE,
+    );
 }

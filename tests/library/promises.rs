@@ -41,7 +41,13 @@ fn backends_agree_near_and_far(case: &Case) {
         let expected = REFERENCE.generate(&case.terrain, &region).unwrap();
         for backend in [&*GPU, &*CPU] {
             let what = format!("{} on {} at {:?}", case.name, backend.kind(), region.origin());
-            assert_close(&what, &backend.generate(&case.terrain, &region).unwrap(), &expected, region.size()[0], TOLERANCE);
+            assert_close(
+                &what,
+                &backend.generate(&case.terrain, &region).unwrap(),
+                &expected,
+                region.size()[0],
+                TOLERANCE,
+            );
         }
     }
     let corner = REFERENCE.generate(&case.terrain, &regions[4]).unwrap()[31 + 3];
@@ -52,12 +58,27 @@ fn backends_agree_near_and_far(case: &Case) {
 fn pieces_have_no_seams(what: &str, case: &Case, backend: &Backend) {
     let generate = |region: Region| backend.generate(&case.terrain, &region).unwrap();
     let awkward = window([45, 39], [-7.3, 55.1], 0.37);
-    assert_same_bits(what, &backend.clone().with_tile(19).generate(&case.terrain, &awkward).unwrap(), &generate(awkward));
+    assert_same_bits(
+        what,
+        &backend.clone().with_tile(19).generate(&case.terrain, &awkward).unwrap(),
+        &generate(awkward),
+    );
     for start in [-8.0, 1e12 - 64.0] {
         let fine = generate(window([49, 49], [start; 2], 0.5));
-        assert_same_bits(what, &generate(window([23, 29], [start + 5.5, start + 9.5], 0.5)), &crop(&fine, 49, [11, 19], [23, 29]));
-        let every_eighth: Vec<f32> = fine.chunks(49).step_by(8).flat_map(|row| row.iter().step_by(8)).copied().collect();
-        assert_close(&format!("{what} coarse"), &generate(window([7, 7], [start; 2], 4.0)), &every_eighth, 7, TOLERANCE);
+        assert_same_bits(
+            what,
+            &generate(window([23, 29], [start + 5.5, start + 9.5], 0.5)),
+            &crop(&fine, 49, [11, 19], [23, 29]),
+        );
+        let every_eighth: Vec<f32> =
+            fine.chunks(49).step_by(8).flat_map(|row| row.iter().step_by(8)).copied().collect();
+        assert_close(
+            &format!("{what} coarse"),
+            &generate(window([7, 7], [start; 2], 4.0)),
+            &every_eighth,
+            7,
+            TOLERANCE,
+        );
     }
 }
 
@@ -65,7 +86,8 @@ fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>) {
     let [width, height] = WORLD;
     let patch = |x: f64, y: f64| generate(window([24, 17], [x, y], 1.0));
     let upside_down = |map: Vec<f32>| -> Vec<f32> { map.chunks(24).rev().flatten().copied().collect() };
-    let close = |relation: &str, a: Vec<f32>, b: Vec<f32>| assert_close(&format!("{what} {relation}"), &a, &b, 24, TOLERANCE);
+    let close =
+        |relation: &str, a: Vec<f32>, b: Vec<f32>| assert_close(&format!("{what} {relation}"), &a, &b, 24, TOLERANCE);
     if case.wrap == Wrap::None {
         return;
     }
@@ -101,7 +123,9 @@ fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>) {
 fn wraps_keep_their_contrast_and_far_is_as_lively_as_near() {
     for noise in ["perlin", "simplex", "value", "cellular"] {
         let contrast = |wrap: &str, origin: [f64; 2], size: [u32; 2]| {
-            let terrain = terrain(&format!("world = {{ size = [4001, 777], wrap = '{wrap}' }}\nnodes.n = {{ type = '{noise}', scale = 3.3 }}"));
+            let terrain = terrain(&format!(
+                "world = {{ size = [4001, 777], wrap = '{wrap}' }}\nnodes.n = {{ type = '{noise}', scale = 3.3 }}"
+            ));
             deviation(&CPU.generate(&terrain, &window(size, origin, 1.0)).unwrap())
         };
         let plain = contrast("none", [0.0; 2], [512, 256]);
@@ -117,13 +141,22 @@ fn wraps_keep_their_contrast_and_far_is_as_lively_as_near() {
 
 #[test]
 fn wraps_are_exact_for_any_scale_lacunarity_and_world_size() {
-    for (size, scale, lacunarity) in [([1.0, 0.7], 0.3, 2.0), ([333.3, 77.7], 1e4, 3.1), ([4e7, 2e7], 11.0, 1.3), ([1e12, 1e3], 1e5, 16.0)] {
+    for (size, scale, lacunarity) in
+        [([1.0, 0.7], 0.3, 2.0), ([333.3, 77.7], 1e4, 3.1), ([4e7, 2e7], 11.0, 1.3), ([1e12, 1e3], 1e5, 16.0)]
+    {
         let node = Perlin::new().scale(scale).lacunarity(lacunarity).octaves(12);
         let terrain = Terrain::new(&Recipe::new().with_size(size).with_wrap(Wrap::Poles).with_node("n", node)).unwrap();
         let region = |x: f64| window([9, 9], [x, -4.0 / 64.0], 1.0 / 64.0);
         for backend in backends() {
             let here = backend.generate(&terrain, &region(0.0)).unwrap();
-            let opposite: Vec<f32> = backend.generate(&terrain, &region(size[0] / 2.0)).unwrap().chunks(9).rev().flatten().copied().collect();
+            let opposite: Vec<f32> = backend
+                .generate(&terrain, &region(size[0] / 2.0))
+                .unwrap()
+                .chunks(9)
+                .rev()
+                .flatten()
+                .copied()
+                .collect();
             assert_close("period", &backend.generate(&terrain, &region(-size[0])).unwrap(), &here, 9, TOLERANCE);
             assert_close("pole", &opposite, &here, 9, TOLERANCE);
         }
@@ -133,7 +166,12 @@ fn wraps_are_exact_for_any_scale_lacunarity_and_world_size() {
 #[test]
 fn backends_agree_at_extreme_scales_steps_and_octaves() {
     for scale in [1e-4, 0.011, 1.0, 300.0, 7e6, 1e10] {
-        for (keys, step) in [("octaves = 24, gain = 1", 1.0), ("octaves = 1", scale / 7.3), ("octaves = 9, lacunarity = 16", 1e-6), ("octaves = 5", 3e9)] {
+        for (keys, step) in [
+            ("octaves = 24, gain = 1", 1.0),
+            ("octaves = 1", scale / 7.3),
+            ("octaves = 9, lacunarity = 16", 1e-6),
+            ("octaves = 5", 3e9),
+        ] {
             let terrain = terrain(&format!("nodes.n = {{ type = 'perlin', scale = {scale:e}, {keys} }}"));
             let region = window([35, 50], [-0.1, -0.3], step);
             let expected = REFERENCE.generate(&terrain, &region).unwrap();
@@ -159,14 +197,27 @@ fn threads_never_change_a_bit() {
 
 #[test]
 fn batches_of_points_agree_with_the_point_query() {
-    let points: Vec<[f64; 4]> = (0..100).map(|index| [1.7, -9.1, 0.3, 5.0].map(|along| along * f64::from(index - 50).powi(3) * 7e5)).collect();
-    for case in cases().iter().filter(|case| case.wrap == Wrap::Poles && case.name.contains("dimensions") || case.name.contains("  ")) {
+    let points: Vec<[f64; 4]> =
+        (0..100).map(|index| [1.7, -9.1, 0.3, 5.0].map(|along| along * f64::from(index - 50).powi(3) * 7e5)).collect();
+    for case in cases()
+        .iter()
+        .filter(|case| case.wrap == Wrap::Poles && case.name.contains("dimensions") || case.name.contains("  "))
+    {
         let expected: Vec<f32> = points.iter().map(|&point| case.terrain.sample(point).unwrap()).collect();
         for backend in backends() {
             let mut values = vec![0.0; points.len()];
             match backend.fill_points(&case.terrain, &points, &mut values) {
-                Ok(()) => assert_close(&format!("{} points on {}", case.name, backend.kind()), &values, &expected, 10, TOLERANCE),
-                Err(error) => assert!(backend.kind() == BackendKind::Gpu && error.to_string().contains("diamond_square needs a pass"), "{error}"),
+                Ok(()) => assert_close(
+                    &format!("{} points on {}", case.name, backend.kind()),
+                    &values,
+                    &expected,
+                    10,
+                    TOLERANCE,
+                ),
+                Err(error) => assert!(
+                    backend.kind() == BackendKind::Gpu && error.to_string().contains("diamond_square needs a pass"),
+                    "{error}"
+                ),
             }
         }
     }
@@ -180,9 +231,21 @@ fn missing_coordinates_are_zero_and_bad_ones_are_refused() {
         backend.fill_points(&terrain, &[[2.5]], &mut found[0]).unwrap();
         backend.fill_points(&terrain, &[[2.5, 0.0]], &mut found[1]).unwrap();
         backend.fill_points(&terrain, &[[2.5, 0.0, 0.0]], &mut found[2]).unwrap();
-        assert_close("short points", found.as_flattened(), &[terrain.sample([2.5, 0.0, 0.0, 0.0]).unwrap(); 3], 3, TOLERANCE);
+        assert_close(
+            "short points",
+            found.as_flattened(),
+            &[terrain.sample([2.5, 0.0, 0.0, 0.0]).unwrap(); 3],
+            3,
+            TOLERANCE,
+        );
         for bad in [f64::NAN, f64::INFINITY, 2e12] {
-            assert!(backend.fill_points(&terrain, &[[0.0, bad]], &mut [0.0]).unwrap_err().to_string().contains("the limit is"));
+            assert!(
+                backend
+                    .fill_points(&terrain, &[[0.0, bad]], &mut [0.0])
+                    .unwrap_err()
+                    .to_string()
+                    .contains("the limit is")
+            );
         }
         assert!(backend.fill_points(&terrain, &[[0.0]], &mut [0.0; 2]).unwrap_err().is_bad_input());
     }

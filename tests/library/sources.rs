@@ -13,7 +13,8 @@ pub struct Case {
 }
 
 fn is_source(node_type: &NodeType) -> bool {
-    node_type.parameters().iter().any(|key| key.name() == "seed") && node_type.parameters().iter().all(|key| key.kind() != ParameterKind::Input)
+    node_type.parameters().iter().any(|key| key.name() == "seed")
+        && node_type.parameters().iter().all(|key| key.kind() != ParameterKind::Input)
 }
 
 /// The type's defaults, then each other choice and each other number of dimensions.
@@ -21,7 +22,9 @@ fn variants(node_type: &NodeType) -> Vec<Vec<String>> {
     let mut variants = vec![vec![]];
     for key in node_type.parameters() {
         match key.kind() {
-            ParameterKind::Choice(words) => variants.extend(words[1..].iter().map(|word| vec![format!("{}={word}", key.name())])),
+            ParameterKind::Choice(words) => {
+                variants.extend(words[1..].iter().map(|word| vec![format!("{}={word}", key.name())]))
+            }
             ParameterKind::Whole(limits) if key.name() == "dimensions" => {
                 let counts = (limits.valid[0] as u32..=limits.valid[1] as u32).filter(|&count| count != 2);
                 variants.extend(counts.map(|count| vec![format!("dimensions={count}")]));
@@ -45,7 +48,10 @@ fn is_meaningless(type_name: &str, wrap: Wrap, keys: &[String]) -> bool {
     let has = |key: &str| keys.iter().any(|given| given == key);
     match wrap {
         Wrap::Sphere => {
-            type_name == "diamond_square" || has("dimensions=1") || has("dimensions=4") || (type_name == "cellular" && has("dimensions=3"))
+            type_name == "diamond_square"
+                || has("dimensions=1")
+                || has("dimensions=4")
+                || (type_name == "cellular" && has("dimensions=3"))
         }
         Wrap::Poles => has("edges=average") || has("edges=wrap"),
         Wrap::X | Wrap::Torus => has("edges=average"),
@@ -56,16 +62,32 @@ fn is_meaningless(type_name: &str, wrap: Wrap, keys: &[String]) -> bool {
 pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for node_type in NodeType::all().iter().filter(|node_type| is_source(node_type)) {
-        for (keys, &wrap) in variants(node_type).iter().flat_map(|keys| Wrap::ALL.iter().map(move |wrap| (keys, wrap))) {
-            let mut recipe = Recipe::new().with_seed(11).with_size(WORLD).with_wrap(wrap).with_node("source", Node::new(node_type));
+        for (keys, &wrap) in variants(node_type).iter().flat_map(|keys| Wrap::ALL.iter().map(move |wrap| (keys, wrap)))
+        {
+            let mut recipe =
+                Recipe::new().with_seed(11).with_size(WORLD).with_wrap(wrap).with_node("source", Node::new(node_type));
             // Awkward numbers, for whichever of these keys the type has.
-            let awkward = ["scale=13.7", "octaves=2", "lacunarity=1.87", "gain=0.6", "z=-3.3", "w=1e9", "jitter=0.9", "size=16", "center=80,20"];
+            let awkward = [
+                "scale=13.7",
+                "octaves=2",
+                "lacunarity=1.87",
+                "gain=0.6",
+                "z=-3.3",
+                "w=1e9",
+                "jitter=0.9",
+                "size=16",
+                "center=80,20",
+            ];
             awkward.iter().for_each(|key| drop(recipe.assign(&format!("source.{key}"))));
             keys.iter().for_each(|key| recipe.assign(&format!("source.{key}")).unwrap());
             let (type_name, name) = (node_type.name(), format!("{} {} {wrap}", node_type.name(), keys.join(" ")));
             match Terrain::new(&recipe) {
-                Ok(terrain) if !is_meaningless(type_name, wrap, keys) => cases.push(Case { name, type_name, wrap, terrain }),
-                Err(error) if is_meaningless(type_name, wrap, keys) => assert!(error.to_string().contains("nodes.source"), "{error}"),
+                Ok(terrain) if !is_meaningless(type_name, wrap, keys) => {
+                    cases.push(Case { name, type_name, wrap, terrain })
+                }
+                Err(error) if is_meaningless(type_name, wrap, keys) => {
+                    assert!(error.to_string().contains("nodes.source"), "{error}")
+                }
                 outcome => panic!("{name}: {:?}", outcome.map(drop)),
             }
         }

@@ -56,20 +56,31 @@ fn one_octave_uses_most_of_its_range_and_is_not_clipped() {
     for noise in ["type = 'perlin'", "type = 'perlin', gradients = 'axes'", "type = 'simplex'", "type = 'value'"] {
         for (dimensions, reach) in [(1, 0.9), (2, 0.9), (3, 0.7), (4, 0.6)] {
             let terrain = terrain(&format!("nodes.n = {{ {noise}, dimensions = {dimensions}, scale = 1 }}"));
-            let slice = |index: i32| Region::new([512, 128]).with_step(0.37).with_slice(0.31 * f64::from(index), 0.47 * f64::from(index));
+            let slice = |index: i32| {
+                Region::new([512, 128]).with_step(0.37).with_slice(0.31 * f64::from(index), 0.47 * f64::from(index))
+            };
             let values: Vec<f32> = (0..16).flat_map(|index| CPU.generate(&terrain, &slice(index)).unwrap()).collect();
             let [low, high] = values.iter().fold([0f32; 2], |[low, high], &value| [low.min(value), high.max(value)]);
-            assert!(low < -reach && high > reach && low > -1.0 && high < 1.0, "{noise} in {dimensions}D: {low} to {high}");
+            assert!(
+                low < -reach && high > reach && low > -1.0 && high < 1.0,
+                "{noise} in {dimensions}D: {low} to {high}"
+            );
         }
     }
 }
 
 #[test]
 fn zeros_line_up_neither_with_whole_coordinates_nor_across_seeds() {
-    let noise = |seed: u64, scale: f64| Terrain::new(&Recipe::new().with_seed(seed).with_node("n", Perlin::new().scale(scale))).unwrap();
+    let noise = |seed: u64, scale: f64| {
+        Terrain::new(&Recipe::new().with_seed(seed).with_node("n", Perlin::new().scale(scale))).unwrap()
+    };
     for seed in 0..200 {
-        assert!(deviation(&CPU.generate(&noise(seed, 1.0), &Region::new([32, 32])).unwrap()) > 0.1, "scale 1 is flat for seed {seed}");
+        assert!(
+            deviation(&CPU.generate(&noise(seed, 1.0), &Region::new([32, 32])).unwrap()) > 0.1,
+            "scale 1 is flat for seed {seed}"
+        );
     }
-    let across_seeds = |x: f64| deviation(&(0..1000).map(|seed| noise(seed, 64.0).height(x, x).unwrap()).collect::<Vec<_>>());
+    let across_seeds =
+        |x: f64| deviation(&(0..1000).map(|seed| noise(seed, 64.0).height(x, x).unwrap()).collect::<Vec<_>>());
     assert!((across_seeds(0.0) / across_seeds(32.0) - 1.0).abs() < 0.15);
 }

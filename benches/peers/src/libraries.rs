@@ -61,6 +61,7 @@ pub fn blocks(library: &str, work: &str, noise: Noise) -> Blocks {
     }
 }
 
+/// FastNoise2 takes its points already in cells, so it is spared the scaling.
 pub fn points(library: &str, work: &str, noise: Noise) -> Points {
     let Noise { octaves, cell } = noise;
     match (library, work) {

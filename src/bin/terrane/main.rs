@@ -40,7 +40,9 @@ fn main() -> ExitCode {
 
 /// With no desktop session, Mesa's device-choosing layer prints errors about Wayland, and has nothing to choose by.
 fn quieten_mesa() {
-    if cfg!(target_os = "linux") && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].iter().all(|name| std::env::var_os(name).is_none()) {
+    if cfg!(target_os = "linux")
+        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].iter().all(|name| std::env::var_os(name).is_none())
+    {
         // SAFETY: no other thread has started yet.
         #[expect(unsafe_code)]
         unsafe {

@@ -1,0 +1,138 @@
+//! How time and memory grow: `cargo bench --bench scaling [-- SECTION…]`.
+//!
+//! The sections are diamond-square, embedding, memory and overlap. The last two need GNU time, and memory needs 25 GiB
+//! of free disk.
+
+mod support;
+
+use std::path::Path;
+use std::process::Command;
+
+use support::*;
+use terrane::{Backend, BackendKind, Generator, Region, Terrain};
+
+const FORMATS: [&str; 6] = ["png", "r16", "f32", "npy", "tif", "exr"];
+
+fn main() {
+    print_machine();
+    println!("\n| measure | found | limit |\n| --- | --- | --- |");
+    let sections: [(&str, fn()); 4] =
+        [("diamond-square", diamond_square), ("embedding", embedding), ("memory", memory), ("overlap", overlap)];
+    sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
+}
+
+fn row(measure: &str, found: f64, unit: &str, detail: &str, limit: f64) {
+    println!("| {measure} | {found:.2}{unit} {detail} | {limit}{unit} {} |", verdict(found <= limit));
+}
+
+fn ratio_row(measure: &str, [first, second]: [f64; 2], limit: f64) {
+    row(measure, first / second, "×", &format!("({:.3} ms, {:.3} ms)", first * 1e3, second * 1e3), limit);
+}
+
+fn diamond_square() {
+    let root = |size: u32| hills(&["hills.type=diamond_square", "hills.edges=average", &format!("hills.size={size}")]);
+    let (small, huge) = (root(1024), root(1 << 30));
+    for kind in [BackendKind::Gpu, BackendKind::Cpu] {
+        let backend = Backend::open(kind).expect("a backend");
+        let time = |terrain: &Terrain, side: u32, origin: f64| {
+            let (region, mut samples) =
+                (Region::new([side; 2]).with_origin([origin; 2]), vec![0.0; (side * side) as usize]);
+            best_seconds(|| backend.fill(terrain, &region, &mut samples).expect("a valid region"))
+        };
+        let [map, window, tenfold] = in_turns(
+            3,
+            [&mut || time(&small, 1024, 0.0), &mut || time(&huge, 1024, 7e8), &mut || time(&huge, 3238, 7e8)],
+        );
+        ratio_row(&format!("diamond-square, {kind}: 10× the samples"), [tenfold, window], 12.0);
+        ratio_row(&format!("diamond-square, {kind}: a 1024² window of 2³⁰, to a 1024² map"), [window, map], 2.0);
+    }
+}
+
+fn embedding() {
+    const CHUNKS: u32 = 16;
+    let kernels = Kernels::new(256 * 256);
+    let generator = Generator::new(&kernels.device);
+    let chunk = |index: u32| Region::new([256; 2]).with_origin([256.0 * f64::from(index), 0.0]);
+    for preset in ["hills", "world"] {
+        let (terrain, mut best) = (Terrain::preset(preset).expect("a preset"), [f64::MAX; 2]);
+        for _ in 0..50 {
+            let (mut encoder, mut commands) = (kernels.device.create_command_encoder(&Default::default()), None);
+            // wgpu does most of its encoding in `finish`, so that counts as recording.
+            let recording = seconds(|| {
+                (0..CHUNKS).for_each(|index| {
+                    generator.record(&mut encoder, &terrain, &chunk(index), &kernels.heights).expect("a valid target")
+                });
+                commands = Some(encoder.finish());
+            });
+            let running = seconds(|| kernels.finish(commands.expect("recorded")));
+            best = [best[0].min(recording / f64::from(CHUNKS)), best[1].min(running / f64::from(CHUNKS))];
+        }
+        ratio_row(&format!("recording a 256² chunk of {preset}, to running it"), best, 0.1);
+    }
+    let resident_after = |frames: u32| {
+        // A new terrain every frame, as when a number is animated.
+        (0..frames).for_each(|frame| kernels.run(&generator, &hills(&[&format!("seed={frame}")]), &chunk(frame)));
+        let status = std::fs::read_to_string("/proc/self/status").expect("Linux");
+        let kibibytes =
+            status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
+        kibibytes.expect("a resident size") / 1024.0
+    };
+    let (before, after) = (resident_after(500), resident_after(10_000));
+    row("memory gained over 10,000 frames", after - before, " MiB", &format!("(from {before:.0} MiB)"), 1.0);
+}
+
+struct Usage {
+    wall: f64,
+    cpu: f64,
+    mebibytes: f64,
+}
+
+/// Runs `terrane generate` under GNU time, and removes what it wrote.
+fn generate(args: &str, output: &str, threads: Option<&str>) -> Usage {
+    let (log, path) = (scratch("usage.txt"), if output == "-" { Path::new("-").to_owned() } else { scratch(output) });
+    let mut command = Command::new("time");
+    command
+        .args(["-f", "%U %S %M", "-o"])
+        .arg(&log)
+        .arg(env!("CARGO_BIN_EXE_terrane"))
+        .args(["generate", "hills", "--step", "1"]);
+    command.args(args.split_whitespace()).arg("-o").arg(&path).envs(threads.map(|count| ("RAYON_NUM_THREADS", count)));
+    let wall = process_seconds(command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null()));
+    std::fs::remove_file(&path).or_else(|_| std::fs::remove_dir_all(&path)).ok();
+    let numbers: Vec<f64> = std::fs::read_to_string(log)
+        .expect("a log")
+        .split_whitespace()
+        .map(|word| word.parse().expect("a number"))
+        .collect();
+    Usage { wall, cpu: numbers[0] + numbers[1], mebibytes: numbers[2] / 1024.0 }
+}
+
+fn memory() {
+    let peak = |what: &str, usage: &Usage| {
+        row(&format!("peak memory, {what}"), usage.mebibytes, " MiB", &format!("({:.1} s)", usage.wall), 512.0)
+    };
+    for format in FORMATS {
+        peak(&format!("32768² {format}"), &generate("--size 32768", &format!("map.{format}"), None));
+    }
+    peak("32768² colour png", &generate("--size 32768 --map color", "map.png", None));
+    peak("32768² r16, gpu", &generate("--size 32768 --backend gpu", "map.r16", None));
+    for (what, args, output) in
+        [("f32 to standard output", "--format f32", "-"), ("r16 tiles", "--format r16 --split 4096", "tiles")]
+    {
+        let [once, tenfold] = [32_768, 103_622].map(|side| generate(&format!("--size {side} {args}"), output, None));
+        peak(&format!("103622² {what}"), &tenfold);
+        ratio_row(&format!("10× the samples, {what}"), [tenfold.wall, once.wall], 12.0);
+    }
+}
+
+/// Perfect overlap would share the CPU time of a one-worker run evenly between the cores.
+fn overlap() {
+    let cores = rayon::current_num_threads() as f64;
+    for (backend, format) in FORMATS.map(|format| ("cpu", format)).into_iter().chain([("gpu", "png"), ("gpu", "f32")]) {
+        let run = |threads: Option<&str>| {
+            generate(&format!("--size 16384x8192 --backend {backend}"), &format!("map.{format}"), threads)
+        };
+        let times = in_turns(3, [&mut || run(None).wall, &mut || run(Some("1")).cpu / cores]);
+        ratio_row(&format!("export to perfect overlap, {backend}, {format}"), times, 1.3);
+    }
+}

@@ -1,0 +1,212 @@
+//! terrane beside other noise libraries: `cargo bench --bench speed [-- SECTION…]`.
+//!
+//! The sections are grid, sweep, scattered, gpu and process. The peers need cmake and libclang-dev, and are built for
+//! the native CPU; terrane is built with no flags.
+
+mod support;
+
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+
+use rayon::prelude::*;
+use support::*;
+use terrane::{Backend, BackendKind, Generator, Region, Terrain};
+
+const SIDE: u32 = 4096;
+const ROUNDS: usize = 5;
+const WARPED: &[&str] = &["bent.type=warp", "bent.input=hills"];
+
+static PEERS: LazyLock<PathBuf> = LazyLock::new(|| {
+    let (project, target) = (Path::new(env!("CARGO_MANIFEST_DIR")), scratch("../peers"));
+    let mut build = Command::new(env!("CARGO"));
+    build
+        .args(["build", "--release", "--quiet", "--target-dir"])
+        .arg(&target)
+        .current_dir(project.join("benches/peers"));
+    process_seconds(build.env("RUSTFLAGS", "-C target-cpu=native").env("CXXFLAGS", "-march=native"));
+    target.join("release/terrane-peers")
+});
+static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu).expect("the cpu backend"));
+
+fn main() {
+    print_machine();
+    println!("\n| work | terrane | against | theirs | ratio | target |\n| --- | ---: | --- | ---: | ---: | --- |");
+    let sections: [(&str, fn()); 5] =
+        [("grid", grid), ("sweep", sweep), ("scattered", scattered), ("gpu", gpu), ("process", process)];
+    sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
+}
+
+fn row(work: &str, against: &str, side: u32, [ours, theirs]: [f64; 2], target: Option<f64>) {
+    let (rate, ratio) = (|seconds: f64| f64::from(side).powi(2) / seconds / 1e6, theirs / ours);
+    let target = target.map_or(String::new(), |target| format!("{target}× {}", verdict(ratio >= target)));
+    println!("| {work} | {:.0} | {against} | {:.0} | {ratio:.2}× | {target} |", rate(ours), rate(theirs));
+}
+
+fn peer_command(args: &str) -> Command {
+    let mut command = Command::new(&*PEERS);
+    command.args(args.split_whitespace());
+    command
+}
+
+/// The number that the peers' runner prints.
+fn peer(args: &str) -> f64 {
+    let output = peer_command(args).stderr(Stdio::inherit()).output().expect("the runner starts");
+    String::from_utf8_lossy(&output.stdout).trim().parse().expect("a number")
+}
+
+fn in_memory(backend: &Backend, terrain: Terrain) -> impl FnMut() -> f64 {
+    let mut samples = vec![0.0; (SIDE * SIDE) as usize];
+    move || best_seconds(|| backend.fill(&terrain, &Region::new([SIDE; 2]), &mut samples).expect("a valid region"))
+}
+
+fn grid() {
+    let mut ours = in_memory(&CPU, hills(&[]));
+    for (library, rounds, target) in [
+        ("quick-noise", ROUNDS, Some(1.5)),
+        ("fastnoise2", 2, None),
+        ("fastnoise-lite", 1, None),
+        ("noise-rs", 1, None),
+    ] {
+        let times = in_turns(rounds, [&mut ours, &mut || peer(&format!("grid {library} perlin {SIDE} 8 512"))]);
+        row("Perlin, cpu", library, SIDE, times, target);
+    }
+    let mut memory = vec![0f32; (SIDE * SIDE) as usize];
+    let mut fill = || best_seconds(|| memory.par_chunks_mut(1 << 18).for_each(|part| black_box(part).fill(0.5)));
+    row("Perlin, cpu", "filling the memory", SIDE, in_turns(ROUNDS, [&mut ours, &mut fill]), None);
+}
+
+fn sweep() {
+    for (octaves, cell) in [(1, 512), (3, 512), (1, 32), (3, 32), (1, 4)] {
+        let terrain = hills(&[&format!("hills.octaves={octaves}"), &format!("hills.scale={cell}")]);
+        let times = in_turns(
+            3,
+            [&mut in_memory(&CPU, terrain), &mut || peer(&format!("grid quick-noise perlin {SIDE} {octaves} {cell}"))],
+        );
+        row(&format!("Perlin, cpu, octaves {octaves}, cell {cell}"), "quick-noise", SIDE, times, None);
+    }
+    let (terrain, mut chunk) = (hills(&[]), vec![0.0; 256 * 256]);
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
+    let mut each_chunk = || {
+        for index in 0..(SIDE / 256).pow(2) {
+            let region = Region::new([256; 2]).with_origin([f64::from(index * 256), 0.0]);
+            CPU.fill(&terrain, &region, black_box(&mut chunk)).expect("a valid region");
+        }
+    };
+    let mut ours = || one_thread.install(|| best_seconds(&mut each_chunk));
+    let times = in_turns(3, [&mut ours, &mut || peer(&format!("chunks quick-noise perlin {SIDE} 8 512"))]);
+    row("Perlin, cpu, 256² chunks on one core", "quick-noise", SIDE, times, None);
+}
+
+fn scattered() {
+    let against_the_faster =
+        |label: &str, mode: &str, work: &str, ours: &mut dyn FnMut() -> f64, target: Option<f64>| {
+            let theirs = |library: &str| peer(&format!("{mode} {library} {work} {SIDE} 8 512"));
+            let [ours, quick, fast] = in_turns(3, [ours, &mut || theirs("quick-noise"), &mut || theirs("fastnoise2")]);
+            row(label, if quick < fast { "quick-noise" } else { "fastnoise2" }, SIDE, [ours, quick.min(fast)], target);
+        };
+    against_the_faster(
+        "simplex on a grid, cpu",
+        "grid",
+        "simplex",
+        &mut in_memory(&CPU, hills(&["hills.type=simplex"])),
+        Some(1.0),
+    );
+    against_the_faster(
+        "warped Perlin on a grid, cpu",
+        "grid",
+        "warped",
+        &mut in_memory(&CPU, hills(WARPED)),
+        Some(1.0),
+    );
+    against_the_faster(
+        "simplex at points, cpu",
+        "points",
+        "simplex",
+        &mut at_points::<2>(hills(&["hills.type=simplex"])),
+        Some(1.0),
+    );
+    against_the_faster(
+        "warped Perlin at points, cpu",
+        "points",
+        "warped",
+        &mut at_points::<2>(hills(WARPED)),
+        Some(1.0),
+    );
+    against_the_faster(
+        "3D Perlin at points, cpu",
+        "points",
+        "perlin3",
+        &mut at_points::<3>(hills(&["hills.dimensions=3"])),
+        Some(1.0),
+    );
+}
+
+fn at_points<const N: usize>(terrain: Terrain) -> impl FnMut() -> f64 {
+    let strides = [0.618_034, 0.754_878, 0.569_840];
+    let point = |index: u32| std::array::from_fn(|axis| (f64::from(index) * strides[axis]).fract() * 4096.0);
+    let points: Vec<[f64; N]> = (0..SIDE * SIDE).map(point).collect();
+    let mut values = vec![0.0; points.len()];
+    move || best_seconds(|| CPU.fill_points(&terrain, &points, &mut values).expect("valid points"))
+}
+
+fn gpu() {
+    let (region, terrain) = (Region::new([SIDE; 2]), hills(&[]));
+    let kernels = Kernels::new(region.sample_count());
+    let [strips, pointwise] = [Generator::new(&kernels.device), Generator::new(&kernels.device).pointwise_only()];
+    let mut ours = || best_seconds(|| kernels.run(&strips, &terrain, &region));
+    let times = in_turns(2, [&mut ours, &mut || best_seconds(|| kernels.run(&pointwise, &terrain, &region))]);
+    row("Perlin kernel, gpu", "the pointwise kernel", SIDE, times, Some(2.5));
+    let times = in_turns(ROUNDS, [&mut ours, &mut || peer(&format!("grid fastnoise2 perlin {SIDE} 8 512"))]);
+    row("Perlin kernel, gpu", "fastnoise2", SIDE, times, Some(1.25));
+}
+
+fn process() {
+    let piped = |mut command: Command| {
+        seconds(|| {
+            let mut child = command.stdout(Stdio::piped()).spawn().expect("it starts");
+            process_seconds(Command::new("cat").stdin(child.stdout.take().expect("a pipe")).stdout(Stdio::null()));
+            assert!(child.wait().expect("it ends").success());
+        })
+    };
+    let discarded = |mut command: Command| process_seconds(command.stdout(Stdio::null()));
+    let races: [(&str, &str, u32, bool, Option<f64>); 4] = [
+        ("cpu", "quick-noise", 32768, false, Some(1.5)),
+        ("cpu", "quick-noise", 32768, true, None),
+        ("gpu", "fastnoise2", 16384, false, Some(0.6)),
+        ("gpu", "fastnoise2", 32768, false, Some(1.0)),
+    ];
+    for (backend, library, side, through_a_pipe, target) in races {
+        let shape = peer(&format!("shape {library} perlin {side} 8 512"));
+        let run = |command: Command| if through_a_pipe { piped(command) } else { discarded(command) };
+        let mut ours =
+            || run(terrane(&format!("generate hills --backend {backend} --size {side} --step 1 --format f32 -o -")));
+        let times = in_turns(
+            3,
+            [&mut ours, &mut || run(peer_command(&format!("stream {library} perlin {side} 8 512 {shape}")))],
+        );
+        row(
+            &format!("process, {backend}, {side}² to {}", if through_a_pipe { "a pipe" } else { "/dev/null" }),
+            library,
+            side,
+            times,
+            target,
+        );
+    }
+    let path = scratch("speed.png");
+    let mut ours = || process_seconds(terrane("generate hills --size 8192 --step 1 -o").arg(&path));
+    let times =
+        in_turns(2, [&mut ours, &mut || process_seconds(peer_command("png noise-rs perlin 8192 8 512").arg(&path))]);
+    row("process, auto, 8192² to a 16-bit PNG", "noise-rs and image", 8192, times, Some(8.0));
+    std::fs::remove_file(path).expect("the picture");
+
+    println!();
+    for backend in ["cpu", "auto", "gpu"] {
+        let [start_up] = in_turns(
+            ROUNDS,
+            [&mut || discarded(terrane(&format!("generate hills --backend {backend} --size 1 --format f32 -o -")))],
+        );
+        println!("start-up, {backend}: {:.0} ms", start_up * 1e3);
+    }
+}
