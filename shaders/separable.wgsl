@@ -14,7 +14,7 @@ fn NOISE_edge(style: Style, site: Site, row: Row, steps: vec2<i32>) -> vec2<f32>
 fn NOISE_row(style: Style, site: Site, steps: i32) -> vec2<f32> {
     let row = row_at(style, site.y, steps, 0u);
     var blended = NOISE_edge(style, site, row, vec2(0, 0));
-    if style.dimensions >= 3u {
+    if HAS_DEPTH && style.dimensions >= 3u {
         let along_z = fade(style, within(site.z));
         blended = blend(blended, NOISE_edge(style, site, row, vec2(1, 0)), along_z);
         if style.dimensions == 4u {

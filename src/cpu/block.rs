@@ -2,8 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::fractal::{self, apart};
-use super::lanes::{Floats, float};
+use super::fractal;
+use super::lanes::{Floats, apart, float};
 use super::operators;
 use super::place::Place;
 use crate::plan::{Plan, Step, UNWARPED};

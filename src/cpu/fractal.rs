@@ -1,8 +1,11 @@
-//! Summing octaves at scattered positions, a vector at a time.
+//! Summing octaves at scattered positions.
+//!
+//! From a position to its noise is one long chain of dependent instructions, too long for a CPU to overlap several.
+//! So each octave goes over a small batch of vectors in short stages, which runs about twice as fast.
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Ticks, float};
+use super::lanes::{Floats, Ticks, apart, float};
 use super::lattice::{Axis, Product, Site};
 use super::place::Place;
 use super::separable::{self, Corners};
@@ -11,6 +14,12 @@ use crate::Wrap;
 use crate::nodes::{Fade, Gradients};
 use crate::plan::{Fractal, Octave, Style};
 use crate::reference;
+
+/// Vectors in a batch. All its stages fit in a part of the L1 cache.
+pub const BATCH: usize = 8;
+
+/// For each axis, each vector's product.
+pub type Products<S> = [[Product<S>; BATCH]; 4];
 
 /// The noises that have vector kernels.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,24 +45,6 @@ impl Noise {
 #[inline(always)]
 pub fn plain(style: &Style, dimensions: u32, wrap: Wrap) -> Style {
     Style { dimensions, wrap, fade: Fade::Quintic, gradients: Gradients::Circle, ..*style }
-}
-
-/// Compiles `$body` as a function of its own, with the caller's instruction set.
-macro_rules! apart {
-    ($simd:expr, $body:expr) => {
-        $crate::cpu::fractal::not_inlined(|| {
-            $simd.vectorize(
-                #[inline(always)]
-                || $body,
-            )
-        })
-    };
-}
-pub(super) use apart;
-
-#[inline(never)]
-pub fn not_inlined(work: impl FnOnce()) {
-    work();
 }
 
 pub fn fill<S: Simd>(simd: S, fractal: &Fractal, place: &Place<S>, values: &mut [Floats<S>]) {
@@ -86,57 +77,55 @@ fn sum_octaves<S: Simd>(
     place: &Place<S>,
     values: &mut [Floats<S>],
 ) {
-    let first = &fractal.octaves[0];
     // Clearing the sign bit folds the noise; clearing nothing leaves it.
     let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
-    for (index, value) in values.iter_mut().enumerate() {
-        let position = place.vector(simd, index, style.dimensions, fractal.slice);
-        let (mut products, mut previous) = (multiply(simd, style, first, &position), first);
-        let mut sum = float(simd, fractal.bias as f32);
+    let (slices, mut products) = (fractal.sliced([0; 4]), [[Product::zero(simd); BATCH]; 4]);
+    let (mut spans, mut triangles) = (separable::Stages::new(simd), simplex::Stages::new(simd));
+    for (batch, values) in values.chunks_mut(BATCH).enumerate() {
+        let (mut sums, mut previous) = ([float(simd, fractal.bias as f32); BATCH], None::<&Octave>);
         for octave in &fractal.octaves {
-            if !shares_products::<S>(style, previous, octave) {
-                (products, previous) = (multiply(simd, style, octave, &position), octave);
+            for (axis, products) in products.iter_mut().enumerate().take(style.dimensions as usize) {
+                if !previous.is_some_and(|previous| Product::<S>::is_shared(previous.cells[axis], octave.cells[axis])) {
+                    for (index, product) in products.iter_mut().enumerate() {
+                        let ticks = place.along(axis, batch * BATCH + index);
+                        let ticks = if axis < 2 { ticks } else { ticks.plus(Ticks::splat(simd, slices[axis])) };
+                        *product = Product::new(simd, ticks, octave.cells[axis], style.wraps(axis));
+                    }
+                }
             }
-            let site = find_site(simd, style, octave, &products);
-            let noise = match noise {
-                Noise::Separable(corners) => separable::noise(simd, style, corners, &site),
-                Noise::Simplex => simplex::noise(simd, style, &site),
-                Noise::Cellular => cellular::noise(simd, style, &site, fractal.jitter),
-            };
-            sum = Floats::<S>::from_bits(noise.to_bits() & kept_bits).mul_add(octave.weight as f32, sum);
+            previous = Some(octave);
+            match noise {
+                Noise::Separable(_) => spans.prepare(simd, style, octave, &products),
+                Noise::Simplex if style.dimensions <= 2 => triangles.prepare(simd, style, octave, &products),
+                Noise::Simplex | Noise::Cellular => {}
+            }
+            let weight = float(simd, octave.weight as f32);
+            for (index, sum) in sums.iter_mut().enumerate() {
+                let noise = match noise {
+                    Noise::Separable(corners) => spans.noise(simd, style, corners, index),
+                    Noise::Simplex if style.dimensions <= 2 => triangles.noise(simd, style, index),
+                    Noise::Simplex => {
+                        simplex::cubic_noise(simd, style, &find_site(simd, style, octave, &products, index))
+                    }
+                    Noise::Cellular => {
+                        cellular::noise(simd, style, &find_site(simd, style, octave, &products, index), fractal.jitter)
+                    }
+                };
+                *sum = Floats::<S>::from_bits(noise.to_bits() & kept_bits).mul_add(weight, *sum);
+            }
         }
-        *value = sum.max(-1.0).min(1.0);
+        for (value, sum) in values.iter_mut().zip(&sums) {
+            *value = sum.max(-1.0).min(1.0);
+        }
     }
 }
 
 #[inline(always)]
-fn shares_products<S: Simd>(style: &Style, a: &Octave, b: &Octave) -> bool {
-    (0..4).all(|axis| axis >= style.dimensions as usize || Product::<S>::is_shared(a.cells[axis], b.cells[axis]))
-}
-
-#[inline(always)]
-pub fn multiply<S: Simd>(simd: S, style: &Style, octave: &Octave, [x, y, z, w]: &[Ticks<S>; 4]) -> [Product<S>; 4] {
-    let along_x = Product::new(simd, *x, octave.cells[0], style.wraps(0));
-    let along_y = Product::new(simd, *y, octave.cells[1], style.wraps(1));
-    let along_z = if style.dimensions >= 3 { Product::new(simd, *z, octave.cells[2], false) } else { along_x };
+fn find_site<S: Simd>(simd: S, style: &Style, octave: &Octave, [x, y, z, w]: &Products<S>, index: usize) -> Site<S> {
     [
-        along_x,
-        along_y,
-        along_z,
-        if style.dimensions == 4 { Product::new(simd, *w, octave.cells[3], false) } else { along_x },
+        Axis::find(simd, style, octave, 0, x[index]),
+        Axis::find(simd, style, octave, 1, y[index]),
+        Axis::find(simd, style, octave, 2, z[index]),
+        Axis::find(simd, style, octave, 3, w[index]),
     ]
-}
-
-#[inline(always)]
-pub fn find_site<S: Simd>(simd: S, style: &Style, octave: &Octave, products: &[Product<S>; 4]) -> Site<S> {
-    macro_rules! axis {
-        ($axis:literal) => {
-            if style.dimensions > $axis {
-                Axis::find(simd, style, octave, $axis, products[$axis])
-            } else {
-                Axis::unused(simd, octave.seeds[$axis])
-            }
-        };
-    }
-    [axis!(0), axis!(1), axis!(2), axis!(3)]
 }

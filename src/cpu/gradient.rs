@@ -36,12 +36,18 @@ fn direction<S: Simd>(simd: S, [xs, ys]: &[[f32; 16]; 2], bits: Words<S>) -> [Fl
 
 #[inline(always)]
 pub fn gradient<S: Simd>(simd: S, style: &Style, corner: Corner<S>) -> [Floats<S>; 4] {
+    gradient_of_bits(simd, style, gradient_bits(style, corner))
+}
+
+/// The corner's hash, with a mirror image's flip applied.
+#[inline(always)]
+pub fn gradient_bits<S: Simd>(style: &Style, corner: Corner<S>) -> Words<S> {
     let flip = if style.odd { SIGN_BIT } else { SIGN_BIT >> 1 };
-    let bits = if let Some(mirrored) = corner.mirrored {
-        mirrored.select(corner.hash ^ flip, corner.hash)
-    } else {
-        corner.hash
-    };
+    if let Some(mirrored) = corner.mirrored { mirrored.select(corner.hash ^ flip, corner.hash) } else { corner.hash }
+}
+
+#[inline(always)]
+pub fn gradient_of_bits<S: Simd>(simd: S, style: &Style, bits: Words<S>) -> [Floats<S>; 4] {
     let mut gradient = [float(simd, 0.0); 4];
     if style.gradients == Gradients::Axes {
         let chosen = (((bits << 2) >> 16) * style.dimensions) >> 16;

@@ -9,6 +9,24 @@ pub type Words<S> = <S as Simd>::u32s;
 pub type Ints<S> = <S as Simd>::i32s;
 pub type Mask<S> = <S as Simd>::mask32s;
 
+/// Compiles `$body` as a function of its own, with the caller's instruction set.
+macro_rules! apart {
+    ($simd:expr, $body:expr) => {
+        $crate::cpu::lanes::not_inlined(|| {
+            $simd.vectorize(
+                #[inline(always)]
+                || $body,
+            )
+        })
+    };
+}
+pub(super) use apart;
+
+#[inline(never)]
+pub fn not_inlined(work: impl FnOnce()) {
+    work();
+}
+
 /// Positions along one axis, in ticks.
 #[derive(Clone, Copy)]
 pub struct Ticks<S: Simd> {
@@ -34,6 +52,10 @@ impl<S: Simd> Ticks<S> {
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> u64 {
         u64::from(self.high[lane]) << 32 | u64::from(self.low[lane])
+    }
+
+    pub fn set_lane(&mut self, lane: usize, ticks: u64) {
+        (self.low[lane], self.high[lane]) = (ticks as u32, (ticks >> 32) as u32);
     }
 
     #[inline(always)]
@@ -99,13 +121,30 @@ pub fn look_up<S: Simd>(simd: S, table: &[f32; 16], bits: Words<S>) -> Option<Fl
     None
 }
 
+/// Asks for memory that is about to be written.
+#[inline(always)]
+pub fn prefetch(samples: &[f32]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = fearless_simd::Level::baseline().as_sse2() {
+        samples.iter().step_by(16).for_each(|sample| x86::prefetch(sse2, sample));
+    }
+    let _ = samples;
+}
+
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use core::arch::x86_64::{_mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
+    use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch, _mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
 
     use fearless_simd::prelude::*;
     pub use fearless_simd::u32x16;
     use fearless_simd::{Avx512, f32x16};
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn prefetch(_sse2: Sse2, sample: &f32) {
+            _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast());
+        }
+    );
 
     fearless_simd::kernel!(
         #[inline(always)]

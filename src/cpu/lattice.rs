@@ -13,6 +13,11 @@ pub struct Product<S: Simd>([Words<S>; 3]);
 
 impl<S: Simd> Product<S> {
     #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self([word(simd, 0); 3])
+    }
+
+    #[inline(always)]
     pub fn new(simd: S, ticks: Ticks<S>, cells: Cells, wraps: bool) -> Self {
         let mantissa = cells.mantissa;
         let carry = ((ticks.low >> 16) * mantissa + (((ticks.low & 0xffff) * mantissa) >> 16)) >> 16;
@@ -42,15 +47,12 @@ pub struct Axis<S: Simd> {
 pub type Site<S> = [Axis<S>; 4];
 
 impl<S: Simd> Axis<S> {
-    /// An axis that the noise does not have.
-    #[inline(always)]
-    pub fn unused(simd: S, seed: u32) -> Self {
-        Self { cell: word(simd, 0), fraction: word(simd, 0), period: None, seed }
-    }
-
     #[inline(always)]
     pub fn find(simd: S, style: &Style, octave: &Octave, axis: usize, Product([low, middle, top]): Product<S>) -> Self {
         let (cells, seed) = (octave.cells[axis], octave.seeds[axis]);
+        if axis >= style.dimensions as usize {
+            return Self { cell: word(simd, 0), fraction: word(simd, 0), period: None, seed };
+        }
         let phase = Ticks::<S> {
             low: funnel(simd, middle, low, cells.shift % 32),
             high: funnel(simd, top, middle, cells.shift % 32),
@@ -82,6 +84,12 @@ impl<S: Simd> Axis<S> {
     }
 
     #[inline(always)]
+    pub fn next_cell(&self) -> Words<S> {
+        let cell = self.cell + 1;
+        if let Some(period) = self.period { cell.min(cell - period) } else { cell }
+    }
+
+    #[inline(always)]
     pub fn hash(&self, cell: Words<S>, axis: usize) -> Words<S> {
         let spread = cell * AXIS_FACTORS[axis] + self.seed;
         (spread ^ (spread >> 5) ^ (spread >> 13)) * AXIS_MIX
@@ -102,6 +110,40 @@ pub struct Row<S: Simd> {
     pub on_pole: Mask<S>,
 }
 
+impl<S: Simd> Column<S> {
+    /// A column of a lattice that does not wrap over the poles.
+    #[inline(always)]
+    pub fn plain(simd: S, hash: Words<S>) -> Self {
+        Self { hash, opposite_hash: hash, in_second_half: Mask::<S>::splat(simd, false) }
+    }
+
+    #[inline(always)]
+    pub fn select(mask: Mask<S>, a: &Self, b: &Self) -> Self {
+        Self {
+            hash: mask.select(a.hash, b.hash),
+            opposite_hash: mask.select(a.opposite_hash, b.opposite_hash),
+            in_second_half: mask.select(a.in_second_half, b.in_second_half),
+        }
+    }
+}
+
+impl<S: Simd> Row<S> {
+    /// A row of a lattice that does not wrap over the poles.
+    #[inline(always)]
+    pub fn plain(simd: S, hash: Words<S>) -> Self {
+        Self { hash, beyond_pole: Mask::<S>::splat(simd, false), on_pole: Mask::<S>::splat(simd, false) }
+    }
+
+    #[inline(always)]
+    pub fn select(mask: Mask<S>, a: &Self, b: &Self) -> Self {
+        Self {
+            hash: mask.select(a.hash, b.hash),
+            beyond_pole: mask.select(a.beyond_pole, b.beyond_pole),
+            on_pole: mask.select(a.on_pole, b.on_pole),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Corner<S: Simd> {
     pub hash: Words<S>,
@@ -114,7 +156,7 @@ pub fn column_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S
     let cell = axis.cell_after(steps);
     let hash = axis.hash(cell, 0);
     let (Wrap::Poles, Some(period)) = (style.wrap, axis.period) else {
-        return Column { hash, opposite_hash: hash, in_second_half: Mask::<S>::splat(simd, false) };
+        return Column::plain(simd, hash);
     };
     let opposite = (cell + period / 2).min(cell - period / 2);
     Column { hash, opposite_hash: axis.hash(opposite, 0), in_second_half: opposite.simd_lt(cell) }
@@ -122,9 +164,9 @@ pub fn column_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S
 
 #[inline(always)]
 pub fn row_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>, staggered: u32) -> Row<S> {
-    let (cell, never) = (axis.cell_after(steps), Mask::<S>::splat(simd, false));
+    let cell = axis.cell_after(steps);
     if style.wrap != Wrap::Poles {
-        return Row { hash: axis.hash(cell, 1), beyond_pole: never, on_pole: never };
+        return Row::plain(simd, axis.hash(cell, 1));
     }
     let (period, half_cells) = (word(simd, axis.period.unwrap_or(0)), cell + cell + staggered);
     let beyond_pole = half_cells.simd_gt(period);

@@ -20,8 +20,7 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
 use self::block::Block;
-use self::fractal::apart;
-use self::lanes::{Floats, Ticks};
+use self::lanes::{Floats, Ticks, apart, prefetch};
 use self::rows::Rows;
 use crate::plan::{Plan, Region, Step, UNWARPED, within_reach};
 use crate::terrain::full_point;
@@ -30,8 +29,9 @@ use crate::{Result, Wrap, reference};
 /// A block of a grid. One step's values over it take a third of a typical L1 cache.
 const BLOCK_COLUMNS: usize = 64;
 pub(crate) const BLOCK_ROWS: usize = 64;
-const BLOCK_POINTS: usize = 512;
-const WIDEST_VECTOR: usize = 16;
+const BLOCK_POINTS: usize = 1024;
+/// Points are converted this many at a time: a whole number of vectors of any width.
+const POINTS_A_RUN: usize = 128;
 
 pub(crate) fn instruction_set(level: Level) -> &'static str {
     match level {
@@ -90,10 +90,13 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
         } else if needs_positions {
             block.unwarped().set_flat_grid(simd, &columns, &row_ticks[..height], grid.slice);
         }
+        // The block's rows lie far apart, which hardware does not foresee; fetching them a few at a time hides the wait.
+        let mut unfetched = rows.iter().map(|row| &row[left..width.min(left + BLOCK_COLUMNS + 1)]);
+        let mut fetch_rows = |count: usize| unfetched.by_ref().take(count).for_each(prefetch);
         let output = block.evaluate(height * columns.len(), &mut |index, values| {
             match (&plan.steps[index], &shared_rows[index]) {
                 (Step::Fractal { fractal, .. }, Some(shared)) => {
-                    shared.fill(simd, fractal, &columns, grid.slice, values)
+                    shared.fill(simd, fractal, &columns, grid.slice, values, &mut fetch_rows)
                 }
                 (Step::DiamondSquare(node), _) => {
                     let from =
@@ -117,9 +120,9 @@ fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]]
         if !points.as_flattened().iter().fold(true, |all, &coordinate| all & within_reach(coordinate)) {
             points.iter().try_for_each(|point| full_point(point).map(drop))?;
         }
-        if !points.len().is_multiple_of(WIDEST_VECTOR) {
+        if !points.len().is_multiple_of(POINTS_A_RUN) {
             padded.extend_from_slice(points);
-            padded.resize(points.len().next_multiple_of(WIDEST_VECTOR), points[0]);
+            padded.resize(points.len().next_multiple_of(POINTS_A_RUN), points[0]);
             points = &padded;
         }
         block.unwarped().set_points(simd, &plan.space, points);

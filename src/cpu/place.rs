@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Ticks, Words};
-use super::{BLOCK_COLUMNS, WIDEST_VECTOR};
+use super::{BLOCK_COLUMNS, POINTS_A_RUN};
 use crate::Wrap;
 use crate::plan::space::{OPEN_CIRCLE, OPEN_TICK_BITS, ticks};
 use crate::plan::{Position, Space};
@@ -19,21 +19,8 @@ impl<S: Simd> Place<S> {
         Self { axes: Default::default() }
     }
 
-    /// The position of vector `index`, with `slice` added to its z and w. Axes past `dimensions` are arbitrary.
     #[inline(always)]
-    pub fn vector(&self, simd: S, index: usize, dimensions: u32, slice: [u64; 2]) -> [Ticks<S>; 4] {
-        let x = self.along(0, index);
-        let z = if dimensions >= 3 { self.along(2, index).plus(Ticks::splat(simd, slice[0])) } else { x };
-        [
-            x,
-            self.along(1, index),
-            z,
-            if dimensions == 4 { self.along(3, index).plus(Ticks::splat(simd, slice[1])) } else { x },
-        ]
-    }
-
-    #[inline(always)]
-    fn along(&self, axis: usize, index: usize) -> Ticks<S> {
+    pub fn along(&self, axis: usize, index: usize) -> Ticks<S> {
         self.axes[axis][index.min(self.axes[axis].len() - 1)]
     }
 
@@ -61,13 +48,16 @@ impl<S: Simd> Place<S> {
 
     #[inline(always)]
     pub fn set_flat_grid(&mut self, simd: S, columns: &[Ticks<S>], rows: &[u64], [z, w]: [u64; 2]) {
-        self.clear();
-        for &row in rows {
-            for &column in columns {
-                self.axes[0].push(column);
-                self.axes[1].push(Ticks::splat(simd, row));
+        let [xs, ys, zs, ws] = &mut self.axes;
+        xs.resize(rows.len() * columns.len(), columns[0]);
+        ys.resize(xs.len(), columns[0]);
+        for ((xs, ys), &row) in xs.chunks_exact_mut(columns.len()).zip(ys.chunks_exact_mut(columns.len())).zip(rows) {
+            for ((x, y), column) in xs.iter_mut().zip(ys).zip(columns) {
+                (*x, *y) = (*column, Ticks::splat(simd, row));
             }
         }
+        zs.clear();
+        ws.clear();
         self.axes[2].push(Ticks::splat(simd, z));
         self.axes[3].push(Ticks::splat(simd, w));
     }
@@ -89,30 +79,28 @@ impl<S: Simd> Place<S> {
         self.axes[3].push(Ticks::splat(simd, z));
     }
 
-    /// `points` is a whole number of the widest vectors, all within reach.
+    /// `points` is a whole number of runs, all within reach.
     #[inline(always)]
     pub fn set_points<const N: usize>(&mut self, simd: S, space: &Space, points: &[[f64; N]]) {
-        self.clear();
-        let circles = space.map_circles();
-        for points in points.as_chunks::<WIDEST_VECTOR>().0 {
-            let mut found = [[0; WIDEST_VECTOR]; 4];
-            for axis in 0..N {
-                if circles[axis] == OPEN_CIRCLE {
-                    for lane in 0..WIDEST_VECTOR {
-                        found[axis][lane] = open_ticks(points[lane][axis]);
-                    }
-                } else {
-                    found[axis] = points.map(|point| ticks(point[axis], circles[axis]));
-                }
+        let (circles, lanes, on_sphere) = (space.map_circles(), Floats::<S>::LEN, space.wrap == Wrap::Sphere);
+        let varying = if on_sphere { 4 } else { N };
+        for (axis, vectors) in self.axes.iter_mut().enumerate() {
+            vectors.resize(if axis < varying { points.len() / lanes } else { 1 }, Ticks::splat(simd, 0));
+        }
+        if on_sphere || circles[..N].iter().any(|&circle| circle != OPEN_CIRCLE) {
+            for (index, point) in points.iter().enumerate() {
+                let map = std::array::from_fn(|axis| point.get(axis).map_or(0, |&along| ticks(along, circles[axis])));
+                let position = if on_sphere { sphere::on_sphere(map) } else { map };
+                (0..varying).for_each(|axis| self.axes[axis][index / lanes].set_lane(index % lanes, position[axis]));
             }
-            if space.wrap == Wrap::Sphere {
-                let on_sphere: [Position; WIDEST_VECTOR] =
-                    std::array::from_fn(|lane| sphere::on_sphere(found.each_ref().map(|axis| axis[lane])));
-                found = std::array::from_fn(|axis| on_sphere.map(|position| position[axis]));
-            }
-            for (axis, ticks) in found.iter().enumerate() {
-                if axis < N || space.wrap == Wrap::Sphere || self.axes[axis].is_empty() {
-                    self.push_all(simd, axis, ticks);
+            return;
+        }
+        for (run, points) in points.as_chunks::<POINTS_A_RUN>().0.iter().enumerate() {
+            let mut found = [[0; POINTS_A_RUN]; N];
+            to_open_ticks(points, &mut found);
+            for (vectors, found) in self.axes.iter_mut().zip(&found) {
+                for (vector, ticks) in vectors[run * POINTS_A_RUN / lanes..].iter_mut().zip(found.chunks_exact(lanes)) {
+                    *vector = Ticks::load(simd, ticks);
                 }
             }
         }
@@ -121,15 +109,24 @@ impl<S: Simd> Place<S> {
     /// `from`, moved along each of its first axes by values times a share of a turn.
     #[inline(always)]
     pub fn set_warped(&mut self, from: &Self, pushes: &[(&[Floats<S>], f32)]) {
-        self.clear();
         for (axis, moved) in self.axes.iter_mut().enumerate() {
             let Some(&(values, strength)) = pushes.get(axis) else {
-                moved.extend_from_slice(&from.axes[axis]);
+                moved.clone_from(&from.axes[axis]);
                 continue;
             };
-            for (index, &value) in values.iter().enumerate() {
-                moved.push(from.along(axis, index).plus(ticks_of_turns::<S>(value * strength)));
+            moved.resize(values.len(), from.axes[axis][0]);
+            for (index, (moved, &value)) in moved.iter_mut().zip(values).enumerate() {
+                *moved = from.along(axis, index).plus(ticks_of_turns::<S>(value * strength));
             }
+        }
+    }
+}
+
+#[inline(always)]
+fn to_open_ticks<const N: usize>(points: &[[f64; N]; POINTS_A_RUN], ticks: &mut [[u64; POINTS_A_RUN]; N]) {
+    for (index, point) in points.iter().enumerate() {
+        for axis in 0..N {
+            ticks[axis][index] = open_ticks(point[axis]);
         }
     }
 }

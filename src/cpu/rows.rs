@@ -5,11 +5,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::fractal::{Noise, apart, find_site, multiply, plain};
+use super::fractal::{Noise, plain};
 use super::gradient::fade;
-use super::lanes::{Floats, Mask, Ticks, float, word};
-use super::lattice::{Axis, Product, Row, row_at};
-use super::separable::{Across, Corners, Line};
+use super::lanes::{Floats, Mask, Ticks, apart, float, word};
+use super::lattice::{Axis, Product, Row, column_at, row_at};
+use super::separable::{Across, Corners, Line, Span};
 use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::Wrap;
 use crate::plan::{Fractal, Octave, Style};
@@ -73,7 +73,8 @@ impl Rows {
         Some(Self { corners, octaves })
     }
 
-    /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`.
+    /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`. `fetch_rows` is called now and then,
+    /// with a number of rows, so that the block's destination is in cache by the end.
     pub fn fill<S: Simd>(
         &self,
         simd: S,
@@ -81,14 +82,15 @@ impl Rows {
         columns: &[Ticks<S>],
         slice: [u64; 2],
         values: &mut [Floats<S>],
+        fetch_rows: &mut dyn FnMut(usize),
     ) {
         let (style, [.., z, w]) = (&fractal.style, fractal.sliced([0, 0, slice[0], slice[1]]));
+        let mut block = Sums { fractal, columns, slice: [z, w], values, fetch_rows };
         macro_rules! run {
             ($corners:expr, $style:expr) => {
-                apart!(simd, self.sum_octaves(simd, $corners, &$style, fractal, columns, [z, w], values))
+                apart!(simd, block.sum_octaves(simd, $corners, &$style, &self.octaves))
             };
         }
-        // A torus differs from no wrap only in its columns, which are cheap; the poles change every corner.
         match self.corners {
             Corners::Gradients if *style == plain(style, 2, Wrap::None) => {
                 run!(Corners::Gradients, plain(style, 2, Wrap::None))
@@ -99,31 +101,31 @@ impl Rows {
             corners => run!(corners, *style),
         }
     }
+}
 
+/// One block on its way to being summed.
+struct Sums<'a, S: Simd> {
+    fractal: &'a Fractal,
+    columns: &'a [Ticks<S>],
+    slice: [u64; 2],
+    values: &'a mut [Floats<S>],
+    fetch_rows: &'a mut dyn FnMut(usize),
+}
+
+impl<S: Simd> Sums<'_, S> {
     #[inline(always)]
-    #[expect(clippy::too_many_arguments, reason = "the first three are constants that specialise it")]
-    fn sum_octaves<S: Simd>(
-        &self,
-        simd: S,
-        corners: Corners,
-        style: &Style,
-        fractal: &Fractal,
-        columns: &[Ticks<S>],
-        [z, w]: [u64; 2],
-        values: &mut [Floats<S>],
-    ) {
-        let (z, w, groups) = (Ticks::splat(simd, z), Ticks::splat(simd, w), BLOCK_COLUMNS / Floats::<S>::LEN / GROUP);
-        values.fill(float(simd, fractal.bias as f32));
-        let sums = values.as_chunks_mut::<GROUP>().0;
-        for (group, columns) in columns.as_chunks::<GROUP>().0.iter().enumerate() {
-            for (octave, rows) in fractal.octaves.iter().zip(&self.octaves) {
-                macro_rules! across {
-                    ($($vector:literal)+) => {
-                        [$(Across::new(simd, style, &find_site(simd, style, octave, &multiply(simd, style, octave, &[columns[$vector], z, z, w])))),+]
-                    };
+    fn sum_octaves(&mut self, simd: S, corners: Corners, style: &Style, octaves: &[OctaveRows]) {
+        let groups = BLOCK_COLUMNS / Floats::<S>::LEN / GROUP;
+        let rows_a_fetch = BLOCK_ROWS.div_ceil(groups * octaves.len());
+        self.values.fill(float(simd, self.fractal.bias as f32));
+        let sums = self.values.as_chunks_mut::<GROUP>().0;
+        for (group, columns) in self.columns.as_chunks::<GROUP>().0.iter().enumerate() {
+            for (octave, rows) in self.fractal.octaves.iter().zip(octaves) {
+                (self.fetch_rows)(rows_a_fetch);
+                macro_rules! each_across {
+                    ($($vector:literal)+) => { [$(across(simd, style, octave, columns[$vector], self.slice)),+] };
                 }
-                let across: [Across<S>; GROUP] = across!(0 1 2 3);
-                let weight = octave.weight as f32;
+                let (across, weight): ([Across<S>; GROUP], _) = (each_across!(0 1 2 3), octave.weight as f32);
                 let (mut bottom, mut start) = ([[float(simd, 0.0); 2]; GROUP], 0);
                 for run in &rows.runs {
                     let top = if let Some(top) = run.top {
@@ -152,10 +154,26 @@ impl Rows {
                 }
             }
         }
-        for value in values {
+        for value in self.values.iter_mut() {
             *value = value.max(-1.0).min(1.0);
         }
     }
+}
+
+#[inline(always)]
+fn across<S: Simd>(simd: S, style: &Style, octave: &Octave, column: Ticks<S>, [z, w]: [u64; 2]) -> Across<S> {
+    let x = find(simd, style, octave, 0, column);
+    let (z, w) =
+        (find(simd, style, octave, 2, Ticks::splat(simd, z)), find(simd, style, octave, 3, Ticks::splat(simd, w)));
+    Across {
+        columns: [column_at(simd, style, &x, word(simd, 0)), column_at(simd, style, &x, word(simd, 1))],
+        spans: [Span::new(simd, style, &x, 0), Span::new(simd, style, &z, 2), Span::new(simd, style, &w, 3)],
+    }
+}
+
+#[inline(always)]
+fn find<S: Simd>(simd: S, style: &Style, octave: &Octave, axis: usize, ticks: Ticks<S>) -> Axis<S> {
+    Axis::find(simd, style, octave, axis, Product::new(simd, ticks, octave.cells[axis], style.wraps(axis)))
 }
 
 #[inline(always)]
@@ -182,9 +200,7 @@ impl OctaveRows {
         let mut rows = Self { within: [0.0; BLOCK_ROWS], shares: [0.0; BLOCK_ROWS], runs: Vec::new() };
         let mut current_cell = None;
         for first in (0..height).step_by(lanes) {
-            let product =
-                Product::new(simd, Ticks::load(simd, &ticks[first..first + lanes]), octave.cells[1], style.wraps(1));
-            let axis = Axis::find(simd, style, octave, 1, product);
+            let axis = find(simd, style, octave, 1, Ticks::load(simd, &ticks[first..first + lanes]));
             axis.within().store_slice(&mut rows.within[first..first + lanes]);
             fade(simd, style, axis.within()).store_slice(&mut rows.shares[first..first + lanes]);
             let (tops, bottoms) =

@@ -7,6 +7,7 @@ mod diamond_square;
 mod generator;
 mod numbers;
 mod pipelines;
+mod prune;
 mod readback;
 #[cfg(test)]
 mod shader_tests;

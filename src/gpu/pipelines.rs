@@ -57,7 +57,8 @@ impl Pipelines {
     }
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
-        let (module, _) = validate(wgsl)?;
+        let (mut module, _) = validate(wgsl)?;
+        super::prune::drop_dead_code(&mut module);
         let entry_points: Vec<String> = module.entry_points.iter().map(|entry| entry.name.clone()).collect();
         let source = wgpu::ShaderSource::Naga(Cow::Owned(module));
         let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };

@@ -40,7 +40,11 @@ fn every_module() -> Vec<String> {
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
     for wgsl in every_module() {
-        let (module, info) = validate(&wgsl).unwrap_or_else(|error| panic!("{error}"));
+        let (mut module, _) = validate(&wgsl).unwrap_or_else(|error| panic!("{error}"));
+        super::prune::drop_dead_code(&mut module);
+        let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty())
+            .validate(&module)
+            .unwrap();
         assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
 
         let options = msl::Options { lang_version: (2, 0), ..Default::default() };

@@ -88,26 +88,30 @@ fn header(job: &Job, size: [u32; 2]) -> Vec<u8> {
     if job.format == Format::Npy { npy::header(size, job.map.channels()) } else { Vec::new() }
 }
 
-/// Filtered terrain has runs where it is flat and hardly any other repeats, so searching for them only costs time.
-fn deflater(zlib_wrapper: bool) -> Deflate {
+/// Filtered terrain has runs where it is flat, and hardly any other repeats; looking for what is not there only costs time.
+fn deflater(filtered: &[u8], zlib_wrapper: bool) -> Deflate {
+    const RUN: usize = 8;
+    let probes = filtered.as_chunks::<RUN>().0.iter().step_by(61);
+    let has_runs = 16 * probes.clone().filter(|probe| **probe == [probe[0]; RUN]).count() > probes.len();
+    let strategy = if has_runs { Strategy::Rle } else { Strategy::HuffmanOnly };
     let window_bits = if zlib_wrapper { 15 } else { -15 };
     Deflate::new_with_config(DeflateConfig {
         level: 1,
-        strategy: Strategy::Rle,
+        strategy,
         window_bits,
+        mem_level: 9,
         ..DeflateConfig::default()
     })
 }
 
-/// Appends all of `input`, compressed, to `output`.
-fn deflate(deflater: &mut Deflate, input: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
-    let (start, written_before, read_before) = (output.len(), deflater.total_out(), deflater.total_in());
+/// Appends `input` to `output`: as a whole zlib stream when `flush` finishes, else as raw blocks that end on a byte.
+fn deflate(input: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
+    let (mut deflater, start) = (deflater(input, flush == DeflateFlush::Finish), output.len());
     output.resize(start + input.len() + input.len() / 8 + 256, 0);
     let status =
         deflater.compress(input, &mut output[start..], flush).map_err(|error| io::Error::other(error.as_str()))?;
-    let end = start + (deflater.total_out() - written_before) as usize;
-    let whole =
-        deflater.total_in() - read_before == input.len() as u64 && end < output.len() && status != Status::BufError;
+    let end = start + deflater.total_out() as usize;
+    let whole = deflater.total_in() == input.len() as u64 && end < output.len() && status != Status::BufError;
     output.truncate(end);
     if whole { Ok(()) } else { Err(io::Error::other("the compressor outgrew its bound")) }
 }

@@ -6,7 +6,7 @@ use std::io;
 use zlib_rs::DeflateFlush;
 use zlib_rs::adler32::{adler32, adler32_combine};
 
-use super::{Encoded, Pieces, Sink, deflate, deflater};
+use super::{Encoded, Pieces, Sink, deflate};
 use crate::export::job::Job;
 use crate::export::pixels::Sample;
 
@@ -24,7 +24,7 @@ pub fn encode(job: &Job, [width, height]: [u32; 2], pixels: &[u8], encoded: &mut
         above = Some(row);
     }
     encoded.checksum = (adler32(1, &filtered), filtered.len() as u64);
-    deflate(&mut deflater(false), &filtered, DeflateFlush::SyncFlush, &mut encoded.bytes)
+    deflate(&filtered, DeflateFlush::SyncFlush, &mut encoded.bytes)
 }
 
 /// A piece's first row cannot see the row above it, so it is predicted from the left alone.

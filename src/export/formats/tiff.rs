@@ -7,7 +7,7 @@ use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind, TiffKindBig, TiffKi
 use tiff::tags::Tag;
 use zlib_rs::DeflateFlush;
 
-use super::{Encoded, Pieces, Sink, deflate, deflater};
+use super::{Encoded, Pieces, Sink, deflate};
 use crate::export::job::Job;
 use crate::export::pixels::Sample;
 use crate::{Region, Wrap};
@@ -19,8 +19,7 @@ const GEO_KEYS: [u16; 16] = [1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 2, 2048, 0, 
 
 pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
     let (row_bytes, tile_row_bytes) = (width as usize * job.pixel_bytes(), TILE as usize * job.pixel_bytes());
-    let (mut tile, mut planes, mut deflater) =
-        (vec![0; tile_row_bytes * TILE as usize], vec![0; tile_row_bytes], deflater(true));
+    let (mut tile, mut planes) = (vec![0; tile_row_bytes * TILE as usize], vec![0; tile_row_bytes]);
     for left in (0..row_bytes).step_by(tile_row_bytes) {
         tile.fill(0);
         for (row, tile_row) in pixels.chunks_exact(row_bytes).zip(tile.chunks_exact_mut(tile_row_bytes)) {
@@ -43,8 +42,7 @@ pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Enco
                 *to = here.wrapping_sub(*before);
             }
         }
-        deflater.reset();
-        deflate(&mut deflater, &tile, DeflateFlush::Finish, &mut encoded.bytes)?;
+        deflate(&tile, DeflateFlush::Finish, &mut encoded.bytes)?;
         encoded.ends.push(encoded.bytes.len());
     }
     Ok(())
