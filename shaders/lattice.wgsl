@@ -11,7 +11,7 @@ const FEATURE_EDGE: u32 = 1u;
 const FEATURE_CELL: u32 = 2u;
 
 // A noise's choices. Every call passes a constant, so compilers drop the branches that are not taken.
-// The host's HAS_DEPTH says whether any noise has a third dimension; it spares them inlining that code first.
+// The host's MOST_DIMENSIONS, of any noise in the graph, spares them inlining the longest of those first.
 struct Style {
     dimensions: u32,
     wrap: u32,

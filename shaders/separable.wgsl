@@ -14,12 +14,14 @@ fn NOISE_edge(style: Style, site: Site, row: Row, steps: vec2<i32>) -> vec2<f32>
 fn NOISE_row(style: Style, site: Site, steps: i32) -> vec2<f32> {
     let row = row_at(style, site.y, steps, 0u);
     var blended = NOISE_edge(style, site, row, vec2(0, 0));
-    if HAS_DEPTH && style.dimensions >= 3u {
+    if MOST_DIMENSIONS >= 3u {
         let along_z = fade(style, within(site.z));
-        blended = blend(blended, NOISE_edge(style, site, row, vec2(1, 0)), along_z);
-        if style.dimensions == 4u {
+        if style.dimensions >= 3u {
+            blended = blend(blended, NOISE_edge(style, site, row, vec2(1, 0)), along_z);
+        }
+        if MOST_DIMENSIONS == 4u {
             let far = blend(NOISE_edge(style, site, row, vec2(0, 1)), NOISE_edge(style, site, row, vec2(1, 1)), along_z);
-            blended = blend(blended, far, fade(style, within(site.w)));
+            blended = select(blended, blend(blended, far, fade(style, within(site.w))), style.dimensions == 4u);
         }
     }
     return blended;

@@ -67,8 +67,10 @@ fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
 // One octave, within the peak that the node table gives. Costs 3 points in 1D and 2D, and 8 in 3D and 4D, where the
 // lattice is body-centred cubic. A torus needs an even number of rows in 2D.
 fn simplex_noise(style: Style, site: Site, jitter: u32) -> f32 {
-    if HAS_DEPTH && style.dimensions >= 3u {
-        return cubic_points(style, site, 0u) + cubic_points(style, site, 1u);
+    if MOST_DIMENSIONS >= 3u {
+        if style.dimensions >= 3u {
+            return cubic_points(style, site, 0u) + cubic_points(style, site, 1u);
+        }
     }
     return triangular_noise(style, site);
 }

@@ -1,6 +1,6 @@
 //! Running a plan's steps over one cache-sized block of samples.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
 use super::fractal;
 use super::lanes::{Floats, apart, float};

@@ -1,7 +1,8 @@
 //! `gradient.wgsl` and `fade.wgsl`, a vector at a time.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
+use super::choices::Choices;
 use super::lanes::{Floats, Words, float, look_up, with_sign, word};
 use super::lattice::Corner;
 use crate::nodes::{Fade, Gradients};
@@ -28,15 +29,15 @@ fn direction<S: Simd>(simd: S, [xs, ys]: &[[f32; 16]; 2], bits: Words<S>) -> [Fl
         return [x, y];
     }
     let zero = word(simd, 0);
-    let (off_diagonal, unswapped) = ((bits & (1 << 28)).simd_eq(zero), (bits & (1 << 29)).simd_eq(zero));
+    let (off_diagonal, unswapped) = ((bits & (1 << 28)).equals(zero), (bits & (1 << 29)).equals(zero));
     let long = off_diagonal.select(float(simd, xs[0]), float(simd, xs[1]));
     let short = off_diagonal.select(float(simd, ys[0]), float(simd, ys[1]));
-    [with_sign::<S>(unswapped.select(long, short), bits), with_sign::<S>(unswapped.select(short, long), bits << 1)]
+    [with_sign(unswapped.select(long, short), bits), with_sign(unswapped.select(short, long), bits << 1)]
 }
 
 #[inline(always)]
-pub fn gradient<S: Simd>(simd: S, style: &Style, corner: Corner<S>) -> [Floats<S>; 4] {
-    gradient_of_bits(simd, style, gradient_bits(style, corner))
+pub fn gradient<S: Simd, C: Choices>(simd: S, style: &Style, corner: Corner<S>) -> [Floats<S>; 4] {
+    gradient_of_bits::<S, C>(simd, style, gradient_bits(style, corner))
 }
 
 /// The corner's hash, with a mirror image's flip applied.
@@ -47,39 +48,39 @@ pub fn gradient_bits<S: Simd>(style: &Style, corner: Corner<S>) -> Words<S> {
 }
 
 #[inline(always)]
-pub fn gradient_of_bits<S: Simd>(simd: S, style: &Style, bits: Words<S>) -> [Floats<S>; 4] {
+pub fn gradient_of_bits<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words<S>) -> [Floats<S>; 4] {
     let mut gradient = [float(simd, 0.0); 4];
-    if style.gradients == Gradients::Axes {
+    if const { C::PLAIN == 0 } && style.gradients == Gradients::Axes {
         let chosen = (((bits << 2) >> 16) * style.dimensions) >> 16;
         for (axis, part) in gradient.iter_mut().enumerate() {
-            let unit = with_sign::<S>(float(simd, 1.0), if axis == 1 { bits << 1 } else { bits });
-            *part = chosen.simd_eq(word(simd, axis as u32)).select(unit, *part);
+            let unit = with_sign(float(simd, 1.0), if axis == 1 { bits << 1 } else { bits });
+            *part = chosen.equals(word(simd, axis as u32)).select(unit, *part);
         }
-    } else if style.dimensions == 4 {
-        [gradient[0], gradient[1]] = direction(simd, &TABLES[2], bits);
+        return gradient;
+    }
+    [gradient[0], gradient[1]] = direction(simd, &TABLES[style.dimensions.clamp(2, 4) as usize - 2], bits);
+    if const { C::PLAIN == 0 } && style.dimensions == 4 {
         [gradient[2], gradient[3]] = direction(simd, &TABLES[2], bits << 4);
-    } else if style.dimensions == 3 {
-        [gradient[0], gradient[1]] = direction(simd, &TABLES[1], bits);
-        gradient[2] = with_sign::<S>(float(simd, UPRIGHT), bits << 4);
-    } else {
-        [gradient[0], gradient[1]] = direction(simd, &TABLES[0], bits);
+    } else if const { C::PLAIN != 2 } && style.dimensions == 3 {
+        gradient[2] = with_sign(float(simd, UPRIGHT), bits << 4);
     }
     gradient
 }
 
 #[inline(always)]
-pub fn fade<S: Simd>(simd: S, style: &Style, t: Floats<S>) -> Floats<S> {
-    match style.fade {
-        Fade::Quintic => (t * t * t) * t.mul_add(6.0, -15.0).mul_add(t, 10.0),
-        Fade::Cubic => t * t * t.mul_add(-2.0, 3.0),
-        Fade::Cosine => {
-            let u = t - 0.5;
-            let mut series = float(simd, 0.038_609_193);
-            for term in [-0.299_022_1, 1.275_015_6, -2.583_853_5, 1.570_796_3] {
-                series = series.mul_add(u * u, term);
-            }
-            series.mul_add(u, 0.5)
+pub fn fade<S: Simd, C: Choices>(simd: S, style: &Style, t: Floats<S>) -> Floats<S> {
+    if const { C::PLAIN != 0 } || style.fade == Fade::Quintic {
+        (t * t * t) * t.mul_add(6.0, -15.0).mul_add(t, 10.0)
+    } else if style.fade == Fade::Cubic {
+        t * t * t.mul_add(-2.0, 3.0)
+    } else if style.fade == Fade::Cosine {
+        let u = t - 0.5;
+        let mut series = float(simd, 0.038_609_193);
+        for term in [-0.299_022_1, 1.275_015_6, -2.583_853_5, 1.570_796_3] {
+            series = series.mul_add(u * u, term);
         }
-        Fade::Linear => t,
+        series.mul_add(u, 0.5)
+    } else {
+        t
     }
 }

@@ -1,13 +1,9 @@
-//! Vectors of the native width, and the few operations that are worth an intrinsic.
-//!
-//! Everything that touches a vector is `#[inline(always)]`, so that it is compiled with its caller's instruction set.
+//! What the kernels do with lanes beyond arithmetic, and the few operations that are worth an intrinsic.
 
 use fearless_simd::prelude::*;
 
-pub type Floats<S> = <S as Simd>::f32s;
-pub type Words<S> = <S as Simd>::u32s;
-pub type Ints<S> = <S as Simd>::i32s;
-pub type Mask<S> = <S as Simd>::mask32s;
+pub use super::wide::{Floats, Mask, Words};
+use super::wide::{Ways, each};
 
 /// Compiles `$body` as a function of its own, with the caller's instruction set.
 macro_rules! apart {
@@ -43,53 +39,48 @@ impl<S: Simd> Ticks<S> {
     /// One vector's worth of `ticks`.
     #[inline(always)]
     pub fn load(simd: S, ticks: &[u64]) -> Self {
-        let (first, second) = ticks.split_at(S::u64s::LEN);
-        let first: Words<S> = S::u64s::from_slice(simd, first).bitcast();
-        let (low, high) = first.deinterleave(S::u64s::from_slice(simd, second).bitcast::<Words<S>>());
-        if cfg!(target_endian = "little") { Self { low, high } } else { Self { low: high, high: low } }
+        let way = Ways([0, 1, 2, 3]);
+        let [a, b, c, d] = each!(|way| {
+            let (first, second) = ticks[way * S::u32s::LEN..][..S::u32s::LEN].split_at(S::u64s::LEN);
+            S::u64s::from_slice(simd, first)
+                .bitcast::<S::u32s>()
+                .deinterleave(S::u64s::from_slice(simd, second).bitcast::<S::u32s>())
+        });
+        let (even, odd) = (Words([a.0, b.0, c.0, d.0]), Words([a.1, b.1, c.1, d.1]));
+        if cfg!(target_endian = "little") { Self { low: even, high: odd } } else { Self { low: odd, high: even } }
     }
 
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> u64 {
-        u64::from(self.high[lane]) << 32 | u64::from(self.low[lane])
+        u64::from(self.high.lane(lane)) << 32 | u64::from(self.low.lane(lane))
     }
 
     pub fn set_lane(&mut self, lane: usize, ticks: u64) {
-        (self.low[lane], self.high[lane]) = (ticks as u32, (ticks >> 32) as u32);
+        self.low.set_lane(lane, ticks as u32);
+        self.high.set_lane(lane, (ticks >> 32) as u32);
     }
 
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let (low, high) = (self.low + other.low, self.high + other.high);
-        Self { low, high: low.simd_lt(other.low).select(high + 1, high) }
+        Self { low, high: low.below(other.low).select(high + 1, high) }
     }
 }
 
 #[inline(always)]
 pub fn float<S: Simd>(simd: S, value: f32) -> Floats<S> {
-    Floats::<S>::splat(simd, value)
+    Floats::splat(simd, value)
 }
 
 #[inline(always)]
 pub fn word<S: Simd>(simd: S, value: u32) -> Words<S> {
-    Words::<S>::splat(simd, value)
-}
-
-#[inline(always)]
-pub fn signed<S: Simd>(words: Words<S>) -> Ints<S> {
-    words.bitcast()
-}
-
-/// The words as signed numbers, converted.
-#[inline(always)]
-pub fn to_floats<S: Simd>(words: Words<S>) -> Floats<S> {
-    signed::<S>(words).to_float()
+    Words::splat(simd, value)
 }
 
 /// `size`, negated where the top bit of `bits` is set.
 #[inline(always)]
 pub fn with_sign<S: Simd>(size: Floats<S>, bits: Words<S>) -> Floats<S> {
-    Floats::<S>::from_bits(size.to_bits() ^ (bits & (1 << 31)))
+    (size.bits() ^ (bits & (1 << 31))).bits_as_floats()
 }
 
 #[inline(always)]
@@ -101,32 +92,37 @@ pub fn blend<S: Simd>(a: Floats<S>, b: Floats<S>, share: Floats<S>) -> Floats<S>
 #[inline(always)]
 pub fn funnel<S: Simd>(simd: S, high: Words<S>, low: Words<S>, shift: u32) -> Words<S> {
     #[cfg(target_arch = "x86_64")]
-    if let (Some(avx512), 16) = (simd.level().as_avx512(), Words::<S>::LEN) {
-        let [high, low] =
-            [x86::u32x16::from_slice(avx512, high.as_slice()), x86::u32x16::from_slice(avx512, low.as_slice())];
-        return Words::<S>::from_slice(simd, x86::funnel(avx512, high, low, shift).as_slice());
+    if let Some(avx512) = simd.level().as_avx512().filter(|_| S::u32s::LEN == 16) {
+        return Words(each!(|high, low| S::u32s::from_slice(
+            simd,
+            x86::funnel(avx512, high.as_slice(), low.as_slice(), shift).as_slice()
+        )));
     }
-    (high << word(simd, shift)) | ((low >> 1) >> word(simd, 31 - shift))
+    let _ = simd;
+    (high << shift) | ((low >> 1) >> (31 - shift))
 }
 
 /// `table[bits >> 28]`, where one instruction does it.
 #[inline(always)]
 pub fn look_up<S: Simd>(simd: S, table: &[f32; 16], bits: Words<S>) -> Option<Floats<S>> {
     #[cfg(target_arch = "x86_64")]
-    if let (Some(avx512), 16) = (simd.level().as_avx512(), Words::<S>::LEN) {
-        let found = x86::look_up(avx512, table, x86::u32x16::from_slice(avx512, (bits >> 28).as_slice()));
-        return Some(Floats::<S>::from_slice(simd, found.as_slice()));
+    if let Some(avx512) = simd.level().as_avx512().filter(|_| S::u32s::LEN == 16) {
+        let indices = bits >> 28;
+        return Some(Floats(each!(|indices| S::f32s::from_slice(
+            simd,
+            x86::look_up(avx512, table, indices.as_slice()).as_slice()
+        ))));
     }
     let _ = (simd, table, bits);
     None
 }
 
-/// Asks for memory that is about to be written.
+/// Asks for memory that will soon be used.
 #[inline(always)]
-pub fn prefetch(samples: &[f32]) {
+pub fn prefetch<T: bytemuck::Pod>(samples: &[T]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse2) = fearless_simd::Level::baseline().as_sse2() {
-        samples.iter().step_by(16).for_each(|sample| x86::prefetch(sse2, sample));
+        bytemuck::cast_slice::<T, u8>(samples).iter().step_by(64).for_each(|sample| x86::prefetch(sse2, sample));
     }
     let _ = samples;
 }
@@ -136,27 +132,28 @@ mod x86 {
     use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch, _mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
 
     use fearless_simd::prelude::*;
-    pub use fearless_simd::u32x16;
-    use fearless_simd::{Avx512, f32x16};
+    use fearless_simd::{Avx512, f32x16, u32x16};
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn prefetch(_sse2: Sse2, sample: &f32) {
+        pub fn prefetch(_sse2: Sse2, sample: &u8) {
             _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast());
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn funnel(avx512: Avx512, high: u32x16<Avx512>, low: u32x16<Avx512>, shift: u32) -> u32x16<Avx512> {
+        pub fn funnel(avx512: Avx512, high: &[u32], low: &[u32], shift: u32) -> u32x16<Avx512> {
+            let (high, low) = (u32x16::from_slice(avx512, high), u32x16::from_slice(avx512, low));
             _mm512_shldv_epi32(high.into(), low.into(), _mm512_set1_epi32(shift as i32)).simd_into(avx512)
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn look_up(avx512: Avx512, table: &[f32; 16], indices: u32x16<Avx512>) -> f32x16<Avx512> {
-            _mm512_permutexvar_ps(indices.into(), f32x16::from_slice(avx512, table).into()).simd_into(avx512)
+        pub fn look_up(avx512: Avx512, table: &[f32; 16], indices: &[u32]) -> f32x16<Avx512> {
+            _mm512_permutexvar_ps(u32x16::from_slice(avx512, indices).into(), f32x16::from_slice(avx512, table).into())
+                .simd_into(avx512)
         }
     );
 }

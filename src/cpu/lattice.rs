@@ -2,7 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Mask, Ticks, Words, funnel, signed, to_floats, word};
+use super::choices::Choices;
+use super::lanes::{Floats, Mask, Ticks, Words, funnel, word};
 use crate::Wrap;
 use crate::plan::{Cells, Octave, Style};
 use crate::reference::hash::{AXIS_FACTORS, AXIS_MIX, CORNER_MIX};
@@ -13,17 +14,12 @@ pub struct Product<S: Simd>([Words<S>; 3]);
 
 impl<S: Simd> Product<S> {
     #[inline(always)]
-    pub fn zero(simd: S) -> Self {
-        Self([word(simd, 0); 3])
-    }
-
-    #[inline(always)]
     pub fn new(simd: S, ticks: Ticks<S>, cells: Cells, wraps: bool) -> Self {
         let mantissa = cells.mantissa;
         let carry = ((ticks.low >> 16) * mantissa + (((ticks.low & 0xffff) * mantissa) >> 16)) >> 16;
-        let upper: Words<S> = if wraps { ticks.high >> 16 } else { (signed::<S>(ticks.high) >> 16).bitcast() };
+        let upper: Words<S> = if wraps { ticks.high >> 16 } else { ticks.high.shr_signed(16) };
         let top = upper * mantissa + (((ticks.high & 0xffff) * mantissa + carry) >> 16);
-        let top = if wraps { top >> 16 } else { (signed::<S>(top) >> 16).bitcast() };
+        let top = if wraps { top >> 16 } else { top.shr_signed(16) };
         let (low, middle) = (ticks.low * mantissa, ticks.high * mantissa + carry);
         Self(if cells.shift < 32 { [low, middle, top] } else { [word(simd, 0), low, middle] })
     }
@@ -66,27 +62,21 @@ impl<S: Simd> Axis<S> {
     /// The position within the cell, in [0, 1).
     #[inline(always)]
     pub fn within(&self) -> Floats<S> {
-        if Words::<S>::LEN == 16 {
+        if S::u32s::LEN == 16 {
             // AVX-512 converts unsigned words directly. Rounding may give 1, where continuous noise is unchanged.
-            self.fraction.to_float::<Floats<S>>() * (1.0 / 4_294_967_296.0)
+            self.fraction.unsigned_as_floats() * (1.0 / 4_294_967_296.0)
         } else {
-            to_floats::<S>(self.fraction >> 8) * (1.0 / 16_777_216.0)
+            (self.fraction >> 8).signed_as_floats() * (1.0 / 16_777_216.0)
         }
     }
 
     /// The cell `steps` away, which are -1, 0 or 1 in two's complement.
     #[inline(always)]
     pub fn cell_after(&self, steps: Words<S>) -> Words<S> {
-        let cell = self.cell + steps;
+        let cell = steps + self.cell;
         let Some(period) = self.period else { return cell };
         let raised = cell.min(cell + period);
         raised.min(raised - period)
-    }
-
-    #[inline(always)]
-    pub fn next_cell(&self) -> Words<S> {
-        let cell = self.cell + 1;
-        if let Some(period) = self.period { cell.min(cell - period) } else { cell }
     }
 
     #[inline(always)]
@@ -114,7 +104,7 @@ impl<S: Simd> Column<S> {
     /// A column of a lattice that does not wrap over the poles.
     #[inline(always)]
     pub fn plain(simd: S, hash: Words<S>) -> Self {
-        Self { hash, opposite_hash: hash, in_second_half: Mask::<S>::splat(simd, false) }
+        Self { hash, opposite_hash: hash, in_second_half: Mask::splat(simd, false) }
     }
 
     #[inline(always)]
@@ -131,7 +121,7 @@ impl<S: Simd> Row<S> {
     /// A row of a lattice that does not wrap over the poles.
     #[inline(always)]
     pub fn plain(simd: S, hash: Words<S>) -> Self {
-        Self { hash, beyond_pole: Mask::<S>::splat(simd, false), on_pole: Mask::<S>::splat(simd, false) }
+        Self { hash, beyond_pole: Mask::splat(simd, false), on_pole: Mask::splat(simd, false) }
     }
 
     #[inline(always)]
@@ -152,25 +142,26 @@ pub struct Corner<S: Simd> {
 }
 
 #[inline(always)]
-pub fn column_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>) -> Column<S> {
+pub fn column_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>) -> Column<S> {
     let cell = axis.cell_after(steps);
     let hash = axis.hash(cell, 0);
-    let (Wrap::Poles, Some(period)) = (style.wrap, axis.period) else {
+    if const { !C::WRAPS } || style.wrap != Wrap::Poles {
         return Column::plain(simd, hash);
-    };
+    }
+    let period = axis.period.unwrap_or(0);
     let opposite = (cell + period / 2).min(cell - period / 2);
-    Column { hash, opposite_hash: axis.hash(opposite, 0), in_second_half: opposite.simd_lt(cell) }
+    Column { hash, opposite_hash: axis.hash(opposite, 0), in_second_half: opposite.below(cell) }
 }
 
 #[inline(always)]
-pub fn row_at<S: Simd>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>, staggered: u32) -> Row<S> {
+pub fn row_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>, staggered: u32) -> Row<S> {
     let cell = axis.cell_after(steps);
-    if style.wrap != Wrap::Poles {
+    if const { !C::WRAPS } || style.wrap != Wrap::Poles {
         return Row::plain(simd, axis.hash(cell, 1));
     }
     let (period, half_cells) = (word(simd, axis.period.unwrap_or(0)), cell + cell + staggered);
-    let beyond_pole = half_cells.simd_gt(period);
-    let on_pole = half_cells.simd_eq(word(simd, 0)) | half_cells.simd_eq(period);
+    let beyond_pole = half_cells.above(period);
+    let on_pole = half_cells.equals(word(simd, 0)) | half_cells.equals(period);
     Row { hash: axis.hash(beyond_pole.select(period - cell - staggered, cell), 1), beyond_pole, on_pole }
 }
 
@@ -184,8 +175,8 @@ pub fn layer_at<S: Simd>(simd: S, style: &Style, site: &Site<S>, z_steps: Words<
 }
 
 #[inline(always)]
-pub fn corner_at<S: Simd>(style: &Style, column: &Column<S>, row: &Row<S>, layer: Words<S>) -> Corner<S> {
-    if style.wrap != Wrap::Poles {
+pub fn corner_at<S: Simd, C: Choices>(style: &Style, column: &Column<S>, row: &Row<S>, layer: Words<S>) -> Corner<S> {
+    if const { !C::WRAPS } || style.wrap != Wrap::Poles {
         return Corner { hash: (column.hash ^ row.hash ^ layer) * CORNER_MIX, mirrored: None };
     }
     let mirrored = row.beyond_pole | (row.on_pole & column.in_second_half);
@@ -197,5 +188,5 @@ pub fn corner_at<S: Simd>(style: &Style, column: &Column<S>, row: &Row<S>, layer
 
 #[inline(always)]
 pub fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
-    (signed::<S>(hash) >> 8).to_float::<Floats<S>>() * (1.0 / 8_388_608.0)
+    hash.shr_signed(8).signed_as_floats() * (1.0 / 8_388_608.0)
 }

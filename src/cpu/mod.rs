@@ -2,6 +2,7 @@
 
 mod block;
 mod cellular;
+mod choices;
 mod diamond_square;
 mod fractal;
 mod gradient;
@@ -14,10 +15,11 @@ mod separable;
 mod simplex;
 #[cfg(test)]
 mod tests;
+mod wide;
 
 pub(crate) use fearless_simd::Level;
+use fearless_simd::Simd;
 use fearless_simd::dispatch;
-use fearless_simd::prelude::*;
 
 use self::block::Block;
 use self::lanes::{Floats, Ticks, apart, prefetch};
@@ -26,10 +28,11 @@ use crate::plan::{Plan, Region, Step, UNWARPED, within_reach};
 use crate::terrain::full_point;
 use crate::{Result, Wrap, reference};
 
-/// A block of a grid. One step's values over it take a third of a typical L1 cache.
+/// A block of a grid. One step's values over it fit the L1 cache.
 const BLOCK_COLUMNS: usize = 64;
-pub(crate) const BLOCK_ROWS: usize = 64;
-const BLOCK_POINTS: usize = 1024;
+pub(crate) const BLOCK_ROWS: usize = 128;
+const BLOCKS_A_STRETCH: usize = 8;
+const BLOCK_POINTS: usize = 256;
 /// Points are converted this many at a time: a whole number of vectors of any width.
 const POINTS_A_RUN: usize = 128;
 
@@ -61,7 +64,7 @@ pub(crate) fn fill_points<const N: usize>(
 
 #[inline(always)]
 fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
-    let (lanes, width, height) = (Floats::<S>::LEN, tile.size()[0] as usize, rows.len());
+    let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, rows.len());
     let (grid, on_sphere) = (plan.space.grid(tile), plan.space.wrap == Wrap::Sphere);
     let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
     let (mut shared_rows, mut needs_positions) = (Vec::new(), false);
@@ -90,9 +93,13 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
         } else if needs_positions {
             block.unwarped().set_flat_grid(simd, &columns, &row_ticks[..height], grid.slice);
         }
-        // The block's rows lie far apart, which hardware does not foresee; fetching them a few at a time hides the wait.
-        let mut unfetched = rows.iter().map(|row| &row[left..width.min(left + BLOCK_COLUMNS + 1)]);
-        let mut fetch_rows = |count: usize| unfetched.by_ref().take(count).for_each(prefetch);
+        // A block's rows lie far apart, which hardware does not foresee. So each block fetches its share of the rows of
+        // the next stretch, in runs that are long enough to suit the memory.
+        let (stretch, share) = (BLOCKS_A_STRETCH * BLOCK_COLUMNS, BLOCK_ROWS / BLOCKS_A_STRETCH);
+        let next = width.min((left / stretch + 1) * stretch)..width.min((left / stretch + 2) * stretch);
+        let mut unfetched = rows.iter().skip(left % stretch / BLOCK_COLUMNS * share).take(share);
+        let mut fetch_rows =
+            |calls: usize| unfetched.by_ref().take(share.div_ceil(calls)).for_each(|row| prefetch(&row[next.clone()]));
         let output = block.evaluate(height * columns.len(), &mut |index, values| {
             match (&plan.steps[index], &shared_rows[index]) {
                 (Step::Fractal { fractal, .. }, Some(shared)) => {
@@ -101,14 +108,16 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
                 (Step::DiamondSquare(node), _) => {
                     let from =
                         made[*node].chunks(stride).flat_map(|row| row[left..left + BLOCK_COLUMNS].chunks_exact(lanes));
-                    values.iter_mut().zip(from).for_each(|(values, from)| values.as_mut_slice().copy_from_slice(from));
+                    for (values, from) in values.iter_mut().zip(from) {
+                        *values = Floats::load(simd, from);
+                    }
                 }
                 _ => return false,
             }
             true
         });
         for (row, output) in rows.iter_mut().zip(output.chunks_exact(BLOCK_COLUMNS / lanes)) {
-            store::<S>(output, &mut row[left..width.min(left + BLOCK_COLUMNS)]);
+            store(output, &mut row[left..width.min(left + BLOCK_COLUMNS)]);
         }
     }
 }
@@ -116,7 +125,10 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
 #[inline(always)]
 fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
     let (mut block, mut padded) = (Block::new(simd, plan), Vec::new());
-    for (mut points, values) in points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)) {
+    let upcoming = points.chunks(BLOCK_POINTS).skip(1).chain([&[][..]]);
+    for ((mut points, values), upcoming) in
+        points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)).zip(upcoming)
+    {
         if !points.as_flattened().iter().fold(true, |all, &coordinate| all & within_reach(coordinate)) {
             points.iter().try_for_each(|point| full_point(point).map(drop))?;
         }
@@ -125,19 +137,22 @@ fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]]
             padded.resize(points.len().next_multiple_of(POINTS_A_RUN), points[0]);
             points = &padded;
         }
-        block.unwarped().set_points(simd, &plan.space, points);
-        let output = block.evaluate(points.len() / Floats::<S>::LEN, &mut |index, values| {
+        apart!(simd, block.unwarped().set_points(simd, &plan.space, points));
+        prefetch(upcoming.as_flattened());
+        prefetch(values);
+        let output = block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, values| {
             let Step::DiamondSquare(node) = plan.steps[index] else { return false };
-            for (value, point) in values.iter_mut().flat_map(|values| values.as_mut_slice()).zip(points) {
-                *value = reference::point_of_diamond_square(
+            for (index, point) in points.iter().enumerate() {
+                let value = reference::point_of_diamond_square(
                     plan,
                     node,
                     std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
-                ) as f32;
+                );
+                values[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
             }
             true
         });
-        store::<S>(output, values);
+        store(output, values);
     }
     Ok(())
 }
@@ -145,12 +160,7 @@ fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]]
 /// Stores as many values as `samples` has room for.
 #[inline(always)]
 fn store<S: Simd>(vectors: &[Floats<S>], samples: &mut [f32]) {
-    let whole = samples.len() / Floats::<S>::LEN;
-    let (head, tail) = samples.split_at_mut(whole * Floats::<S>::LEN);
-    for (samples, vector) in head.chunks_exact_mut(Floats::<S>::LEN).zip(vectors) {
-        vector.store_slice(samples);
-    }
-    if !tail.is_empty() {
-        tail.copy_from_slice(&vectors[whole].as_slice()[..tail.len()]);
+    for (samples, vector) in samples.chunks_mut(Floats::<S>::LANES).zip(vectors) {
+        vector.store(samples);
     }
 }

@@ -1,6 +1,6 @@
 //! `operators.wgsl`, over a block.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
 use super::lanes::{Floats, float};
 use crate::plan::{Operator, Segment};
@@ -23,20 +23,22 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, mask]: [&[Floats<S>];
         Operator::Min => each!(|a, b| a.min(b)),
         Operator::Max => each!(|a, b| a.max(b)),
         Operator::Mix => each!(|a, b, mask| {
-            let share = saturate::<S>(mask);
+            let share = saturate(mask);
             b.mul_add(share, a * (-share + 1.0))
         }),
         Operator::Remap { from, gain, to } => each!(|a| (a - from as f32).mul_add(gain as f32, to as f32)),
         Operator::Clamp { min, max } => each!(|a| a.max(min as f32).min(max as f32)),
         Operator::Abs => each!(|a| a.abs()),
         Operator::Power { exponent: 2.0 } => each!(|a| a * a.abs()),
-        Operator::Power { exponent } => {
-            each!(|a| Floats::<S>::from_fn(simd, |lane| a[lane].abs().powf(exponent as f32)).copysign(a))
-        }
+        Operator::Power { exponent } => each!(|a| {
+            let mut raised = a;
+            (0..Floats::<S>::LANES).for_each(|lane| raised.set_lane(lane, a.lane(lane).abs().powf(exponent as f32)));
+            raised.copysign(a)
+        }),
         Operator::Curve(ref segments) => each!(|a| curve(simd, segments, a)),
         Operator::Terrace { steps, level, steepness } => each!(|a| {
             let terraces = a * steps as f32;
-            let t = saturate::<S>((terraces - terraces.floor() - level as f32) * steepness as f32);
+            let t = saturate((terraces - terraces.floor() - level as f32) * steepness as f32);
             (t * t).mul_add(t.mul_add(-2.0, 3.0), terraces.floor()) / steps as f32
         }),
     }
@@ -52,7 +54,7 @@ fn curve<S: Simd>(simd: S, segments: &[Segment], input: Floats<S>) -> Floats<S> 
     let mut value = float(simd, segments[0].cubic[0] as f32);
     for &Segment { start, inverse_width, cubic: [a, b, c, d] } in segments {
         let t = ((input - start as f32) * inverse_width as f32).min(1.0);
-        value = t.simd_ge(0.0).select(t.mul_add(d as f32, c as f32).mul_add(t, b as f32).mul_add(t, a as f32), value);
+        value = t.below(0.0).select(value, t.mul_add(d as f32, c as f32).mul_add(t, b as f32).mul_add(t, a as f32));
     }
     value
 }

@@ -1,8 +1,8 @@
 //! The positions of a block's samples: from a grid, from points, or pushed by a warp.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ints, Ticks, Words};
+use super::lanes::{Floats, Ticks};
 use super::{BLOCK_COLUMNS, POINTS_A_RUN};
 use crate::Wrap;
 use crate::plan::space::{OPEN_CIRCLE, OPEN_TICK_BITS, ticks};
@@ -28,8 +28,8 @@ impl<S: Simd> Place<S> {
     pub fn fill_by_lane(&self, values: &mut [Floats<S>], value_at: impl Fn(Position) -> f64) {
         for (index, values) in values.iter_mut().enumerate() {
             let position = [0, 1, 2, 3].map(|axis| self.along(axis, index));
-            for (lane, value) in values.as_mut_slice().iter_mut().enumerate() {
-                *value = value_at(position.each_ref().map(|ticks| ticks.lane(lane))) as f32;
+            for lane in 0..Floats::<S>::LANES {
+                values.set_lane(lane, value_at(position.each_ref().map(|ticks| ticks.lane(lane))) as f32);
             }
         }
     }
@@ -41,7 +41,7 @@ impl<S: Simd> Place<S> {
 
     #[inline(always)]
     fn push_all(&mut self, simd: S, axis: usize, ticks: &[u64]) {
-        for ticks in ticks.chunks_exact(Floats::<S>::LEN) {
+        for ticks in ticks.chunks_exact(Floats::<S>::LANES) {
             self.axes[axis].push(Ticks::load(simd, ticks));
         }
     }
@@ -82,7 +82,7 @@ impl<S: Simd> Place<S> {
     /// `points` is a whole number of runs, all within reach.
     #[inline(always)]
     pub fn set_points<const N: usize>(&mut self, simd: S, space: &Space, points: &[[f64; N]]) {
-        let (circles, lanes, on_sphere) = (space.map_circles(), Floats::<S>::LEN, space.wrap == Wrap::Sphere);
+        let (circles, lanes, on_sphere) = (space.map_circles(), Floats::<S>::LANES, space.wrap == Wrap::Sphere);
         let varying = if on_sphere { 4 } else { N };
         for (axis, vectors) in self.axes.iter_mut().enumerate() {
             vectors.resize(if axis < varying { points.len() / lanes } else { 1 }, Ticks::splat(simd, 0));
@@ -148,9 +148,9 @@ fn open_ticks(units: f64) -> u64 {
 #[inline(always)]
 fn ticks_of_turns<S: Simd>(turns: Floats<S>) -> Ticks<S> {
     const WORD_RANGE: f32 = 4_294_967_296.0;
-    let words = (turns - turns.round_ties_even()) * WORD_RANGE;
-    let whole = words.round_ties_even();
+    let words = (turns - turns.round()) * WORD_RANGE;
+    let whole = words.round();
     // In pairs of ticks, so that half a word fits a signed lane.
-    let rest: Ints<S> = ((words - whole) * (WORD_RANGE / 2.0)).round_ties_even().to_int();
-    Ticks { low: (rest << 1).bitcast::<Words<S>>(), high: (whole.to_int::<Ints<S>>() + (rest >> 31)).bitcast() }
+    let rest = ((words - whole) * (WORD_RANGE / 2.0)).round().truncated();
+    Ticks { low: rest << 1, high: whole.truncated() + rest.shr_signed(31) }
 }

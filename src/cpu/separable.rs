@@ -1,13 +1,12 @@
 //! `separable.wgsl`, `perlin.wgsl` and `value.wgsl`, a vector at a time.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::fractal::{BATCH, Products};
+use super::choices::Choices;
 use super::gradient::{fade, gradient};
 use super::lanes::{Floats, Words, blend, float, word};
-use super::lattice::{Axis, Column, Row, column_at, corner_at, hash_value, row_at};
-use crate::Wrap;
-use crate::plan::{Octave, Style};
+use super::lattice::{Column, Row, Site, column_at, corner_at, hash_value, layer_at, row_at};
+use crate::plan::Style;
 
 /// What a corner contributes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,133 +18,114 @@ pub enum Corners {
 /// The noise on a lattice row, and that row's slope in y.
 pub type Line<S> = [Floats<S>; 2];
 
-/// A cell along one axis: the position within it, the fade of that, and the hashes of its two ends.
-#[derive(Clone, Copy)]
-pub struct Span<S: Simd> {
+/// All that a lattice row's line needs to know of x, z and w.
+pub struct Across<S: Simd> {
+    columns: [Column<S>; 2],
+    /// The position within the cell along x, and its fade.
     within: Floats<S>,
     share: Floats<S>,
-    hashes: [Words<S>; 2],
+    /// Two in three dimensions, and four in four.
+    layers: [Layer<S>; 4],
 }
 
-impl<S: Simd> Span<S> {
-    #[inline(always)]
-    pub fn new(simd: S, style: &Style, along: &Axis<S>, axis: usize) -> Self {
-        let hashes = [along.hash(along.cell, axis), along.hash(along.next_cell(), axis)];
-        Self { within: along.within(), share: fade(simd, style, along.within()), hashes }
-    }
-}
-
-/// All that a lattice row's line needs to know of x, z and w.
+/// One of the planes round a sample.
 #[derive(Clone, Copy)]
-pub struct Across<S: Simd> {
-    pub columns: [Column<S>; 2],
-    /// Along x, z and w.
-    pub spans: [Span<S>; 3],
+struct Layer<S: Simd> {
+    hash: Words<S>,
+    /// From it to the sample, along z and w.
+    offset: [Floats<S>; 2],
+    weight: Floats<S>,
 }
 
 impl<S: Simd> Across<S> {
     #[inline(always)]
-    pub fn line(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>) -> Line<S> {
-        let near = self.edge(simd, style, corners, row, [0, 0]);
-        if style.dimensions <= 2 {
-            return near;
-        }
-        let near = blend_lines::<S>(near, self.edge(simd, style, corners, row, [1, 0]), self.spans[1].share);
-        if style.dimensions == 3 {
-            return near;
-        }
-        let far = blend_lines::<S>(
-            self.edge(simd, style, corners, row, [0, 1]),
-            self.edge(simd, style, corners, row, [1, 1]),
-            self.spans[1].share,
-        );
-        blend_lines::<S>(near, far, self.spans[2].share)
-    }
-
-    #[inline(always)]
-    fn edge(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>, [z, w]: [usize; 2]) -> Line<S> {
-        let left = self.corner(simd, style, corners, row, [0, z, w]);
-        blend_lines::<S>(left, self.corner(simd, style, corners, row, [1, z, w]), self.spans[0].share)
-    }
-
-    #[inline(always)]
-    fn corner(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>, [x, z, w]: [usize; 3]) -> Line<S> {
-        let [along_x, along_z, along_w] = &self.spans;
-        let layer = match style.dimensions {
-            3 => along_z.hashes[z],
-            4 => along_z.hashes[z] ^ along_w.hashes[w],
-            _ => word(simd, 0),
-        };
-        let corner = corner_at(style, &self.columns[x], row, layer);
-        if corners == Corners::Values {
-            return [hash_value::<S>(corner.hash), float(simd, 0.0)];
-        }
-        let slope = gradient(simd, style, corner);
-        let mut on_row = slope[0] * (along_x.within - x as f32);
-        if style.dimensions >= 3 {
-            on_row = slope[2].mul_add(along_z.within - z as f32, on_row);
-        }
-        if style.dimensions == 4 {
-            on_row = slope[3].mul_add(along_w.within - w as f32, on_row);
-        }
-        [on_row, slope[1]]
-    }
-}
-
-#[inline(always)]
-fn blend_lines<S: Simd>(a: Line<S>, b: Line<S>, share: Floats<S>) -> Line<S> {
-    [blend::<S>(a[0], b[0], share), blend::<S>(a[1], b[1], share)]
-}
-
-/// One octave over a batch of scattered positions: first each axis alone, then the corners.
-pub struct Stages<S: Simd> {
-    spans: [[Span<S>; BATCH]; 4],
-    /// Only a lattice that wraps over the poles needs more than the spans' hashes.
-    columns: [[Column<S>; 2]; BATCH],
-    rows: [[Row<S>; 2]; BATCH],
-}
-
-impl<S: Simd> Stages<S> {
-    #[inline(always)]
     pub fn new(simd: S) -> Self {
-        let zero = word(simd, 0);
-        let span = Span { within: float(simd, 0.0), share: float(simd, 0.0), hashes: [zero; 2] };
+        let (zero, hash) = (float(simd, 0.0), word(simd, 0));
         Self {
-            spans: [[span; BATCH]; 4],
-            columns: [[Column::plain(simd, zero); 2]; BATCH],
-            rows: [[Row::plain(simd, zero); 2]; BATCH],
+            columns: [Column::plain(simd, hash); 2],
+            within: zero,
+            share: zero,
+            layers: [Layer { hash, offset: [zero; 2], weight: zero }; 4],
         }
     }
 
     #[inline(always)]
-    pub fn prepare(&mut self, simd: S, style: &Style, octave: &Octave, products: &Products<S>) {
-        let (zero, one) = (word(simd, 0), word(simd, 1));
-        for (axis, products) in products.iter().enumerate().take(style.dimensions.max(2) as usize) {
-            for (index, &product) in products.iter().enumerate() {
-                let along = Axis::find(simd, style, octave, axis, product);
-                self.spans[axis][index] = Span::new(simd, style, &along, axis);
-                if style.wrap == Wrap::Poles && axis == 0 {
-                    self.columns[index] = [column_at(simd, style, &along, zero), column_at(simd, style, &along, one)];
-                } else if style.wrap == Wrap::Poles && axis == 1 {
-                    self.rows[index] = [row_at(simd, style, &along, zero, 0), row_at(simd, style, &along, one, 0)];
-                }
+    pub fn set<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) {
+        let [x, _, z, w] = site;
+        self.columns =
+            [column_at::<S, C>(simd, style, x, word(simd, 0)), column_at::<S, C>(simd, style, x, word(simd, 1))];
+        (self.within, self.share) = (x.within(), fade::<S, C>(simd, style, x.within()));
+        if const { C::PLAIN != 2 } && style.dimensions >= 3 {
+            let (z_share, w_share) = (fade::<S, C>(simd, style, z.within()), fade::<S, C>(simd, style, w.within()));
+            for (layer, index) in self.layers.iter_mut().zip(0..1 << (style.dimensions - 2)) {
+                let weight = if index % 2 == 0 { -z_share + 1.0 } else { z_share };
+                *layer = Layer {
+                    hash: layer_at(simd, style, site, word(simd, index % 2), word(simd, index / 2)),
+                    offset: [z.within() - (index % 2) as f32, w.within() - (index / 2) as f32],
+                    weight: if style.dimensions == 3 {
+                        weight
+                    } else if index < 2 {
+                        weight * (-w_share + 1.0)
+                    } else {
+                        weight * w_share
+                    },
+                };
             }
         }
     }
 
     #[inline(always)]
-    pub fn noise(&self, simd: S, style: &Style, corners: Corners, index: usize) -> Floats<S> {
-        let [x, y, z, w] = [self.spans[0][index], self.spans[1][index], self.spans[2][index], self.spans[3][index]];
-        let (columns, rows) = if style.wrap == Wrap::Poles {
-            (self.columns[index], self.rows[index])
-        } else {
-            (
-                [Column::plain(simd, x.hashes[0]), Column::plain(simd, x.hashes[1])],
-                [Row::plain(simd, y.hashes[0]), Row::plain(simd, y.hashes[1])],
-            )
-        };
-        let across = Across { columns, spans: [x, z, w] };
-        let (top, bottom) = (across.line(simd, style, corners, &rows[0]), across.line(simd, style, corners, &rows[1]));
-        blend::<S>(top[1].mul_add(y.within, top[0]), bottom[1].mul_add(y.within - 1.0, bottom[0]), y.share)
+    pub fn line<C: Choices>(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>) -> Line<S> {
+        let mut line = [float(simd, -0.0); 2];
+        for layer in &self.layers[..1 << style.dimensions.saturating_sub(2)] {
+            let left = self.corner::<C>(simd, style, corners, row, layer, 0);
+            let right = self.corner::<C>(simd, style, corners, row, layer, 1);
+            let edge = [blend(left[0], right[0], self.share), blend(left[1], right[1], self.share)];
+            if const { C::PLAIN == 2 } || style.dimensions <= 2 {
+                return edge;
+            }
+            line = [edge[0].mul_add(layer.weight, line[0]), edge[1].mul_add(layer.weight, line[1])];
+        }
+        line
+    }
+
+    #[inline(always)]
+    fn corner<C: Choices>(
+        &self,
+        simd: S,
+        style: &Style,
+        corners: Corners,
+        row: &Row<S>,
+        layer: &Layer<S>,
+        side: usize,
+    ) -> Line<S> {
+        let corner = corner_at::<S, C>(
+            style,
+            &self.columns[side],
+            row,
+            if const { C::PLAIN == 2 } { word(simd, 0) } else { layer.hash },
+        );
+        if const { C::PLAIN == 0 } && corners == Corners::Values {
+            return [hash_value(corner.hash), float(simd, 0.0)];
+        }
+        let slope = gradient::<S, C>(simd, style, corner);
+        let mut on_row = slope[0] * (self.within - side as f32);
+        if const { C::PLAIN != 2 } && style.dimensions >= 3 {
+            on_row = slope[2].mul_add(layer.offset[0], on_row);
+        }
+        if const { C::PLAIN == 0 } && style.dimensions == 4 {
+            on_row = slope[3].mul_add(layer.offset[1], on_row);
+        }
+        [on_row, slope[1]]
+    }
+
+    /// One octave at scattered positions.
+    #[inline(always)]
+    pub fn noise<C: Choices>(&mut self, simd: S, style: &Style, corners: Corners, site: &Site<S>) -> Floats<S> {
+        self.set::<C>(simd, style, site);
+        let top = self.line::<C>(simd, style, corners, &row_at::<S, C>(simd, style, &site[1], word(simd, 0), 0));
+        let bottom = self.line::<C>(simd, style, corners, &row_at::<S, C>(simd, style, &site[1], word(simd, 1), 0));
+        let t = site[1].within();
+        blend(top[1].mul_add(t, top[0]), bottom[1].mul_add(t - 1.0, bottom[0]), fade::<S, C>(simd, style, t))
     }
 }

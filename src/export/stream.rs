@@ -53,9 +53,14 @@ fn encode_piece(
     encoded: &mut Encoded,
     keep_going: KeepGoing<'_>,
 ) -> Result<()> {
-    encoded.saturated = pixels::make(job, backend, piece, scratch, pixels, keep_going)?;
     encoded.samples = piece.sample_count();
-    formats::encode(job, piece.size(), pixels, encoded).map_err(io_error(Path::new(job.format.name())))
+    let compressed = job.format.is_compressed();
+    encoded.saturated =
+        pixels::make(job, backend, piece, scratch, if compressed { pixels } else { &mut encoded.bytes }, keep_going)?;
+    if compressed {
+        formats::compress(job, piece.size(), pixels, encoded).map_err(io_error(Path::new(job.format.name())))?;
+    }
+    Ok(())
 }
 
 fn pieces_of(job: &Job, file: Region) -> impl Iterator<Item = Region> + Clone + use<> {

@@ -55,7 +55,11 @@ pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
             let (pieces, make, keep_going) = (pieces.clone(), &make, &keep_going);
             scope.spawn(move || {
                 let mut scratch = S::default();
-                let blanks = std::iter::repeat_with(R::default).take(RESULTS_A_WORKER).chain(spare);
+                // A result that has come back is still in cache, so it goes before a new one.
+                let mut unused = std::iter::repeat_with(R::default).take(RESULTS_A_WORKER);
+                let blanks = std::iter::from_fn(|| {
+                    spare.try_recv().ok().or_else(|| unused.next()).or_else(|| spare.recv().ok())
+                });
                 for (piece, mut result) in pieces.skip(worker).step_by(worker_count).zip(blanks) {
                     let made = keep_going().and_then(|()| make(piece, &mut scratch, &mut result, keep_going));
                     if finished.send(made.map(|()| result)).is_err() {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::{BufferUsages, DeviceType, Features};
 
 use super::pipelines::{LABEL, lock, lost, new_buffer};
-use super::{Generator, Readback};
+use super::{BufferTarget, Generator, Readback};
 use crate::{Error, Region, Result, Terrain, spelling};
 
 /// The most work in one submission, in the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a
@@ -118,17 +118,24 @@ impl Gpu {
         let mut collect = |(first, tile, submission): ([u32; 2], Region, Submission)| {
             let rows = samples[first[1] as usize * width..].chunks_mut(width);
             self.finish(submission, |values| {
-                for (row, values) in rows.zip(values.chunks(tile.size()[0] as usize)) {
-                    row[first[0] as usize..][..values.len()].copy_from_slice(values);
+                for (row, values) in rows.zip(values.chunks(row_stride(&tile) as usize)) {
+                    let length = tile.size()[0] as usize;
+                    row[first[0] as usize..][..length].copy_from_slice(&values[..length]);
                 }
             })
         };
         let mut in_flight = VecDeque::new();
         for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
             keep_going()?;
-            let submission = self.submit(tile.sample_count(), |encoder, buffer| {
-                self.generator.record(encoder, terrain, &tile, buffer)
-            })?;
+            let submission =
+                self.submit(u64::from(row_stride(&tile)) * u64::from(tile.size()[1]), |encoder, buffer| {
+                    self.generator.record(
+                        encoder,
+                        terrain,
+                        &tile,
+                        BufferTarget::new(buffer).with_row_stride(row_stride(&tile)),
+                    )
+                })?;
             in_flight.push_back((first, tile, submission));
             if in_flight.len() == IN_FLIGHT {
                 in_flight.pop_front().map(&mut collect).transpose()?;
@@ -203,6 +210,12 @@ impl Gpu {
             staging: new_buffer(device, bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
         }
     }
+}
+
+/// Rows that start a power of two apart fight for the same cache sets, so those are moved a cache line or two.
+fn row_stride(tile: &Region) -> u32 {
+    let width = tile.size()[0];
+    if width.is_multiple_of(512) { width + 32 } else { width }
 }
 
 fn samples_a_submission(terrain: &Terrain) -> u32 {

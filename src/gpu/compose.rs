@@ -98,7 +98,7 @@ pub(super) fn library(plan: &Plan) -> String {
     if plan.space.wrap == Wrap::Sphere {
         files.push(shader!("sphere"));
     }
-    let (mut templates, mut has_depth) = (BTreeSet::new(), false);
+    let (mut templates, mut most_dimensions) = (BTreeSet::new(), 1);
     for step in &plan.steps {
         let fractal = match step {
             Step::Fractal { fractal, .. } => fractal,
@@ -108,13 +108,13 @@ pub(super) fn library(plan: &Plan) -> String {
             }
             _ => continue,
         };
-        has_depth |= fractal.style.dimensions >= 3;
+        most_dimensions = most_dimensions.max(fractal.style.dimensions);
         templates.extend([noise_named(fractal.noise), shader!("fractal")].map(|file| (fractal.noise, file)));
         if fractal.lattice.separable {
             templates.insert((fractal.noise, shader!("separable")));
         }
     }
-    format!("const HAS_DEPTH = {has_depth};\n\n{}{}", files.join("\n"), instantiate(templates))
+    format!("const MOST_DIMENSIONS = {most_dimensions}u;\n\n{}{}", files.join("\n"), instantiate(templates))
 }
 
 fn instantiate(templates: BTreeSet<(&str, &str)>) -> String {

@@ -41,8 +41,8 @@ impl<T: Write + Seek> Sink for T {}
 /// The most samples across and down in one piece. It depends on the width alone, and so do the file's bytes.
 pub(super) fn piece_size(job: &Job, width: u32) -> [u32; 2] {
     const FEWEST_SAMPLES: u32 = 1 << 18;
-    const MOST_SAMPLES: u32 = 1 << 21;
-    const GOOD_ROWS: u32 = 64;
+    const MOST_SAMPLES: u32 = 1 << 22;
+    const GOOD_ROWS: u32 = 128;
     if job.format == Format::Tif {
         return [width.min(16 * tiff::TILE), tiff::TILE];
     }
@@ -51,12 +51,8 @@ pub(super) fn piece_size(job: &Job, width: u32) -> [u32; 2] {
     [width, if job.map != Map::Height && rows >= 16 { rows - 2 } else { rows }]
 }
 
-/// Turns a piece's pixels into its part of the file. It may take `pixels` and leave another buffer.
-pub(super) fn encode(job: &Job, size: [u32; 2], pixels: &mut Vec<u8>, encoded: &mut Encoded) -> io::Result<()> {
-    if !job.format.is_compressed() {
-        std::mem::swap(pixels, &mut encoded.bytes);
-        return Ok(());
-    }
+/// Turns a piece's pixels into its part of a compressed file.
+pub(super) fn compress(job: &Job, size: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
     encoded.bytes.clear();
     encoded.ends.clear();
     match job.format {

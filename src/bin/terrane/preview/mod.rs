@@ -1,3 +1,57 @@
-pub fn run(_: &crate::args::Preview) -> crate::failure::Outcome {
-    Ok(())
+//! `terrane preview`: the live window.
+
+mod canvas;
+mod command_line;
+mod dialogs;
+mod document;
+mod editor;
+mod export;
+mod graphics;
+mod keys;
+mod layers;
+mod node_list;
+mod panel;
+mod screenshot;
+mod shading;
+mod solid;
+mod view;
+mod widgets;
+mod window;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use winit::event_loop::EventLoop;
+
+use crate::args::Preview;
+use crate::failure::{Failure, Outcome};
+use crate::terminal::note;
+
+const WITHOUT_A_WINDOW: &str = "To make a picture with no window: terrane generate world --map color -o world.png";
+const NEEDS_A_DISPLAY: &str = "It needs a desktop session (DISPLAY or WAYLAND_DISPLAY); under X11 on Debian or Ubuntu, \
+                               install libxkbcommon-x11-0, libxcursor1, libxi6 and libx11-xcb1";
+
+pub fn run(args: &Preview) -> Outcome {
+    let document = document::Document::open(&args.recipe, &args.changes)?;
+    let event_loop = EventLoop::with_user_event().build().map_err(no_window)?;
+    let mut app = window::App::new(args, document, event_loop.create_proxy());
+    // winit panics when one of the libraries that it loads is missing.
+    let ran = catch_unwind(AssertUnwindSafe(|| event_loop.run_app(&mut app)));
+    let outcome = match ran {
+        Ok(ran) => app.failure.take().map_or(ran.map_err(no_window), Err),
+        Err(_) => Err(no_window("see the message above")),
+    };
+    if outcome.is_err() && app.editor.document.has_unsaved_changes() {
+        note(format_args!(
+            "# The recipe had unsaved changes, so here it is:\n{}",
+            app.editor.document.recipe().to_toml()
+        ));
+    }
+    outcome
+}
+
+fn no_window(cause: impl std::fmt::Display) -> Failure {
+    // winit's errors start with a place in its own source.
+    let cause = cause.to_string();
+    let cause = cause.rsplit(": ").next().unwrap_or_default();
+    Failure::at_work(format!("the window failed: {cause}\n{NEEDS_A_DISPLAY}.\n{WITHOUT_A_WINDOW}"))
 }

@@ -1,0 +1,60 @@
+// The preview's pictures: one fragment entry point for each map, over heights with a rim of one sample.
+
+struct Shading {
+    // Toward the sun.
+    sun: vec3<f32>,
+    sea_level: f32,
+    // From a difference of two heights two samples apart to a slope, along x and y.
+    slope_scale: vec2<f32>,
+    // On a sphere, radians from the north pole to row 0 and from row to row; otherwise a right angle and 0.
+    latitude: vec2<f32>,
+    // Of the heights, rim included.
+    row_stride: u32,
+}
+
+@group(0) @binding(0) var<uniform> shading: Shading;
+@group(0) @binding(1) var<storage, read> heights: array<f32>;
+
+const RANGE = vec2(-1.0, 1.0);
+
+@vertex
+fn whole_target(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4<f32> {
+    return vec4(vec2(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+}
+
+fn index_at(pixel: vec4<f32>) -> u32 {
+    return (u32(pixel.y) + 1u) * shading.row_stride + u32(pixel.x) + 1u;
+}
+
+fn normal_at(pixel: vec4<f32>) -> vec3<f32> {
+    let at = index_at(pixel);
+    let rise = vec2(heights[at + 1u] - heights[at - 1u], heights[at + shading.row_stride] - heights[at - shading.row_stride]);
+    let sine = abs(sin(shading.latitude.x + floor(pixel.y) * shading.latitude.y));
+    let slope = rise * shading.slope_scale / vec2(max(sine, 1e-6), 1.0);
+    return normalize(vec3(-clamp(slope, vec2(-1e12), vec2(1e12)), 1.0));
+}
+
+@fragment
+fn height(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+    return vec4(vec3(0.5 + 0.5 * heights[index_at(pixel)]), 1.0);
+}
+
+@fragment
+fn color(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+    return vec4(view_color(view_level(heights[index_at(pixel)], shading.sea_level, RANGE), normal_at(pixel), shading.sun), 1.0);
+}
+
+@fragment
+fn hillshade(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+    return vec4(vec3(view_hillshade(normal_at(pixel), shading.sun)), 1.0);
+}
+
+@fragment
+fn normal(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+    return vec4(0.5 + vec3(0.5, -0.5, 0.5) * normal_at(pixel), 1.0);
+}
+
+@fragment
+fn slope(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+    return vec4(vec3(view_slope(normal_at(pixel))), 1.0);
+}

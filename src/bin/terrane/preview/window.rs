@@ -1,0 +1,202 @@
+//! The event loop: it sleeps until something changes, then draws one frame.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use notify::{RecursiveMode, Watcher};
+use winit::application::ApplicationHandler;
+use winit::event::{StartCause, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
+use winit::window::{Window, WindowId};
+
+use super::canvas::Canvas;
+use super::document::Document;
+use super::editor::Editor;
+use super::graphics::Graphics;
+use super::{dialogs, keys, no_window, panel, screenshot, widgets};
+use crate::args::Preview;
+use crate::failure::{Failure, Outcome};
+use crate::terminal::note;
+
+/// Editors save in several steps; the file is read once they have been quiet this long.
+const SETTLING: Duration = Duration::from_millis(80);
+
+/// The recipe's file has been touched.
+pub struct FileChanged;
+
+pub struct App<'a> {
+    args: &'a Preview,
+    pub editor: Editor,
+    pub failure: Option<Failure>,
+    proxy: EventLoopProxy<FileChanged>,
+    open: Option<Open>,
+    watched: Option<(PathBuf, Option<notify::RecommendedWatcher>)>,
+    reload_at: Option<Instant>,
+    redraw_at: Option<Instant>,
+}
+
+struct Open {
+    window: Arc<Window>,
+    graphics: Graphics,
+    input: egui_winit::State,
+    canvas: Canvas,
+    title: String,
+}
+
+impl<'a> App<'a> {
+    pub fn new(args: &'a Preview, document: Document, proxy: EventLoopProxy<FileChanged>) -> Self {
+        Self {
+            args,
+            editor: Editor::new(document),
+            failure: None,
+            proxy,
+            open: None,
+            watched: None,
+            reload_at: None,
+            redraw_at: None,
+        }
+    }
+
+    fn open_window(&self, event_loop: &ActiveEventLoop) -> Outcome<Open> {
+        let attributes =
+            Window::default_attributes().with_title("terrane").with_inner_size(winit::dpi::LogicalSize::new(1280, 720));
+        let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
+        let graphics = Graphics::new(window.clone(), self.args.adapter.as_deref())?;
+        note(format_args!("adapter: {}", graphics.adapter_name));
+        let context = egui::Context::default();
+        widgets::apply_theme(&context);
+        let most_texels = graphics.device.limits().max_texture_dimension_2d as usize;
+        let input = egui_winit::State::new(
+            context,
+            egui::ViewportId::ROOT,
+            &window,
+            Some(window.scale_factor() as f32),
+            None,
+            Some(most_texels),
+        );
+        Ok(Open { canvas: Canvas::new(&graphics), window, graphics, input, title: String::new() })
+    }
+
+    fn frame(&mut self) -> Outcome {
+        let (Some(open), editor, start) = (&mut self.open, &mut self.editor, Instant::now()) else { return Ok(()) };
+        let size = open.window.inner_size();
+        if size.width == 0 || size.height == 0 || open.window.is_minimized() == Some(true) {
+            return Ok(());
+        }
+        let context = open.input.egui_ctx().clone();
+        let mut output = context.run_ui(open.input.take_egui_input(&open.window), |ui| {
+            keys::handle(ui.ctx(), editor);
+            panel::show(ui, editor, &open.graphics.adapter_name);
+            open.canvas.show(ui, editor, &mut open.graphics);
+            dialogs::show(ui.ctx(), editor);
+            editor.end_frame(ui.ctx());
+        });
+        open.input.handle_platform_output(&open.window, std::mem::take(&mut output.platform_output));
+        let frame = open.graphics.prepare(&context, &mut output, size.into());
+        if std::mem::take(&mut editor.wants_screenshot) {
+            editor.announce(screenshot::take(&open.graphics, &frame));
+            open.window.request_redraw();
+        }
+        let presented = open.graphics.present(&frame)?;
+        editor.frame_time = start.elapsed();
+
+        let delay = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .map_or(Duration::MAX, |viewport| viewport.repaint_delay);
+        self.redraw_at = Instant::now().checked_add(if presented { delay } else { delay.min(SETTLING) });
+        if open.title != editor.title() {
+            open.title = editor.title();
+            open.window.set_title(&open.title);
+        }
+        if self.args.log_frames {
+            note(format_args!(
+                "frame ms={:.1} window={}x{} {} {}",
+                editor.frame_time.as_secs_f64() * 1e3,
+                size.width,
+                size.height,
+                open.canvas.log(),
+                editor.log()
+            ));
+        }
+        Ok(())
+    }
+
+    /// Watches the folder, since an editor that saves by renaming replaces the file itself.
+    fn follow_file(&mut self) {
+        let path = self.editor.document.path();
+        if self.watched.as_ref().map(|(watched, _)| watched.as_path()) == path {
+            return;
+        }
+        let watch = |path: &Path| {
+            let (file, proxy) = (path.canonicalize()?, self.proxy.clone());
+            let name = file.file_name().map(ToOwned::to_owned);
+            let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
+                let is_ours = |path: &PathBuf| path.file_name() == name.as_deref();
+                if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_ours)) {
+                    proxy.send_event(FileChanged).ok();
+                }
+            })?;
+            watcher.watch(file.parent().unwrap_or(&file), RecursiveMode::NonRecursive).map(|()| watcher)
+        };
+        let warn = |error: &notify::Error| note(format_args!("warning: outside edits will not be noticed: {error}"));
+        self.watched = path.map(|path| (path.to_owned(), watch(path).inspect_err(warn).ok()));
+    }
+
+    fn fail(&mut self, event_loop: &ActiveEventLoop, failure: Failure) {
+        self.failure = Some(failure);
+        event_loop.exit();
+    }
+}
+
+impl ApplicationHandler<FileChanged> for App<'_> {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.open.is_none() {
+            match self.open_window(event_loop) {
+                Ok(open) => self.open = Some(open),
+                Err(failure) => self.fail(event_loop, failure),
+            }
+        }
+    }
+
+    fn new_events(&mut self, _: &ActiveEventLoop, _: StartCause) {
+        let is_due = |at: &mut Instant| *at <= Instant::now();
+        let reloaded = self.reload_at.take_if(is_due).map(|_| self.editor.file_changed());
+        if let (Some(open), true) = (&self.open, self.redraw_at.take_if(is_due).is_some() || reloaded.is_some()) {
+            open.window.request_redraw();
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, _: FileChanged) {
+        self.reload_at = Some(Instant::now() + SETTLING);
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(open) = &mut self.open else { return };
+        match event {
+            WindowEvent::RedrawRequested => self.frame().unwrap_or_else(|failure| self.fail(event_loop, failure)),
+            WindowEvent::CloseRequested => {
+                self.editor.ask_to_quit();
+                open.window.request_redraw();
+            }
+            WindowEvent::Destroyed => self.fail(event_loop, Failure::at_work("the window was destroyed")),
+            event if open.input.on_window_event(&open.window, &event).repaint => open.window.request_redraw(),
+            _ => {}
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        if self.editor.quitting {
+            event_loop.exit();
+        }
+        self.follow_file();
+        let wake_at = [self.redraw_at, self.reload_at].into_iter().flatten().min();
+        event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    /// The surface must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.open = None;
+    }
+}
