@@ -10,14 +10,21 @@ fn view_level(height: f32, sea_level: f32, range: vec2<f32>) -> f32 {
     return clamp((height - sea_level) / max(span, 1e-6), -1.0, 1.0);
 }
 
-// The palette, with bare rock on steep land below the snow.
+// What the colour gains between two stops.
+fn palette_rise(level: f32, below: vec4<f32>, above: vec4<f32>) -> vec3<f32> {
+    return (above.yzw - below.yzw) * saturate((level - below.x) * (1.0 / (above.x - below.x)));
+}
+
+// The palette, with bare rock on steep land below the snow. Constant indices fold away, where a loop's would not.
 fn view_ground(level: f32, normal: vec3<f32>) -> vec3<f32> {
-    var color = PALETTE[0].yzw;
-    for (var stop = 1; stop < 15; stop++) {
-        let below = PALETTE[stop - 1];
-        let above = PALETTE[stop];
-        color += (above.yzw - below.yzw) * saturate((level - below.x) / (above.x - below.x));
-    }
+    let color = PALETTE[0].yzw
+        + palette_rise(level, PALETTE[0], PALETTE[1]) + palette_rise(level, PALETTE[1], PALETTE[2])
+        + palette_rise(level, PALETTE[2], PALETTE[3]) + palette_rise(level, PALETTE[3], PALETTE[4])
+        + palette_rise(level, PALETTE[4], PALETTE[5]) + palette_rise(level, PALETTE[5], PALETTE[6])
+        + palette_rise(level, PALETTE[6], PALETTE[7]) + palette_rise(level, PALETTE[7], PALETTE[8])
+        + palette_rise(level, PALETTE[8], PALETTE[9]) + palette_rise(level, PALETTE[9], PALETTE[10])
+        + palette_rise(level, PALETTE[10], PALETTE[11]) + palette_rise(level, PALETTE[11], PALETTE[12])
+        + palette_rise(level, PALETTE[12], PALETTE[13]) + palette_rise(level, PALETTE[13], PALETTE[14]);
     let bare = saturate((0.8 - normal.z) * 4.0) * saturate(level * 30.0) * (1.0 - 0.6 * saturate((level - 0.66) * 12.0));
     return mix(color / 255.0, CLIFF, 0.8 * bare);
 }

@@ -1,4 +1,36 @@
 //! Seamless noise and terrain on the GPU.
+//!
+//! A [`Recipe`] describes a world as a small graph of [`nodes`]. [`Terrain::new`] checks it, and then:
+//!
+//! - a [`Generator`] records it into your own wgpu encoder, for your own buffers and textures;
+//! - a [`Backend`] makes it in memory, on a GPU or on every core;
+//! - [`Terrain::height`] answers for one point, and [`Terrain::wgsl`] gives a function for your own shader;
+//! - [`mesh`] moves geometry by it, and `export` streams it into files of any size.
+//!
+//! ```
+//! use terrane::{Generator, Region, Terrain, wgpu};
+//!
+//! // Your renderer has these already.
+//! let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
+//! let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
+//! let mut encoder = device.create_command_encoder(&Default::default());
+//!
+//! let (generator, terrain) = (Generator::new(&device), Terrain::preset("mountains")?);
+//! let chunk = Region::new([256, 256]).with_origin([1e12, -512.0]);
+//! // `record` would leave the heights in your buffer or texture; `read` brings them back without blocking.
+//! let readback = generator.read(&mut encoder, &terrain, &chunk)?;
+//! queue.submit([encoder.finish()]);
+//!
+//! device.poll(wgpu::PollType::wait_indefinitely())?;
+//! let heights = readback.try_get()?.expect("the device has finished");
+//! assert!((heights[0] - terrain.height(1e12, -512.0)?).abs() < 1e-5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Features
+//!
+//! With `default-features = false` the crate is the embedding core, with no window, UI, command line or codec.
+//! `export` adds file formats and saving, `cli` the `terrane` command, and `preview` its window.
 
 mod backend;
 mod cpu;
@@ -23,4 +55,10 @@ pub use plan::Region;
 #[doc(inline)]
 pub use recipe::{Recipe, Wrap, nodes};
 pub use terrain::Terrain;
+/// The wgpu that terrane is built with. A device can be shared only within one major version.
 pub use wgpu;
+
+/// Runs the Rust in the embedding guide.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

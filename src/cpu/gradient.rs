@@ -75,8 +75,8 @@ pub fn fade<S: Simd, C: Choices>(simd: S, style: &Style, t: Floats<S>) -> Floats
         t * t * t.mul_add(-2.0, 3.0)
     } else if style.fade == Fade::Cosine {
         let u = t - 0.5;
-        let mut series = float(simd, 0.038_609_193);
-        for term in [-0.299_022_1, 1.275_015_6, -2.583_853_5, 1.570_796_3] {
+        let mut series = float(simd, 0.038_609_19);
+        for term in [-0.299_022_1, 1.275_015_6, -2.583_853_5, std::f32::consts::FRAC_PI_2] {
             series = series.mul_add(u * u, term);
         }
         series.mul_add(u, 0.5)

@@ -24,8 +24,11 @@ pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
 pub(super) fn check_disk(job: &Job, backend: &Backend, folder: &Path, samples: u64, files: u64) -> Result<()> {
     const BLOCK: f64 = 4096.0;
     let existing = folder.ancestors().map(|folder| Path::new(".").join(folder)).find(|folder| folder.exists());
-    let Some(free) = existing.and_then(|folder| fs4::available_space(folder).ok()) else { return Ok(()) };
-    let (free, plain) = (free as f64, samples as f64 * job.pixel_bytes() as f64);
+    // Some network and virtual file systems report no size at all.
+    let Some(disk) = existing.and_then(|folder| fs4::statvfs(folder).ok()).filter(|disk| disk.total_space() > 0) else {
+        return Ok(());
+    };
+    let (free, plain) = (disk.available_space() as f64, samples as f64 * job.pixel_bytes() as f64);
     let bytes = |ratio: f64| (plain * ratio).max(files as f64 * BLOCK);
     // Godot's EXR holds each height three times.
     if bytes(3.0) <= free {

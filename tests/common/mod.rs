@@ -1,10 +1,13 @@
 //! What the test programs share.
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod device;
+pub mod screen;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use terrane::{Backend, BackendKind, Recipe, Terrain, wgpu};
+use terrane::{Backend, BackendKind, Recipe, Terrain};
 
 /// The design's bound between backends.
 pub const TOLERANCE: f32 = 1e-5;
@@ -18,18 +21,38 @@ pub fn backends() -> [&'static Backend; 3] {
     [&GPU, &CPU, &REFERENCE]
 }
 
-/// A device as an embedder might have it: default limits, no features, and wgpu's own panic on any error.
-pub fn plain_device() -> (wgpu::Device, wgpu::Queue) {
-    let adapter = Backend::adapters().into_iter().next().expect("a GPU adapter; tests/run.sh installs one");
-    pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap()
-}
-
 pub fn terrain(toml: &str) -> Terrain {
     Terrain::new(&Recipe::from_toml(toml).unwrap()).unwrap()
 }
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// An example's program, which `cargo test` builds beside the tests.
+pub fn example(name: &str) -> std::process::Command {
+    let path = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("examples").join(name);
+    assert!(path.exists(), "{} is missing; run `cargo build --examples` first", path.display());
+    std::process::Command::new(path)
+}
+
+/// The standard output of a command that must succeed.
+#[track_caller]
+pub fn output_of(command: &mut std::process::Command) -> String {
+    let output =
+        command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; tests/run.sh installs what tests need"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// Waits for something that another process does. The limit only ends a test that would hang.
+#[track_caller]
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !holds() {
+        assert!(start.elapsed().as_secs() < 120, "gave up waiting until {what}");
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
 }
 
 /// Where failed comparisons and screenshots are kept.
@@ -132,4 +155,80 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         max_shrink_iters: 64,
         ..Default::default()
     }
+}
+
+/// Where to cut, how many characters, and what to put there.
+pub type Edit = (proptest::sample::Index, usize, &'static str);
+
+pub fn edits() -> impl proptest::strategy::Strategy<Value = Vec<Edit>> {
+    let scraps = vec![
+        "",
+        "\n",
+        " ",
+        "\"",
+        "'",
+        "[",
+        "]",
+        "{",
+        "}",
+        "=",
+        ",",
+        ".",
+        "/",
+        "#",
+        "\\",
+        "-",
+        "0",
+        "9",
+        "nan",
+        "inf",
+        "1e308",
+        "-0.0",
+        "99999999999999999999",
+        "true",
+        "null",
+        "\0",
+        "\u{1b}[2J",
+        "é",
+        "[[nodes]]",
+        "\nworld = 1\n",
+        "\nnodes.x = {}\n",
+        "\ntype = 'mix'\n",
+    ];
+    proptest::collection::vec(
+        (proptest::prelude::any::<proptest::sample::Index>(), 0..6usize, proptest::sample::select(scraps)),
+        1..4,
+    )
+}
+
+pub fn mangle(text: &str, edits: &[Edit]) -> String {
+    let mut letters: Vec<char> = text.chars().collect();
+    for (place, length, scrap) in edits {
+        let start = place.index(letters.len() + 1);
+        letters.splice(start..letters.len().min(start + length), scrap.chars());
+    }
+    letters.into_iter().collect()
+}
+
+/// A unit sphere with UVs, normals, a group and a material. Its seam and poles have vertices that coincide.
+pub fn sphere_obj(rings: usize) -> String {
+    let (mut obj, across) = (String::from("# a sphere\nmtllib rock.mtl\no Ball\n"), 2 * rings + 1);
+    for (ring, step) in (0..=rings).flat_map(|ring| (0..across).map(move |step| (ring, step))) {
+        let [(down_sine, down_cosine), (sine, cosine)] =
+            [ring, step].map(|index| (index as f64 / rings as f64 * std::f64::consts::PI).sin_cos());
+        let (x, y, z) = (down_sine * cosine, down_sine * sine, down_cosine);
+        obj += &format!(
+            "v {x} {y} {z}\nvt {} {}\nvn {x:.4} {y:.4} {z:.4}\n",
+            step as f32 / across as f32,
+            ring as f32 / rings as f32
+        );
+    }
+    obj += "g shell\nusemtl stone\ns 1\n";
+    for first in (0..rings * across).filter(|index| index % across != across - 1) {
+        obj += &format!(
+            "f {}\n",
+            [1, 1 + across, 2 + across, 2].map(|corner| format!("{0}/{0}/{0}", first + corner)).join(" ")
+        );
+    }
+    obj
 }

@@ -2,8 +2,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod embedding;
+mod examples;
+mod frozen;
 mod graphs;
+mod hostile;
+mod meshes;
 mod nodes;
 mod promises;
+mod recipes;
 mod sources;
+mod standalone;
 mod statistics;

@@ -1,23 +1,24 @@
 //! The picture in the middle of the window, and what the mouse does to it.
 
-use egui::{Align2, Color32, Pos2, Rect, Response, Sense, Vec2, pos2, vec2};
+use egui::{Align2, Color32, Pos2, Rect, Response, Sense, Vec2, vec2};
 use terrane::{Recipe, Region, Wrap};
 
 use super::editor::Editor;
 use super::graphics::Graphics;
 use super::layers::{Layers, Wanted};
+use super::picture::Blitter;
 use super::shading::{Look, Shader};
 use super::solid::Solid;
 use super::view::{Mode, View};
 use super::widgets::{ACCENT, ALARM, overlay};
 
-const WHOLE_TEXTURE: Rect = Rect { min: pos2(0.0, 0.0), max: pos2(1.0, 1.0) };
 const BLOCK_SAMPLES: u32 = 1024;
 const GLOBE_SAMPLES: u32 = 2048;
 
 pub struct Canvas {
     layers: Layers,
     shader: Shader,
+    blitter: Blitter,
     /// Made when it is first looked at.
     solid: Option<Solid>,
     pixels: Rect,
@@ -56,13 +57,14 @@ impl Canvas {
         Self {
             layers: Layers::new(&graphics.device),
             shader: Shader::new(graphics),
+            blitter: Blitter::new(graphics),
             solid: None,
             pixels: Rect::ZERO,
             is_sharp: false,
         }
     }
 
-    pub fn show(&mut self, ui: &mut egui::Ui, editor: &mut Editor, graphics: &mut Graphics) {
+    pub fn show(&mut self, ui: &mut egui::Ui, editor: &mut Editor, graphics: &Graphics) {
         let scale = ui.pixels_per_point();
         let available = ui.available_rect_before_wrap();
         self.pixels = Rect::from_min_max((available.min * scale).round(), (available.max * scale).round());
@@ -98,14 +100,11 @@ impl Canvas {
                 solid
                     .update(graphics, &terrain, layer, view.orbit, pixels, self.is_sharp)
                     .inspect(|&delay| ui.ctx().request_repaint_after(delay));
-                solid
-                    .picture
-                    .iter()
-                    .for_each(|picture| _ = painter.image(picture.id, rect, WHOLE_TEXTURE, Color32::WHITE));
+                solid.picture.iter().for_each(|picture| self.blitter.show(graphics, &painter, picture, rect));
                 self.is_sharp &= solid.is_sharp();
                 break;
             } else if let Some((picture, held)) = layer.picture.as_ref().zip(layer.holds) {
-                painter.image(picture.id, projection.rect_of(&held.region), WHOLE_TEXTURE, Color32::WHITE);
+                self.blitter.show(graphics, &painter, picture, projection.rect_of(&held.region));
             }
         }
         if view.mode != Mode::Solid {

@@ -12,7 +12,8 @@ pub struct Graphics {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter_name: String,
-    pub renderer: egui_wgpu::Renderer,
+    pub smooth_sampler: wgpu::Sampler,
+    renderer: egui_wgpu::Renderer,
     instance: wgpu::Instance,
     window: Arc<Window>,
     surface: wgpu::Surface<'static>,
@@ -58,7 +59,14 @@ impl Graphics {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = egui_wgpu::Renderer::new(&device, configuration.format, options);
+        let linear = wgpu::FilterMode::Linear;
+        let smooth_sampler = device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: linear,
+            min_filter: linear,
+            ..Default::default()
+        });
         Ok(Self {
+            smooth_sampler,
             device,
             queue,
             adapter_name: adapter.get_info().name,
@@ -160,11 +168,12 @@ impl Graphics {
         self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
-    /// A pipeline of triangle strips that draws into a [`Picture`].
+    /// A pipeline of triangle strips.
     pub fn pipeline(
         &self,
         module: &wgpu::ShaderModule,
         [vertex, fragment]: [&str; 2],
+        format: wgpu::TextureFormat,
         depth: Option<wgpu::DepthStencilState>,
     ) -> wgpu::RenderPipeline {
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -180,7 +189,7 @@ impl Graphics {
                 module,
                 entry_point: Some(fragment),
                 compilation_options: Default::default(),
-                targets: &[Some(Picture::FORMAT.into())],
+                targets: &[Some(format.into())],
             }),
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
             depth_stencil: depth,
@@ -217,38 +226,14 @@ impl Graphics {
     }
 }
 
-/// A texture that is drawn into, and that egui can show.
-pub struct Picture {
-    pub view: wgpu::TextureView,
-    pub id: egui::TextureId,
-}
-
-impl Picture {
-    const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-
-    /// The picture in `slot`, made anew unless it has this size.
-    pub fn sized<'a>(slot: &'a mut Option<Self>, graphics: &mut Graphics, size: [u32; 2]) -> &'a Self {
-        if let Some(old) = slot.take_if(|old| [old.view.texture().width(), old.view.texture().height()] != size) {
-            graphics.renderer.free_texture(&old.id);
-        }
-        slot.get_or_insert_with(|| {
-            let view = graphics
-                .texture(size, Self::FORMAT, wgpu::TextureUsages::TEXTURE_BINDING)
-                .create_view(&Default::default());
-            Self {
-                id: graphics.renderer.register_native_texture(&graphics.device, &view, wgpu::FilterMode::Linear),
-                view,
-            }
-        })
-    }
-}
-
+/// Clears to the panels' colour, so that they need no fill of their own.
 pub fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     color: &wgpu::TextureView,
     depth: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'a> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
+    let [r, g, b, a] = super::widgets::PANEL.to_array().map(|channel| f64::from(channel) / 255.0);
+    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }), store: wgpu::StoreOp::Store };
     let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Discard });
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(wgpu::RenderPassColorAttachment {

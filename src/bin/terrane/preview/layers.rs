@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use terrane::{BufferTarget, Generator, Region, Terrain, wgpu};
 
-use super::graphics::{Graphics, Picture};
+use super::graphics::Graphics;
 use super::shading::Look;
 
 const BUDGET: Duration = Duration::from_millis(12);
@@ -28,7 +28,7 @@ pub struct Wanted {
 pub struct Layer {
     pub holds: Option<Wanted>,
     pub heights: Option<wgpu::Buffer>,
-    pub picture: Option<Picture>,
+    pub picture: Option<wgpu::TextureView>,
     /// What the picture was made with.
     pub look: Option<Look>,
     rows_done: u32,

@@ -11,7 +11,10 @@ mod keys;
 mod layers;
 mod node_list;
 mod panel;
+mod picture;
 mod screenshot;
+#[cfg(test)]
+mod shader_tests;
 mod shading;
 mod solid;
 mod view;

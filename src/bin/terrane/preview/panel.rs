@@ -69,7 +69,7 @@ fn world(ui: &mut Ui, editor: &mut Editor) {
             if let Some(seed) = widgets::seed(ui, &editor.document.recipe().seed().into()) {
                 editor.document.set("seed", seed);
             }
-            if ui.button("🎲 Roll").on_hover_text("A random seed (R)").clicked() {
+            if widgets::dice_button(ui).on_hover_text("A random seed (R)").clicked() {
                 editor.roll_seed();
             }
         });

@@ -7,8 +7,9 @@ use bytemuck::{Pod, Zeroable};
 use terrane::export::Map;
 use terrane::{Recipe, Wrap, wgpu};
 
-use super::graphics::{Graphics, Picture, begin_pass};
+use super::graphics::{Graphics, begin_pass};
 use super::layers::Layer;
+use super::picture;
 use super::view::View;
 
 macro_rules! shaders {
@@ -62,10 +63,10 @@ impl Shader {
         Self { module: graphics.module(WGSL), pipelines: HashMap::new() }
     }
 
-    /// Brings the layer's picture up to date, and says whether it had to.
-    pub fn shade(&mut self, graphics: &mut Graphics, layer: &mut Layer, recipe: &Recipe, look: Look) -> bool {
+    /// Brings the layer's picture up to date.
+    pub fn shade(&mut self, graphics: &Graphics, layer: &mut Layer, recipe: &Recipe, look: Look) {
         let (Some(held), Some(heights), true) = (layer.holds, &layer.heights, layer.look != Some(look)) else {
-            return false;
+            return;
         };
         let (region, [width, height], on_sphere) = (held.region, recipe.size(), recipe.wrap() == Wrap::Sphere);
         let meridian = if on_sphere { width / 2.0 / height } else { 1.0 };
@@ -82,13 +83,12 @@ impl Shader {
             row_stride: region.size()[0] + 2,
             padding: [0; 3],
         };
-        let picture = Picture::sized(&mut layer.picture, graphics, region.size());
-        let pipeline = self
-            .pipelines
-            .entry(look.map)
-            .or_insert_with(|| graphics.pipeline(&self.module, ["whole_target", look.map.name()], None));
+        let picture = picture::sized(&mut layer.picture, graphics, region.size());
+        let pipeline = self.pipelines.entry(look.map).or_insert_with(|| {
+            graphics.pipeline(&self.module, ["whole_target", look.map.name()], picture::FORMAT, None)
+        });
         let mut encoder = graphics.encoder();
-        let mut pass = begin_pass(&mut encoder, &picture.view, None);
+        let mut pass = begin_pass(&mut encoder, picture, None);
         pass.set_pipeline(pipeline);
         pass.set_bind_group(
             0,
@@ -99,6 +99,5 @@ impl Shader {
         drop(pass);
         graphics.queue.submit([encoder.finish()]);
         layer.look = Some(look);
-        true
     }
 }

@@ -7,8 +7,9 @@ use glam::{Mat4, Vec3};
 use terrane::export::Map;
 use terrane::{Terrain, Wrap, wgpu};
 
-use super::graphics::{Graphics, Picture, begin_pass};
+use super::graphics::{Graphics, begin_pass};
 use super::layers::{Layer, REST, Wanted};
+use super::picture;
 use super::shading::{Look, shaders};
 use super::view::Orbit;
 
@@ -50,8 +51,7 @@ pub struct Solid {
     backdrop: wgpu::RenderPipeline,
     block: wgpu::RenderPipeline,
     globe: wgpu::RenderPipeline,
-    sampler: wgpu::Sampler,
-    pub picture: Option<Picture>,
+    pub picture: Option<wgpu::TextureView>,
     /// What the picture shows, at what quality, and since when.
     drawn: Option<(Shot, usize, Instant)>,
     /// The quality that this adapter keeps up while things move.
@@ -71,16 +71,11 @@ impl Solid {
                 bias: Default::default(),
             })
         };
-        let linear = wgpu::FilterMode::Linear;
+
         Self {
-            backdrop: graphics.pipeline(&module, ["screen_vertex", "backdrop_fragment"], depth()),
-            block: graphics.pipeline(&module, ["block_vertex", "block_fragment"], depth()),
-            globe: graphics.pipeline(&module, ["screen_vertex", "globe_fragment"], depth()),
-            sampler: graphics.device.create_sampler(&wgpu::SamplerDescriptor {
-                mag_filter: linear,
-                min_filter: linear,
-                ..Default::default()
-            }),
+            backdrop: graphics.pipeline(&module, ["screen_vertex", "backdrop_fragment"], picture::FORMAT, depth()),
+            block: graphics.pipeline(&module, ["block_vertex", "block_fragment"], picture::FORMAT, depth()),
+            globe: graphics.pipeline(&module, ["screen_vertex", "globe_fragment"], picture::FORMAT, depth()),
             picture: None,
             drawn: None,
             moving_quality: 0,
@@ -94,7 +89,7 @@ impl Solid {
     /// Redraws if need be, and says when to call again. `is_final` says that the layer will get no better.
     pub fn update(
         &mut self,
-        graphics: &mut Graphics,
+        graphics: &Graphics,
         terrain: &Terrain,
         layer: &Layer,
         orbit: Orbit,
@@ -124,7 +119,7 @@ impl Solid {
 
     fn draw(
         &mut self,
-        graphics: &mut Graphics,
+        graphics: &Graphics,
         terrain: &Terrain,
         layer: &Layer,
         shot: &Shot,
@@ -134,16 +129,16 @@ impl Solid {
         let size = shot.pixels.map(|side| ((side as f32 * density) as u32).max(1));
         let is_globe = terrain.recipe().wrap() == Wrap::Sphere;
         let (target, pipeline) =
-            (Picture::sized(&mut self.picture, graphics, size), if is_globe { &self.globe } else { &self.block });
+            (picture::sized(&mut self.picture, graphics, size), if is_globe { &self.globe } else { &self.block });
         let resources = [
             layer.heights.as_ref()?.as_entire_binding(),
-            wgpu::BindingResource::TextureView(&layer.picture.as_ref()?.view),
-            wgpu::BindingResource::Sampler(&self.sampler),
+            wgpu::BindingResource::TextureView(layer.picture.as_ref()?),
+            wgpu::BindingResource::Sampler(&graphics.smooth_sampler),
         ];
         let bindings = graphics.bind(pipeline, bytemuck::bytes_of(&scene(terrain, shot, quads)), &resources);
         let depth = graphics.texture(size, DEPTH, wgpu::TextureUsages::empty()).create_view(&Default::default());
         let mut encoder = graphics.encoder();
-        let mut pass = begin_pass(&mut encoder, &target.view, Some(&depth));
+        let mut pass = begin_pass(&mut encoder, target, Some(&depth));
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &bindings, &[]);
         if !is_globe {
@@ -168,7 +163,10 @@ fn scene(terrain: &Terrain, Shot { held, look, orbit, pixels }: &Shot, quads: u3
         terrain.sample([x, y, region.slice()[0]]).unwrap_or(0.0).max(if wet { look.sea_level } else { f32::MIN });
     let pivot = look.sea_level.clamp(middle - 0.1 / rise, middle + 0.1 / rise);
 
-    let eye = orbit.distance
+    let extent = samples.map(|side| side as f32 / longest);
+    let bulk = if terrain.recipe().wrap() == Wrap::Sphere { 1.0 } else { extent[0].hypot(extent[1]).powf(1.5) / 1.25 };
+    let eye = bulk
+        * orbit.distance
         * Vec3::new(orbit.turn.sin() * orbit.tilt.cos(), orbit.turn.cos() * orbit.tilt.cos(), orbit.tilt.sin());
     // The map's y runs down the picture, so with z up the scene is left-handed.
     let to_clip = Mat4::perspective_lh(0.62, pixels[0] as f32 / pixels[1] as f32, 0.02, 20.0)
@@ -180,60 +178,11 @@ fn scene(terrain: &Terrain, Shot { held, look, orbit, pixels }: &Shot, quads: u3
         sea_level: look.sea_level,
         sun: look.sun,
         wet: wet.into(),
-        extent: samples.map(|side| side as f32 / longest),
+        extent,
         pivot,
         rise,
         samples,
         quads,
         base: (-0.6 * rise).clamp(-0.2, -0.02) - 0.015,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::mem::offset_of;
-
-    use naga::back::{hlsl, msl, spv};
-
-    use super::super::shading::{self, Shading};
-    use super::Scene;
-
-    macro_rules! layout {
-        ($type:ident: $($field:ident)+) => {
-            (stringify!($type), size_of::<$type>(), vec![$((stringify!($field), offset_of!($type, $field))),+])
-        };
-    }
-
-    #[test]
-    fn the_window_s_shaders_match_their_uniforms_and_translate() {
-        let modules = [
-            (shading::WGSL, layout!(Shading: sun sea_level slope_scale latitude row_stride)),
-            (super::WGSL, layout!(Scene: to_clip from_clip eye sea_level sun wet extent pivot rise samples quads base)),
-        ];
-        for (wgsl, (name, size, offsets)) in modules {
-            let module =
-                naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
-            let info =
-                naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty())
-                    .validate(&module)
-                    .unwrap();
-            let (_, declared) =
-                module.types.iter().find(|(_, declared)| declared.name.as_deref() == Some(name)).unwrap();
-            let naga::TypeInner::Struct { members, span } = &declared.inner else { panic!("{name} is no struct") };
-            let found: Vec<_> =
-                members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
-            assert_eq!((found, *span as usize), (offsets, size));
-            spv::write_vec(&module, &info, &Default::default(), None).unwrap();
-            msl::write_string(
-                &module,
-                &info,
-                &msl::Options { lang_version: (2, 0), ..Default::default() },
-                &Default::default(),
-            )
-            .unwrap();
-            hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
-                .write(&module, &info, None)
-                .unwrap();
-        }
     }
 }

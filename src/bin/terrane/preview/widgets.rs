@@ -7,6 +7,7 @@ use super::document::Document;
 
 pub const ACCENT: Color32 = Color32::from_rgb(240, 178, 92);
 pub const ALARM: Color32 = Color32::from_rgb(150, 40, 40);
+pub const PANEL: Color32 = Color32::from_rgb(24, 27, 34);
 pub const CARD: Color32 = Color32::from_rgb(34, 38, 47);
 const LABEL_WIDTH: f32 = 84.0;
 
@@ -15,7 +16,7 @@ pub fn apply_theme(context: &egui::Context) {
     context.global_style_mut(|style| {
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (Color32::from_rgb(24, 27, 34), CARD, Color32::from_rgb(16, 18, 23));
+            (Color32::TRANSPARENT, CARD, Color32::from_rgb(16, 18, 23));
         (visuals.selection.bg_fill, visuals.selection.stroke.color) = (Color32::from_rgb(150, 100, 38), Color32::WHITE);
         visuals.slider_trailing_fill = true;
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(196);
@@ -38,6 +39,15 @@ pub fn overlay(painter: &egui::Painter, canvas: Rect, align: Align2, text: Strin
     let rect = align.align_size_within_rect(galley.size(), area);
     painter.rect_filled(rect.expand2(vec2(9.0, 6.0)), 5.0, plate.unwrap_or(Color32::from_black_alpha(170)));
     painter.galley(rect.min, galley, Color32::WHITE);
+}
+
+/// A button with the face of a die, which the bundled fonts lack.
+pub fn dice_button(ui: &mut Ui) -> egui::Response {
+    let button = ui.add(egui::Button::new("").min_size(vec2(21.0, 21.0)));
+    for pip in [vec2(0.0, 0.0), vec2(-5.0, -5.0), vec2(5.0, -5.0), vec2(-5.0, 5.0), vec2(5.0, 5.0)] {
+        ui.painter().circle_filled(button.rect.center() + pip, 1.7, Color32::WHITE);
+    }
+    button
 }
 
 /// A label of fixed width with its help, then whatever edits it.

@@ -88,7 +88,7 @@ impl<'a> App<'a> {
         let mut output = context.run_ui(open.input.take_egui_input(&open.window), |ui| {
             keys::handle(ui.ctx(), editor);
             panel::show(ui, editor, &open.graphics.adapter_name);
-            open.canvas.show(ui, editor, &mut open.graphics);
+            open.canvas.show(ui, editor, &open.graphics);
             dialogs::show(ui.ctx(), editor);
             editor.end_frame(ui.ctx());
         });

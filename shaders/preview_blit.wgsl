@@ -1,0 +1,22 @@
+// Showing a picture in a rectangle of the viewport.
+
+// Left, top, right and bottom, as shares of the viewport.
+@group(0) @binding(0) var<uniform> corners: vec4<f32>;
+@group(0) @binding(1) var picture: texture_2d<f32>;
+@group(0) @binding(2) var smooth_sampler: sampler;
+
+struct Corner {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) uv: vec2<f32>,
+}
+
+@vertex
+fn blit_vertex(@builtin(vertex_index) index: u32) -> Corner {
+    let uv = vec2(f32(index & 1u), f32(index >> 1u));
+    return Corner(vec4(mix(corners.xy, corners.zw, uv) * vec2(2.0, -2.0) + vec2(-1.0, 1.0), 0.0, 1.0), uv);
+}
+
+@fragment
+fn blit_fragment(corner: Corner) -> @location(0) vec4<f32> {
+    return textureSampleLevel(picture, smooth_sampler, corner.uv, 0.0);
+}

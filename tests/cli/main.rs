@@ -1,0 +1,13 @@
+//! The `terrane` command, run as a user runs it, and the export library under it.
+
+mod bad_input;
+#[path = "../common/mod.rs"]
+mod common;
+mod docs;
+mod engines;
+mod faults;
+mod formats;
+mod maps;
+mod real_files;
+mod shell;
+mod tiles;

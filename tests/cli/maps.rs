@@ -1,0 +1,77 @@
+//! The picture maps.
+
+use crate::common::*;
+use crate::shell::*;
+
+#[test]
+fn normal_slope_and_hillshade_follow_their_formulas() {
+    let (shell, window) = (Shell::new(), "mountains --size 40x30 --step 2");
+    let heights = shell.floats("mountains --size 42x32 --step 2 --origin -2,-2");
+    let normal = |index: usize, scale: f32| {
+        let at = (index / 40 + 1) * 42 + index % 40 + 1;
+        glam::vec3(
+            (heights[at - 1] - heights[at + 1]) * scale / 4.0,
+            (heights[at + 42] - heights[at - 42]) * scale / 4.0,
+            1.0,
+        )
+        .normalize()
+    };
+    let check = |flags: &str, tolerance: f32, pixel: &dyn Fn(usize) -> Vec<f32>| {
+        assert_close(
+            flags,
+            &shell.floats(&format!("{window} {flags}")),
+            &(0..1200).flat_map(pixel).collect::<Vec<_>>(),
+            40,
+            tolerance,
+        );
+    };
+    check("--map normal", 1e-6, &|index| normal(index, 110.0).to_array().into());
+    check("--map normal --green directx --set world.height_scale=9", 1e-6, &|index| {
+        (normal(index, 9.0) * glam::vec3(1.0, -1.0, 1.0)).to_array().into()
+    });
+    check("--map slope --heights 0,100", 1e-4, &|index| {
+        vec![normal(index, 50.0).truncate().length().atan2(normal(index, 50.0).z).to_degrees()]
+    });
+    check("--map hillshade --sun 90,30", 1e-6, &|index| {
+        vec![normal(index, 110.0).dot(glam::vec3(0.75f32.sqrt(), 0.0, 0.5)).max(0.0)]
+    });
+}
+
+#[test]
+fn picture_maps_are_right_across_tile_borders_and_wraps() {
+    let shell = Shell::new();
+    for map in ["color", "hillshade", "normal", "slope"] {
+        shell.run(&format!("generate world --size 256 --map {map} -o whole.png"));
+        shell.run(&format!("generate world --size 256 --map {map} --split 100 -o {map}"));
+        shell.run(&format!("generate world --size 2x128 --step 8 --origin -8,0 --map {map} -o join.png"));
+        let (whole, channels) = (shell.picture("whole.png"), shell.picture("whole.png").channels as u32);
+        let part = |first: [u32; 2], size: [u32; 2]| {
+            crop(&whole.samples, 256 * channels, [first[0] * channels, first[1]], [size[0] * channels, size[1]])
+        };
+        assert!(shell.picture(&format!("{map}/tile_x1_y1.png")).samples == part([100, 100], [100, 28]), "{map}");
+        assert!(
+            crop(&shell.picture("join.png").samples, 2 * channels, [0, 0], [channels, 128]) == part([255, 0], [1, 128]),
+            "{map}"
+        );
+    }
+    // Over a pole the ground goes on, and only what points down the map turns round.
+    let normals = shell.floats("world --size 256x1 --map normal");
+    let turned: Vec<f32> = normals[384..].chunks(3).flat_map(|normal| [normal[0], -normal[1], normal[2]]).collect();
+    assert_close("pole", &turned, &normals[..384], 3, 1e-4);
+}
+
+#[test]
+fn the_world_has_deep_and_shallow_sea_coast_lowland_rock_and_snow() {
+    let shell = Shell::new();
+    shell.run("generate world --map color -o world.png");
+    let picture = shell.picture("world.png");
+    assert_eq!((picture.size, picture.channels, picture.bits), ([2048, 1024], 3, 8));
+    for colour in [[15, 52, 104], [44, 134, 172], [226, 212, 164], [82, 134, 70], [132, 116, 102], [245, 247, 250]] {
+        let near = picture
+            .samples
+            .chunks(3)
+            .filter(|pixel| pixel.iter().zip(colour).all(|(found, wanted)| found.abs_diff(wanted) < 14))
+            .count();
+        assert!(near > 1000, "only {near} pixels near {colour:?}");
+    }
+}

@@ -1,0 +1,285 @@
+//! The generator on someone else's device.
+
+use terrane::nodes::{Curve, Perlin, Warp};
+use terrane::wgpu::{BufferUsages, TextureFormat, TextureUsages};
+use terrane::{BufferTarget, Error, Generator, Recipe, Region, Target, TargetError, Terrain, TextureTarget};
+
+use crate::common::device::Device;
+use crate::common::*;
+
+const WRITABLE: TextureUsages = TextureUsages::STORAGE_BINDING.union(TextureUsages::COPY_SRC);
+
+fn reference(terrain: &Terrain, region: &Region) -> Vec<f32> {
+    REFERENCE.generate(terrain, region).unwrap()
+}
+
+#[test]
+fn many_chunks_from_many_threads_share_one_submit() {
+    fn is_send_and_sync(_: &(impl Send + Sync)) {}
+    let gpu = Device::new();
+    let generator = Generator::new(&gpu.device);
+    is_send_and_sync(&generator);
+    let chunk = |index: u32| {
+        let kind =
+            if index.is_multiple_of(2) { "type = 'diamond_square', size = 64" } else { "type = 'perlin', scale = 9" };
+        (
+            terrain(&format!("seed = {index}\nnodes.n = {{ {kind} }}")),
+            Region::new([37, 21]).with_origin([f64::from(index) * 100.0, -7.0]),
+        )
+    };
+    let (buffer, atlas) =
+        (gpu.storage(&[9.0; 8 * 37 * 21]), gpu.texture([64, 21, 8], TextureFormat::R32Float, WRITABLE));
+    let record = |indices: std::ops::Range<u32>| {
+        let mut encoder = gpu.encoder();
+        for (index, (terrain, region)) in indices.map(|index| (index, chunk(index))) {
+            generator
+                .record(
+                    &mut encoder,
+                    &terrain,
+                    &region,
+                    BufferTarget::new(&buffer).with_offset(u64::from(index) * 4 * 37 * 21),
+                )
+                .unwrap();
+            generator
+                .record(
+                    &mut encoder,
+                    &terrain,
+                    &region,
+                    TextureTarget::new(&atlas).with_layer(index).with_origin([5, 0]),
+                )
+                .unwrap();
+        }
+        encoder.finish()
+    };
+    let commands = std::thread::scope(|scope| {
+        [4..8, 0..4].map(|indices| scope.spawn(|| record(indices))).map(|thread| thread.join().unwrap())
+    });
+    assert_eq!(gpu.read(&buffer), [9.0; 8 * 37 * 21], "the generator submitted by itself");
+    gpu.queue.submit(commands);
+
+    let expected: Vec<f32> = (0..8).map(chunk).flat_map(|(terrain, region)| reference(&terrain, &region)).collect();
+    let texels = floats(&gpu.read_texture(&atlas, 0));
+    assert_close("buffer", &gpu.read(&buffer), &expected, 37, TOLERANCE);
+    assert_close("layers", &crop(&texels, 64, [5, 0], [37, 8 * 21]), &expected, 37, TOLERANCE);
+    assert_eq!(crop(&texels, 64, [42, 0], [22, 8 * 21]), [0.0; 22 * 8 * 21]);
+}
+
+#[test]
+fn a_part_of_a_buffer_or_a_mip_level_is_all_that_is_written() {
+    let (gpu, terrain, region) =
+        (Device::new(), Terrain::preset("hills").unwrap(), Region::new([7, 5]).with_origin([3.0, 14.0]));
+    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    let (buffer, texture) = (gpu.storage(&[9.0; 200]), gpu.texture([128, 16, 1], TextureFormat::R32Float, WRITABLE));
+    generator
+        .record(&mut encoder, &terrain, &region, BufferTarget::new(&buffer).with_offset(4 * 83).with_row_stride(20))
+        .unwrap();
+    generator
+        .record(&mut encoder, &terrain, &region, TextureTarget::new(&texture).with_mip_level(1).with_origin([57, 3]))
+        .unwrap();
+    gpu.run(encoder);
+    let written = gpu.read(&buffer);
+    assert_close("part", &crop(&written, 20, [3, 4], [7, 5]), &reference(&terrain, &region), 7, TOLERANCE);
+    assert_eq!(written.iter().filter(|&&value| value == 9.0).count(), 200 - 35);
+    assert_same_bits(
+        "mip",
+        &crop(&floats(&gpu.read_texture(&texture, 1)), 64, [57, 3], [7, 5]),
+        &crop(&written, 20, [3, 4], [7, 5]),
+    );
+}
+
+#[test]
+fn regions_beyond_the_device_s_limits_are_cut_into_tiles() {
+    let (gpu, terrain) = (Device::new(), Terrain::preset("hills").unwrap());
+    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    // Wider than a dispatch, and with rows so far apart that they outgrow one binding.
+    let (region, stride) = (Region::new([70_001, 3]), 20_000_000);
+    let buffer = gpu.buffer(4 * (2 * 20_000_000 + 70_001), BufferUsages::STORAGE | BufferUsages::COPY_SRC);
+    generator.record(&mut encoder, &terrain, &region, BufferTarget::new(&buffer).with_row_stride(stride)).unwrap();
+    let tall = generator.read(&mut encoder, &terrain, &Region::new([2, 70_001])).unwrap();
+    gpu.run(encoder);
+    assert_close(
+        "wide",
+        &crop(&gpu.read(&buffer), stride, [0, 0], region.size()),
+        &CPU.generate(&terrain, &region).unwrap(),
+        70_001,
+        TOLERANCE,
+    );
+    assert_close(
+        "tall",
+        &tall.try_get().unwrap().unwrap(),
+        &CPU.generate(&terrain, &Region::new([2, 70_001])).unwrap(),
+        2,
+        TOLERANCE,
+    );
+}
+
+#[test]
+fn normals_follow_the_heights_in_every_format_and_on_a_sphere() {
+    let gpu = Device::new();
+    let generator = Generator::new(&gpu.device);
+    for (preset, stretch) in [("mountains", 1.0), ("planet", 1.0 / (std::f32::consts::PI * 200.0 / 1024.0).sin())] {
+        let (terrain, region) =
+            (Terrain::preset(preset).unwrap(), Region::new([64, 1]).with_step(2.0).with_origin([0.0, 200.0]));
+        let around = reference(&terrain, &region.window([-1, -1], [66, 3]));
+        let scale = terrain.recipe().height_scale() as f32 / 4.0;
+        let normal = |x: usize| {
+            glam::vec3(
+                (around[66 + x] - around[68 + x]) * scale * stretch,
+                (around[1 + x] - around[133 + x]) * scale,
+                1.0,
+            )
+            .normalize()
+        };
+        let expected: Vec<f32> = (0..64).flat_map(|x| normal(x).extend(1.0).to_array()).collect();
+
+        let (heights, normals, mut encoder) = (gpu.storage(&[0.0; 64]), gpu.storage(&[0.0; 256]), gpu.encoder());
+        generator.record_with_normals(&mut encoder, &terrain, &region, &heights, &normals).unwrap();
+        let formats = [
+            TextureFormat::Rgba32Float,
+            TextureFormat::Rgba8Snorm,
+            TextureFormat::Rgba8Unorm,
+            TextureFormat::Rgba16Float,
+        ];
+        let textures = formats.map(|format| gpu.texture([64, 1, 1], format, WRITABLE));
+        textures.iter().for_each(|texture| {
+            generator.record_with_normals(&mut encoder, &terrain, &region, &heights, texture).unwrap()
+        });
+        gpu.run(encoder);
+
+        assert_close("heights", &gpu.read(&heights), &around[67..131], 64, TOLERANCE);
+        assert_close("normals", &gpu.read(&normals), &expected, 4, 2.0 * scale * stretch * TOLERANCE);
+        let [wide, signed, unsigned, half] = textures.each_ref().map(|texture| gpu.read_texture(texture, 0));
+        let from_half = |bits: u16| {
+            f32::from_bits(u32::from(bits & 0x8000) << 16 | u32::from(bits & 0x7fff) << 13) * 2f32.powi(112)
+        };
+        assert_same_bits("float", &floats(&wide), &gpu.read(&normals));
+        assert_close(
+            "snorm",
+            &signed.iter().map(|&byte| f32::from(byte as i8) / 127.0).collect::<Vec<_>>(),
+            &expected,
+            4,
+            1.0 / 127.0,
+        );
+        assert_close(
+            "unorm",
+            &unsigned.iter().map(|&byte| f32::from(byte) / 127.5 - 1.0).collect::<Vec<_>>(),
+            &expected,
+            4,
+            1.0 / 127.0,
+        );
+        assert_close(
+            "half",
+            &half.as_chunks().0.iter().map(|&pair| from_half(u16::from_le_bytes(pair))).collect::<Vec<_>>(),
+            &expected,
+            4,
+            1e-3,
+        );
+    }
+}
+
+#[test]
+fn changing_a_number_or_the_seed_compiles_nothing() {
+    let gpu = Device::new();
+    let (generator, buffer, mut encoder) = (Generator::new(&gpu.device), gpu.storage(&[0.0; 64]), gpu.encoder());
+    let numbered = |n: u32| {
+        let x = f64::from(n);
+        let recipe = Recipe::new()
+            .with_seed(n.into())
+            .with_size([100.0 * x, 50.0])
+            .with_node("a", Perlin::new().scale(x).octaves(n).gain(x / 30.0));
+        let recipe = recipe.with_node("b", Warp::new().input("a").strength(x).octaves(n));
+        Terrain::new(&recipe.with_node("c", Curve::new().input("b").points((0..=n).map(|point| [f64::from(point), x]))))
+            .unwrap()
+    };
+    generator.prepare(&numbered(1)).unwrap();
+    for n in 1..=24 {
+        generator
+            .record(&mut encoder, &numbered(n), &Region::new([8, 8]).with_step(f64::from(n).powi(3) / 100.0), &buffer)
+            .unwrap();
+    }
+    gpu.run(encoder);
+    assert_eq!((generator.shaders_compiled(), gpu.read(&buffer)), (1, vec![24.0; 64]));
+}
+
+#[test]
+fn readback_never_blocks_and_agrees_with_the_cpu_query() {
+    let (gpu, terrain) = (Device::new(), Terrain::preset("world").unwrap());
+    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    let grid = generator.read(&mut encoder, &terrain, &Region::new([2, 1]).with_origin([10.5, 20.0])).unwrap();
+    let points = generator.read_points(&mut encoder, &terrain, &[[10.5, 20.0], [11.5, 20.0]]).unwrap();
+    let none = generator.read_points::<3>(&mut encoder, &terrain, &[]).unwrap();
+    assert_eq!(grid.try_get().unwrap(), None);
+    gpu.run(encoder);
+    let expected = [10.5, 11.5].map(|x| terrain.height(x, 20.0).unwrap());
+    [grid, points]
+        .iter()
+        .for_each(|readback| assert_close("readback", &readback.try_get().unwrap().unwrap(), &expected, 2, TOLERANCE));
+    assert_eq!(none.try_get().unwrap(), Some(vec![]));
+}
+
+#[test]
+fn a_wrong_target_is_a_typed_error_before_wgpu_can_panic() {
+    let (gpu, terrain, region) = (Device::new(), Terrain::preset("hills").unwrap(), Region::new([8, 8]));
+    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    let (buffer, vertices) = (gpu.storage(&[0.0; 64]), gpu.buffer(256, BufferUsages::VERTEX));
+    let texture = gpu.texture([8, 8, 1], TextureFormat::R32Float, WRITABLE);
+    let sampled = gpu.texture([8, 8, 1], TextureFormat::R32Float, TextureUsages::TEXTURE_BINDING);
+    let colours = gpu.texture([8, 8, 1], TextureFormat::Rgba8Unorm, WRITABLE);
+    let cases: [(Target, TargetError); 11] = [
+        ((&vertices).into(), TargetError::BufferUsage { found: BufferUsages::VERTEX, needed: BufferUsages::STORAGE }),
+        (BufferTarget::new(&buffer).with_offset(4).into(), TargetError::BufferSize { found: 256, needed: 260 }),
+        (
+            BufferTarget::new(&buffer).with_offset(u64::MAX - 3).into(),
+            TargetError::BufferSize { found: 256, needed: u64::MAX },
+        ),
+        (BufferTarget::new(&buffer).with_offset(2).into(), TargetError::BufferOffset { found: 2, needed: 4 }),
+        (BufferTarget::new(&buffer).with_row_stride(7).into(), TargetError::RowStride { found: 7, needed: 8 }),
+        (
+            (&sampled).into(),
+            TargetError::TextureUsage { found: TextureUsages::TEXTURE_BINDING, needed: TextureUsages::STORAGE_BINDING },
+        ),
+        (
+            (&colours).into(),
+            TargetError::TextureFormat { found: TextureFormat::Rgba8Unorm, needed: &[TextureFormat::R32Float] },
+        ),
+        (
+            TextureTarget::new(&texture).with_origin([u32::MAX, 0]).into(),
+            TargetError::TextureSize { found: [8, 8, 1], needed: [(1 << 32) + 7, 8, 1] },
+        ),
+        (
+            TextureTarget::new(&texture).with_layer(1).into(),
+            TargetError::TextureSize { found: [8, 8, 1], needed: [8, 8, 2] },
+        ),
+        (
+            TextureTarget::new(&texture).with_mip_level(1).into(),
+            TargetError::TextureSize { found: [4, 4, 1], needed: [8, 8, 1] },
+        ),
+        (TextureTarget::new(&texture).with_mip_level(2).into(), TargetError::MipLevels { found: 2, needed: 3 }),
+    ];
+    for (target, expected) in cases {
+        assert!(
+            matches!(generator.record(&mut encoder, &terrain, &region, target), Err(Error::Target(found)) if found == expected),
+            "{expected}"
+        );
+    }
+    let short = generator.record_with_normals(&mut encoder, &terrain, &region, &texture, &buffer).unwrap_err();
+    assert_eq!(short.to_string(), "the buffer holds 256 bytes, and needs 1024");
+    assert!(generator.record(&mut encoder, &terrain, &Region::new([0, 8]), &buffer).unwrap_err().is_bad_input());
+    assert!(generator.read(&mut encoder, &terrain, &Region::new([1 << 20; 2])).unwrap_err().is_bad_input());
+    gpu.run(encoder);
+}
+
+#[test]
+fn the_core_depends_on_no_window_ui_command_line_or_codec_crate() {
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    let tree = output_of(
+        cargo
+            .args(["tree", "--no-default-features", "--edges", "normal", "--prefix", "none", "--offline"])
+            .current_dir(project()),
+    );
+    let crates: Vec<&str> = tree.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert!(crates.contains(&"wgpu"));
+    for banned in ["winit", "egui", "clap", "indicatif", "notify", "png", "tiff", "exr", "image", "zlib-rs", "flate2"] {
+        assert!(!crates.contains(&banned), "the core depends on {banned}");
+    }
+}

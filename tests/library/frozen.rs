@@ -1,0 +1,52 @@
+//! Promise 6: worlds last. The files in tests/frozen may be added to, and never changed.
+
+use terrane::recipe::{NodeType, Preset};
+use terrane::{Recipe, Region, Terrain, Wrap};
+
+use crate::common::*;
+
+const VALUES: &str = include_str!("../frozen/values.txt");
+
+/// Each line's recipe and its values.
+fn frozen() -> impl Iterator<Item = (&'static str, Recipe, Vec<f32>)> {
+    VALUES.lines().filter(|line| !line.starts_with('#')).map(|line| {
+        let (what, values) = line.split_once(" | ").unwrap();
+        let mut words = what.split(' ');
+        let mut recipe = match words.next().unwrap() {
+            "-" => Recipe::new(),
+            file if file.ends_with(".toml") => Recipe::load(project().join("tests/frozen").join(file)).unwrap(),
+            preset => Recipe::preset(preset).unwrap(),
+        };
+        words.for_each(|assignment| recipe.assign(assignment).unwrap());
+        (what, recipe, values.split(' ').map(|value| value.parse().unwrap()).collect())
+    })
+}
+
+#[test]
+fn every_backend_gives_the_frozen_values() {
+    let regions =
+        [[301.0, 402.0], [-1e12, 1e12 - 1000.0]].map(|origin| Region::new([3, 2]).with_step(101.0).with_origin(origin));
+    for (what, recipe, expected) in frozen() {
+        let terrain = Terrain::new(&recipe).unwrap();
+        for backend in backends() {
+            let found: Vec<f32> =
+                regions.iter().flat_map(|region| backend.generate(&terrain, region).unwrap()).collect();
+            assert_close(&format!("{what} on {}", backend.kind()), &found, &expected, 3, TOLERANCE);
+        }
+    }
+}
+
+#[test]
+fn every_node_wrap_and_preset_is_frozen() {
+    let lines: Vec<_> = frozen().collect();
+    let has = |check: &dyn Fn(&str, &Recipe) -> bool| lines.iter().any(|(what, recipe, _)| check(what, recipe));
+    for node_type in NodeType::all() {
+        assert!(
+            has(&|what, _| what.contains(&format!("n.type={}", node_type.name()))),
+            "{} has no frozen values",
+            node_type.name()
+        );
+    }
+    assert!(Wrap::ALL.iter().all(|&wrap| has(&|_, recipe| recipe.wrap() == wrap)));
+    assert!(Preset::all().iter().all(|preset| has(&|what, _| what == preset.name())));
+}

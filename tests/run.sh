@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Every check and test. It installs what is missing first.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+tests/setup.sh
+
+cargo fmt --check
+rustfmt --check --edition 2024 benches/peers/src/main.rs
+cargo clippy --locked --all-targets -- -D warnings
+for features in "" export cli; do
+    cargo clippy --locked --all-targets --no-default-features --features "$features" -- -D warnings
+done
+RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+
+cargo test --locked
+
+echo "The agreement tests again, on a second driver: SwiftShader"
+swiftshader=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json}
+export VK_ICD_FILENAMES=$swiftshader VK_DRIVER_FILES=$swiftshader
+"${CARGO_TARGET_DIR:-target}/debug/terrane" info | grep SwiftShader
+cargo test --locked --test library -- promises:: graphs:: nodes:: frozen:: embedding::
+unset VK_ICD_FILENAMES VK_DRIVER_FILES
+
+tests/install.sh
