@@ -36,7 +36,7 @@ fn view_hillshade(normal: vec3<f32>, sun: vec3<f32>) -> f32 {
 // Level ground keeps its colour under any sun; shadows turn blue, and the sea floor shows faintly.
 fn view_color(level: f32, normal: vec3<f32>, sun: vec3<f32>) -> vec3<f32> {
     let sunlight = min(view_hillshade(normal, sun) / max(sun.z, 0.3), 1.5);
-    let relief = select(0.22, 1.0, level > 0.0);
+    let relief = mix(0.22, 1.0, saturate(level * 100.0));
     return saturate(view_ground(level, normal) * (1.0 + (1.0 - SKY_LIGHT) * (sunlight - 1.0) * relief));
 }
 

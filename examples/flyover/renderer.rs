@@ -10,8 +10,7 @@ use crate::chunks::{self, Chunk, QUADS};
 
 const SLOTS_A_ROW: u32 = 32;
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
-/// Clear pixels are transparent, which is how a test tells a crack from haze.
-const SKY: wgpu::Color = wgpu::Color { r: 0.72, g: 0.81, b: 0.92, a: 0.0 };
+const SKY: wgpu::Color = wgpu::Color { r: 0.72, g: 0.81, b: 0.92, a: 1.0 };
 
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -62,7 +61,7 @@ impl Renderer {
     ) -> terrane::Result<()> {
         let height_scale = self.terrain.recipe().height_scale() as f32;
         // The CPU query keeps the camera above the very ground that the GPU draws.
-        let altitude = (0.95 + 0.3 * self.terrain.height(camera[0], camera[1])?) * height_scale;
+        let altitude = (1.15 + 0.3 * self.terrain.height(camera[0], camera[1])?) * height_scale;
         let instances = self.place_chunks(encoder, camera, altitude)?;
 
         let projection = Mat4::perspective_rh(1.0, target.width() as f32 / target.height() as f32, 1.0, 8000.0);

@@ -39,7 +39,7 @@ fn fragment(surface: Surface) -> @location(0) vec4<f32> {
     let normal = normalize(surface.normal);
     var color = mix(vec3(0.33, 0.5, 0.25), vec3(0.47, 0.43, 0.38), max(smoothstep(0.25, 0.5, surface.height), 1.0 - smoothstep(0.6, 0.8, normal.y)));
     color = mix(color, vec3(0.97), smoothstep(0.62, 0.72, surface.height) * smoothstep(0.45, 0.7, normal.y));
-    color *= 0.4 + 0.75 * max(dot(normal, normalize(vec3(-0.3, 0.6, 0.7))), 0.0);
+    color *= 0.4 + 0.62 * max(dot(normal, normalize(vec3(-0.3, 0.6, 0.7))), 0.0);
     color = select(color, vec3(0.2, 0.42, 0.58), surface.height < 0.0);
     return vec4(mix(color, HAZE, smoothstep(0.0, 1.0, sqrt(length(surface.place) / 4000.0) * 1.15 - 0.15)), 1.0);
 }

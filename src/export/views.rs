@@ -53,7 +53,7 @@ pub fn hillshade(normal: Vector, sun: Vector) -> f32 {
 #[inline(always)]
 pub fn color(level: f32, normal: Vector, sun: Vector) -> Vector {
     let sunlight = (hillshade(normal, sun) / sun[2].max(0.3)).min(1.5);
-    let (relief, ground) = (if level > 0.0 { 1.0 } else { 0.22 }, ground(level, normal));
+    let (relief, ground) = (mix(0.22, 1.0, saturate(level * 100.0)), ground(level, normal));
     [0, 1, 2].map(|channel| saturate(ground[channel] * (1.0 + (1.0 - SKY_LIGHT[channel]) * (sunlight - 1.0) * relief)))
 }
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use wgpu::{BufferUsages, DeviceType, Features};
+use wgpu::{BufferUsages, DeviceType, ErrorFilter, Features};
 
 use super::pipelines::{LABEL, lock, lost, new_buffer};
 use super::{BufferTarget, Generator, Readback};
@@ -23,8 +23,8 @@ const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan dr
 pub(crate) struct Gpu {
     generator: Generator,
     queue: wgpu::Queue,
-    /// The first error of a device that is ours to watch.
-    failure: Arc<OnceLock<String>>,
+    /// Why the device was lost, if it is ours to watch.
+    loss: Arc<OnceLock<String>>,
     spare_slots: Mutex<Vec<Slot>>,
 }
 
@@ -86,8 +86,7 @@ impl Gpu {
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = opened.map_err(|error| Error::Gpu(format!("cannot open {}: {error}", info.name)))?;
         let gpu = Self::on_device(&device, &queue);
-        let (on_error, on_loss) = (gpu.failure.clone(), gpu.failure.clone());
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        let on_loss = gpu.loss.clone();
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
         Ok(gpu)
     }
@@ -96,7 +95,7 @@ impl Gpu {
         Self {
             generator: Generator::new(device),
             queue: queue.clone(),
-            failure: Arc::default(),
+            loss: Arc::default(),
             spare_slots: Mutex::default(),
         }
     }
@@ -164,36 +163,48 @@ impl Gpu {
         count: u64,
         record: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer) -> Result<()>,
     ) -> Result<Submission> {
-        let slot = self.slot(4 * count);
-        let mut encoder =
-            self.generator.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
-        record(&mut encoder, &slot.storage)?;
-        if slot.staging != slot.storage {
-            encoder.copy_buffer_to_buffer(&slot.storage, 0, &slot.staging, 0, 4 * count);
-        }
-        let readback = Readback::on_submit(&mut encoder, slot.staging.clone(), count as usize);
-        Ok(Submission { index: self.queue.submit([encoder.finish()]), slot, readback })
+        self.catching_errors(|| {
+            let slot = self.slot(4 * count);
+            let mut encoder =
+                self.generator.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
+            record(&mut encoder, &slot.storage)?;
+            if slot.staging != slot.storage {
+                encoder.copy_buffer_to_buffer(&slot.storage, 0, &slot.staging, 0, 4 * count);
+            }
+            let readback = Readback::on_submit(&mut encoder, slot.staging.clone(), count as usize);
+            Ok(Submission { index: self.queue.submit([encoder.finish()]), slot, readback })
+        })
+    }
+
+    /// Once a device is lost, what was made from it is invalid, and wgpu would panic at the next use.
+    fn catching_errors<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let filters = [ErrorFilter::Validation, ErrorFilter::OutOfMemory, ErrorFilter::Internal];
+        let scopes = filters.map(|filter| self.generator.device().push_error_scope(filter));
+        let outcome = work();
+        scopes
+            .into_iter()
+            .rev()
+            .filter_map(|scope| pollster::block_on(scope.pop()))
+            .last()
+            .map_or(outcome, |error| Err(lost(error)))
     }
 
     fn finish(&self, Submission { slot, readback, index }: Submission, read: impl FnOnce(&[f32])) -> Result<()> {
-        let mut read = Some(read);
-        // Another thread's poll may be the one that delivers the values, a moment after ours returns.
-        while read.is_some() {
-            self.check()?;
-            let wait = wgpu::PollType::Wait { submission_index: Some(index.clone()), timeout: None };
-            self.generator.device().poll(wait).map_err(lost)?;
-            self.check()?;
-            if readback.try_with(|values| read.take().map(|read| read(values)))?.is_none() {
-                std::thread::yield_now();
+        self.catching_errors(|| {
+            let mut read = Some(read);
+            // Another thread's poll may be the one that delivers the values, a moment after ours returns.
+            while read.is_some() {
+                let wait = wgpu::PollType::Wait { submission_index: Some(index.clone()), timeout: None };
+                self.generator.device().poll(wait).map_err(lost)?;
+                self.loss.get().map_or(Ok(()), |cause| Err(lost(cause)))?;
+                if readback.try_with(|values| read.take().map(|read| read(values)))?.is_none() {
+                    std::thread::yield_now();
+                }
             }
-        }
-        slot.staging.unmap();
-        lock(&self.spare_slots).push(slot);
-        Ok(())
-    }
-
-    fn check(&self) -> Result<()> {
-        self.failure.get().map_or(Ok(()), |failure| Err(lost(failure)))
+            slot.staging.unmap();
+            lock(&self.spare_slots).push(slot);
+            Ok(())
+        })
     }
 
     fn slot(&self, bytes: u64) -> Slot {

@@ -86,14 +86,14 @@ impl Region {
 
     /// Checks the size, step and place against the limits. Every call that takes a region does so too.
     pub fn check(&self) -> Result<()> {
+        if !(FINEST_STEP..=FARTHEST).contains(&self.step) {
+            let problem = format!("{} is out of range; it must be from {FINEST_STEP:e} to 1e12", number(self.step));
+            return Err(Error::argument("step", problem));
+        }
         let [width, height] = self.size;
         if self.size.iter().any(|side| !(1..=LONGEST_SIDE).contains(side)) {
             let problem = format!("{width}x{height} is out of range; a side takes 1 to {LONGEST_SIDE} (2^24) samples");
             return Err(Error::argument("size", problem));
-        }
-        if !(FINEST_STEP..=FARTHEST).contains(&self.step) {
-            let problem = format!("{} is out of range; it must be from {FINEST_STEP:e} to 1e12", number(self.step));
-            return Err(Error::argument("step", problem));
         }
         let origin = self.origin();
         check_coordinates("origin", &origin)?;

@@ -12,6 +12,7 @@ use super::{output_of, wait_until};
 /// Places in the panel at 1280x720, with the first node's card open.
 pub const DICE: [i32; 2] = [228, 80];
 pub const ADD_NODE: [i32; 2] = [290, 285];
+pub const TERRACE_IN_THE_MENU: [i32; 2] = [345, 484];
 pub const FIRST_SOLO: [i32; 2] = [260, 340];
 pub const FIRST_SLIDER: [i32; 2] = [160, 383];
 

@@ -107,6 +107,12 @@ fn presets_agree_between_backends_and_stay_in_range() {
         let terrain = Terrain::preset(preset.name()).unwrap();
         let region = Region::whole_world(terrain.recipe(), 128);
         let expected = REFERENCE.generate(&terrain, &region).unwrap();
+        // Diamond-square's bounds are far wider than any values that it gives.
+        assert!(
+            preset.name() == "plasma" || terrain.bounds().iter().all(|bound| bound.abs() <= 1.0 + 1e-9),
+            "{}",
+            preset.name()
+        );
         assert!(deviation(&expected) > 0.08 && expected.iter().all(|value| value.abs() <= 1.0), "{}", preset.name());
         for backend in [&*GPU, &*CPU] {
             assert_close(preset.name(), &backend.generate(&terrain, &region).unwrap(), &expected, 128, TOLERANCE);

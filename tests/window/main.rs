@@ -168,7 +168,7 @@ fn a_slider_compiles_nothing_and_saving_keeps_comments() {
 fn quitting_with_a_changed_preset_asks_for_a_file() {
     let (folder, mut preview) = open("hills");
     preview.click(ADD_NODE);
-    preview.click([ADD_NODE[0] + 10, ADD_NODE[1] + 50]);
+    preview.click(TERRACE_IN_THE_MENU);
     preview.wait("nodes=2 error=false");
     preview.click(FIRST_SOLO);
     screenshot(&preview, folder.path(), "a new node");
@@ -228,16 +228,19 @@ fn resizing_hiding_and_a_change_of_dpi_do_not_crash_it() {
         preview.act(&format!("windowunmap --sync {window} windowmap --sync {window} windowfocus --sync {window}"));
         preview.settle();
     }
-    let mut dpi = Command::new("xprop");
-    output_of(preview.screen.show_on(dpi.args([
-        "-root",
-        "-f",
-        "RESOURCE_MANAGER",
-        "8s",
-        "-set",
-        "RESOURCE_MANAGER",
-        "Xft.dpi:\t144\n",
-    ])));
+    // The setting lives on the root window, and winit reads it again when its own window is told of a change.
+    for owner in ["-root".to_owned(), format!("-id {window}")] {
+        let mut xprop = Command::new("xprop");
+        xprop.args(owner.split(' ')).args([
+            "-f",
+            "RESOURCE_MANAGER",
+            "8s",
+            "-set",
+            "RESOURCE_MANAGER",
+            "Xft.dpi:\t144\n",
+        ]);
+        output_of(preview.screen.show_on(&mut xprop));
+    }
     preview.wait_for("the panel grows", |frame| frame.number("canvas") == 1.5 * 324.0);
     preview.act("key ctrl+q");
     assert!(preview.has_quit());
