@@ -58,6 +58,7 @@ impl Text {
     }
 
     /// The bytes to save. A legacy code page is kept, since its letters are not known; all else is UTF-8.
+    #[cfg(feature = "export")]
     pub fn into_bytes(self) -> Vec<u8> {
         let legacy = || self.content.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<u8>>>();
         (self.encoding == Encoding::Legacy).then(legacy).flatten().unwrap_or_else(|| self.content.into_bytes())

@@ -32,6 +32,7 @@ pub struct Mesh {
     curves: Vec<Vec<usize>>,
     /// Normals have been numbered anew, so they and the faces that use them must be written anew.
     renumbered: bool,
+    #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only saving needs it"))]
     encoding: crate::text::Encoding,
 }
 
