@@ -1,10 +1,11 @@
 //! How time and memory grow: `cargo bench --bench scaling [-- SECTION…]`.
 //!
-//! The sections are diamond-square, embedding, memory and overlap. The last two need GNU time, and memory needs 25 GiB
-//! of free disk.
+//! The sections are diamond-square, embedding, memory, area and overlap. The last three need GNU time, and area needs
+//! 25 GiB of free disk.
 
 mod support;
 
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
@@ -16,8 +17,13 @@ const FORMATS: [&str; 6] = ["png", "r16", "f32", "npy", "tif", "exr"];
 fn main() {
     print_machine();
     println!("\n| measure | found | limit |\n| --- | --- | --- |");
-    let sections: [(&str, fn()); 4] =
-        [("diamond-square", diamond_square), ("embedding", embedding), ("memory", memory), ("overlap", overlap)];
+    let sections: [(&str, fn()); 5] = [
+        ("diamond-square", diamond_square),
+        ("embedding", embedding),
+        ("memory", memory),
+        ("area", area),
+        ("overlap", overlap),
+    ];
     sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
 }
 
@@ -116,12 +122,23 @@ fn memory() {
     }
     peak("32768² colour png", &generate("--size 32768 --map color", "map.png", None));
     peak("32768² r16, gpu", &generate("--size 32768 --backend gpu", "map.r16", None));
-    for (what, args, output) in
-        [("f32 to standard output", "--format f32", "-"), ("r16 tiles", "--format r16 --split 4096", "tiles")]
+}
+
+fn area() {
+    for (what, args, output, runs) in
+        [("f32 to standard output", "--format f32", "-", 3), ("r16 tiles", "--format r16 --split 4096", "tiles", 1)]
     {
-        let [once, tenfold] = [32_768, 103_622].map(|side| generate(&format!("--size {side} {args}"), output, None));
-        peak(&format!("103622² {what}"), &tenfold);
-        ratio_row(&format!("10× the samples, {what}"), [tenfold.wall, once.wall], 12.0);
+        // Ten small runs to each large one, so that both meet the same share of a busy machine.
+        let run = |side: u32| generate(&format!("--size {side} {args}"), output, None);
+        let mut mebibytes = 0f64;
+        let mut tenfold = || {
+            let usage = run(103_622);
+            mebibytes = mebibytes.max(usage.mebibytes);
+            usage.wall
+        };
+        let times = in_turns(runs, [&mut tenfold, &mut || (0..10).map(|_| run(32_768).wall).sum::<f64>() / 10.0]);
+        row(&format!("peak memory, 103622² {what}"), mebibytes, " MiB", "", 512.0);
+        ratio_row(&format!("10× the samples, {what}"), times, 12.0);
     }
 }
 
@@ -135,4 +152,20 @@ fn overlap() {
         let times = in_turns(3, [&mut || run(None).wall, &mut || run(Some("1")).cpu / cores]);
         ratio_row(&format!("export to perfect overlap, {backend}, {format}"), times, 1.3);
     }
+    // Raw formats wait for the disk, which no overlap can hide.
+    let (path, block) = (scratch("plain.f32"), vec![1u8; 4 << 20]);
+    let mut plain_write = || {
+        let mut file = std::fs::File::create(&path).expect("a file");
+        let time = seconds(|| {
+            (0..128).try_for_each(|_| file.write_all(&block)).and_then(|()| file.sync_data()).expect("room to write")
+        });
+        std::fs::remove_file(&path).expect("the file");
+        time
+    };
+    let mut export = || generate("--size 16384x8192 --backend cpu", "map.f32", None).wall;
+    ratio_row(
+        "export, cpu, f32, to only writing and flushing as many bytes",
+        in_turns(5, [&mut export, &mut plain_write]),
+        1.3,
+    );
 }

@@ -19,6 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     generator.record(&mut encoder, &terrain, &Region::new([256, 256]).with_origin([1e9, -512.0]), &heights)?;
     queue.submit([encoder.finish()]);
 
-    println!("the ground under the player is at {}", terrain.height(1e9 + 20.5, -500.0)?);
+    let ground = f64::from(terrain.height(1e9 + 20.5, -500.0)?) * terrain.recipe().height_scale();
+    println!("the ground under the player is at {ground:.2}");
     Ok(())
 }

@@ -61,17 +61,19 @@ impl Backend {
                 let mut hardware = Self::adapters()
                     .into_iter()
                     .filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu);
-                hardware.find_map(|adapter| Self::on(&adapter).ok()).map_or_else(|| Self::open(BackendKind::Cpu), Ok)
+                hardware
+                    .find_map(|adapter| Self::on_adapter(&adapter).ok())
+                    .map_or_else(|| Self::open(BackendKind::Cpu), Ok)
             }
-            BackendKind::Gpu => Self::on_adapter(""),
+            BackendKind::Gpu => Self::on_adapter_named(""),
             BackendKind::Cpu => Ok(Self::with(Engine::Cpu(cpu::Level::new()))),
             BackendKind::Reference => Ok(Self::with(Engine::Reference)),
         }
     }
 
     /// The `gpu` backend on the first adapter whose name contains `name`, in any case.
-    pub fn on_adapter(name: &str) -> Result<Self> {
-        Self::on(&blocking::adapter_named(name)?)
+    pub fn on_adapter_named(name: &str) -> Result<Self> {
+        Self::on_adapter(&blocking::adapter_named(name)?)
     }
 
     /// The `gpu` backend on the caller's device. It submits to the queue and polls, but leaves the callbacks alone.
@@ -84,7 +86,8 @@ impl Backend {
         blocking::adapters()
     }
 
-    fn on(adapter: &wgpu::Adapter) -> Result<Self> {
+    /// The `gpu` backend on a device of its own, from this adapter.
+    pub fn on_adapter(adapter: &wgpu::Adapter) -> Result<Self> {
         Ok(Self::with(Engine::Gpu(Arc::new(Gpu::open(adapter)?))))
     }
 

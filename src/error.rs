@@ -46,8 +46,12 @@ pub enum Error {
     #[error(transparent)]
     Target(#[from] TargetError),
     /// No adapter could be opened, or the device failed.
-    #[error("{0}")]
-    Gpu(String),
+    #[error("{problem}")]
+    #[non_exhaustive]
+    Gpu {
+        /// The cause.
+        problem: String,
+    },
     /// Reading or writing a file failed.
     #[error("{}: {source}", path.display())]
     #[non_exhaustive]
@@ -99,11 +103,15 @@ pub enum TargetError {
 impl Error {
     /// Whether the input was at fault, so that the same call can never succeed.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Gpu(_) | Self::Io { .. } | Self::Cancelled)
+        !matches!(self, Self::Gpu { .. } | Self::Io { .. } | Self::Cancelled)
     }
 
     pub(crate) fn argument(name: &'static str, problem: impl Into<String>) -> Self {
         Self::Argument { name, problem: problem.into() }
+    }
+
+    pub(crate) fn gpu(problem: impl Into<String>) -> Self {
+        Self::Gpu { problem: problem.into() }
     }
 
     /// Names the file that a recipe or mesh error came from.

@@ -1,8 +1,9 @@
 //! Files that appear under their final name only when whole.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 
 use tempfile::NamedTempFile;
 
@@ -10,11 +11,15 @@ use crate::{Error, Result};
 
 const SUFFIX: &str = ".part";
 const RANDOM_LETTERS: usize = 8;
+/// The disk is set to work this often, so that it runs beside the generating and not after it.
+const BYTES_A_FLUSH: usize = 16 << 20;
 
 /// A file that is written under a hidden name beside its destination. Dropping it removes what was written.
 pub(crate) struct PendingFile {
     temporary: NamedTempFile,
     destination: PathBuf,
+    unflushed: usize,
+    flushing: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl PendingFile {
@@ -30,29 +35,55 @@ impl PendingFile {
         if let Ok(old) = destination.metadata() {
             temporary.as_file().set_permissions(old.permissions()).ok();
         }
-        Ok(Self { temporary, destination })
-    }
-
-    pub fn file(&mut self) -> &mut File {
-        self.temporary.as_file_mut()
+        Ok(Self { temporary, destination, unflushed: 0, flushing: None })
     }
 
     /// Flushes the file to disk, and gives it its final name.
-    pub fn commit(self) -> io::Result<()> {
-        self.temporary.as_file().sync_data()?;
+    pub fn commit(mut self) -> io::Result<()> {
+        self.flush_all()?;
         self.temporary.persist(&self.destination).map(drop).map_err(|failure| failure.error)
     }
 
     /// As [`Self::commit`], but fails with `AlreadyExists` where there is a file already.
-    pub fn commit_new(self) -> io::Result<()> {
-        self.temporary.as_file().sync_data()?;
+    pub fn commit_new(mut self) -> io::Result<()> {
+        self.flush_all()?;
         self.temporary.persist_noclobber(&self.destination).map(drop).map_err(|failure| failure.error)
+    }
+
+    fn flush_all(&mut self) -> io::Result<()> {
+        self.temporary.as_file().sync_data().and(self.finish_flushing())
+    }
+
+    /// The system reports a failed flush only once, so no flush's result may be dropped.
+    fn finish_flushing(&mut self) -> io::Result<()> {
+        self.flushing.take().map_or(Ok(()), |thread| thread.join().expect("flushing does not panic"))
+    }
+}
+
+impl Write for PendingFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.unflushed >= BYTES_A_FLUSH && self.flushing.as_ref().is_none_or(JoinHandle::is_finished) {
+            self.finish_flushing()?;
+            let file = self.temporary.as_file().try_clone()?;
+            (self.flushing, self.unflushed) = (std::thread::Builder::new().spawn(move || file.sync_data()).ok(), 0);
+        }
+        self.temporary.as_file().write(bytes).inspect(|&count| self.unflushed = self.unflushed.saturating_add(count))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.temporary.as_file().flush()
+    }
+}
+
+impl Seek for PendingFile {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.temporary.as_file().seek(to)
     }
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let written = PendingFile::create(path)
-        .and_then(|mut pending| pending.file().write_all(bytes).and_then(|()| pending.commit()));
+    let written =
+        PendingFile::create(path).and_then(|mut pending| pending.write_all(bytes).and_then(|()| pending.commit()));
     written.map_err(io_error(path))
 }
 

@@ -48,7 +48,10 @@ impl Terrain {
         self.plan().bounds
     }
 
-    /// The value at a place, on the CPU, for collision and gameplay. The GPU agrees with it within 1e-5.
+    /// The value at a place, on the CPU, for collision and gameplay. Times [`Recipe::height_scale`] it is in world units.
+    ///
+    /// The GPU agrees within 1e-5 for sources, and for diamond-square on its lattice. Steep curves, terraces and warps
+    /// widen that; `docs/promises.md` has the bounds.
     pub fn height(&self, x: f64, y: f64) -> Result<f32> {
         self.sample([x, y])
     }
@@ -65,7 +68,7 @@ impl Terrain {
     /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
     /// Diamond-square needs passes of its own, and is refused.
     pub fn wgsl(&self, prefix: &str) -> Result<String> {
-        self.refuse_passes("a single WGSL function", "use a Generator, or a perlin node in its place")?;
+        self.refuse_passes("a single WGSL function", "generate a map of it, or put a perlin node in its place")?;
         gpu::standalone(self.plan(), prefix)
     }
 

@@ -69,7 +69,7 @@ impl Engine {
             _ => return Ok(()),
         };
         let [across, down] = self.nearest_size([width, height]);
-        let nearest = if across == down { across.to_string() } else { format!("{across}x{down}") };
+        let nearest = if across == down && width == height { across.to_string() } else { format!("{across}x{down}") };
         let tiles = if width != height || width > across { ", or split the map into tiles in a folder" } else { "" };
         Err(Error::argument(
             name,

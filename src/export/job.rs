@@ -122,7 +122,7 @@ pub(super) fn check_rising(name: &'static str, [low, high]: [f64; 2]) -> Result<
     Err(Error::argument(
         name,
         format!(
-            "{},{} will not do; give the lower number first, and both within ±{LARGEST:e}",
+            "{},{} will not do; give the lower number first, both within ±1e30 and at least 1e-30 apart",
             number(low),
             number(high)
         ),

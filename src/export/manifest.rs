@@ -52,7 +52,7 @@ impl Manifest {
     /// Writes this manifest, unless another shard's is there first.
     pub fn publish(&self) -> Result<()> {
         let written = PendingFile::create(&self.path).and_then(|mut pending| {
-            writeln!(pending.file(), "{:#}", self.fields)?;
+            writeln!(pending, "{:#}", self.fields)?;
             pending.commit_new()
         });
         written

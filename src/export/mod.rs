@@ -161,7 +161,7 @@ impl Export {
         remove_abandoned(folder_of(path), |name| name == short_name(path));
         room::check_disk(&job, backend, folder_of(path), job.region.sample_count(), 1)?;
         let mut pending = PendingFile::create(path).map_err(io_error(path))?;
-        let report = write_one(job, backend, pending.file(), path, progress)?;
+        let report = write_one(job, backend, &mut pending, path, progress)?;
         pending.commit().map_err(io_error(path)).map(|()| report)
     }
 

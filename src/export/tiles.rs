@@ -160,7 +160,7 @@ pub(super) fn write(
         todo.iter().map(|&number| layout.tile(number)).try_for_each(|(name, region)| {
             let path = folder.join(name);
             let mut pending = PendingFile::create(&path).map_err(io_error(&path))?;
-            files.write_next(&region, pending.file(), &path)?;
+            files.write_next(&region, &mut pending, &path)?;
             pending.commit().map_err(io_error(&path))
         })
     })?;

@@ -13,6 +13,8 @@ use crate::{Error, Region, Result, Terrain, spelling};
 /// second, far inside a desktop's two-second watchdog.
 const WORK_A_SUBMISSION: f64 = (1 << 26) as f64;
 const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
+/// Diamond-square reads each level back several times, so its levels should stay in cache.
+const MOST_LATTICE_POINTS: u32 = 1 << 20;
 /// One submission is read while the next one runs.
 const IN_FLIGHT: usize = 2;
 
@@ -66,7 +68,7 @@ pub(crate) fn adapter_named(name: &str) -> Result<wgpu::Adapter> {
     let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
     match names.iter().position(|known| known.to_lowercase().contains(&name.to_lowercase())) {
         Some(index) => Ok(adapters.swap_remove(index)),
-        None if names.is_empty() => Err(Error::Gpu(NO_ADAPTER.into())),
+        None if names.is_empty() => Err(Error::gpu(NO_ADAPTER)),
         None => Err(Error::argument("adapter", spelling::unknown("adapter", name, names.iter().map(String::as_str)))),
     }
 }
@@ -84,7 +86,7 @@ impl Gpu {
             ..Default::default()
         };
         let opened = pollster::block_on(adapter.request_device(&descriptor));
-        let (device, queue) = opened.map_err(|error| Error::Gpu(format!("cannot open {}: {error}", info.name)))?;
+        let (device, queue) = opened.map_err(|error| Error::gpu(format!("cannot open {}: {error}", info.name)))?;
         let gpu = Self::on_device(&device, &queue);
         let on_loss = gpu.loss.clone();
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
@@ -237,7 +239,8 @@ fn samples_a_submission(terrain: &Terrain) -> u32 {
 fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {
     const FEWEST_ROWS: u32 = 64;
     let density = terrain.plan().points_per_sample(region).powi(2);
-    let most = ((f64::from(samples_a_submission(terrain)) / density) as u32).max(1);
+    let room = if terrain.plan().diamond_squares.is_empty() { u32::MAX } else { MOST_LATTICE_POINTS };
+    let most = ((f64::from(samples_a_submission(terrain).min(room)) / density) as u32).max(1);
     let [width, height] = region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX)));
     let width = width.min(most / height.min(FEWEST_ROWS).min(most.isqrt()));
     let rows = most / width;

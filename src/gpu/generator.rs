@@ -67,7 +67,10 @@ impl Generator {
         Self { pointwise_only: true, ..self }
     }
 
-    /// Compiles the terrain's shader now, perhaps on a loading thread, so that its first frame does not stall.
+    /// Compiles the terrain's shader for regions now, perhaps on a loading thread, and not in its first frame.
+    ///
+    /// Textures and normals also take a small shader for each format, which all terrains share, and points take their
+    /// own. To compile those ahead too, record one call into an encoder and drop it.
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
         if !terrain.plan().diamond_squares.is_empty() {
             self.diamond_square.program(&self.pipelines)?;

@@ -116,7 +116,7 @@ impl Program {
 
 /// Parses and checks WGSL with no optional capability, so that a fault is an error here and not a panic in wgpu.
 pub(super) fn validate(wgsl: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
-    let invalid = |report: String| Error::Gpu(format!("terrane composed an invalid shader, which is a bug: {report}"));
+    let invalid = |report: String| Error::gpu(format!("terrane composed an invalid shader, which is a bug: {report}"));
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| invalid(error.emit_to_string(wgsl)))?;
     let mut validator =
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty());
@@ -138,7 +138,7 @@ pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -
 }
 
 pub(super) fn lost(cause: impl std::fmt::Display) -> Error {
-    Error::Gpu(format!("the GPU device was lost or is out of memory: {cause}"))
+    Error::gpu(format!("the GPU device was lost or is out of memory: {cause}"))
 }
 
 /// Runs `pipeline` with enough workgroups of `footprint` to cover `size`.

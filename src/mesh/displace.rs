@@ -16,17 +16,34 @@ words! {
     }
 }
 
+words! {
+    /// Which of the geometry's axes is the recipe's z.
+    Up {
+        /// The recipe is read at x, y and z.
+        Z = "z",
+        /// The recipe is read at x, z and y, so that a 2D terrain lies on a ground plane in x and z.
+        Y = "y",
+    }
+}
+
 /// Moves geometry by a terrain's values at its own x, y and z. Give the recipe's noises `dimensions = 3`.
 #[derive(Clone, Debug)]
 pub struct Displacement {
     terrain: Terrain,
     amount: f64,
+    up: Up,
 }
 
 impl Displacement {
     /// A value of 1 moves a point by `amount`.
     pub fn new(terrain: &Terrain, amount: f64) -> Self {
-        Self { terrain: terrain.clone(), amount }
+        Self { terrain: terrain.clone(), amount, up: Up::Z }
+    }
+
+    /// Chooses the axis that is up; z unless this is called.
+    #[must_use]
+    pub fn with_up(self, up: Up) -> Self {
+        Self { up, ..self }
     }
 
     /// Moves each point by a noise vector: the terrain's value along x, and that of two other seeds along y and z.
@@ -69,6 +86,8 @@ impl Displacement {
             ));
         }
         let backend = Backend::open(BackendKind::Cpu)?;
+        let places: Vec<Vector> =
+            points.iter().map(|&[x, y, z]| if self.up == Up::Y { [x, z, y] } else { [x, y, z] }).collect();
         let mut fields = vec![
             vec![0.0; points.len()];
             if (0..points.len()).all(|index| direction(index).is_some()) { 1 } else { 3 }
@@ -76,7 +95,7 @@ impl Displacement {
         for (axis, values) in (0u64..).zip(&mut fields) {
             let recipe = self.terrain.recipe();
             let reseeded = recipe.clone().with_seed(recipe.seed() ^ axis.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-            backend.fill_points(&Terrain::new(&reseeded)?, points, values)?;
+            backend.fill_points(&Terrain::new(&reseeded)?, &places, values)?;
         }
         for (index, point) in points.iter_mut().enumerate() {
             let value = |axis: usize| f64::from(fields[axis][index]);

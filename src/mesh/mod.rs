@@ -17,7 +17,7 @@ mod geometry;
 mod normals;
 mod obj;
 
-pub use displace::{Along, Displacement};
+pub use displace::{Along, Displacement, Up};
 
 use self::geometry::Vector;
 

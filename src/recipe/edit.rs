@@ -55,12 +55,16 @@ impl Recipe {
     }
 
     /// Returns `world.KEY` or `NODE.KEY` to its default.
-    pub fn reset(&mut self, path: &str) {
-        match self.place(path) {
-            Ok(Place::World(key)) => drop(self.world.remove(key)),
-            Ok(Place::Key { node, key }) => drop(self.node_mut(node).map(|node| node.keys.remove(key))),
-            _ => {}
-        }
+    pub fn reset(&mut self, path: &str) -> Result<()> {
+        let removed = self.place(path).and_then(|place| match place {
+            Place::World(key) => node::find(parameters::WORLD, key).map(|key| self.world.remove(key.name)),
+            Place::Key { node, key } => {
+                let node = self.existing_node(node)?;
+                node::find(node.node_type().parameters, key).map(|key| node.keys.remove(key.name))
+            }
+            _ => Err("only the keys of the world and of nodes have defaults".into()),
+        });
+        removed.map(drop).map_err(|problem| fault(path, problem))
     }
 
     /// Adds a node, or replaces the one of that name.
@@ -96,6 +100,13 @@ impl Recipe {
 
     fn node_mut(&mut self, name: &str) -> Option<&mut Node> {
         self.nodes.iter_mut().find(|(other, _)| other == name).map(|(_, node)| node)
+    }
+
+    fn existing_node(&mut self, name: &str) -> std::result::Result<&mut Node, String> {
+        match self.nodes.iter().position(|(other, _)| other == name) {
+            Some(index) => Ok(&mut self.nodes[index].1),
+            None => Err(spelling::unknown("node", name, self.nodes().map(|(name, _)| name).chain(["world"]))),
+        }
     }
 
     fn place<'a>(&self, path: &'a str) -> std::result::Result<Place<'a>, String> {
@@ -152,9 +163,7 @@ impl Recipe {
                 Ok(format!("nodes.{node}.type"))
             }
             Place::Key { node: name, key } => {
-                let Some(node) = self.node_mut(name) else {
-                    return Err(spelling::unknown("node", name, self.nodes().map(|(name, _)| name).chain(["world"])));
-                };
+                let node = self.existing_node(name)?;
                 let parameter = node::find(node.node_type().parameters, key)?;
                 node.keys.insert(parameter.name, parameter.kind.check(value)?);
                 Ok(format!("nodes.{name}.{}", parameter.name))

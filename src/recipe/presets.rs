@@ -61,6 +61,7 @@ impl Preset {
 impl Recipe {
     /// The built-in recipe of that name; [`Preset::all`] lists them.
     pub fn preset(name: &str) -> Result<Self> {
-        Self::from_toml(Preset::named(name)?.toml)
+        // Line numbers would point into a file that the user does not have.
+        Ok(Self { source: Default::default(), ..Self::from_toml(Preset::named(name)?.toml)? })
     }
 }

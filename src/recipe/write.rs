@@ -15,7 +15,12 @@ impl Recipe {
     ///
     /// An `original` that is not TOML is kept whole, as comments at the end.
     pub fn to_toml_over(&self, original: &str) -> String {
-        let original = text::tidy(original);
+        self.rewrite(original, "")
+    }
+
+    /// Nodes that `original` lacks take their comments from `template`.
+    fn rewrite(&self, original: &str, template: &str) -> String {
+        let (original, template) = (text::tidy(original), text::tidy(template).parse::<DocumentMut>().ok());
         let Ok(mut document) = original.parse::<DocumentMut>() else {
             let kept: String =
                 original.lines().map(|line| format!("# {}\n", line.replace(char::is_control, " "))).collect();
@@ -37,6 +42,10 @@ impl Recipe {
         let nodes = child(root, &key, true);
         keep_only(nodes, |name| self.node(name).is_some());
         for (name, node) in self.nodes() {
+            let earlier = template.as_ref().and_then(|template| template.get("nodes")?.get(name));
+            if let Some(earlier) = earlier.filter(|_| !nodes.contains_key(name)) {
+                nodes.insert(name, earlier.clone());
+            }
             let table = child(nodes, name, false);
             let type_name = node.node_type().name;
             let written = spelt(table, "type").and_then(|key| table.get(&key)?.as_str());
@@ -50,7 +59,7 @@ impl Recipe {
 
     /// Writes the recipe to a file, keeping the comments of the file that is there. The old file stays whole if it fails.
     ///
-    /// Where there is no file yet, the comments come from `template`: a preset's text, or nothing.
+    /// Where there is no file yet, or it lacks a node, the comments come from `template`: a preset's text, or nothing.
     #[cfg(feature = "export")]
     pub fn save(&self, path: impl AsRef<std::path::Path>, template: &str) -> crate::Result<()> {
         let path = path.as_ref();
@@ -59,7 +68,7 @@ impl Recipe {
             let old = text::Text::read(path, super::read::MOST_BYTES);
             text = old.map_err(|problem| Self::new().fault("", problem).in_file(path))?;
         }
-        text.content = self.to_toml_over(&text.content);
+        text.content = self.rewrite(&text.content, template);
         crate::pending_file::write(path, &text.into_bytes())
     }
 }

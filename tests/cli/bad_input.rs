@@ -23,6 +23,7 @@ fn a_wrong_call_names_its_cause_and_the_nearest_spelling() {
         ("generate -o -", "no extension"),
         ("generate --format tif -o -", "needs a file that it can seek in"),
         ("generate --size 0 -o a.png", "from 1 to"),
+        ("generate --set world.size=[1e12,1e12] -o a.png", "is 1000000000000x1000000000000 samples"),
         ("generate --step 0 -o a.png", "step: 0 is out of range"),
         ("generate --step -1 -o a.png", "step: -1 is out of range"),
         ("generate --step 0,5 -o a.png", "decimal comma"),
@@ -42,6 +43,23 @@ fn a_wrong_call_names_its_cause_and_the_nearest_spelling() {
         shell.refuses(args, expected);
     }
     assert!(shell.names(".").is_empty());
+}
+
+#[test]
+fn a_recipe_is_never_replaced_by_its_own_output_and_surprises_get_a_note() {
+    let shell = Shell::new();
+    shell.write("my.toml", "nodes.n.type = 'perlin'");
+    shell.write("ball.obj", sphere_obj(4));
+    shell.refuses("generate my.toml --format png -o ./my.toml", "is the recipe itself");
+    shell.refuses("displace ball.obj --recipe my.toml -o my.toml", "is the recipe itself");
+    for (args, expected) in [
+        ("generate my.toml --size 8 --format tif -o a.png", "a.png holds tif"),
+        ("generate planet --size 8x8 -o a.tif", "the map covers 2048x2048 world units, and the world is 2048x1024"),
+        ("displace ball.obj --recipe island -o a.stl", "add --up y"),
+    ] {
+        let said = shell.run(args);
+        assert!(said.contains(expected), "{said}");
+    }
 }
 
 #[test]

@@ -65,6 +65,7 @@ fn a_size_or_format_that_an_engine_cannot_import_is_refused_with_the_nearest() {
     let shell = Shell::new();
     for (flags, expected) in [
         ("unity --size 1000 -o a.raw", "the nearest is 1025"),
+        ("unity world --size 513 -o a.raw", "the nearest is 513x513"),
         ("unity --size 8193 -o a.raw", "the nearest is 4097, or split the map"),
         ("unity --size 2000 --split 513 -o a", "the nearest is 2049x2049"),
         ("unity --size 2049 --split 512 -o a", "the nearest is 513"),

@@ -136,7 +136,7 @@ fn a_lost_device_is_an_error_and_the_tiles_resume_on_a_new_one() {
                 gpu.device.destroy();
                 export.join().unwrap()
             });
-            assert!(matches!(outcome, Err(Error::Gpu(_))), "{outcome:?}");
+            assert!(matches!(outcome, Err(Error::Gpu { .. })), "{outcome:?}");
         };
     losing_the_device(&|backend, progress| large_export().write_file(backend, shell.path("map.f32"), progress));
     only_the_old_file(&shell, "map.f32");

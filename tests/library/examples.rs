@@ -13,8 +13,8 @@ fn picture_from(name: &str) -> Picture {
 
 #[test]
 fn the_shortest_embedding_runs() {
-    let height = Terrain::preset("mountains").unwrap().height(1e9 + 20.5, -500.0).unwrap();
-    assert_eq!(output_of(&mut example("embed")), format!("the ground under the player is at {height}\n"));
+    let height = 110.0 * f64::from(Terrain::preset("mountains").unwrap().height(1e9 + 20.5, -500.0).unwrap());
+    assert_eq!(output_of(&mut example("embed")), format!("the ground under the player is at {height:.2}\n"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use terrane::Terrain;
-use terrane::mesh::{Along, Displacement, Mesh};
+use terrane::mesh::{Along, Displacement, Mesh, Up};
 
 use crate::common::*;
 
@@ -105,5 +105,15 @@ fn a_broken_obj_gets_its_line_number() {
     for (obj, expected) in table {
         let error = Mesh::from_obj(obj).unwrap_err().to_string();
         assert!(error.starts_with(expected), "{error}");
+    }
+}
+
+#[test]
+fn with_y_up_a_ground_plane_takes_the_terrains_heights() {
+    let island = Terrain::preset("island").unwrap();
+    let mut ground = [[512.0, 0.0, 512.0], [512.0, 0.0, 300.0], [20.0, 0.0, 900.0]];
+    Displacement::new(&island, 100.0).with_up(Up::Y).move_along_normals(&mut ground, &[[0.0, 1.0, 0.0]; 3]).unwrap();
+    for [x, y, z] in ground {
+        assert!((y / 100.0 - f64::from(island.height(x, z).unwrap())).abs() < 1e-5, "{y} at {x}, {z}");
     }
 }

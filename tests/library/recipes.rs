@@ -168,3 +168,11 @@ fn every_default_is_valid_and_every_slider_stays_in_range() {
         }
     }
 }
+
+#[test]
+fn resetting_a_key_brings_its_default_back_and_a_wrong_path_is_an_error() {
+    let mut recipe = terrane::Recipe::preset("hills").unwrap();
+    recipe.reset("hills.Octaves").unwrap();
+    assert_eq!(recipe.get("hills.octaves").unwrap().as_number(), Some(1.0));
+    assert!(recipe.reset("hills.octave").unwrap_err().to_string().contains("did you mean `octaves`?"));
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 use terrane::export::{Engine, Format, Green, Map};
-use terrane::mesh::Along;
+use terrane::mesh::{Along, Up};
 use terrane::recipe::Preset;
 use terrane::{BackendKind, Recipe, Terrain};
 
@@ -86,7 +86,7 @@ pub struct Generate {
     #[command(flatten)]
     pub changes: Changes,
 
-    /// Samples across and down. Alone it shows the whole world; H follows the world's aspect
+    /// Samples across and down. Without --step, W spans the world; H follows its aspect unless given
     #[arg(long, value_name = "W[xH]", value_parser = values::size, allow_hyphen_values = true, help_heading = "Region")]
     pub size: Option<(u32, Option<u32>)>,
     /// The place of the first sample, in world units
@@ -195,6 +195,9 @@ pub struct Displace {
     /// Which way points move
     #[arg(long, value_parser = Choice::of(Along::ALL), default_value = "normal")]
     pub along: Along,
+    /// The mesh's axis that is the recipe's z; y lays a terrain on a ground plane in x and z
+    #[arg(long, value_parser = Choice::of(Up::ALL), default_value = "z")]
+    pub up: Up,
     #[command(flatten)]
     pub changes: Changes,
 }
@@ -245,10 +248,19 @@ impl Changes {
     /// The terrain of a recipe file or preset, with these changes.
     pub fn terrain(&self, name: &Path) -> Outcome<Terrain> {
         let recipe = match preset_named(name)? {
-            Some(preset) => Recipe::from_toml(preset.toml())?,
+            Some(preset) => Recipe::preset(preset.name())?,
             None => Recipe::load(name)?,
         };
         Ok(Terrain::new(&self.apply(recipe)?)?)
+    }
+}
+
+pub fn refuse_to_replace(recipe: &Path, output: &Path) -> Outcome {
+    match (recipe.canonicalize(), output.canonicalize()) {
+        (Ok(read), Ok(written)) if read == written && read.is_file() => {
+            Err(Failure::usage(format!("{} is the recipe itself; name another file with -o", output.display())))
+        }
+        _ => Ok(()),
     }
 }
 

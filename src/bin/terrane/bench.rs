@@ -30,11 +30,12 @@ pub fn run(args: &Bench) -> Outcome {
         "{0}x{0} samples at step 1, the best of several runs, in million samples a second\n",
         args.size
     ))?;
-    let wanted = args.adapter.as_deref().map(Backend::on_adapter).transpose()?.map(|backend| backend.device_name());
+    let wanted =
+        args.adapter.as_deref().map(Backend::on_adapter_named).transpose()?.map(|backend| backend.device_name());
     for adapter in Backend::adapters() {
         let name = adapter.get_info().name;
         if wanted.as_ref().is_none_or(|wanted| *wanted == name) {
-            table(&Backend::on_adapter(&name)?, Some(&KernelTimer::new(&adapter, &region)?), &region)?;
+            table(&Backend::on_adapter(&adapter)?, Some(&KernelTimer::new(&adapter, &region)?), &region)?;
         }
     }
     table(&Backend::open(BackendKind::Cpu)?, None, &region)

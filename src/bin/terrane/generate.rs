@@ -6,14 +6,15 @@ use std::path::Path;
 use terrane::export::{Export, Format, Map, Report, Tiles};
 use terrane::{Backend, BackendKind, Recipe, Region};
 
-use crate::args::Generate;
+use crate::args::{Generate, refuse_to_replace};
 use crate::failure::{Failure, Outcome};
 use crate::terminal::{binary_stdout, note, with_progress};
 use crate::values::Range;
 
 pub fn run(args: &Generate) -> Outcome {
     let terrain = args.changes.terrain(&args.recipe)?;
-    let region = region(args, terrain.recipe());
+    refuse_to_replace(&args.recipe, &args.output)?;
+    let region = region(args, terrain.recipe())?;
     region.check()?;
     let (export, tiles) = (with_options(Export::new(&terrain, region), args), tiles(args, &region)?);
     let to_stdout = args.output == Path::new("-");
@@ -33,12 +34,19 @@ pub fn run(args: &Generate) -> Outcome {
         }
         None => with_progress(true, |progress| export.write_file(&backend, &args.output, progress))?,
     };
+    describe_cover(args, terrain.recipe(), &region);
     describe(args, &report, tiles.is_some());
     Ok(())
 }
 
-fn region(args: &Generate, recipe: &Recipe) -> Region {
-    let extent = recipe.size().map(|side| (side / args.step.unwrap_or(1.0).abs()).ceil().max(1.0) as u32);
+fn region(args: &Generate, recipe: &Recipe) -> Outcome<Region> {
+    let [across, down] = recipe.size().map(|side| (side / args.step.unwrap_or(1.0).abs()).ceil().max(1.0));
+    if args.size.is_none() && (f64::from(u32::MAX)..1e19).contains(&across.max(down)) {
+        return Err(Failure::usage(format!(
+            "size: the whole world is {across}x{down} samples, and the limit is 16777216 (2^24) a side; give --size"
+        )));
+    }
+    let extent = [across as u32, down as u32];
     let region = match (args.size, args.target) {
         (Some((width, height)), _) => {
             let whole = Region::whole_world(recipe, width);
@@ -48,7 +56,7 @@ fn region(args: &Generate, recipe: &Recipe) -> Region {
         (None, Some(engine)) if args.split.is_none() => Region::new(engine.nearest_size(extent)),
         (None, _) => Region::new(extent),
     };
-    region.with_step(args.step.unwrap_or(region.step())).with_origin(args.origin)
+    Ok(region.with_step(args.step.unwrap_or(region.step())).with_origin(args.origin))
 }
 
 fn with_options(export: Export, args: &Generate) -> Export {
@@ -94,7 +102,7 @@ fn tiles(args: &Generate, region: &Region) -> Outcome<Option<Tiles>> {
 fn open_backend(args: &Generate) -> Outcome<Backend> {
     let backend = match (&args.adapter, args.backend) {
         (None, kind) => Backend::open(kind)?,
-        (Some(name), BackendKind::Auto | BackendKind::Gpu) => Backend::on_adapter(name)?,
+        (Some(name), BackendKind::Auto | BackendKind::Gpu) => Backend::on_adapter_named(name)?,
         (Some(_), kind) => {
             return Err(Failure::usage(format!("--adapter names a GPU, so it cannot go with --backend {kind}")));
         }
@@ -102,6 +110,15 @@ fn open_backend(args: &Generate) -> Outcome<Backend> {
     let fell_back = args.backend == BackendKind::Auto && backend.kind() != BackendKind::Gpu;
     note(format_args!("backend: {backend}{}", if fell_back { ", as no hardware GPU was found" } else { "" }));
     Ok(args.tile.into_iter().fold(backend, Backend::with_tile))
+}
+
+/// With no `--step` the whole world is expected, but an engine's size or a given height may crop or overrun it.
+fn describe_cover(args: &Generate, recipe: &Recipe, region: &Region) {
+    let (covered, world) = (region.size().map(|side| f64::from(side) * region.step()), recipe.size());
+    if args.step.is_none() && [0, 1].iter().any(|&axis| (covered[axis] - world[axis]).abs() > 1.5 * region.step()) {
+        let [[width, height], [across, down]] = [covered, world].map(|size| size.map(|side| side as f32));
+        note(format_args!("note: the map covers {width}x{height} world units, and the world is {across}x{down}"));
+    }
 }
 
 fn describe(args: &Generate, report: &Report, tiled: bool) {
@@ -122,6 +139,14 @@ fn describe(args: &Generate, report: &Report, tiled: bool) {
                 report.format
             ));
         }
+    }
+    let suggested = args.output.extension().and_then(|extension| Format::from_extension(extension.to_str()?).ok());
+    if suggested.is_some_and(|suggested| suggested != report.format) {
+        note(format_args!(
+            "note: {} holds {}, whatever its name; --format chooses",
+            args.output.display(),
+            report.format
+        ));
     }
     if report.saturated > 0 {
         note(format_args!(

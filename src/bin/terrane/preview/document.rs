@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use terrane::nodes::Constant;
 use terrane::recipe::Preset;
 use terrane::{Recipe, Terrain};
 
@@ -19,6 +20,8 @@ pub enum Source {
 
 pub struct Document {
     source: Source,
+    /// The source's text when it was opened, whose comments a removed node gets back after an undo.
+    first_text: String,
     /// What the source holds.
     stored: Recipe,
     /// What there is no need to save: `stored`, or that with the command line's changes.
@@ -40,8 +43,15 @@ pub struct Document {
 impl Source {
     fn read(&self) -> terrane::Result<Recipe> {
         match self {
-            Self::Preset(preset) => Recipe::from_toml(preset.toml()),
+            Self::Preset(preset) => Recipe::preset(preset.name()),
             Self::File(path) => Recipe::load(path),
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Self::Preset(preset) => preset.toml().to_owned(),
+            Self::File(path) => String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned(),
         }
     }
 
@@ -66,9 +76,13 @@ impl Document {
         Self::new(Source::Preset(preset), stored.clone(), stored)
     }
 
+    /// Work in progress can be saved, so a recipe that is wrong as a whole opens too: as flat sea under its error.
     fn new(source: Source, recipe: Recipe, stored: Recipe) -> terrane::Result<Self> {
-        let (terrain, clean) = (Terrain::new(&recipe)?, recipe.clone());
+        let (built, clean) = (Terrain::new(&recipe), recipe.clone());
+        let recipe_error = built.as_ref().err().map(ToString::to_string);
+        let terrain = built.or_else(|_| Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5))))?;
         Ok(Self {
+            first_text: source.text(),
             source,
             stored,
             clean,
@@ -79,7 +93,7 @@ impl Document {
             solo: None,
             terrain,
             revision: 0,
-            recipe_error: None,
+            recipe_error,
             file_error: None,
         })
     }
@@ -170,10 +184,7 @@ impl Document {
     }
 
     pub fn save(&mut self, path: &Path) -> terrane::Result<()> {
-        let template = match &self.source {
-            Source::Preset(preset) => preset.toml().to_owned(),
-            Source::File(old) => String::from_utf8_lossy(&std::fs::read(old).unwrap_or_default()).into_owned(),
-        };
+        let template = if self.path() == Some(path) { self.first_text.clone() } else { self.source.text() };
         self.recipe.save(path, &template)?;
         (self.source, self.file_error) = (Source::File(path.to_owned()), None);
         (self.stored, self.clean) = (self.recipe.clone(), self.recipe.clone());
@@ -204,7 +215,11 @@ impl Document {
         self.solo.take_if(|solo| self.recipe.node(solo).is_none());
         let shown = self.solo.iter().fold(self.recipe.clone(), |recipe, solo| recipe.with_output(solo));
         let built = Terrain::new(&shown);
-        self.recipe_error = built.as_ref().err().map(ToString::to_string);
+        // The file's line numbers no longer fit an edited recipe.
+        self.recipe_error = built.as_ref().err().map(|error| match error {
+            terrane::Error::Recipe { key, problem, .. } if !key.is_empty() => format!("{key}: {problem}"),
+            other => other.to_string(),
+        });
         if let Ok(terrain) = built {
             let heights_of = |terrain: &Terrain| terrain.recipe().clone().with_sea_level(0.0).with_height_scale(1.0);
             self.revision += u64::from(heights_of(&terrain) != heights_of(&self.terrain));
@@ -233,6 +248,27 @@ mod tests {
         assert!(!document.has_unsaved_changes());
         document.redo();
         assert_eq!(document.terrain().recipe().get("hills.scale"), Some(100.0.into()));
+    }
+
+    #[test]
+    fn whatever_is_saved_opens_again_and_undo_brings_comments_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, volcano) = (folder.path().join("my.toml"), Preset::named("volcano").unwrap().toml());
+        std::fs::write(&path, volcano).unwrap();
+        let open = || Document::open(&path, &Changes { seed: None, set: vec![] }).ok().unwrap();
+        let mut document = open();
+        document.edit("remove", |recipe| drop(recipe.remove_node("cone")));
+        document.save(&path).unwrap();
+        document.undo();
+        document.set("world.wrap", "sphere");
+        document.save(&path).unwrap();
+
+        let saved = std::fs::read_to_string(&path).unwrap();
+        assert!(volcano.lines().all(|line| saved.contains(line)), "{saved}");
+        let mut reopened = open();
+        assert!(reopened.error().unwrap().contains("nodes.mask.max_radius"));
+        reopened.set("world.wrap", "none");
+        assert_eq!((reopened.error(), reopened.terrain().recipe().output().unwrap()), (None, "volcano"));
     }
 
     #[test]

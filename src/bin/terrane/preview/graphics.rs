@@ -264,7 +264,7 @@ fn choose_adapter(
         };
         return pollster::block_on(instance.request_adapter(&options)).map_err(no_adapter);
     };
-    let name = terrane::Backend::on_adapter(name)?.device_name();
+    let name = terrane::Backend::on_adapter_named(name)?.device_name();
     let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     let found =
         adapters.into_iter().find(|adapter| adapter.get_info().name == name && adapter.is_surface_supported(surface));

@@ -13,7 +13,7 @@ const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut with Shift comes before the same one without, which would match it too.
-const BINDINGS: [Binding; 21] = [
+const BINDINGS: [Binding; 22] = [
     (PLAIN, Key::M, "Map view", |editor| editor.view.set_mode(Mode::Map)),
     (PLAIN, Key::T, "3D view or globe", |editor| editor.view.set_mode(Mode::Solid)),
     (PLAIN, Key::N, "Seam view, with neighbours", |editor| editor.view.set_mode(Mode::Seams)),
@@ -28,6 +28,9 @@ const BINDINGS: [Binding; 21] = [
     (PLAIN, Key::Space, "Play z as time", |editor| editor.view.playing ^= true),
     (PLAIN, Key::P, "Save a screenshot", |editor| editor.wants_screenshot = true),
     (PLAIN, Key::H, "These keys", |editor| editor.shows_keys ^= true),
+    (PLAIN, Key::Escape, "Close Export and these keys", |editor| {
+        (editor.exporter.is_open, editor.shows_keys) = (false, false)
+    }),
     (SHIFTED, Key::Z, "Redo", |editor| editor.document.redo()),
     (COMMAND, Key::Y, "Redo", |editor| editor.document.redo()),
     (COMMAND, Key::Z, "Undo", |editor| editor.document.undo()),

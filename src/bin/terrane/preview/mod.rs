@@ -35,7 +35,8 @@ const NEEDS_A_DISPLAY: &str = "It needs a desktop session (DISPLAY or WAYLAND_DI
 
 pub fn run(args: &Preview) -> Outcome {
     let document = document::Document::open(&args.recipe, &args.changes)?;
-    let event_loop = EventLoop::with_user_event().build().map_err(no_window)?;
+    let event_loop = EventLoop::with_user_event().build();
+    let event_loop = event_loop.map_err(|cause| document.error().map_or_else(|| no_window(cause), Failure::usage))?;
     let mut app = window::App::new(args, document, event_loop.create_proxy());
     // winit panics when one of the libraries that it loads is missing.
     let ran = catch_unwind(AssertUnwindSafe(|| event_loop.run_app(&mut app)));

@@ -10,6 +10,7 @@ use super::panel::heading;
 use super::widgets::{CARD, choice, key_row, row};
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
+    let mut added = None;
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         ui.vertical(|ui| heading(ui, "NODES"));
@@ -25,6 +26,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
                 let mut state = card_state(ui, &name, true);
                 state.set_open(true);
                 state.store(ui.ctx());
+                added = Some(name);
             }
         });
     });
@@ -36,11 +38,14 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
         }
     });
     for (index, name) in names.iter().enumerate() {
-        egui::Frame::new()
+        let shown = egui::Frame::new()
             .fill(CARD)
             .corner_radius(5)
             .inner_margin(5)
             .show(ui, |ui| card(ui, document, name, index == 0));
+        if added.as_ref() == Some(name) {
+            shown.response.scroll_to_me(None);
+        }
     }
 }
 
@@ -70,7 +75,16 @@ fn card(ui: &mut Ui, document: &mut Document, name: &str, open: bool) {
     }
     header.body_unindented(|ui| {
         ui.label(RichText::new(node_type.help()).size(11.5).weak());
-        node_type.parameters().iter().for_each(|key| key_row(ui, document, &format!("nodes.{name}"), key));
+        let table = format!("nodes.{name}");
+        let dimensions = document.recipe().get(&format!("{table}.dimensions")).and_then(|value| value.as_number());
+        for key in node_type.parameters() {
+            let needed = match key.name() {
+                "z" => 3.0,
+                "w" => 4.0,
+                _ => 0.0,
+            };
+            ui.add_enabled_ui(dimensions.is_none_or(|count| count >= needed), |ui| key_row(ui, document, &table, key));
+        }
     });
     if removed {
         document.edit("remove", |recipe| drop(recipe.remove_node(name)));

@@ -41,7 +41,7 @@ pub struct View {
 }
 
 impl View {
-    const ORBIT: Orbit = Orbit { turn: 0.45, tilt: 0.55, distance: 1.45 };
+    const ORBIT: Orbit = Orbit { turn: 0.45, tilt: 0.55, distance: 1.56 };
 
     pub fn new() -> Self {
         let (mode, map, sun) = (Mode::Map, Map::Color, Export::DEFAULT_SUN);

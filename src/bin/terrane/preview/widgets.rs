@@ -80,7 +80,7 @@ pub fn key_row(ui: &mut Ui, document: &mut Document, table: &str, key: &Paramete
         edited = ui.push_id(&path, |ui| edit(ui, key, before.as_ref(), &nodes)).inner;
     });
     if label.double_clicked() && !reset.is_empty() {
-        document.edit(&path, |recipe| recipe.reset(&path));
+        document.edit(&path, |recipe| recipe.reset(&path).unwrap_or(()));
     } else if let Some(value) = edited {
         document.set(&path, value);
     }
