@@ -12,7 +12,7 @@ for features in "" export cli; do
 done
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
-cargo test --locked
+cargo test --locked --no-fail-fast
 
 echo "The agreement tests again, on a second driver: SwiftShader"
 swiftshader=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json}

@@ -60,7 +60,7 @@ fn every_command_in_the_docs_and_the_help_runs() {
 
 #[test]
 fn every_recipe_in_the_docs_opens() {
-    let recipes: Vec<String> = blocks("toml").into_iter().filter(|block| block.contains("[nodes.")).collect();
+    let recipes = blocks("toml");
     assert!(recipes.len() >= 2);
     recipes.iter().for_each(|toml| assert!(terrain(toml).height(1.0, 2.0).unwrap().is_finite()));
 }
