@@ -167,10 +167,11 @@ fn a_slider_compiles_nothing_and_saving_keeps_comments() {
 #[test]
 fn quitting_with_a_changed_preset_asks_for_a_file() {
     let (folder, mut preview) = open("hills");
+    preview.click(FIRST_SOLO);
+    screenshot(&preview, folder.path(), "solo");
     preview.click(ADD_NODE);
     preview.click(TERRACE_IN_THE_MENU);
     preview.wait("nodes=2 error=false");
-    preview.click(FIRST_SOLO);
     screenshot(&preview, folder.path(), "a new node");
     for key in ["ctrl+q", "Return", "Return"] {
         preview.settle();

@@ -42,6 +42,20 @@ struct Open {
     input: egui_winit::State,
     canvas: Canvas,
     title: String,
+    /// The scale factor that was last announced, and how far the zoom already makes up for the window's own.
+    scale: f64,
+    correction: f64,
+}
+
+impl Open {
+    /// Under X11, winit announces a new DPI setting but its window goes on reporting the old scale factor.
+    fn follow_scale(&mut self) {
+        let (correction, context) = (self.scale / self.window.scale_factor(), self.input.egui_ctx());
+        let change = correction / std::mem::replace(&mut self.correction, correction);
+        if change != 1.0 {
+            context.options_mut(|options| options.zoom_factor *= change as f32);
+        }
+    }
 }
 
 impl<'a> App<'a> {
@@ -75,7 +89,8 @@ impl<'a> App<'a> {
             None,
             Some(most_texels),
         );
-        Ok(Open { canvas: Canvas::new(&graphics), window, graphics, input, title: String::new() })
+        let (canvas, scale) = (Canvas::new(&graphics), window.scale_factor());
+        Ok(Open { canvas, window, graphics, input, title: String::new(), scale, correction: 1.0 })
     }
 
     fn frame(&mut self) -> Outcome {
@@ -84,6 +99,7 @@ impl<'a> App<'a> {
         if size.width == 0 || size.height == 0 || open.window.is_minimized() == Some(true) {
             return Ok(());
         }
+        open.follow_scale();
         let context = open.input.egui_ctx().clone();
         let mut output = context.run_ui(open.input.take_egui_input(&open.window), |ui| {
             keys::handle(ui.ctx(), editor);
@@ -174,6 +190,9 @@ impl ApplicationHandler<FileChanged> for App<'_> {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
+        if let WindowEvent::ScaleFactorChanged { scale_factor, .. } = event {
+            open.scale = scale_factor;
+        }
         match event {
             WindowEvent::RedrawRequested => self.frame().unwrap_or_else(|failure| self.fail(event_loop, failure)),
             WindowEvent::CloseRequested => {
