@@ -4,8 +4,8 @@ set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# One folder of builds for all three, so that dependencies compile once.
-CARGO_TARGET_DIR=$(cd "$project" && realpath -m "${CARGO_TARGET_DIR:-target}/install")
+# The project's own folder of builds, so that dependencies are not compiled again.
+CARGO_TARGET_DIR=$(cd "$project" && realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR
 
 cargo package --quiet --manifest-path "$project/Cargo.toml" --locked --allow-dirty --no-verify
