@@ -143,8 +143,12 @@ fn a_slider_compiles_nothing_and_saving_keeps_comments() {
     let (folder, mut preview) = open("my world.toml");
     let saved = || std::fs::read_to_string(folder.path().join("my world.toml")).unwrap();
     let before = screenshot(&preview, folder.path(), "before the slider");
-    preview.click(FIRST_SLIDER);
+    // A slider only follows a button that is still down when a frame is drawn.
+    preview.act(&format!("mousemove {} {}", FIRST_SLIDER[0], FIRST_SLIDER[1]));
+    preview.settle();
+    preview.act("mousedown 1");
     preview.wait("unsaved=true shaders=1");
+    preview.act("mouseup 1");
     assert!(largest_difference(&before, &screenshot(&preview, folder.path(), "after the slider")) > 0.2);
     preview.act("key ctrl+z");
     preview.wait("unsaved=false");
