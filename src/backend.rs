@@ -155,11 +155,12 @@ impl Backend {
             if let Engine::Cpu(level) = self.engine {
                 return cpu::fill_points(level, plan, points, values);
             }
-            let mut evaluator = Evaluator::new(plan);
-            points
-                .iter()
-                .zip(values)
-                .try_for_each(|(point, value)| full_point(point).map(|point| *value = evaluator.point(point) as f32))
+            let points = points.iter().map(full_point).collect::<Result<Vec<_>>>()?;
+            values
+                .iter_mut()
+                .zip(Evaluator::new(plan).points(&points))
+                .for_each(|(value, found)| *value = found as f32);
+            Ok(())
         })
     }
 
@@ -187,7 +188,12 @@ impl Backend {
                     .collect();
                 match self.engine {
                     Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows),
-                    _ => Evaluator::new(plan).fill(&tile, &mut rows),
+                    _ => {
+                        let samples = rows.iter_mut().flat_map(|row| row.iter_mut());
+                        samples
+                            .zip(Evaluator::new(plan).grid(&tile))
+                            .for_each(|(sample, found)| *sample = found as f32);
+                    }
                 }
                 Ok(())
             })
@@ -200,17 +206,14 @@ impl Backend {
         }
     }
 
-    /// Small enough to stop promptly, to keep diamond-square's levels in cache, and to give every core a band.
+    /// Small enough to stop promptly, to keep the stages' work in cache, and to give every core a band.
     fn cpu_tile_size(&self, plan: &Plan, region: &Region, spread: bool) -> [u32; 2] {
         const WORK_A_TILE: f64 = (1 << 24) as f64;
-        const LATTICE_POINTS: u32 = 256 * 256;
         let shared_out = if spread { region.size()[1].div_ceil(rayon::current_num_threads() as u32) } else { u32::MAX };
         let rows = cpu::BLOCK_ROWS.min(shared_out as usize) as u32;
-        let mut size = [((WORK_A_TILE / plan.cost()) as u32 / rows).next_power_of_two().min(1 << 13), rows];
-        if !plan.diamond_squares.is_empty() {
-            size = size.map(|side| side.min(plan.longest_side(region, LATTICE_POINTS).max(16)));
-        }
-        size.map(|side| side.min(self.tile_side.unwrap_or(u32::MAX)))
+        let size = [((WORK_A_TILE / plan.cost()) as u32 / rows).next_power_of_two().min(1 << 13), rows];
+        let caps = plan.stages.iter().map(|staged| staged.stage.cpu_tile_side(region)).chain(self.tile_side);
+        caps.fold(size, |size, cap| size.map(|side| side.min(cap)))
     }
 }
 

@@ -38,6 +38,7 @@ mod error;
 #[cfg(feature = "export")]
 pub mod export;
 mod gpu;
+mod lower;
 pub mod mesh;
 #[cfg(feature = "export")]
 mod pending_file;
@@ -45,6 +46,7 @@ mod plan;
 pub mod recipe;
 mod reference;
 mod spelling;
+mod stages;
 mod terrain;
 mod text;
 

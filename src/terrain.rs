@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
+use crate::plan::stage::Use;
 use crate::plan::{Plan, check_coordinates};
 use crate::reference::Evaluator;
 use crate::{Recipe, Result, gpu};
@@ -60,7 +61,7 @@ impl Terrain {
     ///
     /// For many points, [`Backend::fill_points`](crate::Backend::fill_points) is far faster.
     pub fn sample<const N: usize>(&self, point: [f64; N]) -> Result<f32> {
-        Ok(Evaluator::new(self.plan()).point(full_point(&point)?) as f32)
+        Ok(Evaluator::new(self.plan()).points(&[full_point(&point)?])[0] as f32)
     }
 
     /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
@@ -68,7 +69,7 @@ impl Terrain {
     /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
     /// Diamond-square needs passes of its own, and is refused.
     pub fn wgsl(&self, prefix: &str) -> Result<String> {
-        self.refuse_passes("a single WGSL function", "generate a map of it, or put a perlin node in its place")?;
+        self.check_use(Use::AsWgsl)?;
         gpu::standalone(self.plan(), prefix)
     }
 
@@ -80,12 +81,11 @@ impl Terrain {
         self.0.height_scale
     }
 
-    pub(crate) fn refuse_passes(&self, purpose: &str, advice: &str) -> Result<()> {
-        self.plan().diamond_squares.first().map_or(Ok(()), |node| {
-            let problem = format!(
-                "diamond_square needs a pass over a grid for each level, so it cannot serve {purpose}; {advice}"
-            );
-            Err(self.recipe().fault(&format!("nodes.{}", node.name), problem))
+    /// Refuses a use that one of its stages cannot serve.
+    pub(crate) fn check_use(&self, asked: Use<'_>) -> Result<()> {
+        self.plan().stages.iter().try_for_each(|staged| match staged.stage_type.refusal(asked) {
+            Some(problem) => Err(self.recipe().fault(&format!("nodes.{}", staged.node), problem)),
+            None => Ok(()),
         })
     }
 

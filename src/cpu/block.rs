@@ -37,7 +37,7 @@ impl<'a, S: Simd> Block<'a, S> {
     }
 
     /// The output over `length` vectors. `shortcut` may fill a step's values, and says whether it did; it must for
-    /// diamond-square.
+    /// a stage's field.
     pub fn evaluate(
         &mut self,
         length: usize,
@@ -79,7 +79,7 @@ impl<'a, S: Simd> Block<'a, S> {
                 let inputs = [0, 1, 2].map(|input| inputs.get(input).map_or(&[][..], |&input| &self.values[input]));
                 apart!(simd, operators::apply(simd, operator, inputs, values));
             }
-            Step::DiamondSquare(_) | Step::Warp { .. } => {
+            Step::Field { .. } | Step::Warp { .. } => {
                 unreachable!("the caller fills the one, and the other has no values")
             }
         }

@@ -4,8 +4,12 @@ use crate::plan::{DiamondSquare, Level, Pyramid};
 use crate::reference::hash::hash_corner;
 
 /// The samples of a pyramid's window, in rows of `stride`, which is at least its width.
+pub fn fill(level: super::Level, node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec<f32> {
+    fearless_simd::dispatch!(level, _simd => diamond_square(node, pyramid, stride))
+}
+
 #[inline(always)]
-pub fn diamond_square(node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec<f32> {
+fn diamond_square(node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec<f32> {
     let root = &pyramid.levels[0];
     let (mut points, mut width) = (Vec::new(), root.size()[0]);
     for (y, &[row_hash, view]) in root.rows.iter().enumerate() {

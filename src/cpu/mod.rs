@@ -3,7 +3,7 @@
 mod block;
 mod cellular;
 mod choices;
-mod diamond_square;
+pub(crate) mod diamond_square;
 mod fractal;
 mod gradient;
 mod lanes;
@@ -26,7 +26,7 @@ use self::lanes::{Floats, Ticks, apart, prefetch};
 use self::rows::Rows;
 use crate::plan::{Plan, Region, Step, UNWARPED, within_reach};
 use crate::terrain::full_point;
-use crate::{Result, Wrap, reference};
+use crate::{Result, Wrap};
 
 /// A block of a grid. One step's values over it fit the L1 cache.
 const BLOCK_COLUMNS: usize = 64;
@@ -50,7 +50,9 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
 
 /// Fills the rows of a tile, which has at most [`BLOCK_ROWS`] of them.
 pub(crate) fn fill(level: Level, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
-    dispatch!(level, simd => fill_tile(simd, plan, tile, rows));
+    let stride = (tile.size()[0] as usize).next_multiple_of(BLOCK_COLUMNS);
+    let made: Vec<_> = plan.stages.iter().map(|staged| staged.stage.cpu(level, tile, &staged.fields, stride)).collect();
+    dispatch!(level, simd => fill_tile(simd, plan, tile, &made, rows));
 }
 
 pub(crate) fn fill_points<const N: usize>(
@@ -59,11 +61,13 @@ pub(crate) fn fill_points<const N: usize>(
     points: &[[f64; N]],
     values: &mut [f32],
 ) -> Result<()> {
-    dispatch!(level, simd => fill_batch(simd, plan, points, values))
+    let staged = if plan.stages.is_empty() { &[] } else { points };
+    let made = plan.fields_at(&staged.iter().map(full_point).collect::<Result<Vec<_>>>()?);
+    dispatch!(level, simd => fill_batch(simd, plan, points, &made, values))
 }
 
 #[inline(always)]
-fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
+fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, made: &[Vec<Vec<f32>>], rows: &mut [&mut [f32]]) {
     let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, rows.len());
     let (grid, on_sphere) = (plan.space.grid(tile), plan.space.wrap == Wrap::Sphere);
     let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
@@ -73,12 +77,8 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
             Step::Fractal { place: UNWARPED, fractal } if !on_sphere => Rows::new(simd, fractal, &row_ticks, height),
             _ => None,
         };
-        needs_positions |= shared.is_none() && !matches!(step, Step::Operator { .. } | Step::DiamondSquare(_));
+        needs_positions |= shared.is_none() && !matches!(step, Step::Operator { .. } | Step::Field { .. });
         shared_rows.push(shared);
-    }
-    let (stride, mut made) = (width.next_multiple_of(BLOCK_COLUMNS), Vec::new());
-    for node in &plan.diamond_squares {
-        apart!(simd, made.push(diamond_square::diamond_square(node, &node.pyramid(tile), stride)));
     }
 
     let (mut block, mut columns) = (Block::new(simd, plan), Vec::new());
@@ -105,9 +105,11 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
                 (Step::Fractal { fractal, .. }, Some(shared)) => {
                     shared.fill(simd, fractal, &columns, grid.slice, values, &mut fetch_rows)
                 }
-                (Step::DiamondSquare(node), _) => {
-                    let from =
-                        made[*node].chunks(stride).flat_map(|row| row[left..left + BLOCK_COLUMNS].chunks_exact(lanes));
+                (&Step::Field { stage, field }, _) => {
+                    let stride = width.next_multiple_of(BLOCK_COLUMNS);
+                    let from = made[stage][field]
+                        .chunks(stride)
+                        .flat_map(|row| row[left..left + BLOCK_COLUMNS].chunks_exact(lanes));
                     for (values, from) in values.iter_mut().zip(from) {
                         *values = Floats::load(simd, from);
                     }
@@ -123,11 +125,17 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, rows: &mut [&mut [f32
 }
 
 #[inline(always)]
-fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+fn fill_batch<S: Simd, const N: usize>(
+    simd: S,
+    plan: &Plan,
+    points: &[[f64; N]],
+    made: &[Vec<Vec<f64>>],
+    values: &mut [f32],
+) -> Result<()> {
     let (mut block, mut padded) = (Block::new(simd, plan), Vec::new());
     let upcoming = points.chunks(BLOCK_POINTS).skip(1).chain([&[][..]]);
-    for ((mut points, values), upcoming) in
-        points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)).zip(upcoming)
+    for (((mut points, values), upcoming), first) in
+        points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)).zip(upcoming).zip((0..).step_by(BLOCK_POINTS))
     {
         if !points.as_flattened().iter().fold(true, |all, &coordinate| all & within_reach(coordinate)) {
             points.iter().try_for_each(|point| full_point(point).map(drop))?;
@@ -141,13 +149,8 @@ fn fill_batch<S: Simd, const N: usize>(simd: S, plan: &Plan, points: &[[f64; N]]
         prefetch(upcoming.as_flattened());
         prefetch(values);
         let output = block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, values| {
-            let Step::DiamondSquare(node) = plan.steps[index] else { return false };
-            for (index, point) in points.iter().enumerate() {
-                let value = reference::point_of_diamond_square(
-                    plan,
-                    node,
-                    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
-                );
+            let Step::Field { stage, field } = plan.steps[index] else { return false };
+            for (index, &value) in made[stage][field][first..].iter().take(points.len()).enumerate() {
                 values[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
             }
             true

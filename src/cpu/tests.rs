@@ -30,7 +30,8 @@ fn every_instruction_set_agrees_with_the_reference() {
         let region = Region::new([70, 21]).with_step(16.0).with_origin([-64.0, 384.0]);
         let points: Vec<[f64; 2]> =
             (0..70 * 21).map(|index| [f64::from(index % 70 * 16 - 64), f64::from(index / 70 * 16 + 384)]).collect();
-        let expected: Vec<f64> = points.iter().map(|&[x, y]| Evaluator::new(&plan).point([x, y, 0.0, 0.0])).collect();
+        let expected: Vec<f64> =
+            points.iter().map(|&[x, y]| Evaluator::new(&plan).points(&[[x, y, 0.0, 0.0]])[0]).collect();
         for level in levels() {
             let (mut on_grid, mut at_points) = (vec![0.0; points.len()], vec![0.0; points.len()]);
             fill(level, &plan, &region, &mut on_grid.chunks_mut(70).collect::<Vec<_>>());

@@ -13,7 +13,7 @@ static PALETTE: LazyLock<Vec<[f32; 4]>> = LazyLock::new(|| {
         let numbers = line.trim().strip_prefix("vec4(")?.strip_suffix("),")?.split(", ");
         numbers.map(|number| number.parse().ok()).collect::<Option<Vec<f32>>>()?.try_into().ok()
     };
-    include_str!("../../shaders/palette.wgsl").lines().filter_map(stop).collect()
+    include_str!("../../shaders/maps/palette.wgsl").lines().filter_map(stop).collect()
 });
 
 /// Toward the sun, from degrees clockwise from the top of the map and degrees above the horizon.

@@ -13,8 +13,8 @@ use crate::{Error, Region, Result, Terrain, spelling};
 /// second, far inside a desktop's two-second watchdog.
 const WORK_A_SUBMISSION: f64 = (1 << 26) as f64;
 const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
-/// Diamond-square reads each level back several times, so its levels should stay in cache.
-const MOST_LATTICE_POINTS: u32 = 1 << 20;
+/// A stage reads its working values back several times, so they should stay in cache.
+const MOST_WORKING_VALUES: u32 = 1 << 20;
 /// One submission is read while the next one runs.
 const IN_FLIGHT: usize = 2;
 
@@ -238,8 +238,8 @@ fn samples_a_submission(terrain: &Terrain) -> u32 {
 /// Wide tiles, since rows are copied whole, but tall enough to fill their strips.
 fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {
     const FEWEST_ROWS: u32 = 64;
-    let density = terrain.plan().points_per_sample(region).powi(2);
-    let room = if terrain.plan().diamond_squares.is_empty() { u32::MAX } else { MOST_LATTICE_POINTS };
+    let density = terrain.plan().density(region).powi(2);
+    let room = if terrain.plan().stages.is_empty() { u32::MAX } else { MOST_WORKING_VALUES };
     let most = ((f64::from(samples_a_submission(terrain).min(room)) / density) as u32).max(1);
     let [width, height] = region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX)));
     let width = width.min(most / height.min(FEWEST_ROWS).min(most.isqrt()));

@@ -4,14 +4,8 @@ use std::collections::BTreeSet;
 
 use super::numbers::Numbers;
 use crate::Wrap;
+use crate::plan::shader::shader;
 use crate::plan::{Fractal, Operator, Plan, Step, Style, UNWARPED};
-
-macro_rules! shader {
-    ($name:literal) => {
-        include_str!(concat!("../../shaders/", $name, ".wgsl"))
-    };
-}
-pub(super) use shader;
 
 /// Past these, strips would take too many registers, or give one invocation too much to do.
 const MOST_STRIPS: usize = 16;
@@ -20,10 +14,10 @@ const MOST_SOURCES_IN_A_STRIP: usize = 64;
 /// The shader that gives one octave of a noise.
 fn noise_named(name: &str) -> &'static str {
     match name {
-        "perlin" => shader!("perlin"),
-        "simplex" => shader!("simplex"),
-        "value" => shader!("value"),
-        "cellular" => shader!("cellular"),
+        "perlin" => shader!("noise/perlin"),
+        "simplex" => shader!("noise/simplex"),
+        "value" => shader!("noise/value"),
+        "cellular" => shader!("noise/cellular"),
         _ => unreachable!("the noise `{name}` has no shader"),
     }
 }
@@ -76,42 +70,48 @@ pub(super) fn kernel(plan: &Plan, numbers: &Numbers, kernel: Kernel, numbers_fit
     let mut wgsl = format!("@group(0) @binding(0) var<{space}> numbers: array<vec4<u32>, {}>;\n", numbers.rows.len());
     let strips = if matches!(kernel, Kernel::Strips { .. }) { strips(plan) } else { Vec::new() };
     wgsl += &library(plan);
-    wgsl += shader!("tile");
-    if !plan.diamond_squares.is_empty() {
-        wgsl += shader!("made");
+    wgsl += shader!("kernels/tile");
+    if !plan.stages.is_empty() {
+        wgsl += shader!("kernels/fields");
     }
     if let Kernel::Strips { paired } = kernel {
         wgsl += &strip_functions(&strips, numbers, paired);
     }
     wgsl += &graph(plan, numbers, &strips);
     wgsl + match kernel {
-        Kernel::Strips { .. } => shader!("kernel_strips"),
-        Kernel::Pointwise => shader!("kernel_pointwise"),
-        Kernel::Points => shader!("kernel_points"),
+        Kernel::Strips { .. } => shader!("kernels/strips"),
+        Kernel::Pointwise => shader!("kernels/pointwise"),
+        Kernel::Points => shader!("kernels/points"),
     }
 }
 
 /// The functions that a plan's steps call. They read `numbers`, and no other binding.
 pub(super) fn library(plan: &Plan) -> String {
-    let mut files = vec![shader!("fixed"), shader!("hash"), shader!("lattice"), shader!("gradient"), shader!("fade")];
-    files.extend([shader!("octaves"), shader!("operators"), shader!("warp"), shader!("angle")]);
+    let mut files = vec![
+        shader!("core/fixed"),
+        shader!("core/hash"),
+        shader!("noise/lattice"),
+        shader!("noise/gradient"),
+        shader!("noise/fade"),
+    ];
+    files.extend([shader!("noise/octaves"), shader!("core/operators"), shader!("core/warp"), shader!("core/angle")]);
     if plan.space.wrap == Wrap::Sphere {
-        files.push(shader!("sphere"));
+        files.push(shader!("core/sphere"));
     }
     let (mut templates, mut most_dimensions) = (BTreeSet::new(), 1);
     for step in &plan.steps {
         let fractal = match step {
             Step::Fractal { fractal, .. } => fractal,
             Step::Island { island, .. } => {
-                templates.insert((island.shore.noise, shader!("island")));
+                templates.insert((island.shore.noise, shader!("noise/island")));
                 &island.shore
             }
             _ => continue,
         };
         most_dimensions = most_dimensions.max(fractal.style.dimensions);
-        templates.extend([noise_named(fractal.noise), shader!("fractal")].map(|file| (fractal.noise, file)));
+        templates.extend([noise_named(fractal.noise), shader!("noise/fractal")].map(|file| (fractal.noise, file)));
         if fractal.lattice.separable {
-            templates.insert((fractal.noise, shader!("separable")));
+            templates.insert((fractal.noise, shader!("noise/separable")));
         }
     }
     format!("const MOST_DIMENSIONS = {most_dimensions}u;\n\n{}{}", files.join("\n"), instantiate(templates))
@@ -128,8 +128,8 @@ fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool
     format!(
         "{}{}\nconst PAIRED_STRIPS = {paired};\nalias Fields = array<Strips, {}>;\n\
          fn fields_at(piece: Tile, column: u32, row: u32) -> Fields {{ return Fields({}); }}\n",
-        shader!("strip_rows"),
-        instantiate(strips.iter().map(|(_, fractal)| (fractal.noise, shader!("strip"))).collect()),
+        shader!("kernels/strip_rows"),
+        instantiate(strips.iter().map(|(_, fractal)| (fractal.noise, shader!("kernels/strip"))).collect()),
         strips.len(),
         strips.iter().map(call).collect::<String>(),
     )
@@ -151,7 +151,7 @@ pub(super) fn graph(plan: &Plan, numbers: &Numbers, strips: &[(usize, &Fractal)]
                 let wrap = constant("WRAP", plan.space.wrap.name());
                 format!("{}_island({}, {wrap}, {at}u, p{place})", island.shore.noise, style(&island.shore.style))
             }
-            Step::DiamondSquare(node) => format!("made_sample({node}u, index)"),
+            Step::Field { stage, field } => format!("field_sample({}u, index)", plan.fields_before(*stage) + field),
             Step::Operator { operator, inputs } => {
                 let inputs: String = inputs.iter().map(|input| format!(", v{input}")).collect();
                 format!("op_{}({at}u{inputs})", operator_name(operator))

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{BufferUsages, TextureFormat};
 
-use super::compose::shader;
 use super::numbers::words;
 use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, lock, upload};
 use super::target::{Content, Place, Target};
 use super::uniforms::Delivery;
 use crate::plan::Region;
+use crate::plan::shader::shader;
 use crate::{Result, Terrain, Wrap};
 
 /// What is written, and in which texture format; none for a buffer.
@@ -107,7 +107,8 @@ pub(super) fn wgsl((content, format): Variant) -> String {
             ),
         ),
     };
-    let shared = concat!(shader!("fixed"), shader!("sphere"), shader!("deliver")).replace("VALUE", function);
+    let shared =
+        concat!(shader!("core/fixed"), shader!("core/sphere"), shader!("kernels/deliver")).replace("VALUE", function);
     format!(
         "{shared}\n@group(0) @binding(2) {declaration};\nfn deliver(at: vec2<u32>, value: vec4<f32>) {{ {statement}; }}\n"
     )

@@ -6,18 +6,19 @@ use wgpu::{BufferUsages, CommandEncoder};
 
 use super::compose::{self, Kernel};
 use super::deliver::{Deliveries, Parcel};
-use super::diamond_square::DiamondSquarePasses;
 use super::numbers::{Numbers, Packing};
 use super::pipelines::{LABEL, Pipelines, Program, READ, Scratch, UNIFORM, WRITE, dispatch, lock, new_buffer, upload};
 use super::readback::Readback;
+use super::stages::Stages;
 use super::target::{BufferTarget, Content, Place, Span, Target};
 use super::uniforms::Tile;
+use crate::plan::stage::Use;
 use crate::terrain::{WeakTerrain, full_point};
 use crate::{Error, Region, Result, Terrain};
 
 /// The longest side of one dispatch. Shaders count columns and rows in 16 bits.
 const LONGEST_SIDE: u32 = 1 << 15;
-/// The most samples, or diamond-square points, that one tile keeps in a scratch buffer.
+/// The most samples, or working values of a stage, that one tile keeps in a scratch buffer.
 const SCRATCH_SAMPLES: u32 = 2000 * 2000;
 const POINTS_A_DISPATCH: usize = 1 << 20;
 
@@ -32,7 +33,7 @@ pub struct Generator {
     pipelines: Pipelines,
     limits: wgpu::Limits,
     prepared: Mutex<Vec<Arc<Prepared>>>,
-    diamond_square: DiamondSquarePasses,
+    stages: Stages,
     deliveries: Deliveries,
     heights: Scratch,
     pointwise_only: bool,
@@ -53,7 +54,7 @@ impl Generator {
             pipelines: Pipelines::new(device),
             limits: device.limits(),
             prepared: Mutex::default(),
-            diamond_square: DiamondSquarePasses::default(),
+            stages: Stages::default(),
             deliveries: Deliveries::default(),
             heights: Scratch::default(),
             pointwise_only: false,
@@ -72,8 +73,8 @@ impl Generator {
     /// Textures and normals also take a small shader for each format, which all terrains share, and points take their
     /// own. To compile those ahead too, record one call into an encoder and drop it.
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
-        if !terrain.plan().diamond_squares.is_empty() {
-            self.diamond_square.program(&self.pipelines)?;
+        for staged in &terrain.plan().stages {
+            self.stages.program(&self.pipelines, staged.stage_type)?;
         }
         self.prepared(terrain, self.grid_kernel(terrain)).map(drop)
     }
@@ -117,7 +118,7 @@ impl Generator {
         points: &[[f64; N]],
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
-        terrain.refuse_passes("scattered points on the GPU", "use a region, or the CPU backend")?;
+        terrain.check_use(Use::AtGpuPoints)?;
         let (values, space) = (values.into(), terrain.plan().space);
         let count =
             u32::try_from(points.len()).map_err(|_| Error::argument("points", "a batch holds fewer than 2^32"))?;
@@ -197,7 +198,7 @@ impl Generator {
         let direct = if let (Place::Buffer(buffer), None) = (heights.0, normals) { Some(buffer) } else { None };
 
         let (region_width, alignment) = (region.size()[0], self.limits.min_storage_buffer_offset_alignment);
-        let needs_scratch = direct.is_none() || !terrain.plan().diamond_squares.is_empty();
+        let needs_scratch = direct.is_none() || !terrain.plan().stages.is_empty();
         let side = if needs_scratch { terrain.plan().longest_side(region, SCRATCH_SAMPLES) } else { LONGEST_SIDE };
         let binding_bytes = self.limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
         let rows = outputs()
@@ -233,13 +234,13 @@ impl Generator {
         span: Span<'_>,
     ) -> Result<()> {
         let (plan, mut made) = (terrain.plan(), None);
-        if !plan.diamond_squares.is_empty() {
-            made = Some(self.diamond_square.record(&self.pipelines, pass, &plan.diamond_squares, tile)?);
+        if !plan.stages.is_empty() {
+            made = Some(self.stages.record(&self.pipelines, pass, plan, tile)?);
         }
         self.run(pass, prepared, Tile::new(&plan.space, tile), span, made.as_ref())
     }
 
-    /// Dispatches the fused kernel. `input` is what diamond-square made, or a batch of points.
+    /// Dispatches the fused kernel. `input` is what the stages made, or a batch of points.
     fn run(
         &self,
         pass: &mut wgpu::ComputePass<'_>,
@@ -274,7 +275,7 @@ impl Generator {
         let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
         // Only graphs of some 80 noises or more outgrow a uniform.
         let fits = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size;
-        let has_input = kernel == Kernel::Points || !plan.diamond_squares.is_empty();
+        let has_input = kernel == Kernel::Points || !plan.stages.is_empty();
         let bindings = [if fits { UNIFORM } else { READ }, UNIFORM, WRITE, READ];
         let program = self
             .pipelines

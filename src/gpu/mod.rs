@@ -3,7 +3,6 @@
 pub(crate) mod blocking;
 mod compose;
 mod deliver;
-mod diamond_square;
 mod generator;
 mod numbers;
 mod pipelines;
@@ -11,6 +10,7 @@ mod prune;
 mod readback;
 #[cfg(test)]
 mod shader_tests;
+mod stages;
 mod standalone;
 mod target;
 mod uniforms;

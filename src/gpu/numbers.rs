@@ -30,7 +30,7 @@ impl Numbers {
             match step {
                 Step::Fractal { fractal, .. } => numbers.push_fractal(fractal, MOST_OCTAVES),
                 Step::Island { island, .. } => numbers.push_island(island, plan),
-                Step::DiamondSquare(_) => {}
+                Step::Field { .. } => {}
                 Step::Operator { operator, .. } => numbers.push_operator(operator),
                 Step::Warp { offsets, .. } => numbers.rows.push(floats(offsets.iter().map(|&(_, turns)| turns))),
             }

@@ -3,14 +3,14 @@
 use naga::back::{hlsl, msl, spv};
 
 use super::compose::{self, Kernel};
+use super::deliver;
 use super::numbers::{Numbers, Packing};
 use super::pipelines::validate;
 use super::target::Content;
-use super::uniforms::{Delivery, Level, Tile};
-use super::{deliver, diamond_square};
+use super::uniforms::{Delivery, Tile};
 use crate::plan::Plan;
 use crate::recipe::{Node, NodeType, Preset};
-use crate::{Recipe, Wrap};
+use crate::{Recipe, Wrap, stages};
 
 fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
     let plan = Plan::new(recipe).unwrap();
@@ -18,7 +18,7 @@ fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
 }
 
 fn every_module() -> Vec<String> {
-    let mut modules = vec![diamond_square::WGSL.to_owned()];
+    let mut modules = Vec::from_iter(stages::TYPES.iter().map(|stage| stage.wgsl.to_owned()));
     for content in [Content::Height, Content::Normal] {
         let formats = content.formats().iter().copied().map(Some).chain([None]);
         modules.extend(formats.map(|format| deliver::wgsl((content, format))));
@@ -30,7 +30,7 @@ fn every_module() -> Vec<String> {
             recipe.assign(&format!("node.{key}")).ok();
         }
         modules.push(kernel(&recipe, None));
-        if node_type.name() != "diamond_square" {
+        if Plan::new(&recipe).unwrap().stages.is_empty() {
             modules.push(kernel(&recipe.with_wrap(Wrap::Sphere), Some(Kernel::Points)));
         }
     }
@@ -61,12 +61,9 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
 
 #[test]
 fn every_uniform_has_the_layout_that_naga_gives_it() {
-    let known = [
-        ("Tile", Tile::OFFSETS, size_of::<Tile>()),
-        ("Level", Level::OFFSETS, size_of::<Level>()),
-        ("Delivery", Delivery::OFFSETS, size_of::<Delivery>()),
-    ];
-    let mut seen = [false; 3];
+    let known: Vec<_> =
+        stages::TYPES.iter().map(|stage| stage.uniform).chain([Tile::LAYOUT, Delivery::LAYOUT]).collect();
+    let mut seen = vec![false; known.len()];
     for wgsl in every_module() {
         let (module, _) = validate(&wgsl).unwrap();
         for (_, variable) in
@@ -84,14 +81,14 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
                         .iter()
                         .map(|member| (member.name.as_deref().unwrap(), member.offset as usize))
                         .collect();
-                    assert_eq!((&offsets[..], *span as usize), (known[index].1, known[index].2));
+                    assert_eq!((&offsets[..], *span as usize), (known[index].2, known[index].1));
                     seen[index] = true;
                 }
                 other => panic!("a uniform of an unchecked kind: {other:?}"),
             }
         }
     }
-    assert_eq!(seen, [true; 3]);
+    assert!(seen.iter().all(|&seen| seen));
 }
 
 #[test]

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::compose::{self, shader};
+use super::compose;
 use super::numbers::{Numbers, Packing, words};
 use crate::plan::Plan;
+use crate::plan::shader::shader;
 use crate::plan::space::{OPEN_TICK_BITS, turns};
 use crate::spelling::printable;
 use crate::{Error, Result};
@@ -28,7 +29,7 @@ pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
         let stride = |limb: i32| vector(&words(turns(2f64.powi(16 * limb - OPEN_TICK_BITS as i32), circle)));
         wgsl += &format!("const {name} = array({});\n", [0, 1, 2, 3].map(stride).join(", "));
     }
-    wgsl += &(compose::graph(plan, &numbers, &[]) + shader!("standalone"));
+    wgsl += &(compose::graph(plan, &numbers, &[]) + shader!("kernels/standalone"));
     let prefix = prefix.trim_end_matches('_');
     Ok(format!(
         "// Made by terrane. Positions are in world units. From any shader stage, call:\n\

@@ -1,30 +1,11 @@
 //! The uniform structs, field for field as the shaders declare them.
 
-use bytemuck::{Pod, Zeroable};
-
 use super::numbers::{ticks, words};
+use crate::plan::shader::uniform;
 use crate::plan::space::OPEN_CIRCLE;
 use crate::plan::{Cells, Region, Space};
 
 pub(super) const STRIP_ROWS: u32 = 16;
-
-/// Declares a uniform, and for tests the offset of each field.
-macro_rules! uniform {
-    ($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty,)+ } padding: $padding:literal) => {
-        $(#[$doc])*
-        #[repr(C)]
-        #[derive(Clone, Copy, Default, Pod, Zeroable)]
-        pub(super) struct $name {
-            $(pub $field: $type,)+
-            pub padding: [u32; $padding],
-        }
-
-        #[cfg(test)]
-        impl $name {
-            pub const OFFSETS: &[(&str, usize)] = &[$((stringify!($field), std::mem::offset_of!($name, $field))),+];
-        }
-    };
-}
 
 uniform! {
     /// See `tile.wgsl`.
@@ -42,21 +23,6 @@ uniform! {
         output_first: u32,
         output_stride: u32,
     } padding: 1
-}
-
-uniform! {
-    /// See `diamond_square.wgsl`.
-    Level {
-        size: [u32; 2],
-        first: u32,
-        amplitude: f32,
-        above_first: u32,
-        above_width: u32,
-        columns: u32,
-        rows: u32,
-        corners: [f32; 4],
-        corners_given: u32,
-    } padding: 3
 }
 
 uniform! {

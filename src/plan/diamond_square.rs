@@ -13,8 +13,6 @@ const MOST_EXTRA_LEVELS: u32 = 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct DiamondSquare {
-    /// For errors.
-    pub name: String,
     /// log₂ of a root square's side, in ticks.
     root_bits: u32,
     hurst: f64,
@@ -65,12 +63,11 @@ impl Level {
 }
 
 impl DiamondSquare {
-    pub(super) fn new(name: &str, settings: Settings<'_>, seed: u64, space: &Space) -> Self {
+    pub fn new(settings: Settings<'_>, seed: u64, space: &Space) -> Self {
         let (size, edges) = (settings.whole("size"), settings.choice("edges"));
         let period = |circle: f64| (circle < OPEN_CIRCLE).then_some((circle / size as f64) as i128);
         let [across, down, ..] = space.map_circles();
         Self {
-            name: name.to_owned(),
             root_bits: size.ilog2() + OPEN_TICK_BITS,
             hurst: settings.number("hurst"),
             amplitude: settings.number("amplitude"),
@@ -83,7 +80,7 @@ impl DiamondSquare {
     }
 
     /// A level adds its offset once at a centre, and half of that again to the midpoints beside it.
-    pub(super) fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         let growth: f64 = (1..=self.root_bits).map(|level| 1.5 * self.level_amplitude(level)).sum();
         let corners = self.corners.unwrap_or([-self.amplitude, self.amplitude, 0.0, 0.0]);
         [corners.into_iter().fold(f64::MAX, f64::min) - growth, corners.into_iter().fold(f64::MIN, f64::max) + growth]

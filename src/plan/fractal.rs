@@ -92,7 +92,7 @@ impl Style {
 
 /// What a fractal is made from.
 #[derive(Clone, Copy)]
-pub(super) struct FractalKeys {
+pub struct FractalKeys {
     pub node_type: &'static NodeType,
     pub lattice: Lattice,
     pub style: Style,

@@ -25,7 +25,7 @@ pub(crate) struct Island {
 
 impl Island {
     /// The error is about the `max_radius` key.
-    pub(super) fn new(settings: Settings<'_>, seed: u64, space: &Space) -> Result<Self, String> {
+    pub fn new(settings: Settings<'_>, seed: u64, space: &Space) -> Result<Self, String> {
         let (max_radius, [x, y]) = (settings.number("max_radius"), settings.numbers("center"));
         let [across, down, ..] = space.map_circles();
         let reach = if space.wrap == Wrap::Sphere { across / 2.0 } else { across.min(down) };

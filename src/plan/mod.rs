@@ -3,19 +3,21 @@
 mod diamond_square;
 mod fractal;
 mod island;
-mod lower;
 mod operator;
 mod region;
-mod seed;
+pub(crate) mod seed;
+pub(crate) mod shader;
 pub(crate) mod space;
+pub(crate) mod stage;
 
 pub(crate) use diamond_square::{DiamondSquare, Level, Pyramid, Tap};
-pub(crate) use fractal::{Cells, Fractal, Octave, ROW_HEIGHT, Style};
+pub(crate) use fractal::{Cells, Fractal, FractalKeys, Octave, ROW_HEIGHT, Style};
 pub(crate) use island::Island;
 pub(crate) use operator::{Bounds, Operator, Segment};
 pub use region::Region;
 pub(crate) use region::{check_coordinates, within_reach};
 pub(crate) use space::{Position, Space};
+use stage::Staged;
 
 /// The place that no warp has moved.
 pub(crate) const UNWARPED: usize = 0;
@@ -30,7 +32,7 @@ pub(crate) struct Plan {
     pub steps: Vec<Step>,
     pub place_count: usize,
     /// Made in passes of their own, before the steps.
-    pub diamond_squares: Vec<DiamondSquare>,
+    pub stages: Vec<Staged>,
     pub output: usize,
     pub bounds: Bounds,
 }
@@ -45,8 +47,11 @@ pub(crate) enum Step {
         place: usize,
         island: Box<Island>,
     },
-    /// Reads this one of the plan's diamond-squares.
-    DiamondSquare(usize),
+    /// Reads one of the fields that the plan takes from one of its stages.
+    Field {
+        stage: usize,
+        field: usize,
+    },
     Operator {
         operator: Operator,
         inputs: Vec<usize>,
@@ -80,22 +85,30 @@ impl Plan {
                 fractal.octaves.len() as f64 * corners * f64::from(1 << fractal.style.dimensions.saturating_sub(2))
             }
             Step::Island { island, .. } => 2.0 * f64::from(island.images),
-            Step::DiamondSquare(_) => 4.0,
             Step::Operator { operator: Operator::Curve(segments), .. } => 0.2 * segments.len() as f64,
-            Step::Operator { .. } | Step::Warp { .. } => 0.1,
+            Step::Field { .. } | Step::Operator { .. } | Step::Warp { .. } => 0.1,
         };
-        self.steps.iter().map(cost).sum()
+        self.steps.iter().map(cost).chain(self.stages.iter().map(|staged| staged.stage.cost())).sum()
     }
 
-    /// The most diamond-square points that a sample takes along one axis; at least 1.
-    pub fn points_per_sample(&self, region: &Region) -> f64 {
-        self.diamond_squares.iter().map(|node| node.points_per_sample(region)).fold(1.0, f64::max)
+    /// Each field of each stage, at these points.
+    pub fn fields_at(&self, points: &[[f64; 4]]) -> Vec<Vec<Vec<f64>>> {
+        self.stages.iter().map(|staged| staged.stage.at_points(points, &staged.fields)).collect()
     }
 
-    /// The longest side of a tile whose diamond-square levels each stay within about `points` lattice points.
-    pub fn longest_side(&self, region: &Region, points: u32) -> u32 {
-        let density = self.points_per_sample(region);
-        let sharers = self.diamond_squares.len().max(1) as f64;
-        (f64::from(points).sqrt() / density.max(sharers.sqrt())).max(1.0) as u32
+    /// How many fields the stages before this one make.
+    pub fn fields_before(&self, stage: usize) -> usize {
+        self.stages[..stage].iter().map(|staged| staged.fields.len()).sum()
+    }
+
+    /// The greatest density among its stages; at least 1.
+    pub fn density(&self, region: &Region) -> f64 {
+        self.stages.iter().map(|staged| staged.stage.density(region)).fold(1.0, f64::max)
+    }
+
+    /// The longest side of a tile whose fields, and each stage's working values, stay within about `values`.
+    pub fn longest_side(&self, region: &Region, values: u32) -> u32 {
+        let fields = self.fields_before(self.stages.len()) as f64;
+        (f64::from(values).sqrt() / self.density(region).max(fields.sqrt())).max(1.0) as u32
     }
 }

@@ -47,7 +47,7 @@ pub(crate) struct Segment {
 
 impl Operator {
     /// The operator of a node type, with the keys that name its inputs.
-    pub(super) fn read(type_name: &str, settings: Settings<'_>) -> Option<(Self, &'static [&'static str])> {
+    pub fn read(type_name: &str, settings: Settings<'_>) -> Option<(Self, &'static [&'static str])> {
         let operator = match type_name {
             "constant" => return Some((Self::Constant(settings.number("value")), &[])),
             "add" => return Some((Self::Add, &["inputs"])),
@@ -76,12 +76,12 @@ impl Operator {
     }
 
     /// Whether it takes two inputs at a time, from a list of any length.
-    pub(super) fn folds(&self) -> bool {
+    pub fn folds(&self) -> bool {
         matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max)
     }
 
     /// The range of the result, allowing for f32 rounding where an operator can magnify it.
-    pub(super) fn bounds(&self, inputs: &[Bounds]) -> Bounds {
+    pub fn bounds(&self, inputs: &[Bounds]) -> Bounds {
         let [a, b] = [0, 1].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
         match *self {
             Self::Constant(value) => [value; 2],
@@ -102,7 +102,7 @@ impl Operator {
     }
 
     /// The largest number that it adds to or takes from its inputs, which sets the size of its rounding error.
-    pub(super) fn largest_term(&self) -> f64 {
+    pub fn largest_term(&self) -> f64 {
         if let Self::Remap { from, gain, to } = *self { (from * gain).abs().max(to.abs()) } else { 0.0 }
     }
 }

@@ -1,12 +1,12 @@
 //! Deriving many seeds from one.
 
 /// A new seed from a seed and a label. Every bit of each reaches every bit of the result.
-pub(super) fn derive(seed: u64, label: u64) -> u64 {
+pub fn derive(seed: u64, label: u64) -> u64 {
     scramble(scramble(seed).wrapping_add(label))
 }
 
 /// The seed of a node: its type takes part, so that a warp is unrelated to the Perlin noise that it pushes.
-pub(super) fn of_node(recipe_seed: u64, type_name: &str, node_seed: u64) -> u64 {
+pub fn of_node(recipe_seed: u64, type_name: &str, node_seed: u64) -> u64 {
     type_name.bytes().fold(derive(recipe_seed, node_seed), |seed, letter| derive(seed, letter.into()))
 }
 

@@ -89,20 +89,8 @@ impl Recipe {
         let (wrap, size) = (self.wrap(), settings.whole("size"));
         let edges = settings.choice("edges").unwrap_or(Edges::Endless);
         let corners = settings.get("corners").map(|_| settings.numbers::<4>("corners"));
-        match (wrap, edges) {
-            (Wrap::Sphere, _) => {
-                return Err((
-                    "type",
-                    "diamond_square has no meaning on a sphere; use perlin, or wrap = \"poles\"".into(),
-                ));
-            }
-            (Wrap::X | Wrap::Torus | Wrap::Poles, Edges::Average) | (Wrap::Poles, Edges::Wrap) => {
-                return Err((
-                    "edges",
-                    format!("\"{edges}\" cannot follow the world's wrap \"{wrap}\"; use \"endless\""),
-                ));
-            }
-            _ => {}
+        if let (Wrap::X | Wrap::Torus | Wrap::Poles, Edges::Average) | (Wrap::Poles, Edges::Wrap) = (wrap, edges) {
+            return Err(("edges", format!("\"{edges}\" cannot follow the world's wrap \"{wrap}\"; use \"endless\"")));
         }
         match (edges, corners) {
             (Edges::Endless, Some(_)) => {

@@ -74,13 +74,16 @@ fn resample(points: &Points, column: Tap, row: Tap) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use crate::plan::{DiamondSquare, seed};
     use crate::{Backend, BackendKind, Recipe, Region, Terrain};
 
     const SIDE: i32 = 32;
 
     /// The textbook algorithm on one whole array, `roots` squares a side. Only the offsets come from the crate.
     fn naive(terrain: &Terrain, roots: i32, corners: Option<[f64; 4]>, wraps: bool) -> Vec<Vec<f64>> {
-        let (node, last) = (&terrain.plan().diamond_squares[0], roots * SIDE);
+        let recipe = terrain.recipe();
+        let (settings, seed) = (recipe.settings(recipe.node("n").unwrap()), seed::of_node(0, "diamond_square", 0));
+        let (node, last) = (DiamondSquare::new(settings, seed, &terrain.plan().space), roots * SIDE);
         let offset = |spacing: i32, x: i32, y: i32| {
             let [column, row] = [x, y].map(|at| std::iter::once(i128::from(at / spacing)));
             super::offset(&node.level((SIDE / spacing).ilog2(), column, row), 0, 0)

@@ -43,32 +43,31 @@ impl<'a> Evaluator<'a> {
         Self { plan, places: vec![[0; 4]; plan.place_count], values: vec![0.0; plan.steps.len()] }
     }
 
-    pub fn point(&mut self, point: [f64; 4]) -> f64 {
-        let plan = self.plan;
-        self.evaluate(plan.space.position(point), |index| point_of_diamond_square(plan, index, point))
+    /// The value at each point.
+    pub fn points(&mut self, points: &[[f64; 4]]) -> Vec<f64> {
+        let (made, space) = (self.plan.fields_at(points), self.plan.space);
+        points.iter().enumerate().map(|(index, &point)| self.evaluate(space.position(point), &made, index)).collect()
     }
 
-    /// Fills `rows`, each as long as the region is wide.
-    pub fn fill(&mut self, region: &Region, rows: &mut [&mut [f32]]) {
-        let nodes = self.plan.diamond_squares.iter();
-        let made: Vec<Vec<f64>> =
-            nodes.map(|node| diamond_square::diamond_square(node, &node.pyramid(region))).collect();
-        let (grid, width) = (self.plan.space.grid(region), region.size()[0] as usize);
-        for (y, row) in rows.iter_mut().enumerate() {
-            for (x, sample) in row.iter_mut().enumerate() {
-                *sample = self.evaluate(grid.position(x, y), |index| made[index][y * width + x]) as f32;
-            }
-        }
+    /// The values of a region, row by row.
+    pub fn grid(&mut self, region: &Region) -> Vec<f64> {
+        let made: Vec<_> =
+            self.plan.stages.iter().map(|staged| staged.stage.reference(region, &staged.fields)).collect();
+        let (grid, [width, height]) = (self.plan.space.grid(region), region.size().map(|side| side as usize));
+        (0..width * height)
+            .map(|index| self.evaluate(grid.position(index % width, index / width), &made, index))
+            .collect()
     }
 
-    fn evaluate(&mut self, map: Position, diamond_square: impl Fn(usize) -> f64) -> f64 {
+    /// `made` has each field of each stage, and this is their sample number `sample`.
+    fn evaluate(&mut self, map: Position, made: &[Vec<Vec<f64>>], sample: usize) -> f64 {
         let Self { plan, places, values } = self;
         places[UNWARPED] = if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
         for (index, step) in plan.steps.iter().enumerate() {
             values[index] = match step {
                 Step::Fractal { place, fractal } => fractal::fractal(fractal, places[*place]),
                 Step::Island { place, island } => island::island(island, &plan.space, places[*place]),
-                Step::DiamondSquare(node) => diamond_square(*node),
+                Step::Field { stage, field } => made[*stage][*field][sample],
                 Step::Operator { operator, inputs } => operators::apply(
                     operator,
                     std::array::from_fn(|input| inputs.get(input).map_or(0.0, |&input| values[input])),
@@ -81,9 +80,4 @@ impl<'a> Evaluator<'a> {
         }
         values[plan.output]
     }
-}
-
-pub(crate) fn point_of_diamond_square(plan: &Plan, index: usize, [x, y, ..]: [f64; 4]) -> f64 {
-    let node = &plan.diamond_squares[index];
-    diamond_square::diamond_square(node, &node.point_pyramid([x, y]))[0]
 }

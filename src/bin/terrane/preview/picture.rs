@@ -7,7 +7,7 @@ use super::graphics::Graphics;
 use super::shading::shaders;
 
 pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-pub const WGSL: &str = shaders!("preview_blit");
+pub const WGSL: &str = shaders!("preview/blit");
 
 /// The picture in `slot`, made anew unless it has this size.
 pub fn sized<'a>(

@@ -19,7 +19,7 @@ macro_rules! shaders {
 }
 pub(super) use shaders;
 
-pub const WGSL: &str = shaders!("fixed", "angle", "palette", "views", "preview_shade");
+pub const WGSL: &str = shaders!("core/fixed", "core/angle", "maps/palette", "maps/views", "preview/shade");
 
 /// All that a picture depends on besides its heights.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub struct Look {
     pub height_scale: f64,
 }
 
-/// See `preview_shade.wgsl`.
+/// See `preview/shade.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Shading {

@@ -13,14 +13,14 @@ use super::picture;
 use super::shading::{Look, shaders};
 use super::view::Orbit;
 
-pub const WGSL: &str = shaders!("fixed", "angle", "preview_solid");
+pub const WGSL: &str = shaders!("core/fixed", "core/angle", "preview/solid");
 const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 /// Pixels for each of the canvas's, and quads along the mesh, from the roughest to the finest.
 const QUALITIES: [(f32, u32); 4] = [(0.5, 80), (0.75, 128), (1.0, 256), (2.0, 512)];
 const FINEST: usize = QUALITIES.len() - 1;
 
-/// See `preview_solid.wgsl`.
+/// See `preview/solid.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Scene {

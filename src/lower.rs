@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::fractal::FractalKeys;
-use super::{Bounds, DiamondSquare, Island, Operator, Plan, Space, Step, UNWARPED, seed};
+use crate::plan::stage::{Blueprint, Formula, StageType, Staged, Use};
+use crate::plan::{Bounds, FractalKeys, Island, Operator, Plan, Space, Step, UNWARPED, seed};
 use crate::recipe::{Settings, Value};
-use crate::spelling::printable;
-use crate::{Error, Recipe, Result, Wrap};
+use crate::{Error, Recipe, Result, Wrap, stages};
 
 const MOST_EVALUATIONS: usize = 1024;
 /// Values stay this far below f32's limit, so that no sum, difference or terrace of them overflows.
@@ -18,7 +17,7 @@ impl Plan {
     pub fn new(recipe: &Recipe) -> Result<Self> {
         recipe.validate()?;
         let space = Space { wrap: recipe.wrap(), size: recipe.size() };
-        let plan = Self { space, steps: vec![], place_count: 1, diamond_squares: vec![], output: 0, bounds: [0.0; 2] };
+        let plan = Self { space, steps: vec![], place_count: 1, stages: vec![], output: 0, bounds: [0.0; 2] };
         let mut lowering =
             Lowering { recipe, plan, ranges: vec![], done: HashMap::new(), evaluations: 0, warps: vec![] };
         let output = lowering.node(recipe.output()?, UNWARPED)?;
@@ -59,16 +58,17 @@ impl Lowering<'_> {
         let node = self.recipe.node(name).expect("validation has found every node");
         let (type_name, settings) = (node.node_type().name(), self.recipe.settings(node));
         let seed = seed::of_node(self.recipe.seed(), type_name, settings.whole("seed"));
-        let value = match (type_name, Operator::read(type_name, settings)) {
-            (_, Some((operator, keys))) => self.operator(name, operator, keys, settings, place)?,
-            ("warp", _) => self.warp(name, settings, seed, place)?,
-            ("diamond_square", _) => self.diamond_square(name, settings, seed, place)?,
-            ("island", _) => {
+        let stage_type = stages::TYPES.iter().find(|stage_type| stage_type.name == type_name);
+        let value = match (type_name, Operator::read(type_name, settings), stage_type) {
+            (_, Some((operator, keys)), _) => self.operator(name, operator, keys, settings, place)?,
+            (_, _, Some(stage_type)) => self.stage(name, stage_type, settings, seed, place)?,
+            ("warp", ..) => self.warp(name, settings, seed, place)?,
+            ("island", ..) => {
                 let island = Island::new(settings, seed, &self.plan.space);
                 let island = Box::new(island.map_err(|problem| self.fault(name, "max_radius", problem))?);
                 self.source(Step::Island { place, island }, [0.0, 1.0])
             }
-            (noise, _) => self.fractal(name, FractalKeys::read(noise, settings, seed), place)?,
+            (noise, ..) => self.fractal(name, FractalKeys::read(noise, settings, seed), place)?,
         };
         self.done.insert((name.to_owned(), place), value);
         Ok(value)
@@ -102,18 +102,27 @@ impl Lowering<'_> {
         self.input(&settings.get("input").expect("validation requires it"), to)
     }
 
-    fn diamond_square(&mut self, name: &str, settings: Settings<'_>, seed: u64, place: usize) -> Result<usize> {
-        if place != UNWARPED {
-            let warp = printable(&self.warps[place - 1]);
-            let problem = format!(
-                "diamond_square is made on a grid, so the warp `{warp}` cannot push it; warp a perlin node instead"
-            );
+    fn stage(
+        &mut self,
+        name: &str,
+        stage_type: &'static StageType,
+        settings: Settings<'_>,
+        seed: u64,
+        place: usize,
+    ) -> Result<usize> {
+        let space = self.plan.space;
+        let uses = [
+            (place != UNWARPED).then(|| Use::UnderWarp(&self.warps[place - 1])),
+            (space.wrap == Wrap::Sphere).then_some(Use::OnSphere),
+        ];
+        if let Some(problem) = uses.into_iter().flatten().find_map(|asked| stage_type.refusal(asked)) {
             return Err(self.fault(name, "type", problem));
         }
-        let node = DiamondSquare::new(name, settings, seed, &self.plan.space);
-        let bounds = node.bounds();
-        self.plan.diamond_squares.push(node);
-        Ok(self.source(Step::DiamondSquare(self.plan.diamond_squares.len() - 1), bounds))
+        let stage = (stage_type.build)(Blueprint { settings, seed, space })
+            .map_err(|(key, problem)| self.fault(name, key, problem))?;
+        let Formula::Field(field, bounds) = stage.formula(None);
+        self.plan.stages.push(Staged { node: name.to_owned(), stage_type, stage, fields: vec![field] });
+        Ok(self.source(Step::Field { stage: self.plan.stages.len() - 1, field: 0 }, bounds))
     }
 
     fn operator(

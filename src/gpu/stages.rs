@@ -1,0 +1,75 @@
+//! Recording the passes of a plan's stages.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use wgpu::BufferUsages;
+
+use super::pipelines::{Pipelines, Program, READ, Scratch, WRITE, dispatch, lock, upload};
+use crate::Result;
+use crate::plan::stage::{Passes, StageType};
+use crate::plan::{Plan, Region};
+
+const FOOTPRINT: [u32; 2] = [16, 4];
+/// Room for one dispatch's uniform. No device asks for a coarser alignment.
+const UNIFORM_WORDS: usize = 64;
+const DISPATCH_BINDING: wgpu::BindingType = wgpu::BindingType::Buffer {
+    ty: wgpu::BufferBindingType::Uniform,
+    has_dynamic_offset: true,
+    min_binding_size: None,
+};
+
+#[derive(Default)]
+pub(super) struct Stages {
+    programs: Mutex<HashMap<&'static str, Arc<Program>>>,
+    scratch: Scratch,
+    made: Scratch,
+}
+
+impl Stages {
+    pub fn program(&self, pipelines: &Pipelines, stage_type: &StageType) -> Result<Arc<Program>> {
+        if let Some(program) = lock(&self.programs).get(stage_type.name) {
+            return Ok(program.clone());
+        }
+        let program = pipelines.program(stage_type.wgsl.to_owned(), &[DISPATCH_BINDING, READ, WRITE, WRITE])?;
+        lock(&self.programs).insert(stage_type.name, program.clone());
+        Ok(program)
+    }
+
+    /// Records every stage over one tile, and returns the buffer that will hold their fields, one after another.
+    pub fn record(
+        &self,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::ComputePass<'_>,
+        plan: &Plan,
+        tile: &Region,
+    ) -> Result<wgpu::Buffer> {
+        let (device, start_of) = (&pipelines.device, |stage| plan.fields_before(stage) as u64 * tile.sample_count());
+        let made = self.made.with_room(device, start_of(plan.stages.len()));
+        for (index, staged) in plan.stages.iter().enumerate() {
+            let program = self.program(pipelines, staged.stage_type)?;
+            let Passes { tables: mut words, scratch_words, dispatches } =
+                staged.stage.passes(tile, &staged.fields, start_of(index) as u32);
+            // The uniforms follow the tables in one buffer.
+            let first_uniform = words.len().next_multiple_of(UNIFORM_WORDS);
+            words.resize(first_uniform + dispatches.len() * UNIFORM_WORDS, 0);
+            for (slot, each) in words[first_uniform..].chunks_mut(UNIFORM_WORDS).zip(&dispatches) {
+                slot[..each.uniform.len()].copy_from_slice(&each.uniform);
+            }
+            let inputs = upload(device, bytemuck::cast_slice(&words), BufferUsages::UNIFORM | BufferUsages::STORAGE)?;
+            let scratch = self.scratch.with_room(device, scratch_words.max(4));
+            let uniform = wgpu::BufferBinding {
+                buffer: &inputs,
+                offset: 4 * first_uniform as u64,
+                size: wgpu::BufferSize::new(4 * UNIFORM_WORDS as u64),
+            };
+            let storage = [&inputs, &scratch, &made].map(wgpu::Buffer::as_entire_binding);
+            let bindings = program.bind(device, [wgpu::BindingResource::Buffer(uniform)].into_iter().chain(storage));
+            for (number, each) in dispatches.iter().enumerate() {
+                pass.set_bind_group(0, &bindings, &[(4 * UNIFORM_WORDS * number) as u32]);
+                dispatch(pass, &program.pipelines[each.entry], each.size, FOOTPRINT);
+            }
+        }
+        Ok(made)
+    }
+}

@@ -1,0 +1,131 @@
+//! Stages: what is made over a whole window, in passes of its own, before the fused kernel reads it.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::{Bounds, Region, Space};
+use crate::recipe::Settings;
+
+/// A node's stage, with its numbers. It makes *fields*, which it numbers itself; each method that takes `fields` gives
+/// those, in that order. No bit of a sample may depend on the window that it is made in.
+pub(crate) trait Stage: Debug + Send + Sync {
+    /// The value of its node or, given one of its maps' names, of that map.
+    fn formula(&self, map: Option<&str>) -> Formula;
+
+    /// Roughly the work of one sample, in the units of `Plan::cost`.
+    fn cost(&self) -> f64;
+
+    /// The side of the square of working values that one sample of `region` takes.
+    fn density(&self, region: &Region) -> f64;
+
+    /// The longest side of a tile that suits a CPU's caches.
+    fn cpu_tile_side(&self, region: &Region) -> u32;
+
+    /// The plain definition, row by row.
+    fn reference(&self, region: &Region, fields: &[usize]) -> Vec<Vec<f64>>;
+
+    /// The same at scattered points.
+    fn at_points(&self, points: &[[f64; 4]], fields: &[usize]) -> Vec<Vec<f64>>;
+
+    /// The vectorised form, in rows of `stride`.
+    fn cpu(&self, level: fearless_simd::Level, region: &Region, fields: &[usize], stride: usize) -> Vec<Vec<f32>>;
+
+    /// The dispatches that leave the fields in the shader's `made`, one after another from element `first`.
+    fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes;
+}
+
+/// An entry of the stage table.
+#[derive(Debug)]
+pub(crate) struct StageType {
+    /// The node type that makes it.
+    pub name: &'static str,
+    /// A module with the bindings that [`Passes`] describes.
+    pub wgsl: &'static str,
+    #[cfg(test)]
+    pub uniform: super::shader::Layout,
+    pub build: fn(Blueprint<'_>) -> Result<Arc<dyn Stage>, Fault>,
+    /// What to do instead, if it cannot serve this use.
+    pub instead: fn(Use) -> Option<&'static str>,
+}
+
+/// The key at fault, and why.
+pub(crate) type Fault = (&'static str, String);
+
+/// What a stage is built from.
+pub(crate) struct Blueprint<'a> {
+    pub settings: Settings<'a>,
+    pub seed: u64,
+    pub space: Space,
+}
+
+/// A use that some stage cannot serve.
+#[derive(Clone, Copy)]
+pub(crate) enum Use<'a> {
+    UnderWarp(&'a str),
+    OnSphere,
+    AsWgsl,
+    AtGpuPoints,
+}
+
+/// How the fused kernel gets a node's value from a stage's fields.
+#[derive(Clone)]
+pub(crate) enum Formula {
+    Field(usize, Bounds),
+}
+
+/// A stage as one plan uses it.
+#[derive(Clone, Debug)]
+pub(crate) struct Staged {
+    pub node: String,
+    pub stage_type: &'static StageType,
+    pub stage: Arc<dyn Stage>,
+    /// Those that the plan reads.
+    pub fields: Vec<usize>,
+}
+
+/// One window's work for a GPU. A stage's shader binds, in order: a dispatch's uniform, `tables`, a scratch buffer, and
+/// `made`.
+#[derive(Default)]
+pub(crate) struct Passes {
+    pub tables: Vec<u32>,
+    pub scratch_words: u64,
+    pub dispatches: Vec<Dispatch>,
+}
+
+pub(crate) struct Dispatch {
+    /// The entry point's place in the shader. Its workgroups are 16 × 4.
+    pub entry: usize,
+    pub size: [u32; 2],
+    /// At most 256 bytes.
+    pub uniform: Vec<u32>,
+}
+
+impl StageType {
+    /// Why it cannot serve this use, and what to do.
+    pub fn refusal(&self, asked: Use<'_>) -> Option<String> {
+        let advice = (self.instead)(asked)?;
+        let passes = "needs a pass over a grid for each level, so it cannot serve";
+        let cause = match asked {
+            Use::UnderWarp(warp) => {
+                format!("is made on a grid, so the warp `{}` cannot push it", crate::spelling::printable(warp))
+            }
+            Use::OnSphere => "has no meaning on a sphere".into(),
+            Use::AsWgsl => format!("{passes} a single WGSL function"),
+            Use::AtGpuPoints => format!("{passes} scattered points on the GPU"),
+        };
+        Some(format!("{} {cause}; {advice}", self.name))
+    }
+}
+
+impl Passes {
+    /// Appends a table, and gives its first word.
+    pub fn table<T: bytemuck::Pod>(&mut self, entries: &[T]) -> u32 {
+        let first = self.tables.len() as u32;
+        self.tables.extend_from_slice(bytemuck::cast_slice(entries));
+        first
+    }
+
+    pub fn dispatch(&mut self, entry: usize, size: [u32; 2], uniform: impl bytemuck::Pod) {
+        self.dispatches.push(Dispatch { entry, size, uniform: bytemuck::cast_slice(&[uniform]).to_vec() });
+    }
+}

@@ -1,0 +1,112 @@
+//! Diamond-square as a stage, and the passes of `diamond_square.wgsl`.
+
+use std::sync::Arc;
+
+use crate::plan::shader::{shader, uniform};
+use crate::plan::stage::{Formula, Passes, Stage, StageType, Use};
+use crate::plan::{DiamondSquare, Region, Tap};
+use crate::{cpu, reference};
+
+pub(super) const TYPE: StageType = StageType {
+    name: "diamond_square",
+    wgsl: concat!(shader!("core/hash"), shader!("stages/diamond_square")),
+    #[cfg(test)]
+    uniform: Level::LAYOUT,
+    build: |from| Ok(Arc::new(DiamondSquare::new(from.settings, from.seed, &from.space))),
+    instead: |asked| match asked {
+        Use::UnderWarp(_) => Some("warp a perlin node instead"),
+        Use::OnSphere => Some("use perlin, or wrap = \"poles\""),
+        Use::AsWgsl => Some("generate a map of it, or put a perlin node in its place"),
+        Use::AtGpuPoints => Some("use a region, or the CPU backend"),
+    },
+};
+
+const ROOT: usize = 0;
+const DIAMOND: usize = 1;
+const SQUARE: usize = 2;
+const RESAMPLE: usize = 3;
+
+uniform! {
+    /// See `diamond_square.wgsl`.
+    Level {
+        size: [u32; 2],
+        first: u32,
+        amplitude: f32,
+        above_first: u32,
+        above_width: u32,
+        columns: u32,
+        rows: u32,
+        corners: [f32; 4],
+        corners_given: u32,
+    } padding: 3
+}
+
+impl Stage for DiamondSquare {
+    fn formula(&self, _: Option<&str>) -> Formula {
+        Formula::Field(0, self.bounds())
+    }
+
+    fn cost(&self) -> f64 {
+        4.0
+    }
+
+    fn density(&self, region: &Region) -> f64 {
+        self.points_per_sample(region)
+    }
+
+    fn cpu_tile_side(&self, region: &Region) -> u32 {
+        ((256.0 / self.points_per_sample(region).max(1.0)) as u32).max(16)
+    }
+
+    fn reference(&self, region: &Region, _: &[usize]) -> Vec<Vec<f64>> {
+        vec![reference::diamond_square::diamond_square(self, &self.pyramid(region))]
+    }
+
+    fn at_points(&self, points: &[[f64; 4]], _: &[usize]) -> Vec<Vec<f64>> {
+        let value =
+            |&[x, y, ..]: &[f64; 4]| reference::diamond_square::diamond_square(self, &self.point_pyramid([x, y]))[0];
+        vec![points.iter().map(value).collect()]
+    }
+
+    fn cpu(&self, level: cpu::Level, region: &Region, _: &[usize], stride: usize) -> Vec<Vec<f32>> {
+        vec![cpu::diamond_square::fill(level, self, &self.pyramid(region), stride)]
+    }
+
+    fn passes(&self, region: &Region, _: &[usize], first: u32) -> Passes {
+        let pyramid = self.pyramid(region);
+        // Levels alternate between two areas of the scratch buffer, since each needs only the one above it.
+        let areas = pyramid.levels.iter().map(|level| level.size().iter().product::<usize>() as u32);
+        let room = [0, 1].map(|parity| areas.clone().skip(parity).step_by(2).max().unwrap_or(0));
+        let mut passes = Passes { scratch_words: (room[0] + room[1]).into(), ..Passes::default() };
+        let mut above = Level::default();
+        for (depth, level) in pyramid.levels.iter().enumerate() {
+            let [left, top] = level.parent_first.map(|at| at as u32);
+            let level = Level {
+                size: level.size().map(|side| side as u32),
+                first: depth as u32 % 2 * room[0],
+                amplitude: level.amplitude as f32,
+                above_first: above.first + top * above.size[0] + left,
+                above_width: above.size[0],
+                columns: passes.table(&level.columns),
+                rows: passes.table(&level.rows),
+                corners: self.corners.unwrap_or_default().map(|corner| corner as f32),
+                corners_given: self.corners.is_some().into(),
+                ..Level::default()
+            };
+            if depth == 0 {
+                passes.dispatch(ROOT, level.size, level);
+            } else {
+                let corners = level.size.map(|side| side.div_ceil(2));
+                passes.dispatch(DIAMOND, corners, level);
+                passes.dispatch(SQUARE, corners, level);
+            }
+            above = level;
+        }
+        let entry = |tap: &Tap| [tap.points[0], tap.points[1], tap.share.to_bits()];
+        let [columns, rows] =
+            pyramid.taps.each_ref().map(|taps| passes.table(&taps.iter().map(entry).collect::<Vec<_>>()));
+        let (size, above_first, above_width) = (region.size(), above.first, above.size[0]);
+        passes.dispatch(RESAMPLE, size, Level { size, first, above_first, above_width, columns, rows, ..above });
+        passes
+    }
+}

@@ -1,0 +1,7 @@
+//! The stage table. Each entry joins a stage's plan, its shader, its twin and its CPU form.
+
+mod diamond_square;
+
+use crate::plan::stage::StageType;
+
+pub(crate) const TYPES: &[StageType] = &[diamond_square::TYPE];
