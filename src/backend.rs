@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::gpu::blocking::{self, Gpu};
 use crate::plan::Plan;
+use crate::plan::stage::Use;
 use crate::recipe::words;
 use crate::reference::Evaluator;
 use crate::terrain::full_point;
@@ -150,6 +151,9 @@ impl Backend {
         let plan = terrain.plan();
         if let Engine::Gpu(gpu) = &self.engine {
             return gpu.fill_points(terrain, points, values);
+        }
+        if !plan.stages.is_empty() && points.iter().any(|point| point.get(2..) != points[0].get(2..)) {
+            terrain.check_use(Use::AtManySlices)?;
         }
         points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).try_for_each(|(points, values)| {
             if let Engine::Cpu(level) = self.engine {

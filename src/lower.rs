@@ -1,8 +1,9 @@
 //! Walking a recipe's graph into a list of steps.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use crate::plan::stage::{Blueprint, Formula, StageType, Staged, Use};
+use crate::plan::stage::{Blueprint, Formula, Stage, StageType, Staged, Use};
 use crate::plan::{Bounds, FractalKeys, Island, Operator, Plan, Space, Step, UNWARPED, seed};
 use crate::recipe::{Settings, Value};
 use crate::{Error, Recipe, Result, Wrap, stages};
@@ -13,14 +14,22 @@ const LARGEST_VALUE: f64 = 1e30;
 /// A generous bound on the relative error of one f32 step.
 const ROUNDING: f64 = 1e-4;
 
+/// The stage of each node that has one, so that plans of one recipe share it, and its caches.
+pub(crate) type Built = HashMap<String, Arc<dyn Stage>>;
+
 impl Plan {
     pub fn new(recipe: &Recipe) -> Result<Self> {
         recipe.validate()?;
+        Self::of_input(recipe, &recipe.output()?.into(), &mut Built::new())
+    }
+
+    /// The plan of one node or number of a valid recipe.
+    pub fn of_input(recipe: &Recipe, input: &Value, built: &mut Built) -> Result<Self> {
         let space = Space { wrap: recipe.wrap(), size: recipe.size() };
         let plan = Self { space, steps: vec![], place_count: 1, stages: vec![], output: 0, bounds: [0.0; 2] };
         let mut lowering =
-            Lowering { recipe, plan, ranges: vec![], done: HashMap::new(), evaluations: 0, warps: vec![] };
-        let output = lowering.node(recipe.output()?, UNWARPED)?;
+            Lowering { recipe, plan, built, ranges: vec![], done: HashMap::new(), evaluations: 0, warps: vec![] };
+        let output = lowering.input(input, UNWARPED)?;
         Ok(Self { output, bounds: lowering.ranges[output].exact, ..lowering.plan })
     }
 }
@@ -35,6 +44,7 @@ struct Range {
 struct Lowering<'a> {
     recipe: &'a Recipe,
     plan: Plan,
+    built: &'a mut Built,
     ranges: Vec<Range>,
     /// The value of each node at each place, so that a node used twice is evaluated once.
     done: HashMap<(String, usize), usize>,
@@ -58,10 +68,16 @@ impl Lowering<'_> {
         let node = self.recipe.node(name).expect("validation has found every node");
         let (type_name, settings) = (node.node_type().name(), self.recipe.settings(node));
         let seed = seed::of_node(self.recipe.seed(), type_name, settings.whole("seed"));
-        let stage_type = stages::TYPES.iter().find(|stage_type| stage_type.name == type_name);
+        let stage_type = stages::TYPES
+            .iter()
+            .find(|stage_type| stage_type.name == type_name || stage_type.map_type == Some(type_name));
         let value = match (type_name, Operator::read(type_name, settings), stage_type) {
             (_, Some((operator, keys)), _) => self.operator(name, operator, keys, settings, place)?,
-            (_, _, Some(stage_type)) => self.stage(name, stage_type, settings, seed, place)?,
+            (_, _, Some(stage_type)) if stage_type.name == type_name => self.stage(name, stage_type, None, place)?,
+            (_, _, Some(stage_type)) => {
+                let (staged, map) = (node.inputs().next().expect("validation requires it"), settings.get("map"));
+                self.stage(staged, stage_type, map.as_ref().and_then(Value::as_text), place)?
+            }
             ("warp", ..) => self.warp(name, settings, seed, place)?,
             ("island", ..) => {
                 let island = Island::new(settings, seed, &self.plan.space);
@@ -102,27 +118,55 @@ impl Lowering<'_> {
         self.input(&settings.get("input").expect("validation requires it"), to)
     }
 
-    fn stage(
-        &mut self,
-        name: &str,
-        stage_type: &'static StageType,
-        settings: Settings<'_>,
-        seed: u64,
-        place: usize,
-    ) -> Result<usize> {
-        let space = self.plan.space;
+    /// The value of a stage's node, or of one of its maps.
+    fn stage(&mut self, name: &str, stage_type: &'static StageType, map: Option<&str>, place: usize) -> Result<usize> {
         let uses = [
             (place != UNWARPED).then(|| Use::UnderWarp(&self.warps[place - 1])),
-            (space.wrap == Wrap::Sphere).then_some(Use::OnSphere),
+            (self.plan.space.wrap == Wrap::Sphere).then_some(Use::OnSphere),
         ];
         if let Some(problem) = uses.into_iter().flatten().find_map(|asked| stage_type.refusal(asked)) {
             return Err(self.fault(name, "type", problem));
         }
-        let stage = (stage_type.build)(Blueprint { settings, seed, space })
-            .map_err(|(key, problem)| self.fault(name, key, problem))?;
-        let Formula::Field(field, bounds) = stage.formula(None);
-        self.plan.stages.push(Staged { node: name.to_owned(), stage_type, stage, fields: vec![field] });
-        Ok(self.source(Step::Field { stage: self.plan.stages.len() - 1, field: 0 }, bounds))
+        let recipe = self.recipe;
+        let settings = recipe.settings(recipe.node(name).expect("validation has found every node"));
+        if !self.built.contains_key(name) {
+            let input = settings.get("input").map(|input| Plan::of_input(recipe, &input, self.built)).transpose()?;
+            let seed = seed::of_node(recipe.seed(), stage_type.name, settings.whole("seed"));
+            let stage = (stage_type.build)(Blueprint { settings, seed, space: self.plan.space, input });
+            self.built.insert(name.to_owned(), stage.map_err(|(key, problem)| self.fault(name, key, problem))?);
+        }
+        let stages = &mut self.plan.stages;
+        let stage = stages.iter().position(|staged| staged.node == name).unwrap_or_else(|| {
+            stages.push(Staged {
+                node: name.to_owned(),
+                stage_type,
+                stage: self.built[name].clone(),
+                fields: Vec::new(),
+            });
+            stages.len() - 1
+        });
+        self.formula(name, settings, stage, self.built[name].formula(map))
+    }
+
+    fn formula(&mut self, name: &str, settings: Settings<'_>, stage: usize, formula: Formula) -> Result<usize> {
+        match formula {
+            Formula::Input => self.input(&settings.get("input").expect("validation requires it"), UNWARPED),
+            Formula::Field(wanted, bounds) => {
+                let fields = &mut self.plan.stages[stage].fields;
+                let field = fields.iter().position(|&field| field == wanted).unwrap_or_else(|| {
+                    fields.push(wanted);
+                    fields.len() - 1
+                });
+                Ok(self.source(Step::Field { stage, field }, bounds))
+            }
+            Formula::Apply(operator, inputs) => {
+                let inputs = inputs
+                    .into_iter()
+                    .map(|input| self.formula(name, settings, stage, input))
+                    .collect::<Result<_>>()?;
+                self.apply(name, operator, inputs)
+            }
+        }
     }
 
     fn operator(

@@ -1,8 +1,8 @@
 //! A checked recipe, ready for any backend.
 
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
-use crate::plan::stage::Use;
+use crate::plan::stage::{Staged, Use};
 use crate::plan::{Plan, check_coordinates};
 use crate::reference::Evaluator;
 use crate::{Recipe, Result, gpu};
@@ -22,6 +22,7 @@ struct Planned {
     recipe: Recipe,
     plan: Plan,
     height_scale: f64,
+    rivers: OnceLock<Option<Terrain>>,
 }
 
 /// Recognises a terrain without keeping it alive.
@@ -30,8 +31,11 @@ pub(crate) struct WeakTerrain(Weak<Planned>);
 impl Terrain {
     /// Checks a recipe as a whole. After this no sample of it can be NaN or infinite.
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        let plan = Plan::new(recipe)?;
-        Ok(Self(Arc::new(Planned { recipe: recipe.clone(), plan, height_scale: recipe.height_scale() })))
+        Ok(Self::planned(recipe.clone(), Plan::new(recipe)?))
+    }
+
+    fn planned(recipe: Recipe, plan: Plan) -> Self {
+        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, rivers: OnceLock::new() }))
     }
 
     /// The built-in recipe of that name, as it stands.
@@ -47,6 +51,25 @@ impl Terrain {
     /// A least and a greatest value that no sample passes by more than rounding, as for a chunk's bounding box.
     pub fn bounds(&self) -> [f64; 2] {
         self.plan().bounds
+    }
+
+    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it is eroded: 1 in water, 0 on dry land
+    /// and at sea. It shares this terrain's caches, and costs little beside it.
+    ///
+    /// ```
+    /// let land = terrane::Terrain::preset("highlands")?;
+    /// assert_eq!(land.rivers().expect("it is eroded").bounds(), [0.0, 1.0]);
+    /// # Ok::<(), terrane::Error>(())
+    /// ```
+    pub fn rivers(&self) -> Option<&Self> {
+        let plan = || {
+            let recipe = self.recipe().with_rivers_as_output()?;
+            let mut built =
+                self.plan().stages.iter().map(|staged| (staged.node.clone(), staged.stage.clone())).collect();
+            let plan = Plan::of_input(&recipe, &recipe.output().ok()?.into(), &mut built).ok()?;
+            Some(Self::planned(recipe, plan))
+        };
+        self.0.rivers.get_or_init(plan).as_ref()
     }
 
     /// The value at a place, on the CPU, for collision and gameplay. Times [`Recipe::height_scale`] it is in world units.
@@ -67,7 +90,7 @@ impl Terrain {
     /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
     ///
     /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
-    /// Diamond-square needs passes of its own, and is refused.
+    /// Diamond-square and erosion need passes of their own, and are refused.
     pub fn wgsl(&self, prefix: &str) -> Result<String> {
         self.check_use(Use::AsWgsl)?;
         gpu::standalone(self.plan(), prefix)
@@ -83,7 +106,8 @@ impl Terrain {
 
     /// Refuses a use that one of its stages cannot serve.
     pub(crate) fn check_use(&self, asked: Use<'_>) -> Result<()> {
-        self.plan().stages.iter().try_for_each(|staged| match staged.stage_type.refusal(asked) {
+        let concerned = |staged: &&Staged| !matches!(asked, Use::AtManySlices) || staged.stage.follows_slice();
+        self.plan().stages.iter().filter(concerned).try_for_each(|staged| match staged.stage_type.refusal(asked) {
             Some(problem) => Err(self.recipe().fault(&format!("nodes.{}", staged.node), problem)),
             None => Ok(()),
         })

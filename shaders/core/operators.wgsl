@@ -65,3 +65,16 @@ fn op_terrace(at: u32, value: f32) -> f32 {
     let t = saturate((terraces - below - keys.y) * keys.z);
     return (below + t * t * (3.0 - 2.0 * t)) / keys.x;
 }
+
+// Fits an eroded height to its input's coast: land stays land, and rises from the sea at most three times as fast.
+// Numbers: the sea level, the lowest land, the least and greatest height.
+fn op_ashore(at: u32, input: f32, eroded: f32, keep: f32) -> f32 {
+    let keys = floats(at);
+    let land = min(max(min(max(eroded, keys.z), keys.w), min(input, keys.y)), input + 2.0 * (input - keys.x));
+    return select(input, land * (1.0 - keep) + input * keep, (input > keys.x) & (keep < 1.0));
+}
+
+// Numbers: the sea level.
+fn op_on_land(at: u32, input: f32, value: f32) -> f32 {
+    return select(0.0, value, input > floats(at).x);
+}

@@ -2,6 +2,7 @@
 // Colours are sRGB in [0, 1]. Needs palette.wgsl and angle.wgsl. The twin is src/export/views.rs.
 
 const CLIFF = vec3(0.47, 0.43, 0.39);
+const RIVER = vec3(0.2, 0.47, 0.66);
 const SKY_LIGHT = vec3(0.40, 0.44, 0.54);
 
 // -1 at the bottom of the range, 0 at sea level and 1 at the top.
@@ -38,6 +39,11 @@ fn view_color(level: f32, normal: vec3<f32>, sun: vec3<f32>) -> vec3<f32> {
     let sunlight = min(view_hillshade(normal, sun) / max(sun.z, 0.3), 1.5);
     let relief = mix(0.22, 1.0, saturate(level * 100.0));
     return saturate(view_ground(level, normal) * (1.0 + (1.0 - SKY_LIGHT) * (sunlight - 1.0) * relief));
+}
+
+// `wet` is the share of the pixel that is river or lake. A stream narrower than a pixel is drawn a little bolder.
+fn view_with_river(color: vec3<f32>, wet: f32) -> vec3<f32> {
+    return mix(color, RIVER, wet * (2.0 - wet));
 }
 
 // 0 on level ground, 1 on a vertical face.

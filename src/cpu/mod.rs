@@ -4,6 +4,7 @@ mod block;
 mod cellular;
 mod choices;
 pub(crate) mod diamond_square;
+pub(crate) mod erosion;
 mod fractal;
 mod gradient;
 mod lanes;

@@ -41,6 +41,12 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, mask]: [&[Floats<S>];
             let t = saturate((terraces - terraces.floor() - level as f32) * steepness as f32);
             (t * t).mul_add(t.mul_add(-2.0, 3.0), terraces.floor()) / steps as f32
         }),
+        Operator::Ashore { sea, shore, bounds: [low, high] } => each!(|a, b, mask| {
+            let land =
+                b.max(low as f32).min(high as f32).max(a.min(shore as f32)).min((a - sea as f32).mul_add(2.0, a));
+            a.above(sea as f32).select(a.mul_add(mask, land * (-mask + 1.0)), a)
+        }),
+        Operator::OnLand { sea } => each!(|a, b| a.above(sea as f32).select(b, float(simd, 0.0))),
     }
 }
 

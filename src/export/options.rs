@@ -28,7 +28,7 @@ words! {
     Map {
         /// The value itself.
         Height = "height",
-        /// A shaded map of sea, lowland, rock and snow.
+        /// A shaded map of sea, lowland, rock and snow, with the rivers and lakes of eroded land.
         Color = "color",
         /// How squarely the ground faces the sun, from 0 to 1.
         Hillshade = "hillshade",

@@ -40,6 +40,7 @@ impl Sample {
 #[derive(Default)]
 pub(super) struct Scratch {
     heights: Vec<f32>,
+    rivers: Vec<f32>,
     row: Vec<f32>,
 }
 
@@ -61,6 +62,9 @@ pub(super) fn make(
     let made = if job.map == Map::Height { *piece } else { piece.with_rim() };
     scratch.heights.resize(made.sample_count() as usize, 0.0);
     backend.fill_checked(&job.terrain, &made, &mut scratch.heights, false, keep_going)?;
+    let rivers = job.terrain.rivers().filter(|_| job.map == Map::Color);
+    scratch.rivers.resize(rivers.map_or(0, |_| width * height), 0.0);
+    rivers.map_or(Ok(()), |rivers| backend.fill_checked(rivers, piece, &mut scratch.rivers, false, keep_going))?;
 
     let (level, stride, mut saturated) = (Level::new(), made.size()[0] as usize, 0);
     for (index, pixels) in pixels.chunks_exact_mut(row_bytes).enumerate() {
@@ -69,7 +73,8 @@ pub(super) fn make(
             &scratch.heights[y * stride..][..width]
         } else {
             scratch.row.resize(width * job.map.channels(), 0.0);
-            shade(job, slope_scale(job, piece, y), &scratch.heights[y * stride..][..3 * stride], &mut scratch.row);
+            let (heights, rivers) = (&scratch.heights[y * stride..][..3 * stride], scratch.rivers.get(y * width..).unwrap_or(&[]));
+ shade(job, slope_scale(job, piece, y), heights, rivers, &mut scratch.row);
             &scratch.row
         };
         saturated += dispatch!(level, _simd => store(job, values, pixels));
@@ -88,8 +93,8 @@ fn slope_scale(job: &Job, piece: &Region, row: usize) -> [f32; 2] {
     [across / sine.max(1e-6), down]
 }
 
-/// One row of a picture map, from three rows of heights with a rim.
-fn shade(job: &Job, scale: [f32; 2], heights: &[f32], values: &mut [f32]) {
+/// One row of a picture map, from three rows of heights with a rim, and from its rivers if it has any.
+fn shade(job: &Job, scale: [f32; 2], heights: &[f32], rivers: &[f32], values: &mut [f32]) {
     let stride = heights.len() / 3;
     let (above, here, below) = (&heights[1..stride], &heights[stride..2 * stride], &heights[2 * stride + 1..]);
     let normal = |x: usize| views::normal([(here[x + 2] - here[x]) * scale[0], (below[x] - above[x]) * scale[1]]);
@@ -104,6 +109,9 @@ fn shade(job: &Job, scale: [f32; 2], heights: &[f32], values: &mut [f32]) {
         }),
         Map::Color => {
             set(values, |x| views::color(views::level(here[x + 1], job.sea_level as f32, range), normal(x), sun));
+            for (color, &wet) in values.as_chunks_mut().0.iter_mut().zip(rivers) {
+                *color = views::with_river(*color, wet);
+            }
             if job.format == Format::Exr {
                 values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));
             }

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 type Vector = [f32; 3];
 
 const CLIFF: Vector = [0.47, 0.43, 0.39];
+const RIVER: Vector = [0.2, 0.47, 0.66];
 const SKY_LIGHT: Vector = [0.40, 0.44, 0.54];
 
 /// The stops of `palette.wgsl`: a level, then red, green and blue.
@@ -55,6 +56,11 @@ pub fn color(level: f32, normal: Vector, sun: Vector) -> Vector {
     let sunlight = (hillshade(normal, sun) / sun[2].max(0.3)).min(1.5);
     let (relief, ground) = (mix(0.22, 1.0, saturate(level * 100.0)), ground(level, normal));
     [0, 1, 2].map(|channel| saturate(ground[channel] * (1.0 + (1.0 - SKY_LIGHT[channel]) * (sunlight - 1.0) * relief)))
+}
+
+#[inline(always)]
+pub fn with_river(color: Vector, wet: f32) -> Vector {
+    [0, 1, 2].map(|channel| mix(color[channel], RIVER[channel], wet * (2.0 - wet)))
 }
 
 #[inline(always)]

@@ -192,5 +192,7 @@ fn operator_name(operator: &Operator) -> &'static str {
         Operator::Power { .. } => "power",
         Operator::Curve(_) => "curve",
         Operator::Terrace { .. } => "terrace",
+        Operator::Ashore { .. } => "ashore",
+        Operator::OnLand { .. } => "on_land",
     }
 }

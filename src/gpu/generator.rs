@@ -110,7 +110,7 @@ impl Generator {
         self.record_region(encoder, terrain, region, heights.into(), Some(normals.into()))
     }
 
-    /// Records the values at points of one to four coordinates, one `f32` each. Diamond-square needs a grid, and is refused.
+    /// Records the values at points of one to four coordinates, one `f32` each. Diamond-square and erosion need a grid, and are refused.
     pub fn record_points<'a, const N: usize>(
         &self,
         encoder: &mut CommandEncoder,

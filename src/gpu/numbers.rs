@@ -66,6 +66,8 @@ impl Numbers {
             Operator::Clamp { min, max } => self.rows.push(floats([min, max])),
             Operator::Power { exponent } => self.rows.push(floats([exponent])),
             Operator::Terrace { steps, level, steepness } => self.rows.push(floats([steps, level, steepness])),
+            Operator::Ashore { sea, shore, bounds: [low, high] } => self.rows.push(floats([sea, shore, low, high])),
+            Operator::OnLand { sea } => self.rows.push(floats([sea])),
             Operator::Curve(ref segments) => {
                 for segment in segments {
                     let [start, inverse_width, ..] = floats([segment.start, segment.inverse_width]);

@@ -26,7 +26,11 @@ fn every_module() -> Vec<String> {
     modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
     for node_type in NodeType::all() {
         let mut recipe = Recipe::new().with_node("node", Node::new(node_type));
-        for key in ["input=1", "inputs=1,2", "a=0", "b=1", "mask=0.5"] {
+        let mut input = "input=1";
+        if node_type.name() == "erosion_map" {
+            (recipe, input) = (recipe.with_node("land", crate::nodes::Erode::new().input(1.0)), "input=land");
+        }
+        for key in [input, "inputs=1,2", "a=0", "b=1", "mask=0.5"] {
             recipe.assign(&format!("node.{key}")).ok();
         }
         modules.push(kernel(&recipe, None));
@@ -61,15 +65,19 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
 
 #[test]
 fn every_uniform_has_the_layout_that_naga_gives_it() {
-    let known: Vec<_> =
-        stages::TYPES.iter().map(|stage| stage.uniform).chain([Tile::LAYOUT, Delivery::LAYOUT]).collect();
+    let known: Vec<_> = stages::TYPES
+        .iter()
+        .flat_map(|stage| stage.uniforms)
+        .copied()
+        .chain([Tile::LAYOUT, Delivery::LAYOUT])
+        .collect();
     let mut seen = vec![false; known.len()];
     for wgsl in every_module() {
         let (module, _) = validate(&wgsl).unwrap();
-        for (_, variable) in
-            module.global_variables.iter().filter(|(_, variable)| variable.space == naga::AddressSpace::Uniform)
-        {
-            let declared = &module.types[variable.ty];
+        let uniforms =
+            module.global_variables.iter().filter(|(_, variable)| variable.space == naga::AddressSpace::Uniform);
+        let mut unchecked: Vec<_> = uniforms.map(|(_, variable)| &module.types[variable.ty]).collect();
+        while let Some(declared) = unchecked.pop() {
             match &declared.inner {
                 naga::TypeInner::Array { stride, .. } => assert_eq!(*stride as usize, size_of::<super::numbers::Row>()),
                 naga::TypeInner::Struct { members, span } => {
@@ -83,6 +91,8 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
                         .collect();
                     assert_eq!((&offsets[..], *span as usize), (known[index].2, known[index].1));
                     seen[index] = true;
+                    let types = members.iter().map(|member| &module.types[member.ty]);
+                    unchecked.extend(types.filter(|member| matches!(member.inner, naga::TypeInner::Struct { .. })));
                 }
                 other => panic!("a uniform of an unchecked kind: {other:?}"),
             }

@@ -203,6 +203,6 @@ impl DiamondSquare {
 
     /// The root's corners and the first subdivision share the full amplitude.
     fn level_amplitude(&self, depth: u32) -> f64 {
-        self.amplitude * (-self.hurst * f64::from(depth.saturating_sub(1))).exp2()
+        self.amplitude * libm::exp2(-self.hurst * f64::from(depth.saturating_sub(1)))
     }
 }

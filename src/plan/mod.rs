@@ -1,9 +1,11 @@
 //! From a recipe and a region to the numbers that every backend shares.
 
 mod diamond_square;
+pub(crate) mod erosion;
 mod fractal;
 mod island;
 mod operator;
+pub(crate) mod patch;
 mod region;
 pub(crate) mod seed;
 pub(crate) mod shader;

@@ -35,6 +35,17 @@ pub(crate) enum Operator {
         level: f64,
         steepness: f64,
     },
+    /// Of an input, its eroded height and the share of the input to keep: the input at sea, and on land a height within
+    /// `bounds` that is no lower than `shore`, and meets the input at the coast.
+    Ashore {
+        sea: f64,
+        shore: f64,
+        bounds: Bounds,
+    },
+    /// The second input where the first is above the sea, else 0.
+    OnLand {
+        sea: f64,
+    },
 }
 
 /// One piece of a curve: a cubic in `t = (v − start) · inverse_width`, lowest power first.
@@ -93,11 +104,19 @@ impl Operator {
             Self::Remap { from, gain, to } => hull(a.map(|value| (value - from) * gain + to)),
             Self::Clamp { min, max } => a.map(|value| value.clamp(min, max)),
             Self::Abs => [a[0].max(-a[1]).max(0.0), a[1].max(-a[0])],
-            Self::Power { exponent } => a.map(|value| value.abs().powf(exponent).copysign(value)),
+            Self::Power { exponent } => a.map(|value| libm::pow(value.abs(), exponent).copysign(value)),
             Self::Curve(ref segments) => {
                 hull(segments.iter().flat_map(|segment| [segment.cubic[0], segment.cubic.iter().sum()]))
             }
             Self::Terrace { steps, .. } => [(a[0] * steps).floor() / steps, (a[1] * steps).ceil() / steps],
+            Self::Ashore { sea, bounds, .. } => {
+                if a[1] > sea {
+                    [a[0].min(bounds[0]), a[1]]
+                } else {
+                    a
+                }
+            }
+            Self::OnLand { .. } => hull([0.0, b[0], b[1]]),
         }
     }
 

@@ -1,5 +1,6 @@
 //! A grid of sample places.
 
+use super::patch::Rect;
 use crate::spelling::number;
 use crate::{Error, Recipe, Result};
 
@@ -18,14 +19,15 @@ pub struct Region {
     pub(super) anchor: [f64; 2],
     /// Samples from the anchor to this window's first one.
     pub(super) offset: [i64; 2],
-    step: f64,
+    /// Along x and y. They differ only for the cells of a stage.
+    pub(super) steps: [f64; 2],
     slice: [f64; 2],
 }
 
 impl Region {
     /// `size` samples across and down, one world unit apart, from the origin.
     pub fn new(size: [u32; 2]) -> Self {
-        Self { size, anchor: [0.0; 2], offset: [0; 2], step: 1.0, slice: [0.0; 2] }
+        Self { size, anchor: [0.0; 2], offset: [0; 2], steps: [1.0; 2], slice: [0.0; 2] }
     }
 
     /// A recipe's whole world, `width` samples across.
@@ -44,7 +46,7 @@ impl Region {
     /// Sets the distance between samples, in world units.
     #[must_use]
     pub fn with_step(self, step: f64) -> Self {
-        Self { step, ..self.with_origin(self.origin()) }
+        Self { steps: [step; 2], ..self.with_origin(self.origin()) }
     }
 
     /// Adds these to the `z` and `w` keys of every node, which animates a map with no change to its recipe.
@@ -66,12 +68,12 @@ impl Region {
 
     /// The place of sample (0, 0), in world units.
     pub fn origin(&self) -> [f64; 2] {
-        [0, 1].map(|axis| self.anchor[axis] + self.offset[axis] as f64 * self.step)
+        [0, 1].map(|axis| self.anchor[axis] + self.offset[axis] as f64 * self.steps[axis])
     }
 
     /// The distance between samples, in world units.
     pub fn step(&self) -> f64 {
-        self.step
+        self.steps[0]
     }
 
     /// What is added to every node's `z` and `w`.
@@ -86,8 +88,8 @@ impl Region {
 
     /// Checks the size, step and place against the limits. Every call that takes a region does so too.
     pub fn check(&self) -> Result<()> {
-        if !(FINEST_STEP..=FARTHEST).contains(&self.step) {
-            let problem = format!("{} is out of range; it must be from {FINEST_STEP:e} to 1e12", number(self.step));
+        if !(FINEST_STEP..=FARTHEST).contains(&self.step()) {
+            let problem = format!("{} is out of range; it must be from {FINEST_STEP:e} to 1e12", number(self.step()));
             return Err(Error::argument("step", problem));
         }
         let [width, height] = self.size;
@@ -97,8 +99,17 @@ impl Region {
         }
         let origin = self.origin();
         check_coordinates("origin", &origin)?;
-        check_coordinates("far corner", &[0, 1].map(|axis| origin[axis] + f64::from(self.size[axis] - 1) * self.step))?;
+        check_coordinates(
+            "far corner",
+            &[0, 1].map(|axis| origin[axis] + f64::from(self.size[axis] - 1) * self.step()),
+        )?;
         check_coordinates("slice", &self.slice)
+    }
+
+    /// The centres of some cells of a lattice whose first corner is the origin. It need not pass [`Self::check`].
+    pub(crate) fn of_centres(cells: Rect, sides: [f64; 2]) -> Self {
+        let size = cells.size.map(|side| side as u32);
+        Self { size, anchor: sides.map(|side| side / 2.0), offset: cells.first, steps: sides, slice: [0.0; 2] }
     }
 
     /// The same grid with one more sample on every side.
@@ -120,8 +131,8 @@ impl Region {
 
     /// Whole steps from 0 to the anchor, when the step is a power of two and the anchor is on its grid; else 0.
     pub(super) fn anchor_steps(&self, axis: usize) -> i128 {
-        let power_of_two = self.step.to_bits() << 12 == 0;
-        let steps = self.anchor[axis] / self.step;
+        let power_of_two = self.steps[axis].to_bits() << 12 == 0;
+        let steps = self.anchor[axis] / self.steps[axis];
         if power_of_two && steps.fract() == 0.0 { steps as i128 } else { 0 }
     }
 

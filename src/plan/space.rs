@@ -100,7 +100,7 @@ pub(crate) struct Ruler {
 
 impl Ruler {
     pub fn new(region: &Region, axis: usize, circle: f64) -> Self {
-        let step = turns(region.step(), circle);
+        let step = turns(region.steps[axis], circle);
         let steps = region.anchor_steps(axis);
         let rest = if steps == 0 { turns(region.anchor[axis], circle) } else { 0 };
         let whole = step.wrapping_mul((steps + i128::from(region.offset[axis])) as u128);

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Bounds, Region, Space};
+use super::{Bounds, Operator, Plan, Region, Space};
 use crate::recipe::Settings;
 
 /// A node's stage, with its numbers. It makes *fields*, which it numbers itself; each method that takes `fields` gives
@@ -14,6 +14,16 @@ pub(crate) trait Stage: Debug + Send + Sync {
 
     /// Roughly the work of one sample, in the units of `Plan::cost`.
     fn cost(&self) -> f64;
+
+    /// How many stages in a row, this one among them, read their input far beyond the window.
+    fn chain(&self) -> usize {
+        0
+    }
+
+    /// Whether its fields change with a region's `z` and `w`.
+    fn follows_slice(&self) -> bool {
+        false
+    }
 
     /// The side of the square of working values that one sample of `region` takes.
     fn density(&self, region: &Region) -> f64;
@@ -39,10 +49,12 @@ pub(crate) trait Stage: Debug + Send + Sync {
 pub(crate) struct StageType {
     /// The node type that makes it.
     pub name: &'static str,
+    /// The node type that gives its other maps: one whose `input` names its node, and whose `map` names the map.
+    pub map_type: Option<&'static str>,
     /// A module with the bindings that [`Passes`] describes.
     pub wgsl: &'static str,
     #[cfg(test)]
-    pub uniform: super::shader::Layout,
+    pub uniforms: &'static [super::shader::Layout],
     pub build: fn(Blueprint<'_>) -> Result<Arc<dyn Stage>, Fault>,
     /// What to do instead, if it cannot serve this use.
     pub instead: fn(Use) -> Option<&'static str>,
@@ -56,6 +68,8 @@ pub(crate) struct Blueprint<'a> {
     pub settings: Settings<'a>,
     pub seed: u64,
     pub space: Space,
+    /// Of its `input` key alone, if it has one.
+    pub input: Option<Plan>,
 }
 
 /// A use that some stage cannot serve.
@@ -65,12 +79,17 @@ pub(crate) enum Use<'a> {
     OnSphere,
     AsWgsl,
     AtGpuPoints,
+    /// At points that differ in `z` or `w`, when it [follows the slice](Stage::follows_slice).
+    AtManySlices,
 }
 
 /// How the fused kernel gets a node's value from a stage's fields.
 #[derive(Clone)]
 pub(crate) enum Formula {
+    /// The node's `input`.
+    Input,
     Field(usize, Bounds),
+    Apply(Operator, Vec<Formula>),
 }
 
 /// A stage as one plan uses it.
@@ -112,6 +131,7 @@ impl StageType {
             Use::OnSphere => "has no meaning on a sphere".into(),
             Use::AsWgsl => format!("{passes} a single WGSL function"),
             Use::AtGpuPoints => format!("{passes} scattered points on the GPU"),
+            Use::AtManySlices => "starts afresh for each z, so it cannot serve points that differ in it".into(),
         };
         Some(format!("{} {cause}; {advice}", self.name))
     }

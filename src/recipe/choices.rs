@@ -120,6 +120,19 @@ choices! {
         /// Simplex noise.
         Simplex = "simplex",
     }
+    /// What an `erosion_map` node shows.
+    ErosionMask {
+        /// How much land drains through each place, from 0 on ridges to 1 in large rivers.
+        Flow = "flow",
+        /// 1 in rivers and lakes.
+        River = "river",
+        /// 0 on bare rock, and near 1 on valley floors and fans.
+        Sediment = "sediment",
+        /// How far the ground lies below the input, from 0 to 1.
+        Wear = "wear",
+        /// The height of the water's surface, and of the ground where it is dry.
+        Water = "water",
+    }
     /// How a curve runs between its points.
     Interpolation {
         /// A cubic that never overshoots.

@@ -8,6 +8,7 @@ mod parameter;
 mod parameters;
 mod presets;
 mod read;
+mod rivers;
 mod validate;
 mod value;
 mod write;
@@ -92,13 +93,13 @@ impl Recipe {
         self.with_world("wrap", wrap.into())
     }
 
-    /// Sets how many world units a value of 1 rises, for normals and shading.
+    /// Sets how many world units a value of 1 rises, for normals, shading and erosion.
     #[must_use]
     pub fn with_height_scale(self, height_scale: f64) -> Self {
         self.with_world("height_scale", height_scale.into())
     }
 
-    /// Sets the value up to which colour maps show water.
+    /// Sets the value up to which colour maps show water, and down to which erosion cuts.
     #[must_use]
     pub fn with_sea_level(self, sea_level: f64) -> Self {
         self.with_world("sea_level", sea_level.into())
@@ -143,7 +144,7 @@ impl Recipe {
         self.world_settings().number("height_scale")
     }
 
-    /// The value up to which colour maps show water.
+    /// The value up to which colour maps show water, and down to which erosion cuts.
     pub fn sea_level(&self) -> f64 {
         self.world_settings().number("sea_level")
     }

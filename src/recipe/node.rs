@@ -126,6 +126,10 @@ pub(crate) struct Settings<'a> {
 }
 
 impl Settings<'_> {
+    pub fn recipe(&self) -> &Recipe {
+        self.recipe
+    }
+
     pub fn get(&self, key: &str) -> Option<Value> {
         let parameter = self.parameters.iter().find(|parameter| parameter.name == key)?;
         self.keys.get(key).cloned().or_else(|| match parameter.fallback {

@@ -16,7 +16,7 @@
 //!
 //! Builders take any value of the right type; [`Terrain::new`](crate::Terrain::new) checks the ranges.
 
-pub use super::choices::{Basis, Edges, Fade, Feature, Fractal, Gradients, Interpolation};
+pub use super::choices::{Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, Interpolation};
 use super::node::{Lattice, Node, NodeType};
 use super::parameters as key;
 pub use super::value::Input;
@@ -209,6 +209,19 @@ node_table! {
         scale: f64 = WARP_SCALE,
         octaves: u32 = WARP_OCTAVES,
         seed: u64 = SEED,
+    }
+    Erode = "erode", "Its input as water would have carved it: branching valleys, sharp ridges, rivers and lakes.", None, {
+        input: Input as from = LAND,
+        scale: f64 = VALLEY_SCALE,
+        detail: f64 = DETAIL,
+        strength: f64 = EROSION_STRENGTH,
+        talus: f64 = TALUS,
+        sediment: f64 = SEDIMENT,
+        seed: u64 = SEED,
+    }
+    ErosionMap = "erosion_map", "What an erode node's water has done, as a mask in [0, 1] or as the water's height.", None, {
+        input: Input as from = ERODED,
+        map: ErosionMask = MASK_KIND,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The parameter table: every key of every node and of the world, declared once.
 
-use super::choices::{Basis, Edges, Fade, Feature, Fractal, Gradients, Interpolation, Wrap};
+use super::choices::{Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, Interpolation, Wrap};
 use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
 use super::{Keys, Recipe, Value};
 
@@ -56,9 +56,9 @@ pub(super) const WORLD: &[Parameter] = &[
         "height_scale",
         Kind::Number(limits([1e-6, LARGEST], [1.0, 1024.0])),
         Fallback::Derived("an eighth of the shorter side", |recipe, _| Some((shorter_side(recipe) / 8.0).into())),
-        "World units that a value of 1 rises. It steers shading, slopes and normals, never the values.",
+        "World units that a value of 1 rises. It steers shading, slopes, normals and erosion.",
     ),
-    number("sea_level", HEIGHT, 0.0, "The value up to which colour maps and the preview show water."),
+    number("sea_level", HEIGHT, 0.0, "The value up to which maps show water, and down to which erosion cuts."),
 ];
 
 pub(super) const SEED: Parameter =
@@ -170,6 +170,46 @@ pub(super) const STRENGTH: Parameter = number(
 );
 pub(super) const WARP_SCALE: Parameter = number("scale", LENGTH, 256.0, "Size of the swirls, in world units a cell.");
 pub(super) const WARP_OCTAVES: Parameter = whole("octaves", OCTAVE_COUNT, 3.0, "Layers of ever finer swirls.");
+
+pub(super) const LAND: Parameter =
+    input("input", "The land to carve. It reads the world's height_scale and sea_level.");
+pub(super) const VALLEY_SCALE: Parameter = key(
+    "scale",
+    Kind::Number(limits(LENGTH.valid, [8.0, 256.0])),
+    Fallback::Derived("1/32 of the world's shorter side", |recipe, _| Some(default_valley_scale(recipe).into())),
+    "Spacing of the largest valleys, in world units.",
+);
+pub(super) const DETAIL: Parameter = key(
+    "detail",
+    Kind::Number(limits([LENGTH.valid[0] / 16.0, LENGTH.valid[1]], [0.125, 8.0])),
+    Fallback::Derived("1/16 of scale", default_detail),
+    "Spacing of the smallest gullies, in world units. It is rounded to scale over a power of two.",
+);
+pub(super) const EROSION_STRENGTH: Parameter =
+    number("strength", between(0.0, 1.0), 0.5, "How deeply the valleys are cut. 0 is the input itself.");
+pub(super) const TALUS: Parameter = number(
+    "talus",
+    limits([1.0, 89.0], [20.0, 80.0]),
+    60.0,
+    "The steepest slope, in degrees. Only the hardest rock stands so steep.",
+);
+pub(super) const SEDIMENT: Parameter =
+    number("sediment", between(0.0, 1.0), 0.5, "0 leaves bare rock; more gives wider valley floors and fans.");
+pub(super) const ERODED: Parameter = input("input", "An erode node.");
+pub(super) const MASK_KIND: Parameter = choice(
+    "map",
+    ErosionMask::WORDS,
+    "The streams; open rivers and lakes; deposits; the depth cut away; or the height of the water's surface.",
+);
+
+fn default_valley_scale(recipe: &Recipe) -> f64 {
+    (shorter_side(recipe) / 32.0).clamp(LENGTH.valid[0], LENGTH.valid[1])
+}
+
+fn default_detail(recipe: &Recipe, keys: &Keys) -> Option<Value> {
+    let scale = keys.get("scale").and_then(Value::as_number);
+    Some((scale.unwrap_or_else(|| default_valley_scale(recipe)) / 16.0).into())
+}
 
 fn shorter_side(recipe: &Recipe) -> f64 {
     let [width, height] = recipe.size();

@@ -29,6 +29,10 @@ impl Preset {
             "archipelago",
             "world",
             "planet",
+            "highlands",
+            "alps",
+            "badlands",
+            "continents",
             "plasma",
             "clouds"
         ]

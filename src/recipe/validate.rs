@@ -10,6 +10,8 @@ use crate::spelling::{self, number, printable};
 
 const MOST_NODES: usize = 256;
 const LONGEST_NAME: usize = 128;
+/// Of an erosion's `scale` to its `detail`.
+const GREATEST_RATIO: f64 = 4096.0;
 
 /// The key at fault, and why.
 type Fault = (&'static str, String);
@@ -59,6 +61,8 @@ impl Recipe {
         }
         match node.node_type().name {
             "diamond_square" => self.check_diamond_square(settings),
+            "erode" => check_detail(settings),
+            "erosion_map" => self.check_eroded(node),
             "island" => check_order(settings, "min_radius", "max_radius"),
             "clamp" => check_order(settings, "min", "max"),
             "remap" => match settings.numbers("from") {
@@ -119,6 +123,20 @@ impl Recipe {
         ))
     }
 
+    fn check_eroded(&self, map: &Node) -> std::result::Result<(), Fault> {
+        let found =
+            match map.inputs().next().map(|name| (name, self.node(name).map_or("", |node| node.node_type().name))) {
+                Some((_, "erode")) => return Ok(()),
+                Some((name, other)) => format!("`{}` is of type {other}", printable(name)),
+                None => "this is a number".into(),
+            };
+        let advice = match self.nodes().find(|(_, node)| node.node_type().name == "erode") {
+            Some((name, _)) => format!("name one, such as `{}`", printable(name)),
+            None => "add one, and name it here".into(),
+        };
+        Err(("input", format!("erosion_map reads an erode node, and {found}; {advice}")))
+    }
+
     fn check_cycles<'a>(
         &'a self,
         name: &'a str,
@@ -153,6 +171,24 @@ fn check_keys(settings: Settings<'_>) -> std::result::Result<(), Fault> {
             }
             (None, _) => {}
         }
+    }
+    Ok(())
+}
+
+fn check_detail(settings: Settings<'_>) -> std::result::Result<(), Fault> {
+    let (scale, detail) = (settings.number("scale"), settings.number("detail"));
+    check_order(settings, "detail", "scale").map_err(|(key, problem)| {
+        (key, format!("{problem}; make it smaller than that, or leave it out for {}", number(scale / 16.0)))
+    })?;
+    if scale > GREATEST_RATIO * detail {
+        let (ratio, least) = (number((scale / detail).ceil()), number(scale / GREATEST_RATIO));
+        return Err((
+            "detail",
+            format!(
+                "scale is {ratio} times {}, and the limit is {GREATEST_RATIO} times; use {least} or more",
+                number(detail)
+            ),
+        ));
     }
     Ok(())
 }

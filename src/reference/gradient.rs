@@ -20,10 +20,21 @@ pub const fn direction(bits: u32) -> [f64; 2] {
     [with_sign(x, bits), with_sign(y, bits << 1)]
 }
 
+/// Looking them up spares a branch that no CPU can foresee.
+static DIRECTIONS: [[f64; 2]; 16] = {
+    let (mut all, mut index) = ([[0.0; 2]; 16], 0);
+    while index < 16 {
+        all[index] = direction((index as u32) << 28);
+        index += 1;
+    }
+    all
+};
+
+#[inline(always)]
 pub fn gradient(style: &Style, corner: Corner) -> [f64; 4] {
     let flip = if style.odd { SIGN_BIT } else { SIGN_BIT >> 1 };
     let bits = if corner.mirrored { corner.hash ^ flip } else { corner.hash };
-    let ([x, y], [z, w]) = (direction(bits), direction(bits << 4));
+    let ([x, y], [z, w]) = (DIRECTIONS[bits as usize >> 28], DIRECTIONS[bits as usize >> 24 & 15]);
     match (style.gradients, style.dimensions) {
         (Gradients::Axes, dimensions) => {
             let chosen = (((bits << 2 >> 16) * dimensions) >> 16) as usize;
@@ -39,6 +50,7 @@ pub fn gradient(style: &Style, corner: Corner) -> [f64; 4] {
     }
 }
 
+#[inline(always)]
 pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     (0..N).map(|axis| a[axis] * b[axis]).sum()
 }

@@ -14,7 +14,7 @@ fn cone(island: &Island, [x, y]: [f64; 2], distance: f64) -> f64 {
     if distance * inverse_max >= 1.0 {
         return 0.0;
     }
-    let u = 0.5 + 0.5 * fractal(&island.shore, [ticks_of_turns(y.atan2(x) / TAU), 0, 0, 0]);
+    let u = 0.5 + 0.5 * fractal(&island.shore, [ticks_of_turns(libm::atan2(y, x) / TAU), 0, 0, 0]);
     1.0 - (distance * ((1.0 - u) * inverse_min + u * inverse_max)).clamp(0.0, 1.0)
 }
 

@@ -27,39 +27,62 @@ pub struct Corner {
 
 impl Axis {
     /// The position within the cell, in [0, 1).
+    #[inline(always)]
     pub fn within(&self) -> f64 {
         f64::from(self.fraction) / (1u64 << 32) as f64
     }
 
+    #[inline(always)]
     pub fn cell_after(&self, steps: i32) -> u32 {
-        match self.period {
-            0 => self.cell.wrapping_add_signed(steps),
-            period => (self.cell as i32 + steps).rem_euclid(period as i32) as u32,
-        }
+        let cell = self.cell.wrapping_add_signed(steps);
+        if self.period == 0 || cell < self.period { cell } else { (cell as i32).rem_euclid(self.period as i32) as u32 }
     }
 }
 
+/// Runs `$body` with `$style` as it is, but apart for 2D, where the compiler can then drop the other axes. Erosion reads
+/// its input with the reference, so that is worth having.
+macro_rules! by_dimensions {
+    ($style:ident => $body:expr) => {
+        if $style.dimensions == 2 {
+            let $style = &Style { dimensions: 2, ..*$style };
+            $body
+        } else {
+            $body
+        }
+    };
+}
+pub(super) use by_dimensions;
+
+#[inline(always)]
 pub fn find_site(style: &Style, octave: &Octave, position: Position) -> Site {
-    std::array::from_fn(|axis| {
+    let mut site = Site::default();
+    for (axis, along) in site.iter_mut().enumerate() {
         let (cells, seed, wraps) = (octave.cells[axis], octave.seeds[axis], style.wraps(axis));
         if axis >= style.dimensions as usize {
-            return Axis { seed, ..Axis::default() };
+            along.seed = seed;
+            continue;
         }
         let shift = if style.shifts(axis) { seed.into() } else { 0 };
         let phase = phase(position[axis], cells, !wraps).wrapping_add(shift);
         let period = if wraps { cells.count() as u32 } else { 0 };
-        Axis { cell: (phase >> 32) as u32, fraction: phase as u32, period, seed }
-    })
+        *along = Axis { cell: (phase >> 32) as u32, fraction: phase as u32, period, seed };
+    }
+    site
 }
 
 /// The corner `steps` from the site's cell.
+#[inline(always)]
 pub fn corner_at(style: &Style, site: &Site, steps: [i32; 4]) -> Corner {
     point_at(style, site, steps, None)
 }
 
 /// The corner `steps` from the site's cell or, given a salt for its hash, the centre of the cell beyond that corner.
+#[inline(always)]
 pub fn point_at(style: &Style, site: &Site, steps: [i32; 4], centres_salt: Option<u32>) -> Corner {
-    let mut cells: [u32; 4] = std::array::from_fn(|axis| site[axis].cell_after(steps[axis]));
+    let mut cells = [0; 4];
+    for axis in 0..style.dimensions.max(2) as usize {
+        cells[axis] = site[axis].cell_after(steps[axis]);
+    }
     let mut mirrored = false;
     if style.wrap == Wrap::Poles {
         // In half cells, the north pole is at 0 and the south pole at `period`.

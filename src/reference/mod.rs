@@ -2,6 +2,7 @@
 
 pub(crate) mod cellular;
 pub(crate) mod diamond_square;
+pub(crate) mod erosion;
 mod fade;
 pub(crate) mod fixed;
 pub(crate) mod fractal;

@@ -17,7 +17,7 @@ pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
         Operator::Remap { from, gain, to } => (a - from) * gain + to,
         Operator::Clamp { min, max } => a.clamp(min, max),
         Operator::Abs => a.abs(),
-        Operator::Power { exponent } => a.abs().powf(exponent).copysign(a),
+        Operator::Power { exponent } => libm::pow(a.abs(), exponent).copysign(a),
         Operator::Curve(ref segments) => {
             let Segment { start, inverse_width, cubic } =
                 segments.iter().rfind(|segment| a >= segment.start).unwrap_or(&segments[0]);
@@ -28,6 +28,18 @@ pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
             let below = (a * steps).floor();
             let t = ((a * steps - below - level) * steepness).clamp(0.0, 1.0);
             (below + t * t * (3.0 - 2.0 * t)) / steps
+        }
+        Operator::Ashore { sea, shore, bounds: [low, high] } if a > sea => {
+            let land = b.max(low).min(high).max(a.min(shore)).min(a + 2.0 * (a - sea));
+            land * (1.0 - mask) + a * mask
+        }
+        Operator::Ashore { .. } => a,
+        Operator::OnLand { sea } => {
+            if a > sea {
+                b
+            } else {
+                0.0
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ pub fn noise(Fractal { style, .. }: &Fractal, site: &Site) -> f64 {
 
 fn simplex_point(style: &Style, offset: [f64; 4], corner: impl Fn() -> Corner) -> f64 {
     let falloff = 0.75 - dot(offset, offset);
-    if falloff > 0.0 { falloff.powi(4) * dot(gradient(style, corner()), offset) } else { 0.0 }
+    if falloff > 0.0 { (falloff * falloff) * (falloff * falloff) * dot(gradient(style, corner()), offset) } else { 0.0 }
 }
 
 fn triangular_noise(style: &Style, site: &Site) -> f64 {

@@ -9,15 +9,17 @@ use crate::{cpu, reference};
 
 pub(super) const TYPE: StageType = StageType {
     name: "diamond_square",
+    map_type: None,
     wgsl: concat!(shader!("core/hash"), shader!("stages/diamond_square")),
     #[cfg(test)]
-    uniform: Level::LAYOUT,
+    uniforms: &[Level::LAYOUT],
     build: |from| Ok(Arc::new(DiamondSquare::new(from.settings, from.seed, &from.space))),
     instead: |asked| match asked {
         Use::UnderWarp(_) => Some("warp a perlin node instead"),
         Use::OnSphere => Some("use perlin, or wrap = \"poles\""),
         Use::AsWgsl => Some("generate a map of it, or put a perlin node in its place"),
         Use::AtGpuPoints => Some("use a region, or the CPU backend"),
+        Use::AtManySlices => None,
     },
 };
 

@@ -1,0 +1,70 @@
+// How steep the land stands: the stream-power law, in integers so that every device makes the same choices.
+// Logarithms are to base 2 with 16 bits below the point, and runs are in 256ths of the level's cell.
+
+struct Law {
+    // Levels below the trunk.
+    @align(16) depth: i32,
+    // The logarithm of the run over which a stream that drains one trunk cell would climb to the ceiling.
+    resistance: i32,
+    // The logarithm of the steepest rise over a run of 1.
+    talus: i32,
+    least_rise: i32,
+    sea: i32,
+    // Out of 256: how much of a bulge the softest ground loses in one settle.
+    creep: i32,
+}
+
+// Logarithms, for a run of 1: the share of the way to the ceiling that is climbed, and the greatest rise.
+struct Steepness {
+    share: i32,
+    talus: i32,
+}
+
+const ONE = 1 << 16u;
+// The logarithm of 0.15 trunk cells. Below this area, slopes hardly grow steeper.
+const HILLSIDE = -179000;
+
+// What a logarithm gains on a straight line between two powers of two.
+fn bow(logarithm: i32) -> i32 {
+    let part = (logarithm & 0xffff) >> 1u;
+    return (((part * (32768 - part)) >> 14u) * 11) >> 5u;
+}
+
+// Within 0.01, and 0 for numbers below 1. The float conversion is exact, so no device rounds it its own way.
+fn logarithm(number: i32) -> i32 {
+    let exact = select(number & ~127, max(number, 1), number < (1 << 24u));
+    let rough = i32(bitcast<u32>(f32(exact)) >> 7u) - 127 * ONE;
+    return rough + bow(rough);
+}
+
+// The inverse, from 0 to below 2^30.
+fn power(exponent: i32) -> i32 {
+    let held = clamp(exponent, -ONE, 30 * ONE - 1);
+    return ((ONE + (held & 0xffff) - bow(held)) << 14u) >> u32(30 - (held >> 16u));
+}
+
+fn log_length(span: vec2<i32>) -> i32 {
+    return logarithm(span.x * span.x + span.y * span.y) >> 1u;
+}
+
+// `share` is from 0 to 256.
+fn part_of(height: i32, share: i32) -> i32 {
+    return (height >> 8u) * share + (((height & 255) * share) >> 8u);
+}
+
+// Slope goes as area^-0.45 in valleys and area^-0.06 on hillsides. Hard rock is steeper, and is gullied more finely.
+fn steepness(law: Law, area: i32, hardness: i32) -> Steepness {
+    let drained = logarithm(area) - 2 * law.depth * ONE;
+    let hard = (hardness - 64) * 1536;
+    let hillside = HILLSIDE - hard;
+    let close = max(4 * ONE - abs(drained - hillside), 0) >> 8u;
+    let both = max(drained, hillside) + ((close * close) >> 4u);
+    let length = power(law.resistance + ((25 * both + 4 * drained - 26 * hard) >> 6u));
+    let talus = law.talus + (min(hard - ONE, 0) >> 1u) - (max(drained + 8 * ONE, 0) >> 4u);
+    return Steepness(-logarithm(length + 300), talus);
+}
+
+// How far a node should stand above a point that is `head` below its ceiling.
+fn rise(law: Law, steep: Steepness, head: i32, log_run: i32) -> i32 {
+    return max(power(log_run + min(logarithm(head) + steep.share, steep.talus)), law.least_rise);
+}

@@ -1,0 +1,113 @@
+// A level from the one above. A cell that a parent's reach crosses joins that stream, at the height that it has there.
+// Any other starts as high as a hillside from the nearest reach allows. Places are in 256ths, from the cell's centre.
+
+// A logarithm: hillsides start a tenth too steep, which leaves gullies something to cut.
+const HEAD_START = 9000;
+const LEAST_INHERITED_AREA = 4;
+// Out of 256: how far a stream's node strays toward its hashed place.
+const STRAYING = 100;
+
+fn hashed_place(hash: u32, south: i32) -> vec2<i32> {
+    let bits = vec2(hash, hash >> 8u) & vec2(255u);
+    return ((vec2<i32>((bits * 3u) >> vec2(2u)) - 96) | vec2(1)) * vec2(1, south);
+}
+
+// Out of 16: the quadratic B-spline that carries smooth traits down.
+fn spline_weight(neighbour: u32, odd: vec2<i32>) -> i32 {
+    let step = step_to(neighbour);
+    let along = select((1 + step * (2 * odd - 1)) >> vec2(1u), vec2(3), step == vec2(0));
+    return along.x * along.y;
+}
+
+// Out of 256.
+fn share_of(part: i32, whole: i32) -> i32 {
+    return min(power(logarithm(part) - logarithm(whole) + 8 * ONE), 256);
+}
+
+// Rounds toward zero, so that it commutes with a mirror.
+fn scaled(span: vec2<i32>, share: i32) -> vec2<i32> {
+    return sign(span) * ((abs(span) * share) >> vec2(8u));
+}
+
+@compute @workgroup_size(16, 4)
+fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= work.size) {
+        return;
+    }
+    let law = work.law;
+    let middle = index_from((id.xy + work.odd) >> vec2(1u));
+    let odd = vec2<i32>((id.xy + work.odd) & vec2(1u));
+    let south = south_of(id.y);
+
+    var ceiling = 0;
+    var rock = vec2(8);
+    for (var corner = 0u; corner < 4u; corner++) {
+        let toward = vec2<i32>(vec2(corner & 1u, corner >> 1u)) * (2 * odd - 1);
+        let parent = u32(4 + toward.x + 3 * toward.y);
+        let node = node_at(beside(middle, parent));
+        ceiling += spline_weight(parent, odd) * (node.ceiling >> 4u);
+        rock += spline_weight(parent, odd) * rock_of(node);
+    }
+    rock >>= vec2(4u);
+    if work.given != ABSENT {
+        ceiling = i32(tables[work.given + id.y * work.size.x + id.x]);
+    }
+    let axes = tables[work.rows + 2u * id.y] ^ tables[work.columns + select(0u, work.size.x, south < 0) + id.x];
+    let own = hashed_place(rehash(hash_corner(axes)), south);
+    let hillside = steepness(law, 1, rock.x);
+
+    const NONE = 0x7fffffff;
+    var cone = 1 << 28u;
+    var lowest = NONE;
+    var height = 0;
+    var area = 0;
+    var on_line = vec2(0);
+    for (var parent = 0u; parent < 9u; parent++) {
+        let index = beside(middle, parent);
+        let top = node_at(index);
+        let bottom = node_at(beside(index, receiver_of(top)));
+        let start = 512 * step_to(parent) + 2 * place_of(top) + 128 - 256 * odd;
+        let span = 2 * span_to(top, receiver_of(top), bottom);
+        let fall = top.height - bottom.height;
+
+        let ahead = dot(own - start, span);
+        let nearest = select(0, share_of(ahead, dot(span, span)), ahead > 0);
+        let foot = top.height - part_of(fall, nearest);
+        let away = log_length(start + scaled(span, nearest) - own);
+        cone = min(cone, foot + rise(law, hillside, ceiling - foot, away + HEAD_START));
+
+        // A reach takes one cell for each step along its longer axis. Where several cross a cell, the lowest has it.
+        let length = max(abs(span.x), abs(span.y));
+        let to_centre = select(-start.y * sign(span.y), -start.x * sign(span.x), abs(span.x) >= abs(span.y));
+        let starts_here = all(abs(start) < vec2(128));
+        let passes = (to_centre > 0) & (to_centre < length) & (abs(start.x * span.y - start.y * span.x) <= 128 * length);
+        let along = select(share_of(to_centre, length), 0, starts_here);
+        let there = top.height - part_of(fall, along);
+        let order = (there & ~15) | rank(parent, south);
+        if (starts_here | passes) & (order < lowest) {
+            lowest = order;
+            height = there;
+            area = select(0, 4 * area_of(top), (area_of(top) >= LEAST_INHERITED_AREA) & !is(top, PINNED));
+            on_line = start + scaled(span, along);
+        }
+    }
+
+    let strayed = clamp(on_line + scaled(own - on_line, select(256, STRAYING, area > 0)), vec2(-127), vec2(127));
+    let place = pack_place(select(strayed, vec2(1, south), strayed == vec2(0)));
+    let at_sea = ceiling <= law.sea;
+    let traits = place | u32((rock.x << 16u) | (rock.y << 23u)) | select(0u, AT_SEA, at_sea) | select(0u, INHERITED, area > 0);
+    height = select(select(height, cone, lowest == NONE), law.sea, at_sea);
+    put_node(index_to(id.xy), Node(traits, height, pack_drain(max(area, 1), NOWHERE), ceiling));
+}
+
+// Moves the nodes that a river runs through onto it. A pin is an index, a place, a height and an area; ABSENT pads them.
+@compute @workgroup_size(16, 4)
+fn pin(@builtin(global_invocation_id) id: vec3<u32>) {
+    let at = work.given + 4u * (id.y * work.size.x + id.x);
+    if all(id.xy < work.size) && tables[at] != ABSENT {
+        let node = node_at(work.first + tables[at]);
+        let traits = (node.traits & 0xffff0000u) | tables[at + 1u] | PINNED;
+        let height = min(node.height, i32(tables[at + 2u]));
+        put_node(work.first + tables[at], Node(traits, height, pack_drain(i32(tables[at + 3u]), NOWHERE), node.ceiling));
+    }
+}

@@ -1,0 +1,49 @@
+// One round of routing, gathering and cutting, which reads one cell away. A node only falls, and never as far as its
+// receiver, so cutting makes no pit.
+
+// A logarithm. Corner neighbours are farther apart in angle than they seem, and would win too often.
+const DIAGONAL_HANDICAP = 17000;
+// Out of 256: how much of the way to its wanted height a node goes.
+const RATE = 180;
+
+@compute @workgroup_size(16, 4)
+fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= work.size) {
+        return;
+    }
+    let law = work.law;
+    let middle = index_from(id.xy);
+    let node = node_at(middle);
+    let south = south_of(id.y);
+
+    var steepest = -0x7fffffff;
+    var receiver = NOWHERE;
+    var fall = 0;
+    var log_run = 0;
+    var inflow = 0;
+    // How far it stands above the mean of its neighbours.
+    var bulge = 0;
+    for (var turn = 0u; turn < 8u; turn++) {
+        let neighbour = turn + (turn >> 2u);
+        let other = node_at(beside(middle, neighbour));
+        let drop = node.height - other.height;
+        let log_distance = log_length(span_to(node, neighbour, other));
+        let handicap = select(0, DIAGONAL_HANDICAP, (neighbour & 1u) == 0u);
+        let order = ((logarithm(drop) - log_distance - handicap) & ~15) | rank(neighbour, south);
+        let steeper = (drop > 0) & (order > steepest) & !is(node, AT_SEA);
+        steepest = select(steepest, order, steeper);
+        receiver = select(receiver, neighbour, steeper);
+        fall = select(fall, drop, steeper);
+        log_run = select(log_run, log_distance, steeper);
+        inflow += select(0, area_of(other), receiver_of(other) == 8u - neighbour);
+        bulge += drop >> 3u;
+    }
+
+    let rock = rock_of(node);
+    let area = select(1 + inflow, area_of(node), is(node, INHERITED | PINNED));
+    let wanted = rise(law, steepness(law, area, rock.x), node.ceiling - (node.height - fall), log_run);
+    let by_water = part_of(max(fall - wanted, 0), RATE);
+    let by_creep = min(part_of(max(bulge, 0), (rock.y * law.creep) >> 6u), part_of(fall, RATE));
+    let cut = select(max(by_water, by_creep), 0, is(node, PINNED));
+    put_node(index_to(id.xy), Node(node.traits, node.height - cut, pack_drain(area, receiver), node.ceiling));
+}

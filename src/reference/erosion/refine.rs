@@ -1,0 +1,124 @@
+//! Twin of `erosion/refine.wgsl`.
+
+use super::law::{ONE, log_length, logarithm, part_of, power, rise, steepness};
+use super::node::{
+    AT_SEA, INHERITED, LARGEST_AREA, NOWHERE, PINNED, pack_drain, pack_place, pack_rock, rank, step, unrolled,
+};
+use crate::plan::erosion::{Law, Node, Pin, SUMMIT};
+use crate::reference::hash::{hash_corner, rehash};
+
+pub const HEAD_START: i32 = 9000;
+const LEAST_INHERITED_AREA: i32 = 4;
+const STRAYING: i32 = 100;
+
+/// A node of the level above, and its line to its receiver.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub from: Node,
+    pub span: [i32; 2],
+    pub fall: i32,
+}
+
+/// A cell of the new level.
+#[derive(Clone, Copy)]
+pub struct Site {
+    /// The low bit of its column and of its row.
+    pub odd: [i32; 2],
+    pub south: i32,
+    pub axes: u32,
+    pub ceiling: Option<i32>,
+}
+
+impl Reach {
+    #[inline(always)]
+    pub fn new(from: Node, to: Node) -> Self {
+        Self { from, span: from.span_to(from.receiver(), &to), fall: from.height - to.height }
+    }
+}
+
+#[inline(always)]
+pub fn hashed_place(hash: u32, south: i32) -> [i32; 2] {
+    let along = |bits: u32| ((((bits & 255) * 3) >> 2) as i32 - 96) | 1;
+    [along(hash), along(hash >> 8) * south]
+}
+
+#[inline(always)]
+pub fn spline_weight(neighbour: u32, odd: [i32; 2]) -> i32 {
+    let along = |step: i32, odd: i32| if step == 0 { 3 } else { (1 + step * (2 * odd - 1)) >> 1 };
+    let [x, y] = step(neighbour);
+    along(x, odd[0]) * along(y, odd[1])
+}
+
+#[inline(always)]
+fn share_of(part: i32, whole: i32) -> i32 {
+    power(logarithm(part) - logarithm(whole) + 8 * ONE).min(256)
+}
+
+/// `reach` gives the parent of that number among the nine round the site's own.
+#[inline(always)]
+pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
+    let (mut ceiling, mut rock) = (0, 0);
+    unrolled!(for parent in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
+        let (from, weight) = (reach(parent).from, spline_weight(parent, site.odd));
+        ceiling += weight * (from.ceiling >> 4);
+        rock += weight * (from.hardness() | from.softness() << 16);
+    });
+    let ceiling = site.ceiling.unwrap_or(ceiling);
+    let (hardness, softness) = (((rock & 0xffff) + 8) >> 4, ((rock >> 16) + 8) >> 4);
+    let own = hashed_place(rehash(hash_corner(site.axes)), site.south);
+    let hillside = steepness(law, 1, hardness);
+
+    let (mut cone, mut lowest) = (SUMMIT, i32::MAX);
+    let (mut height, mut area, mut on_line) = (0, 0, [0; 2]);
+    unrolled!(for parent in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
+        let (Reach { from, span, fall }, step) = (reach(parent), step(parent));
+        let x = 512 * step[0] + 2 * from.place()[0] + 128 - 256 * site.odd[0];
+        let y = 512 * step[1] + 2 * from.place()[1] + 128 - 256 * site.odd[1];
+        let (dx, dy) = (2 * span[0], 2 * span[1]);
+
+        let ahead = (own[0] - x) * dx + (own[1] - y) * dy;
+        let nearest = if ahead > 0 { share_of(ahead, dx * dx + dy * dy) } else { 0 };
+        let foot = from.height - part_of(fall, nearest);
+        let away = log_length([x + dx * nearest / 256 - own[0], y + dy * nearest / 256 - own[1]]);
+        cone = cone.min(foot + rise(law, hillside, ceiling - foot, away + HEAD_START));
+
+        let length = dx.abs().max(dy.abs());
+        let to_centre = if dx.abs() >= dy.abs() { -x * dx.signum() } else { -y * dy.signum() };
+        let starts_here = x.abs().max(y.abs()) < 128;
+        let passes = (to_centre > 0) & (to_centre < length) & ((x * dy - y * dx).abs() <= 128 * length);
+        let along = if starts_here { 0 } else { share_of(to_centre, length) };
+        let there = from.height - part_of(fall, along);
+        let order = there & !15 | rank(parent, site.south);
+        let joins = (starts_here | passes) & (order < lowest);
+        let inherits = (from.area() >= LEAST_INHERITED_AREA) & !from.is(PINNED);
+        lowest = if joins { order } else { lowest };
+        height = if joins { there } else { height };
+        area = if joins { i32::from(inherits) * 4 * from.area() } else { area };
+        on_line[0] = if joins { x + dx * along / 256 } else { on_line[0] };
+        on_line[1] = if joins { y + dy * along / 256 } else { on_line[1] };
+    });
+
+    let straying = if area > 0 { STRAYING } else { 256 };
+    let strayed = |axis: usize, tie: i32| {
+        let at = (on_line[axis] + (own[axis] - on_line[axis]) * straying / 256).clamp(-127, 127);
+        if at == 0 { tie } else { at }
+    };
+    let at_sea = ceiling <= law.sea;
+    let flags = if at_sea { AT_SEA } else { 0 } | if area > 0 { INHERITED } else { 0 };
+    let on_land = if lowest == i32::MAX { cone } else { height };
+    Node {
+        traits: pack_place([strayed(0, 1), strayed(1, site.south)]) | pack_rock(hardness, softness) | flags,
+        height: if at_sea { law.sea } else { on_land },
+        drain: pack_drain(area.clamp(1, LARGEST_AREA), NOWHERE),
+        ceiling,
+    }
+}
+
+pub fn pin(node: Node, pin: &Pin) -> Node {
+    Node {
+        traits: node.traits & !0xffff | pin.place | PINNED,
+        height: node.height.min(pin.height),
+        drain: pack_drain(pin.area, NOWHERE),
+        ceiling: node.ceiling,
+    }
+}

@@ -1,0 +1,119 @@
+//! From an `erode` node's keys to its numbers. They use no platform's maths library, so they are the same everywhere.
+
+use super::lattice::Lattice;
+use super::pages::Pages;
+use super::window::Sharpness;
+use super::{Erosion, guide, trunk};
+use crate::plan::Step;
+use crate::plan::erosion::{Law, Look, SUMMIT};
+use crate::plan::stage::{Blueprint, Fault};
+use crate::reference::erosion::law::ONE;
+use crate::reference::erosion::refine::HEAD_START;
+
+/// Each erosion reads its input over a far larger area than it makes, and keeps caches of its own.
+const MOST_IN_A_CHAIN: usize = 3;
+/// Below this strength the input starts to show through.
+const FULL_STRENGTH: f64 = 0.125;
+/// The share of the land's range that beds may be dug below it.
+pub const DEEPEST_BED: f64 = 0.03;
+
+impl Erosion {
+    pub(super) fn new(Blueprint { settings, seed, space, input }: Blueprint<'_>) -> Result<Self, Fault> {
+        let input = input.expect("the node has an input");
+        let chain = 1 + input.stages.iter().map(|staged| staged.stage.chain()).max().unwrap_or(0);
+        if chain > MOST_IN_A_CHAIN {
+            return Err((
+                "input",
+                format!(
+                    "it makes {chain} erode nodes in a row, and the limit is {MOST_IN_A_CHAIN}; raise the strength of one instead"
+                ),
+            ));
+        }
+        let [scale, detail, strength] = ["scale", "detail", "strength"].map(|key| settings.number(key));
+        let lattice = Lattice::new(space, scale, seed).map_err(|problem| ("scale", problem))?;
+        let ([low, high], recipe) = (input.bounds, settings.recipe());
+        let base = low.max(recipe.sea_level());
+        let unit = (high - base).max(1e-30) / f64::from(SUMMIT);
+        let cell = (lattice.cell(0)[0] * lattice.cell(0)[1]).sqrt();
+        let is_solid = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
+        Ok(Self {
+            levels: libm::log2(scale / detail).round().max(1.0) as u32,
+            scale,
+            detail,
+            cell,
+            sea_level: recipe.sea_level(),
+            base,
+            unit,
+            sea: ((recipe.sea_level() - base) / unit).max(-f64::from(SUMMIT)) as i32,
+            cell_height: cell / recipe.height_scale() / unit,
+            strength: if high - base > 1e-30 { strength } else { 0.0 },
+            lift: 4.2 * strength / (1.0 + strength),
+            talus: libm::tan(settings.number("talus").to_radians()),
+            sediment: settings.number("sediment"),
+            chain,
+            follows_slice: input.steps.iter().any(is_solid),
+            lattice,
+            input,
+            guide_pages: Pages::new(guide::MOST_PAGES),
+            trunk_pages: Pages::new(trunk::MOST_PAGES),
+        })
+    }
+
+    /// The height of this many trunk cells or, where the land is gentle, this share of its range.
+    pub(super) fn height_of(&self, cells: f64, share: f64) -> f64 {
+        (cells * self.cell_height).min(share * f64::from(SUMMIT))
+    }
+
+    pub(super) fn lake_depth(&self) -> f64 {
+        self.height_of(0.08, DEEPEST_BED)
+    }
+
+    /// The deepest level that reads the input: it is read at about one place in sixteen nodes.
+    pub(super) fn guided_levels(&self) -> u32 {
+        self.levels.saturating_sub(2).max(1)
+    }
+
+    /// `None` where the input shows unchanged.
+    pub(super) fn sharpness(&self, step: f64) -> Option<Sharpness> {
+        let is_fine_enough = |&depth: &u32| self.cell <= 1.42 * step * f64::from(1 << depth);
+        let (depth, blur) = if step <= self.detail {
+            (self.levels, 0.35 / f64::from(1 << self.levels))
+        } else {
+            ((0..self.levels).find(is_fine_enough).unwrap_or(self.levels), 0.5 * step / self.cell)
+        };
+        (self.strength > 0.0 && step <= 2.0 * self.scale)
+            .then_some(Sharpness { depth, blur: blur.clamp(1.0 / 128.0, 0.5) as f32 })
+    }
+
+    pub(super) fn law(&self, depth: u32) -> Law {
+        let (logarithm, cells) =
+            (|number: f64| (libm::log2(number).clamp(-64.0, 64.0) * f64::from(ONE)) as i32, f64::from(1 << depth));
+        Law {
+            depth: depth as i32,
+            resistance: logarithm((0.5 + 9.0 * self.strength) * 256.0 * cells),
+            talus: logarithm(self.talus * self.cell_height / (256.0 * cells)) - HEAD_START,
+            least_rise: (self.height_of(0.002, 2e-4) / cells).max(1.0) as i32,
+            sea: self.sea,
+            creep: 1 << (2 * depth).min(8),
+            padding: [0; 2],
+        }
+    }
+
+    pub(super) fn look(&self, Sharpness { depth, blur }: Sharpness) -> Look {
+        let height = |cells: f64, share: f64| self.height_of(cells, share).max(1.0) as f32;
+        let finest = 1.0 / f64::from(1 << self.levels);
+        Look {
+            base: self.base as f32,
+            unit: self.unit as f32,
+            fade: (1.0 - self.strength / FULL_STRENGTH).max(0.0) as f32,
+            fill: (5.0 * self.sediment).min(1.0) as f32,
+            fillet: height(0.12 * finest, 0.03 * finest),
+            deepest_swale: height(0.045, 0.02),
+            half_sediment: height(0.02, 0.005),
+            shoal: (self.lake_depth() / 8.0).max(1.0) as f32,
+            blur,
+            flow_gain: 1.0 / (2 * depth + 6) as f32,
+            padding: [0; 2],
+        }
+    }
+}
