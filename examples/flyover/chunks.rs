@@ -1,5 +1,7 @@
 //! Which chunks to draw: a quadtree that is fine near the camera and coarse far off.
 
+use terrane::Region;
+
 /// Quads along a chunk's side. It has one more sample, which it shares with its neighbour.
 pub const QUADS: u32 = 32;
 const COARSEST_LEVEL: u32 = 6;
@@ -26,23 +28,24 @@ impl Chunk {
         self.index.map(|index| index as f64 * self.side())
     }
 
+    /// Its samples, or with `level` 1 the same ground as a chunk of the next level has it.
+    pub fn region(&self, level: u32) -> Region {
+        Region::new([(QUADS >> level) + 1; 2]).with_step(self.step() * f64::from(1 << level)).with_origin(self.origin())
+    }
+
     /// Splitting within more than a side's distance keeps neighbours within one level of each other.
     fn splits(&self, camera: [f64; 2]) -> bool {
         let gap = |axis: usize| (camera[axis] - self.origin()[axis] - self.side() / 2.0).abs() - self.side() / 2.0;
         self.level > 0 && gap(0).max(gap(1)) < 1.5 * self.side()
     }
 
-    /// A bit for each of the left, right, top and bottom edges that meets a coarser chunk.
-    pub fn coarser_edges(&self, camera: [f64; 2]) -> u32 {
+    /// A bit for each of the 3 × 3 chunks round this one, row by row, that is coarser.
+    pub fn coarser_neighbours(&self, camera: [f64; 2]) -> u32 {
         let is_coarser = |[dx, dy]: [i64; 2]| {
             let parent = Self { level: self.level + 1, index: [(self.index[0] + dx) >> 1, (self.index[1] + dy) >> 1] };
             self.level < COARSEST_LEVEL && !parent.splits(camera)
         };
-        [[-1, 0], [1, 0], [0, -1], [0, 1]]
-            .into_iter()
-            .zip(0..)
-            .map(|(side, bit)| u32::from(is_coarser(side)) << bit)
-            .sum()
+        (0..9).map(|bit| u32::from(is_coarser([bit % 3 - 1, bit / 3 - 1])) << bit).sum()
     }
 }
 

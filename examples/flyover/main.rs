@@ -1,4 +1,4 @@
-//! A renderer with its own device that flies over endless chunked terrain, with levels of detail and no cracks.
+//! A renderer with its own device that flies over endless eroded mountains in chunks, with levels of detail and no cracks.
 //!
 //! `cargo run --release --example flyover` opens a window; add `-- frame.png` to render one frame offscreen.
 
@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let instance = wgpu::Instance::default();
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
-    let terrain = Terrain::preset("mountains")?;
+    let terrain = Terrain::preset("alps")?;
     let Some(path) = std::env::args().nth(1) else {
         return Ok(EventLoop::new()?.run_app(&mut Flight {
             instance,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use glam::{Mat4, Vec3};
-use terrane::{Generator, Region, Terrain, TextureTarget, wgpu};
+use terrane::{Generator, Terrain, TextureTarget, wgpu};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 
 use crate::chunks::{self, Chunk, QUADS};
@@ -24,7 +24,10 @@ pub struct Renderer {
     generator: Generator,
     terrain: Terrain,
     heights: wgpu::Texture,
+    /// Coarser samples leave out the finest gullies, so an edge that meets a coarser chunk takes its heights from these.
+    coarse_heights: wgpu::Texture,
     normals: wgpu::Texture,
+    rivers: wgpu::Texture,
     slots: HashMap<Chunk, u32>,
     free_slots: Vec<u32>,
     pipeline: wgpu::RenderPipeline,
@@ -44,7 +47,9 @@ impl Renderer {
             generator: Generator::new(device),
             terrain,
             heights: atlas(wgpu::TextureFormat::R32Float),
+            coarse_heights: atlas(wgpu::TextureFormat::R32Float),
             normals: atlas(wgpu::TextureFormat::Rgba8Snorm),
+            rivers: atlas(wgpu::TextureFormat::R32Float),
             slots: HashMap::new(),
             free_slots: (0..SLOTS_A_ROW * SLOTS_A_ROW).collect(),
             pipeline: pipeline(device, format),
@@ -70,18 +75,12 @@ impl Renderer {
         let uniform = buffer(&self.device, bytemuck::cast_slice(&uniform), wgpu::BufferUsages::UNIFORM);
         let depth =
             texture(&self.device, [target.width(), target.height()], DEPTH, wgpu::TextureUsages::RENDER_ATTACHMENT);
-        let [heights, normals, color, depth] =
-            [&self.heights, &self.normals, target, &depth].map(|texture| texture.create_view(&Default::default()));
-        let resources = [
-            uniform.as_entire_binding(),
-            wgpu::BindingResource::TextureView(&heights),
-            wgpu::BindingResource::TextureView(&normals),
-        ];
-        let entries: Vec<_> = resources
-            .into_iter()
-            .zip(0..)
-            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
-            .collect();
+        let [color, depth] = [target, &depth].map(|texture| texture.create_view(&Default::default()));
+        let atlases = self.atlases().map(|atlas| atlas.create_view(&Default::default()));
+        let resources =
+            [uniform.as_entire_binding()].into_iter().chain(atlases.iter().map(wgpu::BindingResource::TextureView));
+        let entries: Vec<_> =
+            resources.zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
         let layout = &self.pipeline.get_bind_group_layout(0);
 
         let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(SKY), store: wgpu::StoreOp::Store };
@@ -115,6 +114,10 @@ impl Renderer {
         Ok(())
     }
 
+    fn atlases(&self) -> [&wgpu::Texture; 4] {
+        [&self.heights, &self.coarse_heights, &self.normals, &self.rivers]
+    }
+
     /// Frees the slots of chunks that are gone, and records the new ones into the frame's own encoder.
     fn place_chunks(
         &mut self,
@@ -128,17 +131,20 @@ impl Renderer {
         for chunk in chunks {
             if !self.slots.contains_key(&chunk) {
                 let slot = self.free_slots.pop().expect("the atlas has room for every chunk in view");
-                let region = Region::new([QUADS + 1; 2]).with_step(chunk.step()).with_origin(chunk.origin());
                 let texel = [slot % SLOTS_A_ROW, slot / SLOTS_A_ROW].map(|index| index * (QUADS + 1));
-                let [heights, normals] =
-                    [&self.heights, &self.normals].map(|atlas| TextureTarget::new(atlas).with_origin(texel));
-                self.generator.record_with_normals(encoder, &self.terrain, &region, heights, normals)?;
+                let [heights, coarse_heights, normals, rivers] =
+                    self.atlases().map(|atlas| TextureTarget::new(atlas).with_origin(texel));
+                self.generator.record_with_normals(encoder, &self.terrain, &chunk.region(0), heights, normals)?;
+                self.generator.record(encoder, &self.terrain, &chunk.region(1), coarse_heights)?;
+                if let Some(mask) = self.terrain.rivers() {
+                    self.generator.record(encoder, mask, &chunk.region(0), rivers)?;
+                }
                 self.slots.insert(chunk, slot);
             }
             let [x, y] = [0, 1].map(|axis| (chunk.origin()[axis] - camera[axis]) as f32);
             instances.push(Instance {
                 chunk: [x, -altitude, y, chunk.step() as f32],
-                slot: [self.slots[&chunk], chunk.coarser_edges(camera)],
+                slot: [self.slots[&chunk], chunk.coarser_neighbours(camera)],
             });
         }
         Ok(instances)

@@ -10,6 +10,8 @@ struct Shading {
     latitude: vec2<f32>,
     // Of the heights, rim included.
     row_stride: u32,
+    // From a height to the same sample of the rivers; 0 when there are none.
+    rivers: u32,
 }
 
 @group(0) @binding(0) var<uniform> shading: Shading;
@@ -41,7 +43,12 @@ fn height(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
 
 @fragment
 fn color(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
-    return vec4(view_color(view_level(heights[index_at(pixel)], shading.sea_level, RANGE), normal_at(pixel), shading.sun), 1.0);
+    let ground = view_color(view_level(heights[index_at(pixel)], shading.sea_level, RANGE), normal_at(pixel), shading.sun);
+    var wet = 0.0;
+    if shading.rivers != 0u {
+        wet = heights[index_at(pixel) + shading.rivers];
+    }
+    return vec4(view_with_river(ground, wet), 1.0);
 }
 
 @fragment

@@ -7,14 +7,15 @@ use fearless_simd::{Level as Instructions, dispatch};
 use crate::plan::erosion::{Land, Level, NO_LAKE, Node, SETTLES, Tap, Window, field};
 use crate::plan::patch::{Cell, Patch, Rect};
 use crate::reference::erosion::apron::{Apron, apron};
-use crate::reference::erosion::channel::{Channel, channel};
+use crate::reference::erosion::channel::Channel;
+use crate::reference::erosion::node::unrolled;
 use crate::reference::erosion::refine::{Reach, Site, pin, refine};
 use crate::reference::erosion::settle::settle;
 use crate::reference::erosion::surface::{self, Ground, Stream};
 use crate::reference::erosion::{Settled, node, stream_of};
 
 const CHUNK: usize = 16;
-/// A chunk, and what it reads to either side. A row's last chunk runs on into the next row, or into this much padding.
+/// A chunk, and what it reads to either side. A row's last chunk runs on into the next row, or into padding.
 const SPAN: usize = CHUNK + 4;
 
 type Lanes = [u32; CHUNK];
@@ -27,7 +28,13 @@ struct Planes<const N: usize> {
 
 impl<const N: usize> Planes<N> {
     fn new(rect: Rect) -> Self {
-        Self { rect, words: std::array::from_fn(|_| vec![0; rect.area() + SPAN]) }
+        Self { rect, words: std::array::from_fn(|_| vec![0; rect.area() + 2 * CHUNK]) }
+    }
+
+    fn of<T: Copy>(patch: &Patch<T>, words: impl Fn(T) -> [u32; N]) -> Self {
+        let mut planes = Self::new(patch.rect);
+        patch.values.iter().enumerate().for_each(|(index, &value)| planes.set(index, words(value)));
+        planes
     }
 
     #[inline(always)]
@@ -66,16 +73,6 @@ impl Planes<4> {
     fn node(&self, index: usize) -> Node {
         bytemuck::cast(self.get(index))
     }
-
-    #[inline(always)]
-    fn reach(&self, index: usize) -> Reach {
-        let from = self.node(index);
-        let [across, down] = node::step(from.receiver());
-        Reach::new(
-            from,
-            self.node(index.wrapping_add_signed(down as isize * self.rect.size[0] as isize + across as isize)),
-        )
-    }
 }
 
 #[inline(always)]
@@ -84,7 +81,7 @@ fn node_in<const N: usize>(spans: &[&[u32; SPAN]; N], at: usize) -> Node {
 }
 
 #[inline(always)]
-fn put_node(chunk: &mut [Lanes; 4], lane: usize, node: Node) {
+fn put_node<const N: usize>(chunk: &mut [Lanes; N], lane: usize, node: Node) {
     (chunk[0][lane], chunk[1][lane]) = (node.traits, node.height as u32);
     (chunk[2][lane], chunk[3][lane]) = (node.drain, node.ceiling as u32);
 }
@@ -99,27 +96,41 @@ fn padded<T: Copy + Default>(values: &[T]) -> [T; CHUNK] {
 }
 
 /// The reaches of the level above, each twice along x, so that neighbouring cells find their parents side by side.
-fn doubled_reaches(above: &Planes<4>, below: Rect) -> Planes<6> {
+#[inline(always)]
+fn doubled_reaches(above: &Planes<4>, below: Rect) -> Planes<7> {
     let parents = below.coarser(1).grown(1);
     let mut reaches = Planes::new(Rect {
         first: [2 * parents.first[0], parents.first[1]],
         size: [2 * parents.size[0], parents.size[1]],
     });
-    for (row, y) in parents.along(1).enumerate() {
-        let first = above.rect.index([parents.first[0], y]);
-        for column in 0..parents.size[0] {
-            let Reach { from, span, fall } = above.reach(first + column);
-            let span = (span[0] & 0xffff | span[1] << 16) as u32;
-            let words = [from.traits, from.height as u32, from.drain, from.ceiling as u32, span, fall as u32];
-            let index = 2 * (row * parents.size[0] + column);
-            reaches.words.iter_mut().zip(words).for_each(|(plane, word)| plane[index..index + 2].fill(word));
+    for y in parents.along(1) {
+        for x in parents.along(0).step_by(CHUNK) {
+            let (rows, mut chunk) = (above.rows_round([x - 1, y]), [[0; CHUNK]; 7]);
+            for lane in 0..CHUNK {
+                let (from, mut to) = (node_in(&rows[1], lane + 1), Node::default());
+                unrolled!(for neighbour in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
+                    let (other, chosen) =
+                        (node_in(&rows[neighbour / 3], lane + neighbour % 3), from.receiver() == neighbour as u32);
+                    to.traits |= u32::from(chosen).wrapping_neg() & other.traits;
+                    to.height |= -i32::from(chosen) & other.height;
+                });
+                let Reach { span, fall, inverse_square, .. } = Reach::new(from, to);
+                put_node(&mut chunk, lane, from);
+                chunk[4][lane] = (span[0] & 0xffff | span[1] << 16) as u32;
+                (chunk[5][lane], chunk[6][lane]) = (fall as u32, inverse_square as u32);
+            }
+            let first = reaches.rect.index([2 * x, y]);
+            for (plane, lanes) in reaches.words.iter_mut().zip(&chunk) {
+                let pairs = plane[first..][..2 * CHUNK].as_chunks_mut().0;
+                pairs.iter_mut().zip(lanes).for_each(|(pair, &word)| *pair = [word; 2]);
+            }
         }
     }
     reaches
 }
 
 #[inline(always)]
-fn refine_level(reaches: &Planes<6>, level: &Level) -> Planes<4> {
+fn refine_level(reaches: &Planes<7>, level: &Level) -> Planes<4> {
     let (mut nodes, law, guided) = (Planes::new(level.rect), level.law, level.ceilings.is_some());
     for (y, &[row_hash, mirrored]) in level.rect.along(1).zip(&level.hashes.rows) {
         for (x, hashes) in level.rect.along(0).step_by(CHUNK).zip(level.hashes.columns[mirrored as usize].chunks(CHUNK))
@@ -140,7 +151,12 @@ fn refine_level(reaches: &Planes<6>, level: &Level) -> Planes<4> {
                     |parent| {
                         let (row, at) = (&parents[parent as usize / 3], lane + 2 * (parent as usize % 3));
                         let span = [(row[4][at] << 16) as i32 >> 16, row[4][at] as i32 >> 16];
-                        Reach { from: node_in(row, at), span, fall: row[5][at] as i32 }
+                        Reach {
+                            from: node_in(row, at),
+                            span,
+                            fall: row[5][at] as i32,
+                            inverse_square: row[6][at] as i32,
+                        }
                     },
                 );
                 put_node(&mut chunk, lane, node);
@@ -175,7 +191,7 @@ fn settle_level(nodes: &Planes<4>, level: &Level, next: &mut Planes<4>) {
 }
 
 fn next_level(instructions: Instructions, above: &Planes<4>, level: &Level) -> Planes<4> {
-    let reaches = doubled_reaches(above, level.rect);
+    let reaches = dispatch!(instructions, _simd => doubled_reaches(above, level.rect));
     let mut nodes = dispatch!(instructions, _simd => refine_level(&reaches, level));
     for each in &level.pins {
         nodes.set(each.index as usize, bytemuck::cast(pin(nodes.node(each.index as usize), each)));
@@ -189,8 +205,7 @@ fn next_level(instructions: Instructions, above: &Planes<4>, level: &Level) -> P
 }
 
 fn finest_and_apron(instructions: Instructions, land: &Land) -> (Planes<4>, Patch<Apron>) {
-    let mut nodes = Planes::new(land.trunk.rect);
-    land.trunk.values.iter().enumerate().for_each(|(index, &node)| nodes.set(index, bytemuck::cast(node)));
+    let nodes = Planes::of(&land.trunk, bytemuck::cast);
     let descend = |above: Planes<4>, level: &Level| next_level(instructions, &above, level);
     let first = land.levels.iter().take(1).fold(nodes, descend);
     let apron = apron(land, |cell| first.node(first.rect.index(cell)));
@@ -213,13 +228,13 @@ impl<const CELLS: usize, const WORDS: usize> Gathered<CELLS, WORDS> {
         Self { rows: std::array::from_fn(|_| (u32::MAX, Vec::new())) }
     }
 
-    /// The rows from `first` on. `columns` has each sample's first cell, and `words` reads a column of a row.
+    /// The rows of `planes` from `first` on. `columns` has each sample's first cell.
     #[inline(always)]
-    fn rows(
+    fn rows<const N: usize>(
         &mut self,
+        planes: &Planes<N>,
         first: u32,
         columns: &[Lanes],
-        words: impl Fn(usize, usize) -> [u32; WORDS],
     ) -> [&[[[Lanes; WORDS]; CELLS]]; CELLS] {
         for row in first..first + CELLS as u32 {
             let (held, chunks) = &mut self.rows[row as usize % CELLS];
@@ -227,11 +242,12 @@ impl<const CELLS: usize, const WORDS: usize> Gathered<CELLS, WORDS> {
                 continue;
             }
             chunks.resize(columns.len(), [[[0; CHUNK]; WORDS]; CELLS]);
-            for (chunk, columns) in chunks.iter_mut().zip(columns) {
-                for (lane, &column) in columns.iter().enumerate() {
-                    for (across, cell) in chunk.iter_mut().enumerate() {
-                        let words = words(column as usize + across, row as usize);
-                        cell.iter_mut().zip(words).for_each(|(lanes, word)| lanes[lane] = word);
+            for (word, plane) in planes.words.iter().enumerate().take(WORDS) {
+                let plane = &plane[row as usize * planes.rect.size[0]..];
+                for (chunk, columns) in chunks.iter_mut().zip(columns) {
+                    for (lane, &column) in columns.iter().enumerate() {
+                        let near: [u32; CELLS] = *plane[column as usize..].first_chunk().expect("planes are padded");
+                        chunk.iter_mut().zip(near).for_each(|(cell, value)| cell[word][lane] = value);
                     }
                 }
             }
@@ -242,7 +258,10 @@ impl<const CELLS: usize, const WORDS: usize> Gathered<CELLS, WORDS> {
 
 /// Some fields of a window's samples, in rows of `stride`, which is a whole number of chunks.
 pub fn fill(instructions: Instructions, window: &Window, fields: &[usize], stride: usize) -> Vec<Vec<f32>> {
-    let land = window.land.as_ref().map(|land| finest_and_apron(instructions, land));
+    let land = window.land.as_ref().map(|land| {
+        let (nodes, apron) = finest_and_apron(instructions, land);
+        (nodes, Planes::of(&apron, |Apron { top, sea }| [top as u32, sea.to_bits()]))
+    });
     let mut made = vec![vec![0.0; stride * window.taps[1].len()]; fields.len()];
     dispatch!(instructions, _simd => fill_rows(window, land.as_ref(), fields, stride, &mut made));
     made
@@ -261,7 +280,7 @@ struct Grounds {
 #[inline(always)]
 fn fill_rows(
     window: &Window,
-    land: Option<&(Planes<4>, Patch<Apron>)>,
+    land: Option<&(Planes<4>, Planes<2>)>,
     fields: &[usize],
     stride: usize,
     made: &mut [Vec<f32>],
@@ -275,28 +294,13 @@ fn fill_rows(
     let (mut near_nodes, mut near_aprons, mut near_streams) =
         (Gathered::<4, 2>::new(), Gathered::<3, 2>::new(), Gathered::<4, 4>::new());
     let streams = land.filter(|_| fields.contains(&field::FLOW)).map(|(nodes, _)| streams_of(nodes));
+    let (places, has_lakes) = (in_lanes(|tap| tap.place), window.bins.values.iter().any(|bin| bin.lake != NO_LAKE));
     let mut grounds = vec![Grounds::default(); past.len()];
 
     for (y, row) in rows.iter().enumerate() {
         if let Some((nodes, aprons)) = land {
-            let nodes = near_nodes.rows(
-                row.node,
-                &node_columns,
-                #[inline(always)]
-                |x, y| {
-                    let index = y * nodes.rect.size[0] + x;
-                    [nodes.words[0][index], nodes.words[1][index]]
-                },
-            );
-            let aprons = near_aprons.rows(
-                row.apron,
-                &apron_columns,
-                #[inline(always)]
-                |x, y| {
-                    let Apron { top, sea } = aprons.values[y * aprons.rect.size[0] + x];
-                    [top as u32, sea.to_bits()]
-                },
-            );
+            let (nodes, aprons) =
+                (near_nodes.rows(nodes, row.node, &node_columns), near_aprons.rows(aprons, row.apron, &apron_columns));
             for (chunk, grounds) in grounds.iter_mut().enumerate() {
                 let nodes = [&nodes[0][chunk], &nodes[1][chunk], &nodes[2][chunk], &nodes[3][chunk]];
                 let aprons = [&aprons[0][chunk], &aprons[1][chunk], &aprons[2][chunk]];
@@ -325,12 +329,7 @@ fn fill_rows(
             }
         }
         if let Some(streams) = &streams {
-            let streams = near_streams.rows(
-                row.node,
-                &node_columns,
-                #[inline(always)]
-                |x, y| streams.values[y * streams.rect.size[0] + x],
-            );
+            let streams = near_streams.rows(streams, row.node, &node_columns);
             for (chunk, grounds) in grounds.iter_mut().enumerate() {
                 let streams = [&streams[0][chunk], &streams[1][chunk], &streams[2][chunk], &streams[3][chunk]];
                 let (past, mut flow) = (past[chunk], [0.0; CHUNK]);
@@ -350,7 +349,7 @@ fn fill_rows(
             }
         }
         for ((chunk, grounds), taps) in grounds.iter().enumerate().zip(columns.chunks(CHUNK)) {
-            let all = with_water(window, grounds, taps, row);
+            let all = with_water(window, grounds, (taps, places[chunk]), row, has_lakes);
             for (values, &field) in made.iter_mut().zip(fields) {
                 values[y * stride + chunk * CHUNK..][..CHUNK].copy_from_slice(&all[field]);
             }
@@ -359,29 +358,42 @@ fn fill_rows(
 }
 
 /// The words of each node's stream. The outermost nodes lack receivers, and are never read.
-fn streams_of(nodes: &Planes<4>) -> Patch<[u32; 4]> {
-    let inner = nodes.rect.grown(-1);
-    Patch::new(nodes.rect, |cell| {
-        let stream =
-            if inner.contains(cell) { stream_of(nodes.reach(nodes.rect.index(cell))) } else { Stream::default() };
-        [stream.traits, stream.span[0].to_bits(), stream.span[1].to_bits(), stream.log_area.to_bits()]
-    })
+fn streams_of(nodes: &Planes<4>) -> Planes<4> {
+    let mut streams = Planes::new(nodes.rect);
+    for index in nodes.rect.grown(-1).cells().map(|cell| nodes.rect.index(cell)) {
+        let (from, width) = (nodes.node(index), nodes.rect.size[0] as isize);
+        let [across, down] = node::step(from.receiver());
+        let Stream { traits, span, log_area } =
+            stream_of(from, nodes.node(index.wrapping_add_signed(down as isize * width + across as isize)));
+        streams.set(index, [traits, span[0].to_bits(), span[1].to_bits(), log_area.to_bits()]);
+    }
+    streams
 }
 
-/// Every field of a chunk. Few samples are near a river, so those go one by one.
+/// Every field of a chunk, whose samples have these taps and places.
 #[inline(always)]
-fn with_water(window: &Window, grounds: &Grounds, columns: &[Tap], row: &Tap) -> [[f32; CHUNK]; field::COUNT] {
-    let (mut channels, mut lakes, look) = ([[0.0; CHUNK]; 4], [NO_LAKE; CHUNK], window.look);
-    for (lane, column) in columns.iter().enumerate().take(CHUNK) {
-        let bin = window.bin(column, row);
-        lakes[lane] = bin.lake;
-        if bin.first < bin.end {
-            let Channel { hold, level, depth, cover } =
-                channel(window, bin, [column.place, row.place], grounds.datum[lane]);
-            (channels[0][lane], channels[1][lane], channels[2][lane], channels[3][lane]) = (hold, level, depth, cover);
+fn with_water(
+    window: &Window,
+    grounds: &Grounds,
+    (columns, places): (&[Tap], Lanes),
+    row: &Tap,
+    has_lakes: bool,
+) -> [[f32; CHUNK]; field::COUNT] {
+    let (look, dry) = (window.look, Channel::DRY);
+    let [mut hold, mut level, mut depth, mut cover] =
+        [[dry.hold; CHUNK], [dry.level; CHUNK], [dry.depth; CHUNK], [dry.cover; CHUNK]];
+    for &segment in window.segments_in([window.bin(&columns[0], row), window.bin(&columns[columns.len() - 1], row)]) {
+        for lane in 0..CHUNK {
+            let channel = Channel { hold: hold[lane], level: level[lane], depth: depth[lane], cover: cover[lane] };
+            let channel = channel.with(&segment, look.blur, [places[lane], row.place], grounds.datum[lane]);
+            (hold[lane], level[lane], depth[lane], cover[lane]) =
+                (channel.hold, channel.level, channel.depth, channel.cover);
         }
     }
-    let (mut all, [hold, level, depth, cover]) = ([[0.0; CHUNK]; field::COUNT], channels);
+    let (mut all, mut lakes) = ([[0.0; CHUNK]; field::COUNT], [NO_LAKE; CHUNK]);
+    if has_lakes {
+        lakes.iter_mut().zip(columns).for_each(|(lake, column)| *lake = window.bin(column, row).lake);
+    }
     for lane in 0..CHUNK {
         let Grounds { datum, height, sediment, offshore, flow } = grounds;
         let ground =

@@ -5,6 +5,7 @@ mod cellular;
 mod choices;
 pub(crate) mod diamond_square;
 pub(crate) mod erosion;
+pub(crate) mod exact;
 mod fractal;
 mod gradient;
 mod lanes;

@@ -73,8 +73,9 @@ pub(super) fn make(
             &scratch.heights[y * stride..][..width]
         } else {
             scratch.row.resize(width * job.map.channels(), 0.0);
-            let (heights, rivers) = (&scratch.heights[y * stride..][..3 * stride], scratch.rivers.get(y * width..).unwrap_or(&[]));
- shade(job, slope_scale(job, piece, y), heights, rivers, &mut scratch.row);
+            let (heights, rivers) =
+                (&scratch.heights[y * stride..][..3 * stride], scratch.rivers.get(y * width..).unwrap_or(&[]));
+            shade(job, slope_scale(job, piece, y), heights, rivers, &mut scratch.row);
             &scratch.row
         };
         saturated += dispatch!(level, _simd => store(job, values, pixels));

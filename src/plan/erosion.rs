@@ -11,7 +11,7 @@ pub(crate) const SUMMIT: i32 = 1 << 28;
 /// Below any ground.
 pub(crate) const NO_LAKE: i32 = -(1 << 30);
 /// Each reads one cell away, so it takes a cell off a level's rim.
-pub(crate) const SETTLES: usize = 4;
+pub(crate) const SETTLES: usize = 3;
 /// log₂ of the parts into which rivers and taps divide a trunk cell.
 pub(crate) const PLACE_BITS: u32 = 24;
 
@@ -173,6 +173,12 @@ impl Land {
 }
 
 impl Window {
+    /// Those of some bins in a row, given the first and the last.
+    #[inline(always)]
+    pub fn segments_in(&self, [first, last]: [Bin; 2]) -> impl Iterator<Item = &Segment> {
+        self.listed[first.first as usize..last.end as usize].iter().map(|&number| &self.segments[number as usize])
+    }
+
     #[inline(always)]
     pub fn bin(&self, column: &Tap, row: &Tap) -> Bin {
         self.bins.values[row.bin as usize * self.bins.rect.size[0] + column.bin as usize]

@@ -69,6 +69,7 @@ impl Cells {
         Self { mantissa: mantissa >> overflow, shift: shift + overflow }
     }
 
+    #[inline(always)]
     pub fn count(self) -> u64 {
         u64::from(self.mantissa) << self.shift
     }
@@ -80,11 +81,13 @@ impl Cells {
 }
 
 impl Style {
+    #[inline(always)]
     pub fn wraps(&self, axis: usize) -> bool {
         matches!((self.wrap, axis), (Wrap::X, 0) | (Wrap::Torus | Wrap::Poles, 0 | 1))
     }
 
     /// Whether the lattice is shifted along this axis. Under `poles`, a row must stay on each pole.
+    #[inline(always)]
     pub fn shifts(&self, axis: usize) -> bool {
         axis < self.dimensions as usize && !(axis == 1 && self.wrap == Wrap::Poles)
     }

@@ -2,7 +2,7 @@
 
 use crate::nodes::Fade;
 
-#[inline]
+#[inline(always)]
 pub fn fade(fade: Fade, t: f64) -> f64 {
     match fade {
         Fade::Quintic => t * t * t * (t * (t * 6.0 - 15.0) + 10.0),

@@ -1,14 +1,18 @@
 //! Twin of `fractal.wgsl`.
 
-use super::lattice::{by_dimensions, find_site};
-use crate::plan::{Fractal, Position, Style};
+use super::lattice::find_site;
+use crate::plan::{Fractal, Position};
 
 pub fn fractal(fractal: &Fractal, position: Position) -> f64 {
     let (noise, position) = (super::noise_named(fractal.noise), fractal.sliced(position));
-    let (style, mut sum) = (&fractal.style, fractal.bias);
+    let mut sum = fractal.bias;
     for octave in &fractal.octaves {
-        let value = noise(fractal, &by_dimensions!(style => find_site(style, octave, position)));
-        sum += octave.weight * if style.folded { value.abs() } else { value };
+        let value = noise(fractal, &find_site(&fractal.style, octave, position));
+        sum += octave.weight * if fractal.style.folded { value.abs() } else { value };
     }
     sum.clamp(-1.0, 1.0)
+}
+
+pub fn at_each(numbers: &Fractal, positions: &[Position], values: &mut [f64]) {
+    values.iter_mut().zip(positions).for_each(|(value, &position)| *value = fractal(numbers, position));
 }

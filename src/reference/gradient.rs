@@ -9,32 +9,24 @@ pub const SIGN_BIT: u32 = 1 << 31;
 const OCTANT: [[f64; 2]; 2] =
     [[0.980_785_280_403_230_4, 0.195_090_322_016_128_25], [0.831_469_612_302_545_2, 0.555_570_233_019_602_2]];
 
+#[inline(always)]
 const fn with_sign(size: f64, bits: u32) -> f64 {
-    if bits & SIGN_BIT == 0 { size } else { -size }
+    f64::from_bits(size.to_bits() ^ ((bits & SIGN_BIT) as u64) << 32)
 }
 
 /// One of 16 directions, from the top four bits.
+#[inline(always)]
 pub const fn direction(bits: u32) -> [f64; 2] {
-    let [long, short] = OCTANT[(bits >> 28) as usize & 1];
+    let [long, short] = if bits >> 28 & 1 == 0 { OCTANT[0] } else { OCTANT[1] };
     let [x, y] = if bits >> 29 & 1 == 0 { [long, short] } else { [short, long] };
     [with_sign(x, bits), with_sign(y, bits << 1)]
 }
-
-/// Looking them up spares a branch that no CPU can foresee.
-static DIRECTIONS: [[f64; 2]; 16] = {
-    let (mut all, mut index) = ([[0.0; 2]; 16], 0);
-    while index < 16 {
-        all[index] = direction((index as u32) << 28);
-        index += 1;
-    }
-    all
-};
 
 #[inline(always)]
 pub fn gradient(style: &Style, corner: Corner) -> [f64; 4] {
     let flip = if style.odd { SIGN_BIT } else { SIGN_BIT >> 1 };
     let bits = if corner.mirrored { corner.hash ^ flip } else { corner.hash };
-    let ([x, y], [z, w]) = (DIRECTIONS[bits as usize >> 28], DIRECTIONS[bits as usize >> 24 & 15]);
+    let ([x, y], [z, w]) = (direction(bits), direction(bits << 4));
     match (style.gradients, style.dimensions) {
         (Gradients::Axes, dimensions) => {
             let chosen = (((bits << 2 >> 16) * dimensions) >> 16) as usize;
@@ -52,5 +44,6 @@ pub fn gradient(style: &Style, corner: Corner) -> [f64; 4] {
 
 #[inline(always)]
 pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
-    (0..N).map(|axis| a[axis] * b[axis]).sum()
+    let term = |axis: usize| if axis < N { a[axis] * b[axis] } else { -0.0 };
+    term(0) + term(1) + term(2) + term(3)
 }

@@ -5,21 +5,25 @@ pub const AXIS_MIX: u32 = 0xc2b2_ae3d;
 pub const CORNER_MIX: u32 = 0x27d4_eb2f;
 pub const REHASH_MIX: u32 = 0x2c1b_3c6d;
 
+#[inline(always)]
 pub fn hash_axis(cell: u32, axis: usize, seed: u32) -> u32 {
     let spread = cell.wrapping_mul(AXIS_FACTORS[axis]).wrapping_add(seed);
     (spread ^ (spread >> 5) ^ (spread >> 13)).wrapping_mul(AXIS_MIX)
 }
 
+#[inline(always)]
 pub fn hash_corner(axes: u32) -> u32 {
     axes.wrapping_mul(CORNER_MIX)
 }
 
+#[inline(always)]
 pub fn rehash(hash: u32) -> u32 {
     let mixed = (hash ^ (hash >> 15)).wrapping_mul(REHASH_MIX);
     mixed ^ (mixed >> 16)
 }
 
 /// Uniform in [-1, 1).
+#[inline(always)]
 pub fn hash_value(hash: u32) -> f64 {
     f64::from(hash as i32 >> 8) / f64::from(1 << 23)
 }

@@ -34,40 +34,34 @@ impl Axis {
 
     #[inline(always)]
     pub fn cell_after(&self, steps: i32) -> u32 {
+        // A site's cell is at most the period, which is at least 1, and steps are from -1 to 2.
+        let once_round = |cell: u32| cell.min(cell.wrapping_sub(self.period));
         let cell = self.cell.wrapping_add_signed(steps);
-        if self.period == 0 || cell < self.period { cell } else { (cell as i32).rem_euclid(self.period as i32) as u32 }
+        once_round(once_round(once_round(cell.min(cell.wrapping_add(self.period)))))
     }
 }
-
-/// Runs `$body` with `$style` as it is, but apart for 2D, where the compiler can then drop the other axes. Erosion reads
-/// its input with the reference, so that is worth having.
-macro_rules! by_dimensions {
-    ($style:ident => $body:expr) => {
-        if $style.dimensions == 2 {
-            let $style = &Style { dimensions: 2, ..*$style };
-            $body
-        } else {
-            $body
-        }
-    };
-}
-pub(super) use by_dimensions;
 
 #[inline(always)]
 pub fn find_site(style: &Style, octave: &Octave, position: Position) -> Site {
-    let mut site = Site::default();
-    for (axis, along) in site.iter_mut().enumerate() {
-        let (cells, seed, wraps) = (octave.cells[axis], octave.seeds[axis], style.wraps(axis));
-        if axis >= style.dimensions as usize {
-            along.seed = seed;
-            continue;
-        }
-        let shift = if style.shifts(axis) { seed.into() } else { 0 };
-        let phase = phase(position[axis], cells, !wraps).wrapping_add(shift);
-        let period = if wraps { cells.count() as u32 } else { 0 };
-        *along = Axis { cell: (phase >> 32) as u32, fraction: phase as u32, period, seed };
+    let [x, y, z, w] = position;
+    [
+        find_axis(style, octave, 0, x),
+        find_axis(style, octave, 1, y),
+        find_axis(style, octave, 2, z),
+        find_axis(style, octave, 3, w),
+    ]
+}
+
+#[inline(always)]
+fn find_axis(style: &Style, octave: &Octave, axis: usize, ticks: u64) -> Axis {
+    let (cells, seed, wraps) = (octave.cells[axis], octave.seeds[axis], style.wraps(axis));
+    if axis >= style.dimensions as usize {
+        return Axis { seed, ..Axis::default() };
     }
-    site
+    let shift = if style.shifts(axis) { seed.into() } else { 0 };
+    let phase = phase(ticks, cells, !wraps).wrapping_add(shift);
+    let period = if wraps { cells.count() as u32 } else { 0 };
+    Axis { cell: (phase >> 32) as u32, fraction: phase as u32, period, seed }
 }
 
 /// The corner `steps` from the site's cell.
@@ -79,25 +73,22 @@ pub fn corner_at(style: &Style, site: &Site, steps: [i32; 4]) -> Corner {
 /// The corner `steps` from the site's cell or, given a salt for its hash, the centre of the cell beyond that corner.
 #[inline(always)]
 pub fn point_at(style: &Style, site: &Site, steps: [i32; 4], centres_salt: Option<u32>) -> Corner {
-    let mut cells = [0; 4];
-    for axis in 0..style.dimensions.max(2) as usize {
-        cells[axis] = site[axis].cell_after(steps[axis]);
+    let (column, row) = (site[0].cell_after(steps[0]), site[1].cell_after(steps[1]));
+    // In half cells, the north pole is at 0 and the south pole at `period`.
+    let (period, half_way, staggered) = (site[1].period, site[0].period / 2, u32::from(centres_salt.is_some()));
+    let (half_cells, has_poles) = (row.wrapping_mul(2) + staggered, style.wrap == Wrap::Poles);
+    let beyond_pole = has_poles & (half_cells > period);
+    let mirrored = beyond_pole | (has_poles & ((half_cells == 0) | (half_cells == period)) & (column >= half_way));
+    let opposite = column.wrapping_add(half_way).min(column.wrapping_sub(half_way));
+    let column = if mirrored { opposite } else { column };
+    let row = if beyond_pole { period.wrapping_sub(row + staggered) } else { row };
+
+    let mut axes = centres_salt.unwrap_or(0) ^ hash_axis(column, 0, site[0].seed) ^ hash_axis(row, 1, site[1].seed);
+    if style.dimensions > 2 {
+        axes ^= hash_axis(site[2].cell_after(steps[2]), 2, site[2].seed);
     }
-    let mut mirrored = false;
-    if style.wrap == Wrap::Poles {
-        // In half cells, the north pole is at 0 and the south pole at `period`.
-        let (period, staggered) = (site[1].period, u32::from(centres_salt.is_some()));
-        let half_cells = cells[1].wrapping_mul(2) + staggered;
-        let half_way = site[0].period / 2;
-        let beyond_pole = half_cells > period;
-        mirrored = beyond_pole || ((half_cells == 0 || half_cells == period) && cells[0] >= half_way);
-        if beyond_pole {
-            cells[1] = period.wrapping_sub(cells[1] + staggered);
-        }
-        if mirrored {
-            cells[0] = (cells[0] + half_way) % site[0].period;
-        }
+    if style.dimensions > 3 {
+        axes ^= hash_axis(site[3].cell_after(steps[3]), 3, site[3].seed);
     }
-    let axes = (0..style.dimensions.max(2) as usize).map(|axis| hash_axis(cells[axis], axis, site[axis].seed));
-    Corner { hash: hash_corner(axes.fold(centres_salt.unwrap_or(0), |all, axis| all ^ axis)), mirrored }
+    Corner { hash: hash_corner(axes), mirrored }
 }

@@ -1,4 +1,7 @@
 //! A plain, scalar f64 twin of each shader: the readable definition of every node, and the point query.
+//!
+//! Erosion rounds these values to integers, so they must be the same on every machine: `libm` stands in for the platform's
+//! maths library. The 2D noises have no branches, so that `cpu/exact.rs` can run them in vectors.
 
 pub(crate) mod cellular;
 pub(crate) mod diamond_square;
@@ -12,7 +15,7 @@ pub(crate) mod island;
 pub(crate) mod lattice;
 pub(crate) mod operators;
 mod perlin;
-mod separable;
+pub(crate) mod separable;
 pub(crate) mod simplex;
 pub(crate) mod sphere;
 mod value;
@@ -32,53 +35,78 @@ fn noise_named(name: &str) -> fn(&Fractal, &lattice::Site) -> f64 {
     }
 }
 
-/// Runs a plan's steps for one sample after another.
+/// Sets the value of a fractal at each position.
+pub(crate) type Sum = fn(&Fractal, &[Position], &mut [f64]);
+
+/// Runs a plan's steps, each for a batch of samples.
 pub(crate) struct Evaluator<'a> {
     plan: &'a Plan,
-    places: Vec<Position>,
-    values: Vec<f64>,
+    sum: Sum,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, places: vec![[0; 4]; plan.place_count], values: vec![0.0; plan.steps.len()] }
+        Self { plan, sum: fractal::at_each }
+    }
+
+    /// `sum` must give the very bits that the plain one does.
+    pub fn summing_with(self, sum: Sum) -> Self {
+        Self { sum, ..self }
     }
 
     /// The value at each point.
-    pub fn points(&mut self, points: &[[f64; 4]]) -> Vec<f64> {
-        let (made, space) = (self.plan.fields_at(points), self.plan.space);
-        points.iter().enumerate().map(|(index, &point)| self.evaluate(space.position(point), &made, index)).collect()
+    pub fn points(&self, points: &[[f64; 4]]) -> Vec<f64> {
+        self.evaluate(points.len(), |index| self.plan.space.position(points[index]), &self.plan.fields_at(points))
     }
 
     /// The values of a region, row by row.
-    pub fn grid(&mut self, region: &Region) -> Vec<f64> {
+    pub fn grid(&self, region: &Region) -> Vec<f64> {
         let made: Vec<_> =
             self.plan.stages.iter().map(|staged| staged.stage.reference(region, &staged.fields)).collect();
         let (grid, [width, height]) = (self.plan.space.grid(region), region.size().map(|side| side as usize));
-        (0..width * height)
-            .map(|index| self.evaluate(grid.position(index % width, index / width), &made, index))
-            .collect()
+        self.evaluate(width * height, |index| grid.position(index % width, index / width), &made)
     }
 
-    /// `made` has each field of each stage, and this is their sample number `sample`.
-    fn evaluate(&mut self, map: Position, made: &[Vec<Vec<f64>>], sample: usize) -> f64 {
-        let Self { plan, places, values } = self;
-        places[UNWARPED] = if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
-        for (index, step) in plan.steps.iter().enumerate() {
-            values[index] = match step {
-                Step::Fractal { place, fractal } => fractal::fractal(fractal, places[*place]),
-                Step::Island { place, island } => island::island(island, &plan.space, places[*place]),
-                Step::Field { stage, field } => made[*stage][*field][sample],
-                Step::Operator { operator, inputs } => operators::apply(
-                    operator,
-                    std::array::from_fn(|input| inputs.get(input).map_or(0.0, |&input| values[input])),
-                ),
-                Step::Warp { from, to, offsets } => {
-                    places[*to] = warp::warp(places[*from], offsets.iter().map(|&(push, turns)| values[push] * turns));
-                    continue;
+    /// `made` has each field of each stage, for every sample.
+    fn evaluate(&self, count: usize, on_map: impl Fn(usize) -> Position, made: &[Vec<Vec<f64>>]) -> Vec<f64> {
+        const BATCH: usize = 128;
+        let (plan, mut output) = (self.plan, Vec::with_capacity(count));
+        let (mut places, mut values) = (vec![Vec::new(); plan.place_count], vec![Vec::<f64>::new(); plan.steps.len()]);
+        for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
+            let unwarped = |map| if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
+            places[UNWARPED] = batch.clone().map(&on_map).map(unwarped).collect();
+            for (index, step) in plan.steps.iter().enumerate() {
+                let (earlier, later) = values.split_at_mut(index);
+                let values = &mut later[0];
+                values.clear();
+                match step {
+                    Step::Fractal { place, fractal } => {
+                        values.resize(batch.len(), 0.0);
+                        (self.sum)(fractal, &places[*place], values);
+                    }
+                    Step::Island { place, island } => {
+                        values.extend(places[*place].iter().map(|&place| island::island(island, &plan.space, place)))
+                    }
+                    Step::Field { stage, field } => values.extend(&made[*stage][*field][batch.clone()]),
+                    Step::Operator { operator, inputs } => {
+                        let input = |number: usize, sample: usize| {
+                            inputs.get(number).map_or(0.0, |&input| earlier[input][sample])
+                        };
+                        values.extend(
+                            (0..batch.len())
+                                .map(|at| operators::apply(operator, [input(0, at), input(1, at), input(2, at)])),
+                        );
+                    }
+                    Step::Warp { from, to, offsets } => {
+                        let pushed = |(sample, &place): (usize, _)| {
+                            warp::warp(place, offsets.iter().map(|&(push, turns)| earlier[push][sample] * turns))
+                        };
+                        places[*to] = places[*from].iter().enumerate().map(pushed).collect();
+                    }
                 }
-            };
+            }
+            output.extend(&values[plan.output]);
         }
-        values[plan.output]
+        output
     }
 }

@@ -6,10 +6,5 @@ use super::separable::blend_corners;
 use crate::plan::Fractal;
 
 pub fn noise(Fractal { style, .. }: &Fractal, site: &Site) -> f64 {
-    blend_corners(
-        style,
-        site,
-        #[inline(always)]
-        |style, corner, offset| dot(gradient(style, corner), offset),
-    )
+    blend_corners(style, site, |corner, offset| dot(gradient(style, corner), offset))
 }

@@ -1,4 +1,4 @@
-//! Twin of `simplex.wgsl`. It visits every point that could be in reach, where the shader works out which are.
+//! Twin of `simplex.wgsl`. Above 2D it visits every point that could be in reach, where the shader works out which are.
 
 use super::gradient::{dot, gradient};
 use super::lattice::{Corner, Site, corner_at, point_at};
@@ -14,19 +14,25 @@ pub fn noise(Fractal { style, .. }: &Fractal, site: &Site) -> f64 {
     }
 }
 
-fn simplex_point(style: &Style, offset: [f64; 4], corner: impl Fn() -> Corner) -> f64 {
-    let falloff = 0.75 - dot(offset, offset);
-    if falloff > 0.0 { (falloff * falloff) * (falloff * falloff) * dot(gradient(style, corner()), offset) } else { 0.0 }
+#[inline(always)]
+fn simplex_point(style: &Style, offset: [f64; 4], corner: Corner) -> f64 {
+    let falloff = (0.75 - dot(offset, offset)).max(0.0);
+    (falloff * falloff) * (falloff * falloff) * dot(gradient(style, corner), offset)
 }
 
-fn triangular_noise(style: &Style, site: &Site) -> f64 {
-    let point = |[x, y]: [i32; 2]| {
-        let stagger = 0.5 * f64::from(site[1].cell_after(y) & 1);
-        let offset =
-            [site[0].within() - stagger - f64::from(x), (site[1].within() - f64::from(y)) * ROW_HEIGHT, 0.0, 0.0];
-        simplex_point(style, offset, || corner_at(style, site, [x, y, 0, 0]))
-    };
-    [[-1, 0], [0, 0], [1, 0], [-1, 1], [0, 1], [1, 1]].into_iter().map(point).sum()
+#[inline(always)]
+pub fn triangular_noise(style: &Style, site: &Site) -> f64 {
+    row_points(style, site, 0) + row_points(style, site, 1)
+}
+
+/// The two points of a lattice row that the site lies between.
+#[inline(always)]
+fn row_points(style: &Style, site: &Site, y: i32) -> f64 {
+    let stagger = 0.5 * f64::from(site[1].cell_after(y) & 1);
+    let (along, down) = (site[0].within() - stagger, (site[1].within() - f64::from(y)) * ROW_HEIGHT);
+    let x = -i32::from(along < 0.0);
+    simplex_point(style, [along - f64::from(x), down, 0.0, 0.0], corner_at(style, site, [x, y, 0, 0]))
+        + simplex_point(style, [along - f64::from(x + 1), down, 0.0, 0.0], corner_at(style, site, [x + 1, y, 0, 0]))
 }
 
 /// The cells' corners or, given a salt, their centres.
@@ -37,7 +43,7 @@ fn cubic_points(style: &Style, site: &Site, centres_salt: Option<u32>) -> f64 {
     let point = |corner: i32| {
         let steps: [i32; 4] = std::array::from_fn(|axis| place[axis].floor() as i32 + (corner >> axis & 1));
         let offset = std::array::from_fn(|axis| place[axis] - f64::from(steps[axis]));
-        simplex_point(style, offset, || point_at(style, site, steps, centres_salt))
+        simplex_point(style, offset, point_at(style, site, steps, centres_salt))
     };
     (0..1 << style.dimensions).map(point).sum()
 }

@@ -6,5 +6,5 @@ use super::separable::blend_corners;
 use crate::plan::Fractal;
 
 pub fn noise(Fractal { style, .. }: &Fractal, site: &Site) -> f64 {
-    blend_corners(style, site, |_, corner, _| hash_value(corner.hash))
+    blend_corners(style, site, |corner, _| hash_value(corner.hash))
 }

@@ -20,7 +20,7 @@ fn table_pair(index: u32) -> vec2<f32> {
 // `bin` is where the sample's bin starts in the tables. src/plan/erosion.rs has the words of a bin and of a segment.
 fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
     let blur = work.look.blur;
-    var found = Channel(0.0, 3e38, 0.0, 0.0);
+    var found = Channel(0.0, 1e18, 0.0, 0.0);
     let end = tables[bin + 1u];
     for (var entry = tables[bin]; entry < end; entry++) {
         let segment = work.segments + SEGMENT_WORDS * tables[work.listed + entry];
@@ -32,17 +32,16 @@ fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
         let half_width = half_widths.x + along * (half_widths.y - half_widths.x);
 
         found.cover = max(found.cover, (min(away + half_width, blur) - max(away - half_width, -blur)) / (2.0 * blur));
-        let ashore = max(away - half_width, 0.0) / (BANK + half_width);
+        let ashore = saturate((away - half_width) / (BANK + half_width));
         if ashore < 0.999 {
             let level = f32(i32(tables[segment + 8u]) - datum) - along * table_float(segment + 9u);
             let across = away / (half_width + 1e-6);
             let depths = table_pair(segment + 6u);
-            found.hold = max(found.hold, saturate(256.0 * half_width) * (1.0 - ashore * ashore * (3.0 - 2.0 * ashore)));
+            found.hold = max(found.hold, saturate(256.0 * half_width) * (1.0 - ashore) * (1.0 - ashore) * (1.0 + 2.0 * ashore));
             // The lowest water wins, so a steep stream never heaps up the river that it joins.
-            found.level = min(found.level, level + table_float(segment + 10u) * ashore / (1.0 - ashore));
+            found.level = min(found.level, level + table_float(segment + 10u) * ashore / (1.001 - ashore));
             found.depth = max(found.depth, (depths.x + along * (depths.y - depths.x)) * saturate(2.0 - 2.0 * across * across));
         }
     }
-    found.level = select(0.0, found.level, found.hold > 0.0);
     return found;
 }

@@ -30,10 +30,14 @@ fn bow(logarithm: i32) -> i32 {
     return (((part * (32768 - part)) >> 14u) * 11) >> 5u;
 }
 
-// Within 0.01, and 0 for numbers below 1. The float conversion is exact, so no device rounds it its own way.
+// Up to 0.09 too low. `number` is below 2^24, so the conversion is exact, and no device rounds it its own way.
+fn rough_logarithm(number: i32) -> i32 {
+    return i32(bitcast<u32>(f32(number)) >> 7u) - 127 * ONE;
+}
+
+// Within 0.01, and 0 for numbers below 1.
 fn logarithm(number: i32) -> i32 {
-    let exact = select(number & ~127, max(number, 1), number < (1 << 24u));
-    let rough = i32(bitcast<u32>(f32(exact)) >> 7u) - 127 * ONE;
+    let rough = rough_logarithm(select(number & ~127, max(number, 1), number < (1 << 24u)));
     return rough + bow(rough);
 }
 
@@ -41,10 +45,6 @@ fn logarithm(number: i32) -> i32 {
 fn power(exponent: i32) -> i32 {
     let held = clamp(exponent, -ONE, 30 * ONE - 1);
     return ((ONE + (held & 0xffff) - bow(held)) << 14u) >> u32(30 - (held >> 16u));
-}
-
-fn log_length(span: vec2<i32>) -> i32 {
-    return logarithm(span.x * span.x + span.y * span.y) >> 1u;
 }
 
 // `share` is from 0 to 256.
@@ -60,11 +60,11 @@ fn steepness(law: Law, area: i32, hardness: i32) -> Steepness {
     let close = max(4 * ONE - abs(drained - hillside), 0) >> 8u;
     let both = max(drained, hillside) + ((close * close) >> 4u);
     let length = power(law.resistance + ((25 * both + 4 * drained - 26 * hard) >> 6u));
-    let talus = law.talus + (min(hard - ONE, 0) >> 1u) - (max(drained + 8 * ONE, 0) >> 4u);
+    let talus = law.talus + (min(hard - ONE, 0) >> 1u) - (max(drained + 8 * ONE, 0) >> 5u);
     return Steepness(-logarithm(length + 300), talus);
 }
 
-// How far a node should stand above a point that is `head` below its ceiling.
-fn rise(law: Law, steep: Steepness, head: i32, log_run: i32) -> i32 {
-    return max(power(log_run + min(logarithm(head) + steep.share, steep.talus)), law.least_rise);
+// How steeply the land should climb from a point that is `head` below the ceiling.
+fn log_slope(steep: Steepness, head: i32) -> i32 {
+    return min(logarithm(head) + steep.share, steep.talus);
 }

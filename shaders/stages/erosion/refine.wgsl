@@ -4,6 +4,8 @@
 // A logarithm: hillsides start a tenth too steep, which leaves gullies something to cut.
 const HEAD_START = 9000;
 const LEAST_INHERITED_AREA = 4;
+// A shorter reach counts as this long, in 256ths of its own cell, which keeps products in range.
+const SHORTEST = 48;
 // Out of 256: how far a stream's node strays toward its hashed place.
 const STRAYING = 100;
 
@@ -19,9 +21,9 @@ fn spline_weight(neighbour: u32, odd: vec2<i32>) -> i32 {
     return along.x * along.y;
 }
 
-// Out of 256.
-fn share_of(part: i32, whole: i32) -> i32 {
-    return min(power(logarithm(part) - logarithm(whole) + 8 * ONE), 256);
+// Out of 256: how far along a span a point lies, from their dot product.
+fn share_of(ahead: i32, inverse_square: i32) -> i32 {
+    return ((ahead >> 6u) * inverse_square) >> 14u;
 }
 
 // Rounds toward zero, so that it commutes with a mirror.
@@ -54,44 +56,46 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let axes = tables[work.rows + 2u * id.y] ^ tables[work.columns + select(0u, work.size.x, south < 0) + id.x];
     let own = hashed_place(rehash(hash_corner(axes)), south);
-    let hillside = steepness(law, 1, rock.x);
+    let hillside = log_slope(steepness(law, 1, rock.x), ceiling - node_at(middle).height) + HEAD_START;
 
     const NONE = 0x7fffffff;
     var cone = 1 << 28u;
     var lowest = NONE;
     var height = 0;
-    var area = 0;
+    var drained = 0;
+    // Times 256.
     var on_line = vec2(0);
     for (var parent = 0u; parent < 9u; parent++) {
         let index = beside(middle, parent);
         let top = node_at(index);
         let bottom = node_at(beside(index, receiver_of(top)));
         let start = 512 * step_to(parent) + 2 * place_of(top) + 128 - 256 * odd;
-        let span = 2 * span_to(top, receiver_of(top), bottom);
+        let half_span = span_to(top, receiver_of(top), bottom);
+        let span = 2 * half_span;
         let fall = top.height - bottom.height;
+        let inverse_square = power(26 * ONE - logarithm(max(dot(half_span, half_span), SHORTEST * SHORTEST)));
 
-        let ahead = dot(own - start, span);
-        let nearest = select(0, share_of(ahead, dot(span, span)), ahead > 0);
-        let foot = top.height - part_of(fall, nearest);
-        let away = log_length(start + scaled(span, nearest) - own);
-        cone = min(cone, foot + rise(law, hillside, ceiling - foot, away + HEAD_START));
+        let nearest = clamp(share_of(dot(own - start, span), inverse_square), 0, 256);
+        let away = abs(256 * (start - own) + span * nearest) >> vec2(8u);
+        let rise = power(hillside + (rough_logarithm(dot(away, away)) >> 1u));
+        cone = min(cone, top.height - part_of(fall, nearest) + max(rise, law.least_rise));
 
         // A reach takes one cell for each step along its longer axis. Where several cross a cell, the lowest has it.
-        let length = max(abs(span.x), abs(span.y));
-        let to_centre = select(-start.y * sign(span.y), -start.x * sign(span.x), abs(span.x) >= abs(span.y));
+        let longer = select(vec2(start.y, span.y), vec2(start.x, span.x), abs(span.x) >= abs(span.y));
         let starts_here = all(abs(start) < vec2(128));
-        let passes = (to_centre > 0) & (to_centre < length) & (abs(start.x * span.y - start.y * span.x) <= 128 * length);
-        let along = select(share_of(to_centre, length), 0, starts_here);
+        let straddles = longer.x * (longer.x + longer.y) < 0;
+        let passes = straddles & (abs(start.x * span.y - start.y * span.x) <= 128 * abs(longer.y));
+        let along = select(clamp(share_of(-dot(start, span), inverse_square), 8, 248), 0, starts_here);
         let there = top.height - part_of(fall, along);
-        let order = (there & ~15) | rank(parent, south);
-        if (starts_here | passes) & (order < lowest) {
-            lowest = order;
-            height = there;
-            area = select(0, 4 * area_of(top), (area_of(top) >= LEAST_INHERITED_AREA) & !is(top, PINNED));
-            on_line = start + scaled(span, along);
-        }
+        let order = select(NONE, (there & ~15) | rank(parent, south), starts_here | passes);
+        height = select(height, there, order < lowest);
+        drained = select(drained, select(area_of(top), 0, is(top, PINNED)), order < lowest);
+        on_line = select(on_line, 256 * start + span * along, order < lowest);
+        lowest = min(lowest, order);
     }
 
+    let area = select(0, 4 * drained, drained >= LEAST_INHERITED_AREA);
+    on_line = scaled(on_line, 1);
     let strayed = clamp(on_line + scaled(own - on_line, select(256, STRAYING, area > 0)), vec2(-127), vec2(127));
     let place = pack_place(select(strayed, vec2(1, south), strayed == vec2(0)));
     let at_sea = ceiling <= law.sea;

@@ -4,7 +4,9 @@
 // A logarithm. Corner neighbours are farther apart in angle than they seem, and would win too often.
 const DIAGONAL_HANDICAP = 17000;
 // Out of 256: how much of the way to its wanted height a node goes.
-const RATE = 180;
+const RATE = 200;
+// Below any slope, with the rank of NOWHERE.
+const NO_WAY = -0x7ffffffc;
 
 @compute @workgroup_size(16, 4)
 fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -16,10 +18,9 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
     let node = node_at(middle);
     let south = south_of(id.y);
 
-    var steepest = -0x7fffffff;
-    var receiver = NOWHERE;
+    var steepest = NO_WAY;
     var fall = 0;
-    var log_run = 0;
+    var square_run = 0;
     var inflow = 0;
     // How far it stands above the mean of its neighbours.
     var bulge = 0;
@@ -27,23 +28,25 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
         let neighbour = turn + (turn >> 2u);
         let other = node_at(beside(middle, neighbour));
         let drop = node.height - other.height;
-        let log_distance = log_length(span_to(node, neighbour, other));
+        let span = span_to(node, neighbour, other);
         let handicap = select(0, DIAGONAL_HANDICAP, (neighbour & 1u) == 0u);
-        let order = ((logarithm(drop) - log_distance - handicap) & ~15) | rank(neighbour, south);
-        let steeper = (drop > 0) & (order > steepest) & !is(node, AT_SEA);
-        steepest = select(steepest, order, steeper);
-        receiver = select(receiver, neighbour, steeper);
-        fall = select(fall, drop, steeper);
-        log_run = select(log_run, log_distance, steeper);
+        let slope = rough_logarithm((drop >> 7u) + 1) - (rough_logarithm(dot(span, span)) >> 1u) - handicap;
+        let order = select(NO_WAY, (slope & ~15) | rank(neighbour, south), drop > 0);
+        fall = select(fall, drop, order > steepest);
+        square_run = select(square_run, dot(span, span), order > steepest);
+        steepest = max(steepest, order);
         inflow += select(0, area_of(other), receiver_of(other) == 8u - neighbour);
         bulge += drop >> 3u;
     }
 
+    // Ranking a rank gives the neighbour back.
+    let receiver = select(u32(rank(u32(steepest) & 15u, south)), NOWHERE, is(node, AT_SEA));
     let rock = rock_of(node);
     let area = select(1 + inflow, area_of(node), is(node, INHERITED | PINNED));
-    let wanted = rise(law, steepness(law, area, rock.x), node.ceiling - (node.height - fall), log_run);
+    let slope = log_slope(steepness(law, area, rock.x), node.ceiling - (node.height - fall));
+    let wanted = max(power(slope + (logarithm(square_run) >> 1u)), law.least_rise);
     let by_water = part_of(max(fall - wanted, 0), RATE);
     let by_creep = min(part_of(max(bulge, 0), (rock.y * law.creep) >> 6u), part_of(fall, RATE));
-    let cut = select(max(by_water, by_creep), 0, is(node, PINNED));
+    let cut = select(max(by_water, by_creep), 0, is(node, PINNED | AT_SEA));
     put_node(index_to(id.xy), Node(node.traits, node.height - cut, pack_drain(area, receiver), node.ceiling));
 }

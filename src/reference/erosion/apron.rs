@@ -2,7 +2,7 @@
 
 use super::node::{AT_SEA, PINNED};
 use crate::plan::erosion::{Land, Node};
-use crate::plan::patch::{Cell, Patch};
+use crate::plan::patch::{Cell, Patch, Rect};
 
 #[derive(Clone, Copy, Default)]
 pub struct Apron {
@@ -11,24 +11,31 @@ pub struct Apron {
 }
 
 pub fn apron(land: &Land, node: impl Fn(Cell) -> Node) -> Patch<Apron> {
-    let tops = Patch::new(land.floors.rect, |cell| {
-        let node = node(cell);
-        (land.floors[cell] + if node.is(PINNED) { 0 } else { node.height }, node.area() as f32, node.is(AT_SEA))
-    });
-    let radius = land.apron_radius();
-    Patch::new(land.apron, |[x, y]| {
-        let datum = tops[[x, y]].0;
-        let (mut tops_sum, mut areas_sum, mut sea, mut weights) = (0.0, 0.0, 0.0, 0.0);
-        for b in -radius..=radius {
-            for a in -radius..=radius {
-                let ((top, area, at_sea), near) = (tops[[x + a, y + b]], (9 - a * a - b * b) as f32);
-                let weight = near * near * near;
-                tops_sum += weight * area * (top - datum) as f32;
-                areas_sum += weight * area;
-                sea += if at_sea { weight } else { 0.0 };
-                weights += weight;
+    let (floors, radius, width) = (&land.floors, land.apron_radius(), land.apron.size[0]);
+    let nodes = Patch::new(floors.rect, node);
+    let tops =
+        Patch::new(floors.rect, |cell| floors[cell] + if nodes[cell].is(PINNED) { 0 } else { nodes[cell].height });
+    let (areas, seas) = (nodes.map(|node| node.area() as f32), nodes.map(|node| f32::from(node.is(AT_SEA))));
+    let mut apron = Patch { rect: land.apron, values: Vec::with_capacity(land.apron.area()) };
+    for [x, y] in land.apron.along(1).map(|y| [land.apron.first[0], y]) {
+        // A row at a time, so that the sums vectorise.
+        let ([mut tops_sum, mut areas_sum, mut seas_sum], mut weights) = ([0; 3].map(|_| vec![0.0; width]), 0.0);
+        let datums = tops.run([x, y], width);
+        for [a, b] in Rect::spanning([-radius; 2], [radius; 2]).cells() {
+            let (weight, near) = ((9 - a * a - b * b).pow(3) as f32, [x + a, y + b]);
+            let (tops, areas, seas) = (tops.run(near, width), areas.run(near, width), seas.run(near, width));
+            for column in 0..width {
+                tops_sum[column] += weight * areas[column] * (tops[column] - datums[column]) as f32;
+                areas_sum[column] += weight * areas[column];
+                seas_sum[column] += weight * seas[column];
             }
+            weights += weight;
         }
-        Apron { top: datum + (tops_sum / areas_sum) as i32, sea: sea / weights }
-    })
+        let cell = |column: usize| Apron {
+            top: datums[column] + (tops_sum[column] / areas_sum[column]) as i32,
+            sea: seas_sum[column] / weights,
+        };
+        apron.values.extend((0..width).map(cell));
+    }
+    apron
 }

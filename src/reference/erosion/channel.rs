@@ -1,12 +1,12 @@
 //! Twin of `erosion/channel.wgsl`.
 
 use super::surface::{greater, lesser, saturate};
-use crate::plan::erosion::{Bin, PLACE_BITS, Window};
+use crate::plan::erosion::{PLACE_BITS, Segment};
 
 /// In trunk cells, beyond the river's own half-width.
 pub const BANK: f32 = 1.0 / 24.0;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Channel {
     pub hold: f32,
     pub level: f32,
@@ -14,30 +14,30 @@ pub struct Channel {
     pub cover: f32,
 }
 
-#[inline(always)]
-pub fn channel(window: &Window, bin: Bin, place: [u32; 2], datum: i32) -> Channel {
-    let (mut found, blur) = (Channel { level: f32::MAX, ..Channel::default() }, window.look.blur);
-    for &number in &window.listed[bin.first as usize..bin.end as usize] {
-        let segment = &window.segments[number as usize];
+impl Channel {
+    pub const DRY: Self = Self { hold: 0.0, level: 1e18, depth: 0.0, cover: 0.0 };
+
+    /// A segment that is out of reach, or has been added already, changes nothing.
+    #[inline(always)]
+    pub fn with(self, segment: &Segment, blur: f32, place: [u32; 2], datum: i32) -> Self {
         let from_start =
             |axis: usize| place[axis].wrapping_sub(segment.start[axis]) as i32 as f32 / (1 << PLACE_BITS) as f32;
         let (x, y, [dx, dy]) = (from_start(0), from_start(1), segment.span);
-        let along = saturate((x * dx + y * dy) / (dx * dx + dy * dy + 1e-12));
+        let along = saturate((x * dx + y * dy) * (1.0 / (dx * dx + dy * dy + 1e-12)));
         let between = |[start, end]: [f32; 2]| start + along * (end - start);
         let (x, y, half_width) = (x - along * dx, y - along * dy, between(segment.half_widths));
-        let distance = (x * x + y * y).sqrt();
+        let away = (x * x + y * y).sqrt();
 
-        let covered = lesser(distance + half_width, blur) - greater(distance - half_width, -blur);
-        found.cover = greater(found.cover, covered / (2.0 * blur));
-        let ashore = greater(distance - half_width, 0.0) / (BANK + half_width);
-        if ashore < 0.999 {
-            let level = (segment.level - datum) as f32 - along * segment.fall;
-            let across = distance / (half_width + 1e-6);
-            found.hold =
-                greater(found.hold, saturate(256.0 * half_width) * (1.0 - ashore * ashore * (3.0 - 2.0 * ashore)));
-            found.level = lesser(found.level, level + segment.climb * ashore / (1.0 - ashore));
-            found.depth = greater(found.depth, between(segment.depths) * saturate(2.0 - 2.0 * across * across));
+        let covered = lesser(away + half_width, blur) - greater(away - half_width, -blur);
+        let (ashore, across) = (saturate((away - half_width) / (BANK + half_width)), away / (half_width + 1e-6));
+        let level = (segment.level - datum) as f32 - along * segment.fall + segment.climb * ashore / (1.001 - ashore);
+        let is_near = ashore < 0.999;
+        let hold = saturate(256.0 * half_width) * (1.0 - ashore) * (1.0 - ashore) * (1.0 + 2.0 * ashore);
+        Self {
+            hold: if is_near { greater(self.hold, hold) } else { self.hold },
+            level: if is_near { lesser(self.level, level) } else { self.level },
+            depth: greater(self.depth, between(segment.depths) * saturate(2.0 - 2.0 * across * across)),
+            cover: greater(self.cover, covered * (0.5 / blur)),
         }
     }
-    Channel { level: if found.hold > 0.0 { found.level } else { 0.0 }, ..found }
 }

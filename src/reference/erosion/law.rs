@@ -18,9 +18,13 @@ fn bow(logarithm: i32) -> i32 {
 }
 
 #[inline(always)]
+pub fn rough_logarithm(number: i32) -> i32 {
+    ((number as f32).to_bits() >> 7) as i32 - 127 * ONE
+}
+
+#[inline(always)]
 pub fn logarithm(number: i32) -> i32 {
-    let exact = if number < 1 << 24 { number.max(1) } else { number & !127 };
-    let rough = ((exact as f32).to_bits() >> 7) as i32 - 127 * ONE;
+    let rough = rough_logarithm(if number < 1 << 24 { number.max(1) } else { number & !127 });
     rough + bow(rough)
 }
 
@@ -28,11 +32,6 @@ pub fn logarithm(number: i32) -> i32 {
 pub fn power(logarithm: i32) -> i32 {
     let held = logarithm.clamp(-ONE, 30 * ONE - 1);
     ((ONE + (held & 0xffff) - bow(held)) << 14) >> (30 - (held >> 16))
-}
-
-#[inline(always)]
-pub fn log_length([x, y]: [i32; 2]) -> i32 {
-    logarithm(x * x + y * y) >> 1
 }
 
 #[inline(always)]
@@ -50,11 +49,11 @@ pub fn steepness(law: &Law, area: i32, hardness: i32) -> Steepness {
     let length = power(law.resistance + ((25 * both + 4 * drained - 26 * hard) >> 6));
     Steepness {
         share: -logarithm(length + 300),
-        talus: law.talus + ((hard - ONE).min(0) >> 1) - ((drained + 8 * ONE).max(0) >> 4),
+        talus: law.talus + ((hard - ONE).min(0) >> 1) - ((drained + 8 * ONE).max(0) >> 5),
     }
 }
 
 #[inline(always)]
-pub fn rise(law: &Law, steepness: Steepness, head: i32, log_run: i32) -> i32 {
-    power(log_run + (logarithm(head) + steepness.share).min(steepness.talus)).max(law.least_rise)
+pub fn log_slope(steepness: Steepness, head: i32) -> i32 {
+    (logarithm(head) + steepness.share).min(steepness.talus)
 }

@@ -11,6 +11,7 @@ pub mod settle;
 pub mod surface;
 
 use self::apron::{Apron, apron};
+use self::channel::Channel;
 use self::refine::{Reach, Site, pin, refine};
 use self::surface::{Ground, Stream};
 use crate::plan::erosion::{Land, Level, Node, SETTLES, Tap, Window, field};
@@ -29,13 +30,14 @@ fn beside([x, y]: Cell, neighbour: u32) -> Cell {
     [x + i64::from(across), y + i64::from(down)]
 }
 
-#[inline(always)]
-fn reach_at(nodes: &Patch<Node>, cell: Cell) -> Reach {
-    Reach::new(nodes[cell], nodes[beside(cell, nodes[cell].receiver())])
+/// A cell's node, and its receiver's.
+fn ends_of_reach(nodes: &Patch<Node>, cell: Cell) -> (Node, Node) {
+    (nodes[cell], nodes[beside(cell, nodes[cell].receiver())])
 }
 
 #[inline(always)]
-pub fn stream_of(Reach { from, span, .. }: Reach) -> Stream {
+pub fn stream_of(from: Node, to: Node) -> Stream {
+    let span = from.span_to(from.receiver(), &to);
     let log_area = law::logarithm(from.area()) as f32 / law::ONE as f32;
     Stream { traits: from.traits, span: [span[0] as f32 / 256.0, span[1] as f32 / 256.0], log_area }
 }
@@ -50,7 +52,10 @@ fn next_level(above: &Patch<Node>, level: &Level) -> Patch<Node> {
             axes: row(y)[0] ^ level.hashes.columns[row(y)[1] as usize][(x - level.rect.first[0]) as usize],
             ceiling: level.ceilings.as_ref().map(|ceilings| ceilings[[x, y]]),
         };
-        refine(&level.law, site, |parent| reach_at(above, beside([x >> 1, y >> 1], parent)))
+        refine(&level.law, site, |parent| {
+            let (from, to) = ends_of_reach(above, beside([x >> 1, y >> 1], parent));
+            Reach::new(from, to)
+        })
     });
     for each in &level.pins {
         nodes.values[each.index as usize] = pin(nodes.values[each.index as usize], each);
@@ -81,17 +86,15 @@ pub fn sample(window: &Window, settled: Option<&Settled>, [x, y]: [&Tap; 2], wit
         let past = [x.past_node, y.past_node];
         ground = surface::ground(&window.look, (past, node), ([x.into_apron, y.into_apron], apron));
         if with_flow {
-            flow = surface::flow(&window.look, past, |column, row| stream_of(reach_at(nodes, node_cell(column, row))));
+            flow = surface::flow(&window.look, past, |column, row| {
+                let (from, to) = ends_of_reach(nodes, node_cell(column, row));
+                stream_of(from, to)
+            });
         }
     }
     let bin = window.bin(x, y);
-    surface::fields(
-        &window.look,
-        ground,
-        flow,
-        channel::channel(window, bin, [x.place, y.place], ground.datum),
-        bin.lake,
-    )
+    let add = |channel: Channel, segment| channel.with(segment, window.look.blur, [x.place, y.place], ground.datum);
+    surface::fields(&window.look, ground, flow, window.segments_in([bin; 2]).fold(Channel::DRY, add), bin.lake)
 }
 
 /// Some fields of a window's samples, row by row.

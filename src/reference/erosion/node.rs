@@ -15,7 +15,7 @@ macro_rules! unrolled {
         $body
     })+};
 }
-pub(super) use unrolled;
+pub(crate) use unrolled;
 
 /// From a cell to its neighbour of this number.
 #[inline(always)]

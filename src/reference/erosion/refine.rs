@@ -1,6 +1,6 @@
 //! Twin of `erosion/refine.wgsl`.
 
-use super::law::{ONE, log_length, logarithm, part_of, power, rise, steepness};
+use super::law::{ONE, log_slope, logarithm, part_of, power, rough_logarithm, steepness};
 use super::node::{
     AT_SEA, INHERITED, LARGEST_AREA, NOWHERE, PINNED, pack_drain, pack_place, pack_rock, rank, step, unrolled,
 };
@@ -9,6 +9,7 @@ use crate::reference::hash::{hash_corner, rehash};
 
 pub const HEAD_START: i32 = 9000;
 const LEAST_INHERITED_AREA: i32 = 4;
+const SHORTEST: i32 = 48;
 const STRAYING: i32 = 100;
 
 /// A node of the level above, and its line to its receiver.
@@ -17,6 +18,7 @@ pub struct Reach {
     pub from: Node,
     pub span: [i32; 2],
     pub fall: i32,
+    pub inverse_square: i32,
 }
 
 /// A cell of the new level.
@@ -32,7 +34,9 @@ pub struct Site {
 impl Reach {
     #[inline(always)]
     pub fn new(from: Node, to: Node) -> Self {
-        Self { from, span: from.span_to(from.receiver(), &to), fall: from.height - to.height }
+        let [x, y] = from.span_to(from.receiver(), &to);
+        let inverse_square = power(26 * ONE - logarithm((x * x + y * y).max(SHORTEST * SHORTEST)));
+        Self { from, span: [x, y], fall: from.height - to.height, inverse_square }
     }
 }
 
@@ -50,8 +54,8 @@ pub fn spline_weight(neighbour: u32, odd: [i32; 2]) -> i32 {
 }
 
 #[inline(always)]
-fn share_of(part: i32, whole: i32) -> i32 {
-    power(logarithm(part) - logarithm(whole) + 8 * ONE).min(256)
+fn scaled(length: i32, share: i32) -> i32 {
+    length * share / 256
 }
 
 /// `reach` gives the parent of that number among the nine round the site's own.
@@ -66,41 +70,44 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
     let ceiling = site.ceiling.unwrap_or(ceiling);
     let (hardness, softness) = (((rock & 0xffff) + 8) >> 4, ((rock >> 16) + 8) >> 4);
     let own = hashed_place(rehash(hash_corner(site.axes)), site.south);
-    let hillside = steepness(law, 1, hardness);
+    let hillside = log_slope(steepness(law, 1, hardness), ceiling - reach(NOWHERE).from.height) + HEAD_START;
 
     let (mut cone, mut lowest) = (SUMMIT, i32::MAX);
-    let (mut height, mut area, mut on_line) = (0, 0, [0; 2]);
+    let (mut height, mut drained, mut on_line) = (0, 0, [0; 2]);
     unrolled!(for parent in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
-        let (Reach { from, span, fall }, step) = (reach(parent), step(parent));
+        let (Reach { from, span, fall, inverse_square }, step) = (reach(parent), step(parent));
         let x = 512 * step[0] + 2 * from.place()[0] + 128 - 256 * site.odd[0];
         let y = 512 * step[1] + 2 * from.place()[1] + 128 - 256 * site.odd[1];
         let (dx, dy) = (2 * span[0], 2 * span[1]);
+        let share_of = |ahead: i32| ((ahead >> 6) * inverse_square) >> 14;
 
-        let ahead = (own[0] - x) * dx + (own[1] - y) * dy;
-        let nearest = if ahead > 0 { share_of(ahead, dx * dx + dy * dy) } else { 0 };
-        let foot = from.height - part_of(fall, nearest);
-        let away = log_length([x + dx * nearest / 256 - own[0], y + dy * nearest / 256 - own[1]]);
-        cone = cone.min(foot + rise(law, hillside, ceiling - foot, away + HEAD_START));
+        let to_centre = -(x * dx + y * dy);
+        let nearest = share_of(to_centre + own[0] * dx + own[1] * dy).clamp(0, 256);
+        let across = (256 * (x - own[0]) + dx * nearest).abs() >> 8;
+        let down = (256 * (y - own[1]) + dy * nearest).abs() >> 8;
+        let rise = power(hillside + (rough_logarithm(across * across + down * down) >> 1));
+        cone = cone.min(from.height - part_of(fall, nearest) + rise.max(law.least_rise));
 
-        let length = dx.abs().max(dy.abs());
-        let to_centre = if dx.abs() >= dy.abs() { -x * dx.signum() } else { -y * dy.signum() };
+        let is_wide = dx.abs() >= dy.abs();
+        let (start, length) = if is_wide { (x, dx) } else { (y, dy) };
         let starts_here = x.abs().max(y.abs()) < 128;
-        let passes = (to_centre > 0) & (to_centre < length) & ((x * dy - y * dx).abs() <= 128 * length);
-        let along = if starts_here { 0 } else { share_of(to_centre, length) };
+        let passes = (start * (start + length) < 0) & ((x * dy - y * dx).abs() <= 128 * length.abs());
+        let along = if starts_here { 0 } else { share_of(to_centre).clamp(8, 248) };
         let there = from.height - part_of(fall, along);
-        let order = there & !15 | rank(parent, site.south);
-        let joins = (starts_here | passes) & (order < lowest);
-        let inherits = (from.area() >= LEAST_INHERITED_AREA) & !from.is(PINNED);
-        lowest = if joins { order } else { lowest };
+        let order = if starts_here | passes { there & !15 | rank(parent, site.south) } else { i32::MAX };
+        let joins = order < lowest;
+        lowest = lowest.min(order);
         height = if joins { there } else { height };
-        area = if joins { i32::from(inherits) * 4 * from.area() } else { area };
-        on_line[0] = if joins { x + dx * along / 256 } else { on_line[0] };
-        on_line[1] = if joins { y + dy * along / 256 } else { on_line[1] };
+        drained = if joins { if from.is(PINNED) { 0 } else { from.area() } } else { drained };
+        on_line[0] = if joins { 256 * x + dx * along } else { on_line[0] };
+        on_line[1] = if joins { 256 * y + dy * along } else { on_line[1] };
     });
 
+    let area = if drained >= LEAST_INHERITED_AREA { 4 * drained } else { 0 };
     let straying = if area > 0 { STRAYING } else { 256 };
     let strayed = |axis: usize, tie: i32| {
-        let at = (on_line[axis] + (own[axis] - on_line[axis]) * straying / 256).clamp(-127, 127);
+        let on_line = scaled(on_line[axis], 1);
+        let at = (on_line + scaled(own[axis] - on_line, straying)).clamp(-127, 127);
         if at == 0 { tie } else { at }
     };
     let at_sea = ceiling <= law.sea;

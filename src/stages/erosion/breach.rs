@@ -6,23 +6,23 @@ use std::collections::BinaryHeap;
 use super::network::{Sites, neighbours};
 use crate::plan::patch::{Patch, Rect};
 
-/// How many cells away a pit looks for lower ground. One that finds none will hold a lake.
-pub const REACH: i64 = 32;
 /// Makes the shortest of several level ways the cheapest.
 const LEVEL_COST: f64 = 64.0;
 
 /// The heights over `rect`, lowered so that the cheapest way from each pit to lower ground runs downhill.
 ///
 /// Each pit looks at the ground as it was, so none depends on another. The ground needs a rim of twice the reach.
-pub fn breached(ground: &Patch<f64>, sites: &Sites, sea: f64, rect: Rect) -> Patch<f64> {
+pub fn breached(ground: &Patch<f64>, sites: &Sites, sea: f64, reach: i64, rect: Rect) -> Patch<f64> {
     let (mut heights, around) = (ground.cropped(rect), neighbours(ground.rect));
-    let mut search = Search { visits: vec![Visit::default(); ground.values.len()], frontier: BinaryHeap::new() };
-    let pits = rect.grown(REACH);
+    let mut search = Search { reach, visits: vec![Visit::default(); ground.values.len()], frontier: BinaryHeap::new() };
+    let pits = rect.grown(reach);
     for first in pits.along(1).map(|y| ground.rect.index([pits.first[0], y])) {
         for pit in first..first + pits.size[0] {
             let top = ground.values[pit];
-            let lowest =
-                around.iter().fold(top, |lowest, &(step, _)| lowest.min(ground.values[pit.wrapping_add_signed(step)]));
+            let lowest = around.iter().fold(top, |lowest, &(step, _)| {
+                let other = ground.values[pit.wrapping_add_signed(step)];
+                if other < lowest { other } else { lowest }
+            });
             if lowest < top || top <= sea {
                 continue;
             }
@@ -47,6 +47,7 @@ struct Visit {
 }
 
 struct Search {
+    reach: i64,
     visits: Vec<Visit>,
     /// The bits of a cost, which order as it does; a node; and the steps to it from the pit.
     frontier: BinaryHeap<Reverse<(u64, u32, [i8; 2])>>,
@@ -69,7 +70,7 @@ impl Search {
             }
             for (step, across) in around {
                 let (next, steps) = (here.wrapping_add_signed(step), [x + across[0] as i8, y + across[1] as i8]);
-                if i64::from(steps[0]).pow(2) + i64::from(steps[1]).pow(2) >= REACH * REACH {
+                if i64::from(steps[0]).pow(2) + i64::from(steps[1]).pow(2) >= self.reach * self.reach {
                     continue;
                 }
                 let visit = &mut self.visits[next];

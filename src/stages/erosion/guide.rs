@@ -3,6 +3,7 @@
 //! One bit can move a valley, so the host reads it, with the reference, whatever the backend.
 
 use super::Erosion;
+use crate::cpu;
 use crate::plan::Region;
 use crate::plan::erosion::SUMMIT;
 use crate::plan::patch::{Cell, Patch, Rect};
@@ -73,8 +74,9 @@ impl Erosion {
     fn guide_page(&self, (depth, slice, page): Key) -> Patch<i32> {
         let rect = Rect { first: page.map(|at| at << PAGE_BITS), size: [PAGE; 2] };
         let [z, w] = slice.map(f64::from_bits);
-        let values =
-            Evaluator::new(&self.input).grid(&Region::of_centres(rect, self.lattice.cell(depth)).with_slice(z, w));
+        let values = Evaluator::new(&self.input)
+            .summing_with(cpu::exact::at_each)
+            .grid(&Region::of_centres(rect, self.lattice.cell(depth)).with_slice(z, w));
         // Rounding up keeps all land above a sea at 0.
         let height = |value: &f64| (((value - self.base) / self.unit).ceil() as i32).clamp(-SUMMIT, SUMMIT);
         Patch { rect, values: values.iter().map(height).collect() }

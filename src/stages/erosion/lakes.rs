@@ -14,7 +14,7 @@ const SPREAD: i64 = 2;
 ///
 /// The water stands a little below where that node stood, and so below all the ground outside its bed.
 pub fn dig(valleys: &mut Valleys, sea: f64, depth: f64, rect: Rect) -> Patch<i32> {
-    let Valleys { heights, ceilings, network, catchments } = valleys;
+    let Valleys { heights, ceilings, network, catchments, .. } = valleys;
     let (mut lakes, around) = (Patch::filled(rect, NO_LAKE), neighbours(heights.rect));
     let wide = heights.rect;
     for sink in rect.grown(MOST_STEPS + SPREAD).cells().map(|cell| wide.index(cell)) {

@@ -150,9 +150,8 @@ impl Stage for Erosion {
             .map_or(1.0, |sharpness| 2.0 * region.step() * f64::from(1 << sharpness.depth) / self.cell)
     }
 
-    fn cpu_tile_side(&self, region: &Region) -> u32 {
-        // The trunk has a wide rim, which large tiles share better.
-        if self.sharpness(region.step()).is_some_and(|sharpness| sharpness.depth > 0) { 256 } else { 512 }
+    fn cpu_tile_side(&self, _: &Region) -> u32 {
+        512
     }
 
     fn reference(&self, region: &Region, fields: &[usize]) -> Vec<Vec<f64>> {
@@ -191,4 +190,8 @@ impl Stage for Erosion {
     fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes {
         passes::passes(&self.window(region, fields), fields, first)
     }
+}
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

@@ -47,7 +47,7 @@ impl Erosion {
             sea: ((recipe.sea_level() - base) / unit).max(-f64::from(SUMMIT)) as i32,
             cell_height: cell / recipe.height_scale() / unit,
             strength: if high - base > 1e-30 { strength } else { 0.0 },
-            lift: 4.2 * strength / (1.0 + strength),
+            lift: super::tune("LIFT", 3.4) * strength / (1.0 + strength),
             talus: libm::tan(settings.number("talus").to_radians()),
             sediment: settings.number("sediment"),
             chain,
@@ -76,13 +76,18 @@ impl Erosion {
     /// `None` where the input shows unchanged.
     pub(super) fn sharpness(&self, step: f64) -> Option<Sharpness> {
         let is_fine_enough = |&depth: &u32| self.cell <= 1.42 * step * f64::from(1 << depth);
+        // Up to four times `detail`, only the last level may be left out.
+        let coarsest = if step <= 4.0 * self.detail { self.levels - 1 } else { 0 };
         let (depth, blur) = if step <= self.detail {
             (self.levels, 0.35 / f64::from(1 << self.levels))
         } else {
-            ((0..self.levels).find(is_fine_enough).unwrap_or(self.levels), 0.5 * step / self.cell)
+            ((coarsest..self.levels).find(is_fine_enough).unwrap_or(self.levels), 0.5 * step / self.cell)
         };
-        (self.strength > 0.0 && step <= 2.0 * self.scale)
-            .then_some(Sharpness { depth, blur: blur.clamp(1.0 / 128.0, 0.5) as f32 })
+        (self.strength > 0.0 && step <= 2.0 * self.scale).then_some(Sharpness {
+            depth,
+            is_draft: depth == 0 && step > self.cell,
+            blur: blur.clamp(1.0 / 128.0, 0.5) as f32,
+        })
     }
 
     pub(super) fn law(&self, depth: u32) -> Law {
@@ -90,7 +95,7 @@ impl Erosion {
             (|number: f64| (libm::log2(number).clamp(-64.0, 64.0) * f64::from(ONE)) as i32, f64::from(1 << depth));
         Law {
             depth: depth as i32,
-            resistance: logarithm((0.5 + 9.0 * self.strength) * 256.0 * cells),
+            resistance: logarithm((0.5 + super::tune("C", 7.0) * self.strength) * 256.0 * cells),
             talus: logarithm(self.talus * self.cell_height / (256.0 * cells)) - HEAD_START,
             least_rise: (self.height_of(0.002, 2e-4) / cells).max(1.0) as i32,
             sea: self.sea,
@@ -99,7 +104,7 @@ impl Erosion {
         }
     }
 
-    pub(super) fn look(&self, Sharpness { depth, blur }: Sharpness) -> Look {
+    pub(super) fn look(&self, Sharpness { depth, blur, .. }: Sharpness) -> Look {
         let height = |cells: f64, share: f64| self.height_of(cells, share).max(1.0) as f32;
         let finest = 1.0 / f64::from(1 << self.levels);
         Look {

@@ -43,7 +43,7 @@ impl River {
     }
 
     fn half_width(&self) -> f64 {
-        0.0055 * f64::from(self.size - 2.0).sqrt()
+        0.0048 * f64::from(self.size - 2.0).sqrt()
     }
 }
 
@@ -96,7 +96,8 @@ pub fn courses(valleys: &Valleys, sites: &Sites, rect: Rect) -> Patch<([i32; 2],
         let Some([to_donor, to_receiver]) = links[cell] else { return (place, River::default()) };
         let [turn, swings @ ..] = rehash(!sites.hashes[cell]).to_le_bytes().map(|byte| f32::from(byte) / 255.0);
         let [up, down] = [to_donor, to_receiver].map(|across| seen_from(&places, cell, across));
-        let (x, y, turn) = (down[0] - up[0], down[1] - up[1], 1.8 * (turn - 0.5) * south as f32);
+        let (x, y, turn) =
+            (down[0] - up[0], down[1] - up[1], (turn - 0.5) * (0.9 + 1.0 / (1.0 + sizes[cell] / 80.0)) * south as f32);
         let (x, y) = (x - turn * y, y + turn * x);
         let (length, small) = ((x * x + y * y).sqrt().max(1e-6), 1.0 / (1.0 + sizes[cell] / 50.0));
         let side = if swings[0] < 0.5 { -south } else { south } as f32;
@@ -142,7 +143,10 @@ pub fn curve(trunk: &Patch<Trunk>, cell: Cell) -> Option<[Point; SEGMENTS + 1]> 
         Point {
             place: [along(0) - aside * span[1], along(1) + aside * span[0]],
             half_width: between(half_widths[0], half_widths[1]),
-            level: between(from.level.into(), to.level.into()),
+            // It follows its rock down to the floor of the river that it meets, and crosses that nearly level.
+            level: (between(from.node.height.into(), to.node.height.into()) + f64::from(from.level - from.node.height))
+                .max(between(f64::from(to.level) + f64::from(from.level - to.level) / 16.0, to.level.into()))
+                .min(between(from.level.into(), to.level.into())),
             rock: between(from.node.height.into(), to.node.height.into()),
         }
     }))

@@ -1,14 +1,15 @@
 //! The coarsest level: the large valleys, made on the host a page at a time, since each node depends on many others.
 
-use super::breach::{self, breached};
+use super::breach::breached;
 use super::guide::Slice;
 use super::network::{Network, Sites};
 use super::rivers::{self, River};
 use super::{Erosion, lakes};
 use crate::plan::erosion::{Node, SUMMIT};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::law::{ONE, logarithm, power, steepness};
+use crate::reference::erosion::law::{ONE, power, steepness};
 use crate::reference::erosion::node::{AT_SEA, PINNED, pack_drain, pack_place, pack_rock};
+use crate::reference::erosion::refine::hashed_place;
 use crate::reference::hash::rehash;
 
 const PAGE_BITS: u32 = 6;
@@ -18,8 +19,15 @@ const PAGE_SHIFT: i64 = 16;
 pub const MOST_PAGES: usize = 256;
 /// How far a node depends on the breached ground: the sum of all that `trunk_over` does with it.
 const RIM: i64 = 73;
+/// How many cells away a pit looks for lower ground. One that finds none will hold a lake.
+const REACH: i64 = 32;
+const DRAFT_REACH: i64 = 4;
+const DRAFT_SWEEPS: i64 = 8;
+const DRAFT_RIM: i64 = 20 + DRAFT_SWEEPS;
+/// Larger rivers are no gentler than one that drains this many cells: they have more to carry.
+const GREATEST_AREA: u16 = 64;
 /// Land may be lifted by this many times its height above the sea.
-pub const MOST_LIFT: f64 = 1.5;
+pub const MOST_LIFT: f64 = 2.5;
 
 pub type Key = (Slice, Cell);
 
@@ -37,7 +45,9 @@ pub struct Trunk {
 /// The trunk's ground while it is being cut. Heights keep their fractions, so that even a level river has a way down.
 pub struct Valleys {
     pub heights: Patch<f64>,
+    pub guide: Vec<i32>,
     pub ceilings: Vec<f64>,
+    pub hardness: Vec<u8>,
     pub network: Network,
     /// As [`Network::catchments`] gives them.
     pub catchments: Vec<[u16; 2]>,
@@ -60,40 +70,78 @@ impl Erosion {
     }
 
     pub(super) fn trunk_over(&self, slice: Slice, rect: Rect) -> Patch<Trunk> {
-        let (wide, sea) = (rect.grown(RIM), f64::from(self.sea));
-        let searched = wide.grown(2 * breach::REACH);
-        let (guide, sites) = (self.guide(0, slice, searched.grown(4)), Sites::new(&self.lattice, searched.grown(4)));
-        let heights = breached(&self.roughened(&guide, &sites, searched), &sites, sea, wide);
-        let guide = guide.cropped(wide);
-        let hardness = sites.smooth_noise(2, 3, wide).map(|noise| (64.5 + 22.0 * noise).clamp(0.0, 127.0) as i32);
-
-        let network = Network::new(&heights, &sites);
-        let lifts = self.lifts(&guide, &network.base_levels(&heights.values));
-        let ceilings = guide.values.iter().zip(&lifts).map(|(&guide, lift)| f64::from(guide) + lift).collect();
-        let mut valleys = Valleys { heights, ceilings, catchments: network.catchments(4), network };
-        self.cut(&mut valleys, &hardness.values, 12);
+        let (mut valleys, sites) = self.valleys(slice, rect.grown(RIM), REACH, 12);
         valleys.network = Network::new(&valleys.heights, &sites);
         valleys.catchments = valleys.network.catchments(5);
-        self.cut(&mut valleys, &hardness.values, 4);
-
-        let lakes = lakes::dig(&mut valleys, sea, self.lake_depth(), rect);
+        self.cut(&mut valleys, 4);
+        let lakes = lakes::dig(&mut valleys, self.sea.into(), self.lake_depth(), rect);
         let courses = rivers::courses(&valleys, &sites, rect);
         Patch::new(rect, |cell| {
-            let (index, (place, river)) = (wide.index(cell), courses[cell]);
-            let (height, at_sea) = (valleys.heights.values[index], guide[cell] <= self.sea);
-            let fall = height - valleys.heights.values[valleys.network.receivers[index] as usize];
-            let buried = if at_sea { 0.0 } else { self.buried_depth(river, lifts[index], fall) };
-            let hard = f64::from(hardness[cell] - 64) / 43.0;
-            let softness = 63.0 * (0.35 - 0.7 * hard - 0.25 * lifts[index] / self.cell_height).clamp(0.0, 1.0);
-            let flags = if at_sea { AT_SEA } else { 0 } | if river.flows() { PINNED } else { 0 };
-            let node = Node {
-                traits: pack_place(place) | pack_rock(hardness[cell], softness as i32) | flags,
-                height: (height - buried) as i32,
-                drain: pack_drain(valleys.catchments[index][0].into(), valleys.network.directions[index].into()),
-                ceiling: valleys.ceilings[index] as i32,
-            };
-            Trunk { node, guide: guide[cell], level: height as i32, lake: lakes[cell], river }
+            let (index, (place, river)) = (valleys.heights.rect.index(cell), courses[cell]);
+            let (mut node, guide) = (self.node(&valleys, &sites, cell, place), valleys.guide[index]);
+            let level = node.height;
+            if river.flows() && !node.is(AT_SEA) {
+                let fall =
+                    valleys.heights.values[index] - valleys.heights.values[valleys.network.receivers[index] as usize];
+                node.height -= self.buried_depth(river, f64::from(node.ceiling - guide).max(0.0), fall) as i32;
+                node.traits |= PINNED;
+            }
+            Trunk { node, guide, level, lake: lakes[cell], river }
         })
+    }
+
+    /// For samples that are farther apart than the trunk's nodes: the same valleys, less the long cuts out of hollows,
+    /// the rivers and the lakes. Its rim is narrow, so it needs no pages.
+    pub(super) fn draft_trunk(&self, slice: Slice, rect: Rect) -> Patch<Node> {
+        let (valleys, sites) = self.valleys(slice, rect.grown(DRAFT_RIM), DRAFT_REACH, DRAFT_SWEEPS);
+        Patch::new(rect, |cell| {
+            self.node(&valleys, &sites, cell, hashed_place(sites.hashes[cell], sites.south(cell[1])))
+        })
+    }
+
+    /// Breaches, routes and cuts once. The outer 20 cells are not valid, nor one more for each sweep.
+    fn valleys(&self, slice: Slice, rect: Rect, reach: i64, sweeps: i64) -> (Valleys, Sites) {
+        let searched = rect.grown(2 * reach);
+        let (guide, sites) = (self.guide(0, slice, searched.grown(4)), Sites::new(&self.lattice, searched.grown(4)));
+        let heights = breached(&self.roughened(&guide, &sites, searched), &sites, self.sea.into(), reach, rect);
+        let (guide, network) = (guide.cropped(rect).values, Network::new(&heights, &sites));
+
+        // Land is lifted by its height above where its water goes, and summits by their prominence too. They are also
+        // harder. That is what keeps them high while valleys are cut.
+        let land: Vec<f64> = guide.iter().map(|&guide| guide.max(self.sea).into()).collect();
+        let above =
+            |base: &[f64]| -> Vec<f64> { land.iter().zip(base).map(|(land, base)| (land - base).max(0.0)).collect() };
+        let reliefs = blurred(above(&network.base_levels(&heights.values)), rect.size[0]);
+        let prominences = above(&blurred(land.clone(), rect.size[0]));
+        let (pr, hp) = (super::tune("PR", 2.5), super::tune("HP", 60.0));
+        let (mut ceilings, mut hardness) = (Vec::with_capacity(land.len()), Vec::with_capacity(land.len()));
+        for (((land, relief), prominence), noise) in
+            land.iter().zip(reliefs).zip(prominences).zip(sites.smooth_noise(2, 3, rect).values)
+        {
+            let lift = (self.lift * (relief + pr * prominence)).min(MOST_LIFT * (land - f64::from(self.sea)));
+            ceilings.push(land + lift.min(2.0 * f64::from(SUMMIT)));
+            hardness.push((64.5 + 22.0 * f64::from(noise) + hp * prominence / (lift + 1.0)).clamp(0.0, 127.0) as u8);
+        }
+        let mut valleys = Valleys { guide, heights, ceilings, hardness, catchments: network.catchments(4), network };
+        self.cut(&mut valleys, sweeps);
+        (valleys, sites)
+    }
+
+    fn node(&self, valleys: &Valleys, sites: &Sites, cell: Cell, place: [i32; 2]) -> Node {
+        let index = valleys.heights.rect.index(cell);
+        let (guide, ceiling, hardness) =
+            (valleys.guide[index], valleys.ceilings[index], i32::from(valleys.hardness[index]));
+        // Low, weak ground creeps into rounded hills.
+        let softness = 22.0 - f64::from(hardness - 64) - 16.0 * (ceiling - f64::from(guide)) / self.cell_height;
+        // The input is known to be under the sea at the centre, so that is where rivers end.
+        let (place, ceiling, flags) =
+            if guide <= self.sea { ([1, sites.south(cell[1])], guide, AT_SEA) } else { (place, ceiling as i32, 0) };
+        Node {
+            traits: pack_place(place) | pack_rock(hardness, (softness as i32).clamp(0, 63)) | flags,
+            height: valleys.heights.values[index] as i32,
+            drain: pack_drain(valleys.catchments[index][0].into(), valleys.network.directions[index].into()),
+            ceiling,
+        }
     }
 
     /// The land, lowered here and there in proportion to its slope. On an even slope, streams would run side by side
@@ -120,29 +168,19 @@ impl Erosion {
         ground
     }
 
-    /// How far each ceiling stands above the input: the more, the higher the land is above where its water goes.
-    /// This is what keeps summits high while valleys are cut.
-    fn lifts(&self, guide: &Patch<i32>, base_levels: &[f64]) -> Vec<f64> {
-        let above = |(&guide, base): (&i32, &f64)| (f64::from(guide.max(self.sea)) - base).max(0.0);
-        let mut relief: Vec<f64> = guide.values.iter().zip(base_levels).map(above).collect();
-        for stride in [1, guide.rect.size[0]].repeat(2) {
-            let before = relief.clone();
-            let sides = before.iter().zip(&before[2 * stride..]);
-            relief[stride..].iter_mut().zip(sides).for_each(|(middle, (a, b))| *middle = (a + b) / 4.0 + *middle / 2.0);
-        }
-        let lift =
-            |(relief, &guide): (&f64, &i32)| (self.lift * relief).min(MOST_LIFT * f64::from((guide - self.sea).max(0)));
-        relief.iter().zip(&guide.values).map(lift).collect()
-    }
-
     /// Lowers each node toward what the law of `law.wgsl` wants, working upstream by one node a sweep.
-    fn cut(&self, valleys: &mut Valleys, hardness: &[i32], sweeps: usize) {
-        let (law, Valleys { heights, ceilings, network, catchments }) = (self.law(0), valleys);
-        let limits = |((run, catchment), &hardness): ((&f32, &[u16; 2]), &i32)| {
-            let (steep, log_run) = (steepness(&law, catchment[0].into(), hardness), logarithm((256.0 * run) as i32));
-            [power(log_run + steep.share + 24 * ONE) as f32 / (1 << 24) as f32, power(log_run + steep.talus) as f32]
+    fn cut(&self, Valleys { heights, ceilings, hardness, network, catchments, .. }: &mut Valleys, sweeps: i64) {
+        let law = self.law(0);
+        let of_a_cell = |index: usize| {
+            let steep = steepness(&law, (index / 128 + 1) as i32, (index % 128) as i32);
+            [power(steep.share + 32 * ONE) as f32 / (1 << 24) as f32, power(steep.talus + 8 * ONE) as f32]
         };
-        let limits: Vec<[f32; 2]> = network.runs.iter().zip(&*catchments).zip(hardness).map(limits).collect();
+        let table: Vec<[f32; 2]> = (0..128 * usize::from(GREATEST_AREA)).map(of_a_cell).collect();
+        let limits = |((run, catchment), &hardness): ((&f32, &[u16; 2]), &u8)| {
+            let [share, talus] = table[128 * usize::from(catchment[0].min(GREATEST_AREA) - 1) + usize::from(hardness)];
+            [share * run, talus * run]
+        };
+        let limits: Vec<[f32; 2]> = network.runs.iter().zip(&*catchments).zip(&*hardness).map(limits).collect();
         let (least, mut before) = (f64::from(law.least_rise), heights.values.clone());
         let lesser = |a: f64, b: f64| if a < b { a } else { b };
         for _ in 0..sweeps {
@@ -162,4 +200,18 @@ impl Erosion {
         let gentleness = 1.0 / (1.0 + 24.0 * fall / (lift + 1.0));
         (0.55 * (self.sediment - 0.2).max(0.0).sqrt() * size * gentleness * lift).min(f64::from(SUMMIT) / 2.0)
     }
+}
+
+/// Twice over 1, 2, 1 along each axis.
+fn blurred(mut values: Vec<f64>, width: usize) -> Vec<f64> {
+    let mut before = values.clone();
+    for stride in [1, width, 1, width] {
+        std::mem::swap(&mut before, &mut values);
+        let around = before.iter().zip(&before[stride..]).zip(&before[2 * stride..]);
+        values[stride..]
+            .iter_mut()
+            .zip(around)
+            .for_each(|(value, ((a, middle), b))| *value = (a + b) / 4.0 + middle / 2.0);
+    }
+    values
 }

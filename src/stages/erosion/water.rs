@@ -16,35 +16,56 @@ pub struct Course {
     cell: Cell,
     size: f32,
     points: [Point; SEGMENTS + 1],
+    /// Those of the points, from the cell's centre and with `PLACE_BITS`; and the least and greatest of them.
+    places: [Offset; SEGMENTS + 1],
+    extent: [Offset; 2],
 }
+
+type Offset = [i32; 2];
 
 /// The rivers that may touch these trunk cells.
 pub fn courses(trunk: &Patch<Trunk>, near: Rect) -> Vec<Course> {
-    let course = |cell: Cell| Some(Course { cell, points: rivers::curve(trunk, cell)?, size: trunk[cell].river.size });
-    near.grown(FARTHEST).cells().filter_map(course).collect()
+    let course = |cell: Cell| {
+        let points = rivers::curve(trunk, cell)?;
+        let places = points.map(|point| point.place.map(fixed));
+        let extent = places
+            .iter()
+            .fold([places[0]; 2], |[least, greatest], &place| [extent(least, place)[0], extent(greatest, place)[1]]);
+        Some(Course { cell, size: trunk[cell].river.size, points, places, extent })
+    };
+    near.grown(FARTHEST).cells().filter(|&cell| trunk[cell].river.flows()).filter_map(course).collect()
 }
 
-/// A place in a course, from the corner of its cell and with `PLACE_BITS`. It is odd, so it lies on no border between
-/// cells, and rounded alike on both sides of the centre, so that mirror images agree.
-fn fixed(place: f64) -> i64 {
-    let size = (place.abs() * f64::from(1 << PLACE_BITS)) as i64 | 1;
-    (1 << (PLACE_BITS - 1)) + if place < 0.0 { -size } else { size }
+fn fixed(length: f64) -> i32 {
+    (length * f64::from(1 << PLACE_BITS)) as i32
+}
+
+/// An offset from a cell's centre as one from its corner. It is made odd, so that it lies on no border between cells,
+/// alike on both sides of the centre, so that mirror images agree.
+fn from_corner(offset: i32) -> i32 {
+    (1 << (PLACE_BITS - 1)) + if offset < 0 { -(-offset | 1) } else { offset | 1 }
+}
+
+fn extent(a: Offset, b: Offset) -> [Offset; 2] {
+    [[a[0].min(b[0]), a[1].min(b[1])], [a[0].max(b[0]), a[1].max(b[1])]]
 }
 
 impl Course {
-    /// The cell of a level that holds a place of this course.
-    fn cell_at(&self, depth: u32, place: [f64; 2]) -> Cell {
-        [0, 1].map(|axis| (self.cell[axis] << depth) + (fixed(place[axis]) >> (PLACE_BITS - depth)))
+    fn cell_at(&self, depth: u32, [x, y]: Offset) -> Cell {
+        let along = |cell: i64, offset: i32| (cell << depth) + i64::from(from_corner(offset) >> (PLACE_BITS - depth));
+        [along(self.cell[0], x), along(self.cell[1], y)]
     }
 
-    /// The cells of a level that lie within `margin` of a box round some of its points.
-    fn cells_near(&self, depth: u32, points: &[Point], margin: f64) -> Rect {
-        let corner = |pick: fn(f64, f64) -> f64, margin: f64| {
-            [0, 1].map(|axis| {
-                points.iter().fold(points[0].place[axis], |end, point| pick(end, point.place[axis])) + margin
-            })
-        };
-        Rect::spanning(self.cell_at(depth, corner(f64::min, -margin)), self.cell_at(depth, corner(f64::max, margin)))
+    /// The cells of a level that lie within `margin` of an extent.
+    fn cells_near(&self, depth: u32, [[left, top], [right, bottom]]: [Offset; 2], margin: i32) -> Rect {
+        Rect::spanning(
+            self.cell_at(depth, [left - margin, top - margin]),
+            self.cell_at(depth, [right + margin, bottom + margin]),
+        )
+    }
+
+    fn extent_of(&self, segment: usize) -> [Offset; 2] {
+        extent(self.places[segment], self.places[segment + 1])
     }
 }
 
@@ -63,23 +84,27 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
         }
         new.index == pin.index
     };
-    let touches = |course: &Course, points: &[Point]| course.cells_near(depth, points, 0.0).overlap(rect).area() > 0;
-    for course in courses.iter().filter(|course| touches(course, &course.points)) {
+    let touches = |course: &Course, extent: [Offset; 2]| course.cells_near(depth, extent, 0).overlap(rect).area() > 0;
+    for course in courses.iter().filter(|course| touches(course, course.extent)) {
         let area = (f64::from(course.size) * f64::from(1 << (2 * depth))).min(LARGEST_AREA.into()) as i32;
-        for ends in course.points.windows(2).filter(|ends| touches(course, ends)) {
-            let span = [0, 1].map(|axis| ends[1].place[axis] - ends[0].place[axis]);
-            let stops = (span[0].abs().max(span[1].abs()) * f64::from(2 << depth)) as u32 + 1;
-            for t in (0..=stops).map(|stop| f64::from(stop) / f64::from(stops)) {
-                let place = [0, 1].map(|axis| ends[0].place[axis] + t * span[axis]);
+        for segment in (0..SEGMENTS).filter(|&segment| touches(course, course.extent_of(segment))) {
+            let (start, end, ends) = (course.places[segment], course.places[segment + 1], &course.points[segment..]);
+            let span = [end[0] - start[0], end[1] - start[1]];
+            // Stops lie under half a cell apart. A segment's end is the next one's start.
+            let stops = 1 + (span[0].abs().max(span[1].abs()) >> (PLACE_BITS - depth - 1));
+            for t in (0..stops + i32::from(segment == SEGMENTS - 1)).map(|stop| f64::from(stop) / f64::from(stops)) {
+                let place = [0, 1].map(|axis| start[axis] + (t * f64::from(span[axis])) as i32);
                 let cell = course.cell_at(depth, place);
                 if !rect.contains(cell) {
                     continue;
                 }
-                let within =
-                    place.map(|at| ((fixed(at) << depth) & ((1 << PLACE_BITS) - 1)) as i32 - (1 << (PLACE_BITS - 1)));
-                let [x, y] = within.map(|at| at.signum() * ((at.abs() >> (PLACE_BITS - 8)) | 1));
-                let [level, height] = [[ends[0].level, ends[1].level], [ends[0].rock, ends[1].rock]]
-                    .map(|[a, b]| (a + t * (b - a)) as i32);
+                let within = |offset: i32| {
+                    let from_centre =
+                        ((from_corner(offset) << depth) & ((1 << PLACE_BITS) - 1)) - (1 << (PLACE_BITS - 1));
+                    from_centre.signum() * ((from_centre.abs() >> (PLACE_BITS - 8)) | 1)
+                };
+                let (x, y, between) = (within(place[0]), within(place[1]), |a: f64, b: f64| (a + t * (b - a)) as i32);
+                let (level, height) = (between(ends[0].level, ends[1].level), between(ends[0].rock, ends[1].rock));
                 let mut new = (
                     Pin { index: rect.index(cell) as u32, place: pack_place([x, y]), height, area },
                     level,
@@ -107,18 +132,18 @@ impl Erosion {
     ) -> (Vec<Segment>, Vec<u32>) {
         let (mut segments, mut reached) = (Vec::new(), Vec::new());
         for course in courses {
-            let margin = |end: &Point| end.half_width + (f64::from(BANK) + end.half_width).max(blur.into());
-            let near = |points: &[Point]| {
-                course.cells_near(depth, points, margin(&points[points.len() - 1])).overlap(bins.rect)
-            };
-            if near(&course.points).area() == 0 {
+            // A river is widest at its end.
+            let half_width = course.points[SEGMENTS].half_width;
+            let margin = fixed(half_width + (f64::from(BANK) + half_width).max(blur.into())) + 64;
+            let near = |extent: [Offset; 2]| course.cells_near(depth, extent, margin).overlap(bins.rect);
+            if near(course.extent).area() == 0 {
                 continue;
             }
-            for (ends, near) in
-                course.points.windows(2).map(|ends| (ends, near(ends))).filter(|(_, near)| near.area() > 0)
-            {
-                segments.push(self.segment(course.cell, [ends[0], ends[1]]));
-                reached.push(near);
+            for (segment, near) in (0..SEGMENTS).map(|segment| (segment, near(course.extent_of(segment)))) {
+                if near.area() > 0 {
+                    segments.push(self.segment(course, segment));
+                    reached.push(near);
+                }
             }
         }
         reached.iter().flat_map(|near| near.cells()).for_each(|cell| bins[cell].end += 1);
@@ -136,17 +161,18 @@ impl Erosion {
         (segments, listed)
     }
 
-    fn segment(&self, cell: Cell, ends: [Point; 2]) -> Segment {
+    fn segment(&self, course: &Course, segment: usize) -> Segment {
+        let (cell, start, ends) =
+            (course.cell, course.places[segment], [course.points[segment], course.points[segment + 1]]);
         let span = [0, 1].map(|axis| ends[1].place[axis] - ends[0].place[axis]);
         let (level, length) = (ends[0].level as i32, (span[0] * span[0] + span[1] * span[1]).sqrt());
         let fall = f64::from(level - ends[1].level as i32);
         let depth = |end: Point| {
             self.height_of(0.25 * end.half_width, 0.1 * end.half_width).min((end.level - f64::from(self.sea)) / 2.0)
         };
-        let slope = 2.0 * fall / length.max(1e-3) + self.height_of(0.05, 0.01);
+        let slope = 2.0 * fall / length.max(1e-3) + self.height_of(0.015, 0.003);
         Segment {
-            start: [0, 1]
-                .map(|axis| ((cell[axis] as u32) << PLACE_BITS).wrapping_add(fixed(ends[0].place[axis]) as u32)),
+            start: [0, 1].map(|axis| ((cell[axis] as u32) << PLACE_BITS).wrapping_add(from_corner(start[axis]) as u32)),
             span: span.map(|along| along as f32),
             half_widths: ends.map(|end| end.half_width as f32),
             depths: ends.map(|end| depth(end) as f32),

@@ -20,6 +20,7 @@ const HALF_CELL: Place = 1 << (POINT - 1);
 pub struct Sharpness {
     /// The finest level.
     pub depth: u32,
+    pub is_draft: bool,
     /// See `surface.wgsl`.
     pub blur: f32,
 }
@@ -28,7 +29,7 @@ impl Erosion {
     /// A window in which the input shows unchanged.
     pub(super) fn idle_window(&self, size: [usize; 2]) -> Window {
         Window {
-            look: Look { fade: 1.0, ..self.look(Sharpness { depth: 0, blur: 1.0 }) },
+            look: Look { fade: 1.0, ..self.look(Sharpness { depth: 0, is_draft: false, blur: 1.0 }) },
             land: None,
             bins: Patch::filled(Rect { first: [0; 2], size: [1; 2] }, Bin { first: 0, end: 0, lake: NO_LAKE }),
             listed: Vec::new(),
@@ -52,8 +53,10 @@ impl Erosion {
             let [first, last] = ends.map(|end| end.map(|place| (((place << depth) + shift) >> POINT) as i64));
             Rect::spanning(first, last)
         };
-        // A sample reads 4 × 4 nodes, and their receivers.
-        let finest = cells(depth, -HALF_CELL).union(cells(depth, HALF_CELL)).grown(2);
+        // A sample reads 4 × 4 nodes, and for the flow their receivers.
+        let finest = cells(depth, -HALF_CELL)
+            .union(cells(depth, HALF_CELL))
+            .grown(1 + i64::from(depth == 0 || fields.contains(&field::FLOW)));
         let apron = cells(apron_depth, 0).grown(1);
         // From the trunk down. Refining reads the parents one cell away, and their receivers.
         let mut settled = vec![finest];
@@ -64,7 +67,16 @@ impl Erosion {
             settled.insert(0, settled[0].grown(SETTLES as i64).coarser(1).grown(2));
         }
 
-        let trunk = self.trunk(slice, settled[0].grown(if depth == 0 { 0 } else { water::FARTHEST }));
+        let trunk = if sharpness.is_draft {
+            self.draft_trunk(slice, settled[0]).map(|&node| Trunk {
+                node,
+                level: node.height,
+                lake: NO_LAKE,
+                ..Trunk::default()
+            })
+        } else {
+            self.trunk(slice, settled[0].grown(if depth == 0 { 0 } else { water::FARTHEST }))
+        };
         let mut bins = Patch::new(cells(bin_depth, 0), |cell| Bin {
             first: 0,
             end: 0,
@@ -123,6 +135,7 @@ impl Erosion {
     /// A level's guide and ceiling, from its guide and from both of the level above. What is new in the guide counts
     /// twice, so that the input's own ridges outlast the cutting.
     fn guided_ceilings(&self, above: &Patch<[i32; 2]>, guide: &Patch<i32>) -> Patch<[i32; 2]> {
+        let amp = super::tune("AMP", 2.0) as i32;
         Patch::new(guide.rect, |[x, y]| {
             let odd = [x as i32 & 1, y as i32 & 1];
             let [mut smooth, mut lift] = [0, 0];
@@ -133,7 +146,7 @@ impl Erosion {
             }
             let (guide, lift) = (guide[[x, y]], (lift >> 4) as i32);
             let above_sea = f64::from((guide - self.sea).max(0));
-            let lift = (lift + (guide - (smooth >> 4) as i32)).max(lift.min(0));
+            let lift = (lift + amp * (guide - (smooth >> 4) as i32)).max(lift.min(0));
             [guide, (guide + lift.clamp((-0.75 * above_sea) as i32, (MOST_LIFT * above_sea) as i32)).min(3 * SUMMIT)]
         })
     }

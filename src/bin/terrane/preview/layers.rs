@@ -23,7 +23,7 @@ pub struct Wanted {
     pub region: Region,
 }
 
-/// Heights with a rim of one sample, and their picture.
+/// Heights with a rim of one sample, then as many samples of the rivers if there are any; and their picture.
 #[derive(Default)]
 pub struct Layer {
     pub holds: Option<Wanted>,
@@ -31,6 +31,7 @@ pub struct Layer {
     pub picture: Option<wgpu::TextureView>,
     /// What the picture was made with.
     pub look: Option<Look>,
+    pub has_rivers: bool,
     rows_done: u32,
 }
 
@@ -129,16 +130,27 @@ impl Layers {
             (layer.rows_done, layer.look) = (0, None);
         }
         let bytes = 4 * u64::from(width) * u64::from(height);
-        layer.heights.take_if(|heights| heights.size() < bytes);
-        let heights = layer.heights.get_or_insert_with(|| graphics.buffer(bytes, wgpu::BufferUsages::STORAGE));
+        let maps: Vec<&Terrain> = [terrain].into_iter().chain(terrain.rivers()).collect();
+        layer.has_rivers = maps.len() > 1;
+        layer.heights.take_if(|heights| heights.size() < bytes * maps.len() as u64);
+        let heights = layer
+            .heights
+            .get_or_insert_with(|| graphics.buffer(bytes * maps.len() as u64, wgpu::BufferUsages::STORAGE));
         if layer.rows_done < height {
             let band =
                 wanted.region.window([-1, layer.rows_done as i32 - 1], [width, rows.min(height - layer.rows_done)]);
-            let target = BufferTarget::new(heights).with_offset(4 * u64::from(width) * u64::from(layer.rows_done));
+            let offset = 4 * u64::from(width) * u64::from(layer.rows_done);
             let (compiled, mut encoder) = (self.generator.shaders_compiled(), graphics.encoder());
             graphics.run(graphics.encoder());
             let start = Instant::now();
-            self.generator.record(&mut encoder, terrain, &band, target)?;
+            for (map, before) in maps.into_iter().zip(0..) {
+                self.generator.record(
+                    &mut encoder,
+                    map,
+                    &band,
+                    BufferTarget::new(heights).with_offset(before * bytes + offset),
+                )?;
+            }
             graphics.run(encoder);
             // A frame that compiled a shader, or had only a few rows left, says little about speed.
             if self.generator.shaders_compiled() == compiled && (band.size()[1] == rows || layer.rows_done == 0) {

@@ -3,6 +3,7 @@
 use egui::collapsing_header::CollapsingState;
 use egui::{Align, Layout, RichText, Ui};
 use terrane::Recipe;
+use terrane::nodes::Erode;
 use terrane::recipe::{Node, NodeType, ParameterKind, Value};
 
 use super::document::Document;
@@ -91,8 +92,16 @@ fn card(ui: &mut Ui, document: &mut Document, name: &str, open: bool) {
     }
 }
 
-/// An operator takes the output as its input, and becomes the output. A source is shown alone until it is wired in.
+/// The last erode node. One is added if there is none.
+fn erosion(document: &mut Document) -> String {
+    let last = document.recipe().nodes().filter(|(_, node)| node.node_type().name() == "erode").last();
+    last.map(|(name, _)| name.to_owned()).unwrap_or_else(|| add(document, Node::from(Erode::new()).node_type()))
+}
+
+/// An operator takes the output as its input, and becomes the output. A source, or a map of an erosion, is shown alone
+/// until it is wired in.
 fn add(document: &mut Document, node_type: &'static NodeType) -> String {
+    let eroded = (node_type.name() == "erosion_map").then(|| erosion(document));
     let recipe = document.recipe();
     let names = (1..)
         .map(|number| if number == 1 { node_type.name().to_owned() } else { format!("{}_{number}", node_type.name()) });
@@ -105,13 +114,13 @@ fn add(document: &mut Document, node_type: &'static NodeType) -> String {
             let value = match key.kind() {
                 ParameterKind::Seed => seed.into(),
                 ParameterKind::Input if !is_source => 0.5.into(),
-                ParameterKind::Input => output.clone(),
+                ParameterKind::Input => eroded.as_deref().map_or(output.clone(), Value::from),
                 ParameterKind::Inputs => {
                     [output.clone(), Value::from(u32::from(node_type.name() == "multiply"))].into()
                 }
                 _ => continue,
             };
-            is_source &= key.kind() == ParameterKind::Seed;
+            is_source &= key.kind() == ParameterKind::Seed || eroded.is_some();
             recipe.set(&format!("nodes.{name}.{}", key.name()), value).ok();
         }
         recipe.set("output", if is_source { output } else { name.as_str().into() }).ok();

@@ -18,7 +18,7 @@ macro_rules! layout {
 #[test]
 fn every_shader_matches_its_uniform_and_translates() {
     let modules = [
-        (shading::WGSL, layout!(Shading: sun sea_level slope_scale latitude row_stride)),
+        (shading::WGSL, layout!(Shading: sun sea_level slope_scale latitude row_stride rivers)),
         (solid::WGSL, layout!(Scene: to_clip from_clip eye sea_level sun wet extent pivot rise samples quads base)),
         (picture::WGSL, (size_of::<[f32; 4]>(), vec![])),
     ];

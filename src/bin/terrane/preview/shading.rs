@@ -39,7 +39,8 @@ pub struct Shading {
     pub slope_scale: [f32; 2],
     pub latitude: [f32; 2],
     pub row_stride: u32,
-    padding: [u32; 3],
+    pub rivers: u32,
+    padding: [u32; 2],
 }
 
 pub struct Shader {
@@ -81,7 +82,8 @@ impl Shader {
             slope_scale: [1.0, meridian].map(|stretch| (look.height_scale / (2.0 * region.step() * stretch)) as f32),
             latitude: latitude.map(|angle| angle as f32),
             row_stride: region.size()[0] + 2,
-            padding: [0; 3],
+            rivers: u32::from(layer.has_rivers) * (region.size()[0] + 2) * (region.size()[1] + 2),
+            padding: [0; 2],
         };
         let picture = picture::sized(&mut layer.picture, graphics, region.size());
         let pipeline = self.pipelines.entry(look.map).or_insert_with(|| {
