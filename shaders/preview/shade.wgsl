@@ -43,12 +43,12 @@ fn height(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
 
 @fragment
 fn color(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
-    let ground = view_color(view_level(heights[index_at(pixel)], shading.sea_level, RANGE), normal_at(pixel), shading.sun);
+    let level = view_level(heights[index_at(pixel)], shading.sea_level, RANGE);
     var wet = 0.0;
     if shading.rivers != 0u {
         wet = heights[index_at(pixel) + shading.rivers];
     }
-    return vec4(view_with_river(ground, wet), 1.0);
+    return vec4(view_with_river(view_color(level, normal_at(pixel), shading.sun), level, wet), 1.0);
 }
 
 @fragment

@@ -109,9 +109,10 @@ fn shade(job: &Job, scale: [f32; 2], heights: &[f32], rivers: &[f32], values: &m
             [right, if job.green == Green::DirectX { down } else { -down }, up]
         }),
         Map::Color => {
-            set(values, |x| views::color(views::level(here[x + 1], job.sea_level as f32, range), normal(x), sun));
-            for (color, &wet) in values.as_chunks_mut().0.iter_mut().zip(rivers) {
-                *color = views::with_river(*color, wet);
+            let level = |x: usize| views::level(here[x + 1], job.sea_level as f32, range);
+            set(values, |x| views::color(level(x), normal(x), sun));
+            for (x, (color, &wet)) in values.as_chunks_mut().0.iter_mut().zip(rivers).enumerate() {
+                *color = views::with_river(*color, level(x), wet);
             }
             if job.format == Format::Exr {
                 values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));

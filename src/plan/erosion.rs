@@ -148,7 +148,7 @@ pub(crate) struct Land {
     pub levels: Vec<Level>,
     /// The cells of the first level, or else of the trunk, that the apron is made for.
     pub apron: Rect,
-    /// Over the apron and the rim that it averages: a river's level at a pin, elsewhere the sediment's thickness.
+    /// Over the apron and the rim that it averages: the sediment's top at a pin, and elsewhere its thickness.
     pub floors: Patch<i32>,
 }
 

@@ -190,7 +190,7 @@ pub(super) const EROSION_STRENGTH: Parameter =
 pub(super) const TALUS: Parameter = number(
     "talus",
     limits([1.0, 89.0], [20.0, 80.0]),
-    60.0,
+    65.0,
     "The steepest slope, in degrees. Only the hardest rock stands so steep.",
 );
 pub(super) const SEDIMENT: Parameter =

@@ -59,8 +59,8 @@ fn steepness(law: Law, area: i32, hardness: i32) -> Steepness {
     let hillside = HILLSIDE - hard;
     let close = max(4 * ONE - abs(drained - hillside), 0) >> 8u;
     let both = max(drained, hillside) + ((close * close) >> 4u);
-    let length = power(law.resistance + ((25 * both + 4 * drained - 26 * hard) >> 6u));
-    let talus = law.talus + (min(hard - ONE, 0) >> 1u) - (max(drained + 8 * ONE, 0) >> 5u);
+    let length = power(law.resistance + ((25 * both + 4 * drained - 22 * hard) >> 6u));
+    let talus = law.talus + (min(hard - ONE, 0) >> 1u) - ((max(drained + 6 * ONE, 0) + 3 * max(drained, 0)) >> 4u);
     return Steepness(-logarithm(length + 300), talus);
 }
 

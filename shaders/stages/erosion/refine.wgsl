@@ -4,6 +4,8 @@
 // A logarithm: hillsides start a tenth too steep, which leaves gullies something to cut.
 const HEAD_START = 9000;
 const LEAST_INHERITED_AREA = 4;
+// Within this of a river, land starts no lower than the river.
+const BANK_WIDTH = 384;
 // A shorter reach counts as this long, in 256ths of its own cell, which keeps products in range.
 const SHORTEST = 48;
 // Out of 256: how far a stream's node strays toward its hashed place.
@@ -60,6 +62,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
 
     const NONE = 0x7fffffff;
     var cone = 1 << 28u;
+    var bank = NONE;
     var lowest = NONE;
     var height = 0;
     var drained = 0;
@@ -77,8 +80,9 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
 
         let nearest = clamp(share_of(dot(own - start, span), inverse_square), 0, 256);
         let away = abs(256 * (start - own) + span * nearest) >> vec2(8u);
-        let rise = power(hillside + (rough_logarithm(dot(away, away)) >> 1u));
-        cone = min(cone, top.height - part_of(fall, nearest) + max(rise, law.least_rise));
+        let foot = top.height - part_of(fall, nearest);
+        cone = min(cone, foot + max(power(hillside + (rough_logarithm(dot(away, away)) >> 1u)), law.least_rise));
+        bank = min(bank, select(NONE, foot, is(top, PINNED) & (dot(away, away) < BANK_WIDTH * BANK_WIDTH)));
 
         // A reach takes one cell for each step along its longer axis. Where several cross a cell, the lowest has it.
         let longer = select(vec2(start.y, span.y), vec2(start.x, span.x), abs(span.x) >= abs(span.y));
@@ -100,6 +104,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
     let place = pack_place(select(strayed, vec2(1, south), strayed == vec2(0)));
     let at_sea = ceiling <= law.sea;
     let traits = place | u32((rock.x << 16u) | (rock.y << 23u)) | select(0u, AT_SEA, at_sea) | select(0u, INHERITED, area > 0);
+    cone = select(max(cone, bank + 1), cone, bank == NONE);
     height = select(select(height, cone, lowest == NONE), law.sea, at_sea);
     put_node(index_to(id.xy), Node(traits, height, pack_drain(max(area, 1), NOWHERE), ceiling));
 }
@@ -111,7 +116,7 @@ fn pin(@builtin(global_invocation_id) id: vec3<u32>) {
     if all(id.xy < work.size) && tables[at] != ABSENT {
         let node = node_at(work.first + tables[at]);
         let traits = (node.traits & 0xffff0000u) | tables[at + 1u] | PINNED;
-        let height = min(node.height, i32(tables[at + 2u]));
+        let height = i32(tables[at + 2u]);
         put_node(work.first + tables[at], Node(traits, height, pack_drain(i32(tables[at + 3u]), NOWHERE), node.ceiling));
     }
 }

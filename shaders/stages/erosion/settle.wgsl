@@ -3,6 +3,9 @@
 
 // A logarithm. Corner neighbours are farther apart in angle than they seem, and would win too often.
 const DIAGONAL_HANDICAP = 17000;
+// A logarithm. A stream keeps to its course, and is not captured by a gully beside it.
+const LOYALTY = 6 << 16u;
+const NO_RIVER = 0x7fffffff;
 // Out of 256: how much of the way to its wanted height a node goes.
 const RATE = 200;
 // Below any slope, with the rank of NOWHERE.
@@ -24,6 +27,8 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
     var inflow = 0;
     // How far it stands above the mean of its neighbours.
     var bulge = 0;
+    // The lowest river beside it. Land that was cut below that would leave the river on a causeway.
+    var bank = NO_RIVER;
     for (var turn = 0u; turn < 8u; turn++) {
         let neighbour = turn + (turn >> 2u);
         let other = node_at(beside(middle, neighbour));
@@ -31,11 +36,13 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
         let span = span_to(node, neighbour, other);
         let handicap = select(0, DIAGONAL_HANDICAP, (neighbour & 1u) == 0u);
         let slope = rough_logarithm((drop >> 7u) + 1) - (rough_logarithm(dot(span, span)) >> 1u) - handicap;
-        let order = select(NO_WAY, (slope & ~15) | rank(neighbour, south), drop > 0);
+        let loyalty = select(0, LOYALTY, is(node, INHERITED | PINNED) & is(other, INHERITED | PINNED));
+        let order = select(NO_WAY, ((slope + loyalty) & ~15) | rank(neighbour, south), drop > 0);
         fall = select(fall, drop, order > steepest);
         square_run = select(square_run, dot(span, span), order > steepest);
         steepest = max(steepest, order);
         inflow += select(0, area_of(other), receiver_of(other) == 8u - neighbour);
+        bank = min(bank, select(NO_RIVER, other.height, is(other, PINNED)));
         bulge += drop >> 3u;
     }
 
@@ -47,6 +54,7 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
     let wanted = max(power(slope + (logarithm(square_run) >> 1u)), law.least_rise);
     let by_water = part_of(max(fall - wanted, 0), RATE);
     let by_creep = min(part_of(max(bulge, 0), (rock.y * law.creep) >> 6u), part_of(fall, RATE));
-    let cut = select(max(by_water, by_creep), 0, is(node, PINNED | AT_SEA));
+    let to_spare = select(max(node.height - bank - 1, 0), fall, bank == NO_RIVER);
+    let cut = select(min(max(by_water, by_creep), to_spare), 0, is(node, PINNED | AT_SEA));
     put_node(index_to(id.xy), Node(node.traits, node.height - cut, pack_drain(area, receiver), node.ceiling));
 }

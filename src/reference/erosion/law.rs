@@ -46,10 +46,10 @@ pub fn steepness(law: &Law, area: i32, hardness: i32) -> Steepness {
     let hillside = HILLSIDE - hard;
     let close = (4 * ONE - (drained - hillside).abs()).max(0) >> 8;
     let both = drained.max(hillside) + ((close * close) >> 4);
-    let length = power(law.resistance + ((25 * both + 4 * drained - 26 * hard) >> 6));
+    let length = power(law.resistance + ((25 * both + 4 * drained - 22 * hard) >> 6));
     Steepness {
         share: -logarithm(length + 300),
-        talus: law.talus + ((hard - ONE).min(0) >> 1) - ((drained + 8 * ONE).max(0) >> 5),
+        talus: law.talus + ((hard - ONE).min(0) >> 1) - (((drained + 6 * ONE).max(0) + 3 * drained.max(0)) >> 4),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::reference::hash::{hash_corner, rehash};
 
 pub const HEAD_START: i32 = 9000;
 const LEAST_INHERITED_AREA: i32 = 4;
+const BANK_WIDTH: i32 = 384;
 const SHORTEST: i32 = 48;
 const STRAYING: i32 = 100;
 
@@ -72,7 +73,7 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
     let own = hashed_place(rehash(hash_corner(site.axes)), site.south);
     let hillside = log_slope(steepness(law, 1, hardness), ceiling - reach(NOWHERE).from.height) + HEAD_START;
 
-    let (mut cone, mut lowest) = (SUMMIT, i32::MAX);
+    let (mut cone, mut bank, mut lowest) = (SUMMIT, i32::MAX, i32::MAX);
     let (mut height, mut drained, mut on_line) = (0, 0, [0; 2]);
     unrolled!(for parent in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
         let (Reach { from, span, fall, inverse_square }, step) = (reach(parent), step(parent));
@@ -85,8 +86,9 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
         let nearest = share_of(to_centre + own[0] * dx + own[1] * dy).clamp(0, 256);
         let across = (256 * (x - own[0]) + dx * nearest).abs() >> 8;
         let down = (256 * (y - own[1]) + dy * nearest).abs() >> 8;
-        let rise = power(hillside + (rough_logarithm(across * across + down * down) >> 1));
-        cone = cone.min(from.height - part_of(fall, nearest) + rise.max(law.least_rise));
+        let (foot, square) = (from.height - part_of(fall, nearest), across * across + down * down);
+        cone = cone.min(foot + power(hillside + (rough_logarithm(square) >> 1)).max(law.least_rise));
+        bank = bank.min(if from.is(PINNED) & (square < BANK_WIDTH * BANK_WIDTH) { foot } else { i32::MAX });
 
         let is_wide = dx.abs() >= dy.abs();
         let (start, length) = if is_wide { (x, dx) } else { (y, dy) };
@@ -112,6 +114,7 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
     };
     let at_sea = ceiling <= law.sea;
     let flags = if at_sea { AT_SEA } else { 0 } | if area > 0 { INHERITED } else { 0 };
+    let cone = if bank == i32::MAX { cone } else { cone.max(bank + 1) };
     let on_land = if lowest == i32::MAX { cone } else { height };
     Node {
         traits: pack_place([strayed(0, 1), strayed(1, site.south)]) | pack_rock(hardness, softness) | flags,
@@ -124,7 +127,7 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
 pub fn pin(node: Node, pin: &Pin) -> Node {
     Node {
         traits: node.traits & !0xffff | pin.place | PINNED,
-        height: node.height.min(pin.height),
+        height: pin.height,
         drain: pack_drain(pin.area, NOWHERE),
         ceiling: node.ceiling,
     }

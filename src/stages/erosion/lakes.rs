@@ -22,15 +22,16 @@ pub fn dig(valleys: &mut Valleys, sea: f64, depth: f64, rect: Rect) -> Patch<i32
         if network.receivers[sink] as usize != sink || bottom <= sea {
             continue;
         }
-        let (depth, radius) =
-            (depth.min((bottom - sea) / 2.0), (1.6 + 0.12 * f64::from(catchments[sink][0]).sqrt()).min(3.6));
+        let (depth, root_area) = (depth.min((bottom - sea) / 2.0), |node: usize| f64::from(catchments[node][0]).sqrt());
+        // It reaches farthest up the largest valleys.
+        let radius = |node: usize| 1.1 + 0.27 * root_area(node).min(15.0);
         let level = bottom - depth / 4.0;
         // Each node, with its steps from the sink and the share of the radius that they cover.
         let mut upstream = vec![(sink, 0, 0.0)];
         while let Some((node, steps, out)) = upstream.pop() {
-            let height = bottom + (heights.values[node] - bottom) * out * out - depth * (1.0 - out * out);
+            let height = bottom + (heights.values[node] - bottom) * out - depth * (1.0 - out * out);
             heights.values[node] = height;
-            ceilings[node] = height + (ceilings[node] - height) * out * out;
+            ceilings[node] = height + (ceilings[node] - height) * (0.25 + 0.75 * out);
             if height < level {
                 let near = Rect { first: wide.cell(node), size: [1; 2] }.grown(SPREAD).overlap(rect);
                 near.cells().for_each(|cell| lakes[cell] = lakes[cell].max(level as i32));
@@ -39,7 +40,7 @@ pub fn dig(valleys: &mut Valleys, sea: f64, depth: f64, rect: Rect) -> Patch<i32
                 .iter()
                 .map(|&(step, _)| node.wrapping_add_signed(step))
                 .filter(|&donor| network.receivers[donor] as usize == node);
-            let donors = donors.map(|donor| (donor, steps + 1, out + f64::from(network.runs[donor]) / radius));
+            let donors = donors.map(|donor| (donor, steps + 1, out + f64::from(network.runs[donor]) / radius(donor)));
             upstream.extend(donors.filter(|&(_, steps, out)| steps <= MOST_STEPS && out < 1.0));
         }
     }

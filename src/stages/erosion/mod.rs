@@ -191,7 +191,3 @@ impl Stage for Erosion {
         passes::passes(&self.window(region, fields), fields, first)
     }
 }
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -47,7 +47,7 @@ impl Erosion {
             sea: ((recipe.sea_level() - base) / unit).max(-f64::from(SUMMIT)) as i32,
             cell_height: cell / recipe.height_scale() / unit,
             strength: if high - base > 1e-30 { strength } else { 0.0 },
-            lift: super::tune("LIFT", 3.4) * strength / (1.0 + strength),
+            lift: 3.0 * strength / (1.0 + strength),
             talus: libm::tan(settings.number("talus").to_radians()),
             sediment: settings.number("sediment"),
             chain,
@@ -95,7 +95,7 @@ impl Erosion {
             (|number: f64| (libm::log2(number).clamp(-64.0, 64.0) * f64::from(ONE)) as i32, f64::from(1 << depth));
         Law {
             depth: depth as i32,
-            resistance: logarithm((0.5 + super::tune("C", 7.0) * self.strength) * 256.0 * cells),
+            resistance: logarithm((0.5 + 6.5 * self.strength) * 256.0 * cells),
             talus: logarithm(self.talus * self.cell_height / (256.0 * cells)) - HEAD_START,
             least_rise: (self.height_of(0.002, 2e-4) / cells).max(1.0) as i32,
             sea: self.sea,

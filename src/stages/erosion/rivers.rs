@@ -43,7 +43,7 @@ impl River {
     }
 
     fn half_width(&self) -> f64 {
-        0.0048 * f64::from(self.size - 2.0).sqrt()
+        0.0043 * f64::from(self.size - 2.0).sqrt()
     }
 }
 

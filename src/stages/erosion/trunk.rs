@@ -47,6 +47,8 @@ pub struct Valleys {
     pub heights: Patch<f64>,
     pub guide: Vec<i32>,
     pub ceilings: Vec<f64>,
+    /// Above these, slopes are much gentler.
+    pub summits: Vec<f64>,
     pub hardness: Vec<u8>,
     pub network: Network,
     /// As [`Network::catchments`] gives them.
@@ -102,8 +104,9 @@ impl Erosion {
     /// Breaches, routes and cuts once. The outer 20 cells are not valid, nor one more for each sweep.
     fn valleys(&self, slice: Slice, rect: Rect, reach: i64, sweeps: i64) -> (Valleys, Sites) {
         let searched = rect.grown(2 * reach);
-        let (guide, sites) = (self.guide(0, slice, searched.grown(4)), Sites::new(&self.lattice, searched.grown(4)));
-        let heights = breached(&self.roughened(&guide, &sites, searched), &sites, self.sea.into(), reach, rect);
+        let (guide, sites) = (self.guide(0, slice, searched.grown(6)), Sites::new(&self.lattice, searched.grown(6)));
+        let ground = self.silted(self.roughened(&guide, &sites, searched.grown(2)));
+        let heights = breached(&ground, &sites, self.sea.into(), reach, rect);
         let (guide, network) = (guide.cropped(rect).values, Network::new(&heights, &sites));
 
         // Land is lifted by its height above where its water goes, and summits by their prominence too. They are also
@@ -113,16 +116,19 @@ impl Erosion {
             |base: &[f64]| -> Vec<f64> { land.iter().zip(base).map(|(land, base)| (land - base).max(0.0)).collect() };
         let reliefs = blurred(above(&network.base_levels(&heights.values)), rect.size[0]);
         let prominences = above(&blurred(land.clone(), rect.size[0]));
-        let (pr, hp) = (super::tune("PR", 2.5), super::tune("HP", 60.0));
-        let (mut ceilings, mut hardness) = (Vec::with_capacity(land.len()), Vec::with_capacity(land.len()));
-        for (((land, relief), prominence), noise) in
-            land.iter().zip(reliefs).zip(prominences).zip(sites.smooth_noise(2, 3, rect).values)
-        {
-            let lift = (self.lift * (relief + pr * prominence)).min(MOST_LIFT * (land - f64::from(self.sea)));
-            ceilings.push(land + lift.min(2.0 * f64::from(SUMMIT)));
-            hardness.push((64.5 + 22.0 * f64::from(noise) + hp * prominence / (lift + 1.0)).clamp(0.0, 127.0) as u8);
+        let noise = sites.smooth_noise(2, 3, rect).values;
+        let (mut ceilings, mut summits, mut hardness) = (land.clone(), land.clone(), vec![0; land.len()]);
+        for index in 0..land.len() {
+            let (lift, prominence) = (self.lift * reliefs[index], prominences[index]);
+            // Finer levels add ridges on top, so the trunk leaves them room.
+            summits[index] -= 0.25 * (lift - 1.5 * prominence).max(0.0);
+            let lift = (lift + 3.0 * self.lift * prominence).min(MOST_LIFT * (land[index] - f64::from(self.sea)));
+            ceilings[index] += lift.min(2.0 * f64::from(SUMMIT));
+            hardness[index] =
+                (64.5 + 22.0 * f64::from(noise[index]) + 45.0 * prominence / (lift + 1.0)).clamp(0.0, 127.0) as u8;
         }
-        let mut valleys = Valleys { guide, heights, ceilings, hardness, catchments: network.catchments(4), network };
+        let mut valleys =
+            Valleys { guide, summits, heights, ceilings, hardness, catchments: network.catchments(4), network };
         self.cut(&mut valleys, sweeps);
         (valleys, sites)
     }
@@ -142,6 +148,14 @@ impl Erosion {
             drain: pack_drain(valleys.catchments[index][0].into(), valleys.network.directions[index].into()),
             ceiling,
         }
+    }
+
+    /// Small hollows partly filled, so that the rivers which leave them still have some way to fall.
+    fn silted(&self, mut ground: Patch<f64>) -> Patch<f64> {
+        let means = blurred(ground.values.clone(), ground.rect.size[0]);
+        let land = ground.values.iter_mut().zip(means).filter(|(height, _)| **height > self.sea.into());
+        land.for_each(|(height, mean)| *height += 0.65 * (mean - *height).max(0.0));
+        ground
     }
 
     /// The land, lowered here and there in proportion to its slope. On an even slope, streams would run side by side
@@ -169,7 +183,11 @@ impl Erosion {
     }
 
     /// Lowers each node toward what the law of `law.wgsl` wants, working upstream by one node a sweep.
-    fn cut(&self, Valleys { heights, ceilings, hardness, network, catchments, .. }: &mut Valleys, sweeps: i64) {
+    fn cut(
+        &self,
+        Valleys { heights, ceilings, summits, hardness, network, catchments, .. }: &mut Valleys,
+        sweeps: i64,
+    ) {
         let law = self.law(0);
         let of_a_cell = |index: usize| {
             let steep = steepness(&law, (index / 128 + 1) as i32, (index % 128) as i32);
@@ -185,10 +203,13 @@ impl Erosion {
         let lesser = |a: f64, b: f64| if a < b { a } else { b };
         for _ in 0..sweeps {
             std::mem::swap(&mut before, &mut heights.values);
-            let nodes = before.iter().zip(&network.receivers).zip(ceilings.iter().zip(&limits));
-            for (height, ((&was, &receiver), (ceiling, &[share, talus]))) in heights.values.iter_mut().zip(nodes) {
+            let nodes = before.iter().zip(&network.receivers).zip(ceilings.iter().zip(&*summits).zip(&limits));
+            for (height, ((&was, &receiver), ((ceiling, summit), &[share, talus]))) in
+                heights.values.iter_mut().zip(nodes)
+            {
                 let below = before[receiver as usize];
                 let rise = lesser((ceiling - below) * f64::from(share), talus.into());
+                let rise = lesser(rise, if summit - below > 0.4 * rise { summit - below } else { 0.4 * rise });
                 *height = lesser(was, below + if rise > least { rise } else { least });
             }
         }
@@ -197,8 +218,9 @@ impl Erosion {
     /// The sediment under a river. Large, gentle rivers in high land have the most, and so the widest floors.
     fn buried_depth(&self, river: River, lift: f64, fall: f64) -> f64 {
         let size = f64::from((river.size - rivers::LEAST_SIZE) / 100.0).clamp(0.0, 1.0).sqrt();
-        let gentleness = 1.0 / (1.0 + 24.0 * fall / (lift + 1.0));
-        (0.55 * (self.sediment - 0.2).max(0.0).sqrt() * size * gentleness * lift).min(f64::from(SUMMIT) / 2.0)
+        let gentleness = 1.0 / (1.0 + 12.0 * fall / (lift + 1.0));
+        (0.7 * (self.sediment - 0.2).max(0.0).sqrt() * size * gentleness * lift)
+            .min(self.height_of(0.3 * self.talus, 0.5))
     }
 }
 

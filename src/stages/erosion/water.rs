@@ -69,24 +69,23 @@ impl Course {
     }
 }
 
-/// The pins of a level's rectangle, each with the level of its water.
+/// The pins of a level's rectangle, each with the top of its sediment.
 ///
-/// A pin takes the lowest heights of the rivers in its cell, so that the next cell downstream is never higher.
+/// A cell takes the largest river in it, at the point nearest to its centre.
 pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
-    // Each with what decides between places: the distance from the centre, then what no mirror changes.
-    let mut found: Vec<(Pin, i32, [i32; 3])> = Vec::new();
-    let merge = |(new, new_level, new_order): &mut (Pin, i32, [i32; 3]),
-                 (pin, level, order): &mut (Pin, i32, [i32; 3])| {
-        if new.index == pin.index {
-            let place = if new_order < order { new.place } else { pin.place };
-            *pin = Pin { place, height: pin.height.min(new.height), area: pin.area.max(new.area), ..*pin };
-            (*level, *order) = (*level.min(new_level), *order.min(new_order));
+    // Each with its claim to the cell, made of what no mirror changes. The least wins.
+    let mut found: Vec<(Pin, i32, [i32; 4])> = Vec::new();
+    let merge = |new: &mut (Pin, i32, [i32; 4]), kept: &mut (Pin, i32, [i32; 4])| {
+        if new.0.index == kept.0.index && new.2 < kept.2 {
+            *kept = *new;
         }
-        new.index == pin.index
+        new.0.index == kept.0.index
     };
     let touches = |course: &Course, extent: [Offset; 2]| course.cells_near(depth, extent, 0).overlap(rect).area() > 0;
     for course in courses.iter().filter(|course| touches(course, course.extent)) {
         let area = (f64::from(course.size) * f64::from(1 << (2 * depth))).min(LARGEST_AREA.into()) as i32;
+        // The apron leans toward larger, lower rivers, and would leave a steep one above it.
+        let freeboard = (0.18 * (course.points[0].level - course.points[SEGMENTS].level)) as i32;
         for segment in (0..SEGMENTS).filter(|&segment| touches(course, course.extent_of(segment))) {
             let (start, end, ends) = (course.places[segment], course.places[segment + 1], &course.points[segment..]);
             let span = [end[0] - start[0], end[1] - start[1]];
@@ -105,11 +104,9 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
                 };
                 let (x, y, between) = (within(place[0]), within(place[1]), |a: f64, b: f64| (a + t * (b - a)) as i32);
                 let (level, height) = (between(ends[0].level, ends[1].level), between(ends[0].rock, ends[1].rock));
-                let mut new = (
-                    Pin { index: rect.index(cell) as u32, place: pack_place([x, y]), height, area },
-                    level,
-                    [x * x + y * y, level, x],
-                );
+                let pin = Pin { index: rect.index(cell) as u32, place: pack_place([x, y]), height, area };
+                let mut new =
+                    (pin, level + freeboard, [-((course.size as u32).ilog2() as i32), x * x + y * y, level, x]);
                 if !found.last_mut().is_some_and(|last| merge(&mut new, last)) {
                     found.push(new);
                 }
@@ -118,7 +115,7 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
     }
     found.sort_unstable_by_key(|(pin, ..)| pin.index);
     found.dedup_by(merge);
-    found.into_iter().map(|(pin, level, _)| (pin, level)).collect()
+    found.into_iter().map(|(pin, top, _)| (pin, top)).collect()
 }
 
 impl Erosion {

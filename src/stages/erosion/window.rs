@@ -123,7 +123,7 @@ impl Erosion {
                     0.17 * (self.sediment - 0.2) * f64::from(ceiling - guide).clamp(0.0, self.cell_height)
                 };
                 let mut all = guided.map(|&cell| thickness(cell) as i32);
-                pins.iter().for_each(|&(pin, level)| all.values[pin.index as usize] = level);
+                pins.iter().for_each(|&(pin, top)| all.values[pin.index as usize] = top);
                 floors = all.cropped(apron.grown(APRON_RADIUS));
             }
             let pins = pins.into_iter().map(|(pin, _)| pin).collect();
@@ -135,7 +135,6 @@ impl Erosion {
     /// A level's guide and ceiling, from its guide and from both of the level above. What is new in the guide counts
     /// twice, so that the input's own ridges outlast the cutting.
     fn guided_ceilings(&self, above: &Patch<[i32; 2]>, guide: &Patch<i32>) -> Patch<[i32; 2]> {
-        let amp = super::tune("AMP", 2.0) as i32;
         Patch::new(guide.rect, |[x, y]| {
             let odd = [x as i32 & 1, y as i32 & 1];
             let [mut smooth, mut lift] = [0, 0];
@@ -146,7 +145,7 @@ impl Erosion {
             }
             let (guide, lift) = (guide[[x, y]], (lift >> 4) as i32);
             let above_sea = f64::from((guide - self.sea).max(0));
-            let lift = (lift + amp * (guide - (smooth >> 4) as i32)).max(lift.min(0));
+            let lift = (lift + (guide - (smooth >> 4) as i32)).max(lift.min(0));
             [guide, (guide + lift.clamp((-0.75 * above_sea) as i32, (MOST_LIFT * above_sea) as i32)).min(3 * SUMMIT)]
         })
     }
