@@ -1,6 +1,6 @@
 //! How time and memory grow: `cargo bench --bench scaling [-- SECTION…]`.
 //!
-//! The sections are diamond-square, embedding, memory, area and overlap. The last three need GNU time, and area needs
+//! The sections are diamond-square, embedding, erosion, memory, area and overlap. The last four need GNU time, and area needs
 //! 25 GiB of free disk.
 
 mod support;
@@ -17,9 +17,10 @@ const FORMATS: [&str; 6] = ["png", "r16", "f32", "npy", "tif", "exr"];
 fn main() {
     print_machine();
     println!("\n| measure | found | limit |\n| --- | --- | --- |");
-    let sections: [(&str, fn()); 5] = [
+    let sections: [(&str, fn()); 6] = [
         ("diamond-square", diamond_square),
         ("embedding", embedding),
+        ("erosion", erosion),
         ("memory", memory),
         ("area", area),
         ("overlap", overlap),
@@ -111,6 +112,67 @@ fn generate(args: &str, output: &str, threads: Option<&str>) -> Usage {
         .map(|word| word.parse().expect("a number"))
         .collect();
     Usage { wall, cpu: numbers[0] + numbers[1], mebibytes: numbers[2] / 1024.0 }
+}
+
+fn erosion() {
+    for (kind, side) in [(BackendKind::Cpu, 4096), (BackendKind::Gpu, 1024)] {
+        let backend = Backend::open(kind).expect("a backend");
+        // Every map is of a new terrain, so that none finds a cache filled.
+        let map = |side: u32, step: f64| {
+            let (terrain, region) = (hills(ERODED), Region::new([side; 2]).with_step(step));
+            seconds(|| drop(backend.generate(&terrain, &region).expect("a valid region")))
+        };
+        let tenfold = (f64::from(side) * 10f64.sqrt()) as u32;
+        let [large, small] = in_turns(2, [&mut || map(tenfold, 1.0), &mut || map(side, 1.0)]);
+        ratio_row(&format!("erosion, {kind}: 10× the samples"), [large, small], 12.0);
+
+        let steps = [2.0, 2.8, 4.0, 8.0, 11.0, 16.0, 22.0, 32.0, 45.0, 64.0].map(|step| (map(side, step), step));
+        let (slowest, step) = steps.into_iter().fold((0.0, 0.0), |most, other| if other > most { other } else { most });
+        ratio_row(&format!("erosion, {kind}: the slowest step ({step}), to step 1"), [slowest, small], 40.0);
+
+        // The white squares of a chessboard, then the black.
+        let (terrain, mut samples) = (hills(ERODED), vec![0.0; 256 * 256]);
+        let chunk =
+            |index: u32| Region::new([256; 2]).with_origin([index % 8, index / 8].map(|at| 256.0 * f64::from(at)));
+        let mut make =
+            |index: u32| seconds(|| backend.fill(&terrain, &chunk(index), &mut samples).expect("a valid region"));
+        let is_early = |index: &u32| (index % 8 + index / 8).is_multiple_of(2);
+        (0..64).filter(is_early).for_each(|index| _ = make(index));
+        let each = (0..64).filter(|index| !is_early(index)).map(make).sum::<f64>() / 32.0;
+        ratio_row(
+            &format!("erosion, {kind}: a 256² chunk among its neighbours, to its share of a map"),
+            [each, large * 65536.0 / f64::from(tenfold).powi(2)],
+            3.0,
+        );
+    }
+    let terrain = hills(ERODED);
+    let query = |index: u32| {
+        seconds(|| _ = terrain.height(f64::from(index) * 0.618 % 1000.0, f64::from(index) * 7.548 % 1000.0))
+    };
+    let cold = query(0);
+    (1..2000).for_each(|index| _ = query(index));
+    let each = (2000..4000).map(query).sum::<f64>() / 2000.0;
+    row(
+        "erosion: a point query among its neighbours",
+        each * 1e3,
+        " ms",
+        &format!("(the first takes {:.0} ms)", cold * 1e3),
+        1.0,
+    );
+    for backend in ["cpu", "gpu"] {
+        let usage = generate(
+            &format!("--set {} --size 32768 --format f32 --backend {backend}", ERODED.join(" --set ")),
+            "-",
+            None,
+        );
+        row(
+            &format!("erosion, {backend}: peak memory, 32768² f32"),
+            usage.mebibytes,
+            " MiB",
+            &format!("({:.0} s)", usage.wall),
+            512.0,
+        );
+    }
 }
 
 fn memory() {

@@ -1,6 +1,6 @@
 //! terrane beside other noise libraries: `cargo bench --bench speed [-- SECTION…]`.
 //!
-//! The sections are grid, sweep, scattered, gpu and process. The peers need cmake and libclang-dev, and are built for
+//! The sections are grid, sweep, scattered, gpu, process and erosion. The peers need cmake and libclang-dev, and are built for
 //! the native CPU; terrane is built with no flags.
 
 mod support;
@@ -33,15 +33,21 @@ static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu)
 fn main() {
     print_machine();
     println!("\n| work | terrane | against | theirs | ratio | target |\n| --- | ---: | --- | ---: | ---: | --- |");
-    let sections: [(&str, fn()); 5] =
-        [("grid", grid), ("sweep", sweep), ("scattered", scattered), ("gpu", gpu), ("process", process)];
+    let sections: [(&str, fn()); 6] = [
+        ("grid", grid),
+        ("sweep", sweep),
+        ("scattered", scattered),
+        ("gpu", gpu),
+        ("process", process),
+        ("erosion", erosion),
+    ];
     sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
 }
 
 fn row(work: &str, against: &str, side: u32, [ours, theirs]: [f64; 2], target: Option<f64>) {
     let (rate, ratio) = (|seconds: f64| f64::from(side).powi(2) / seconds / 1e6, theirs / ours);
     let target = target.map_or(String::new(), |target| format!("{target}× {}", verdict(ratio >= target)));
-    println!("| {work} | {:.0} | {against} | {:.0} | {ratio:.2}× | {target} |", rate(ours), rate(theirs));
+    println!("| {work} | {:.1} | {against} | {:.1} | {ratio:.2}× | {target} |", rate(ours), rate(theirs));
 }
 
 fn peer_command(args: &str) -> Command {
@@ -208,5 +214,23 @@ fn process() {
             [&mut || discarded(terrane(&format!("generate hills --backend {backend} --size 1 --format f32 -o -")))],
         );
         println!("start-up, {backend}: {:.0} ms", start_up * 1e3);
+    }
+}
+
+/// Our whole process, with the noise that it erodes, against the peers' plain noise in memory.
+fn erosion() {
+    let races = [
+        ("cpu", 8192, "fastnoise-lite", Some(1.0)),
+        ("cpu", 8192, "fastnoise2", Some(0.07)),
+        ("gpu", 4096, "fastnoise-lite", None),
+    ];
+    for (backend, side, library, target) in races {
+        let command = format!(
+            "generate hills --set {} --backend {backend} --size {side} --step 1 --format f32 -o -",
+            ERODED.join(" --set ")
+        );
+        let mut theirs = || peer(&format!("grid {library} perlin {SIDE} 8 512")) * f64::from(side / SIDE).powi(2);
+        let times = in_turns(3, [&mut || process_seconds(&mut terrane(&command)), &mut theirs]);
+        row(&format!("eroded Perlin, process, {backend}, {side}²"), library, side, times, target);
     }
 }

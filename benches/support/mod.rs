@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 
 use terrane::{Backend, BackendKind, Generator, Recipe, Region, Terrain, wgpu};
 
+/// The changes that erode `hills` at default keys.
+pub const ERODED: &[&str] = &["eroded.type=erode", "eroded.input=hills"];
+
 /// Whether the command line names this section, or names none.
 pub fn wanted(section: &str) -> bool {
     let names: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

@@ -1,4 +1,4 @@
-//! A plain, scalar f64 twin of each shader: the readable definition of every node, and the point query.
+//! A plain, scalar twin of each shader: the readable definition of every node, and the point query.
 //!
 //! Erosion rounds these values to integers, so they must be the same on every machine: `libm` stands in for the platform's
 //! maths library. The 2D noises have no branches, so that `cpu/exact.rs` can run them in vectors.

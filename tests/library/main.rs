@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod embedding;
+mod erosion;
 mod examples;
 mod frozen;
 mod graphs;

@@ -19,7 +19,7 @@ use crate::values::{self, Choice, Range};
     max_term_width = 110,
     after_help = "\
 Examples:
-  terrane generate world --map color -o world.png
+  terrane generate continents --map color -o world.png
   terrane preview volcano
   terrane presets mountains > my.toml
 
@@ -35,7 +35,7 @@ pub enum Command {
     /// Write a map of any size to a file, a folder of tiles or standard output
     #[command(after_help = "\
 Examples:
-  terrane generate world --map color -o world.png
+  terrane generate continents --map color -o world.png
   terrane generate mountains --size 4096 --seed 7 --range auto -o height.png
   terrane generate hills --set hills.octaves=12 --origin -5e11,9 --size 512 --step 0.25 -o far.npy
   terrane generate island --target unreal --size 2017 --heights -200,400 -o island.png

@@ -14,7 +14,7 @@ const LONGEST: f32 = 31.0;
 pub const SEGMENTS: usize = 16;
 
 /// A river at one node.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct River {
     /// The area that it drains, up to a limit. It never shrinks downstream.
     pub size: f32,

@@ -1,1 +1,113 @@
+//! The trunk and its rivers, which no sample shows directly.
 
+use super::Erosion;
+use super::rivers::{self, SEGMENTS};
+use super::water::FARTHEST;
+use crate::plan::erosion::NO_LAKE;
+use crate::plan::patch::Rect;
+use crate::plan::stage::Blueprint;
+use crate::plan::{Plan, seed};
+use crate::reference::erosion::law::{ONE, logarithm, power};
+use crate::reference::erosion::node::{AT_SEA, NOWHERE, step};
+use crate::{Backend, BackendKind, Recipe, Terrain};
+
+/// With a sea, with none, steep, and with level tops.
+fn worlds() -> impl Iterator<Item = (Recipe, Erosion)> {
+    let inputs = [
+        "'add', inputs = ['n', 0.25]",
+        "'add', inputs = ['n', 3]",
+        "'remap', input = 'n', to = [-2, 5]",
+        "'clamp', input = 'n', max = 0.1",
+    ];
+    inputs.into_iter().zip(0..).map(|(input, seed)| {
+        let toml = format!(
+            "nodes.n = {{ type = 'perlin', scale = 700, octaves = 5, gain = 0.45 }}
+             nodes.land = {{ type = {input} }}
+             nodes.eroded = {{ type = 'erode', input = 'land' }}
+             nodes.water = {{ type = 'erosion_map', input = 'eroded', map = 'water' }}"
+        );
+        let recipe = Recipe::from_toml(&toml).unwrap().with_seed(seed);
+        let input = Plan::of_input(&recipe, &"land".into(), &mut Default::default()).unwrap();
+        let (settings, seed) = (recipe.settings(recipe.node("eroded").unwrap()), seed::of_node(seed, "erode", 0));
+        let erosion = Erosion::new(Blueprint { settings, seed, space: input.space, input: Some(input) }).unwrap();
+        (recipe, erosion)
+    })
+}
+
+#[test]
+fn a_node_of_the_trunk_does_not_depend_on_the_rectangle_that_it_is_made_in() {
+    let whole = Rect { first: [-70, -60], size: [190, 170] };
+    for (_, erosion) in worlds() {
+        let (trunk, draft) = (erosion.trunk_over([0; 2], whole), erosion.draft_trunk([0; 2], whole));
+        for part in [Rect { first: [-20, 7], size: [100, 1] }, Rect { first: [31, -10], size: [1, 90] }] {
+            assert!(erosion.trunk_over([0; 2], part).values == trunk.cropped(part).values);
+            assert_eq!(erosion.draft_trunk([0; 2], part).values, draft.cropped(part).values);
+        }
+    }
+}
+
+#[test]
+fn every_river_falls_and_widens_until_it_ends_in_the_sea_or_a_lake() {
+    let (mut mouths, mut lakes, rect) = (0, 0, Rect { first: [-16; 2], size: [128; 2] });
+    for (_, erosion) in worlds() {
+        let trunk = erosion.trunk([0; 2], rect);
+        for cell in rect.grown(-1).cells().filter(|&cell| trunk[cell].river.flows()) {
+            let (here, [across, down]) = (trunk[cell], step(trunk[cell].node.receiver()));
+            if here.node.receiver() == NOWHERE {
+                assert!(here.node.is(AT_SEA) || here.lake > here.level, "a river ends on dry land at {cell:?}");
+                (mouths, lakes) =
+                    (mouths + usize::from(here.node.is(AT_SEA)), lakes + usize::from(here.lake != NO_LAKE));
+                continue;
+            }
+            let (next, points) =
+                (trunk[[cell[0] + i64::from(across), cell[1] + i64::from(down)]], rivers::curve(&trunk, cell).unwrap());
+            assert!(next.river.size >= here.river.size);
+            assert!(points.is_sorted_by(|a, b| a.level >= b.level - 1e-6 && a.half_width <= b.half_width));
+            assert!(
+                (points[0].level - f64::from(here.level)).abs() < 1.0
+                    && (points[SEGMENTS].level - f64::from(next.level)).abs() < 1.0
+            );
+            assert!(points.iter().flat_map(|point| point.place).all(|at| at.abs() < FARTHEST as f64 - 0.5));
+        }
+    }
+    assert!(mouths > 100 && lakes > 1, "{mouths} mouths and {lakes} lakes");
+}
+
+#[test]
+fn the_water_never_rises_along_a_river() {
+    let (cpu, rect) = (Backend::open(BackendKind::Cpu).unwrap(), Rect { first: [0; 2], size: [24; 2] });
+    for (recipe, erosion) in worlds() {
+        let (trunk, water) = (erosion.trunk([0; 2], rect.grown(1)), Terrain::new(&recipe).unwrap());
+        let input = Terrain::new(&recipe.with_output("land")).unwrap();
+        // A spring is too thin to have a bed yet.
+        let courses = rect
+            .cells()
+            .filter_map(|cell| Some((cell, rivers::curve(&trunk, cell).filter(|points| points[0].half_width > 0.0)?)));
+        let places = courses.flat_map(|(cell, points)| {
+            points.map(|point| [0, 1].map(|axis| 32.0 * (cell[axis] as f64 + 0.5 + point.place[axis])))
+        });
+        let places: Vec<[f64; 2]> = places.collect();
+        let [levels, inputs] = [&water, &input].map(|terrain| {
+            let mut values = vec![0.0; places.len()];
+            cpu.fill_points(terrain, &places, &mut values).unwrap();
+            values
+        });
+        assert!(places.len() > 200);
+        for (levels, inputs) in levels.chunks(SEGMENTS + 1).zip(inputs.chunks(SEGMENTS + 1)) {
+            // Beside the sea, the input's coast caps the land.
+            let is_inland = levels.iter().zip(inputs).all(|(level, input)| *level < 2.99 * input);
+            assert!(!is_inland || levels.is_sorted_by(|a, b| *b <= a + 1e-5), "{levels:?}");
+        }
+    }
+}
+
+#[test]
+fn integer_logarithms_and_powers_are_close() {
+    for number in
+        std::iter::successors(Some(300), |number| Some(number + number / 37)).take_while(|&number| number < 1 << 30)
+    {
+        let exact = f64::from(number).log2() * f64::from(ONE);
+        assert!((f64::from(logarithm(number)) - exact).abs() < 0.01 * f64::from(ONE), "{number}");
+        assert!((f64::from(power(exact as i32)) / f64::from(number) - 1.0).abs() < 0.01, "{number}");
+    }
+}

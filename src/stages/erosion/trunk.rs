@@ -31,7 +31,7 @@ pub const MOST_LIFT: f64 = 2.5;
 
 pub type Key = (Slice, Cell);
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Trunk {
     /// Under a river, its height is that of the rock beneath the sediment.
     pub node: Node,

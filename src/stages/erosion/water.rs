@@ -22,6 +22,8 @@ pub struct Course {
 }
 
 type Offset = [i32; 2];
+/// The least takes a cell. It holds all of a pin, so that order never counts, and last what a mirror changes.
+type Claim = [i32; 7];
 
 /// The rivers that may touch these trunk cells.
 pub fn courses(trunk: &Patch<Trunk>, near: Rect) -> Vec<Course> {
@@ -73,9 +75,8 @@ impl Course {
 ///
 /// A cell takes the largest river in it, at the point nearest to its centre.
 pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
-    // Each with its claim to the cell, made of what no mirror changes. The least wins.
-    let mut found: Vec<(Pin, i32, [i32; 4])> = Vec::new();
-    let merge = |new: &mut (Pin, i32, [i32; 4]), kept: &mut (Pin, i32, [i32; 4])| {
+    let mut found: Vec<(Pin, i32, Claim)> = Vec::new();
+    let merge = |new: &mut (Pin, i32, Claim), kept: &mut (Pin, i32, Claim)| {
         if new.0.index == kept.0.index && new.2 < kept.2 {
             *kept = *new;
         }
@@ -105,8 +106,8 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
                 let (x, y, between) = (within(place[0]), within(place[1]), |a: f64, b: f64| (a + t * (b - a)) as i32);
                 let (level, height) = (between(ends[0].level, ends[1].level), between(ends[0].rock, ends[1].rock));
                 let pin = Pin { index: rect.index(cell) as u32, place: pack_place([x, y]), height, area };
-                let mut new =
-                    (pin, level + freeboard, [-((course.size as u32).ilog2() as i32), x * x + y * y, level, x]);
+                let (top, class) = (level + freeboard, (course.size as u32).ilog2() as i32);
+                let mut new = (pin, top, [-class, x * x + y * y, -area, top, height, x, y]);
                 if !found.last_mut().is_some_and(|last| merge(&mut new, last)) {
                     found.push(new);
                 }

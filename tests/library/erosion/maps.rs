@@ -1,0 +1,74 @@
+//! `erosion_map`, lakes, and the rivers of pictures.
+
+use terrane::nodes::ErosionMask;
+use terrane::{Terrain, Wrap};
+
+use super::*;
+use crate::common::*;
+
+#[test]
+fn the_maps_agree_with_the_ground_and_with_each_other() {
+    let (input, region) = (recipe(UPLANDS), window([500, 400], [150.0, 200.0], 1.0));
+    let recipe = eroded(&input, "");
+    let [before, ground] =
+        [&input, &recipe].map(|recipe| CPU.generate(&Terrain::new(recipe).unwrap(), &region).unwrap());
+    let masks = [ErosionMask::Flow, ErosionMask::River, ErosionMask::Sediment, ErosionMask::Wear, ErosionMask::Water];
+    let [flow, river, sediment, wear, water] = masks.map(|mask| CPU.generate(&map_of(&recipe, mask), &region).unwrap());
+    for (mask, name) in [&flow, &river, &sediment, &wear].into_iter().zip(masks) {
+        let [low, high] = extremes(mask);
+        assert!(low == 0.0 && (0.5..=1.0).contains(&high), "{name} spans {low} to {high}");
+        assert!(mask.iter().zip(&before).all(|(&value, &input)| input > 0.0 || value == 0.0), "{name} at sea");
+    }
+    for at in 0..ground.len() {
+        assert!(water[at] >= ground[at] && flow[at] >= river[at]);
+        assert!(river[at] > 0.0 || water[at] == ground[at].max(0.0), "dry ground is its own surface");
+        assert!(river[at] < 1.0 || ground[at] < 0.002 || water[at] > ground[at], "a river has a bed");
+        assert!((wear[at] - ((before[at] - ground[at]) * 130.0 / 64.0).clamp(0.0, 1.0)).abs() < 1e-5);
+    }
+    let slopes = |chosen: fn(f32) -> bool| {
+        let on_land = (0..ground.len() - 1).filter(|&at| before[at] > 0.0 && chosen(sediment[at]));
+        mean(&on_land.map(|at| (ground[at + 1] - ground[at]).abs().min(0.02)).collect::<Vec<_>>())
+    };
+    assert!(slopes(|sediment| sediment > 0.6) < 0.4 * slopes(|sediment| sediment == 0.0), "sediment lies flat");
+}
+
+#[test]
+fn a_basin_with_no_way_out_holds_a_level_lake() {
+    for seed in 0..3 {
+        let recipe = eroded(&recipe(PLATEAU).with_wrap(Wrap::Torus).with_seed(seed), "");
+        let terrain = Terrain::new(&recipe).unwrap();
+        let whole = CPU.generate(&terrain, &window([128; 2], [0.0; 2], 8.0)).unwrap();
+        let deepest = whole.iter().position(|&height| height == extremes(&whole)[0]).unwrap();
+        let region = window([256; 2], [deepest % 128, deepest / 128].map(|at| 8.0 * at as f64 - 256.0), 2.0);
+        let maps = [terrain, map_of(&recipe, ErosionMask::Water), map_of(&recipe, ErosionMask::River)];
+        let [ground, water, river] = maps.each_ref().map(|terrain| CPU.generate(terrain, &region).unwrap());
+        let (middle, level) = (128 * 256 + 128, water[128 * 256 + 128]);
+        assert!(river[middle] == 1.0 && level - ground[middle] > 0.5);
+        assert!(water.iter().filter(|&&height| height == level).count() > 300, "seed {seed}: the lake is small");
+        assert_eq!(extremes(&water)[0], level, "seed {seed}: water would run out of the lake");
+        for backend in [&*GPU, &*REFERENCE] {
+            let found = backend.generate(&maps[2], &region.window([90; 2], [80; 2])).unwrap();
+            assert_close("lake", &found, &crop(&river, 256, [90; 2], [80; 2]), 80, TOLERANCE);
+        }
+    }
+}
+
+#[test]
+fn pictures_show_the_rivers_of_the_erosion_that_shapes_the_output() {
+    let (once, region) = (eroded(&recipe(UPLANDS), ""), window([200, 120], [400.0, 220.0], 1.0));
+    let rivers = |changes: &str| {
+        let mut recipe = once.clone();
+        changes.split(' ').for_each(|change| recipe.assign(change).unwrap());
+        Terrain::new(&recipe).unwrap().rivers().map(|rivers| CPU.generate(rivers, &region).unwrap())
+    };
+    let expected = CPU.generate(&map_of(&once, ErosionMask::River), &region).unwrap();
+    assert_eq!(extremes(&expected), [0.0, 1.0]);
+    assert_eq!(rivers("rivers_1.type=abs rivers_1.input=eroded output=rivers_1").as_ref(), Some(&expected));
+    assert_eq!(rivers("m.type=erosion_map m.input=eroded m.map=water output=m").as_ref(), Some(&expected));
+    assert_eq!(rivers("m.type=erosion_map m.input=eroded output=m"), None);
+    assert_eq!(rivers("output=land"), None);
+    assert_eq!(
+        extremes(&rivers("again.type=erode again.input=eroded again.strength=0 output=again").unwrap()),
+        [0.0; 2]
+    );
+}
