@@ -385,7 +385,7 @@ fn with_water(
     for &segment in window.segments_in([window.bin(&columns[0], row), window.bin(&columns[columns.len() - 1], row)]) {
         for lane in 0..CHUNK {
             let channel = Channel { hold: hold[lane], level: level[lane], depth: depth[lane], cover: cover[lane] };
-            let channel = channel.with(&segment, look.blur, [places[lane], row.place], grounds.datum[lane]);
+            let channel = channel.with(&segment, &look, [places[lane], row.place], grounds.datum[lane]);
             (hold[lane], level[lane], depth[lane], cover[lane]) =
                 (channel.hold, channel.level, channel.depth, channel.cover);
         }

@@ -63,7 +63,8 @@ uniform! {
         shoal: f32,
         blur: f32,
         flow_gain: f32,
-    } padding: 2
+        bank: f32,
+    } padding: 1
 }
 
 /// The rectangle of one level that is refined. It is [`SETTLES`] cells smaller all round once it has settled.

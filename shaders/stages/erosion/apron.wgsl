@@ -2,6 +2,9 @@
 // area that they drain. It lies level with rivers, and under the rock of steep slopes. No choice follows from it.
 // A cell of the apron holds that height, and the share of the nodes that are at sea.
 
+// Added to the area of a river, so that even a small one outweighs the slopes beside it.
+const RIVER_WEIGHT = 500.0;
+
 @compute @workgroup_size(16, 4)
 fn apron(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= work.size) {
@@ -17,7 +20,7 @@ fn apron(@builtin(global_invocation_id) id: vec3<u32>) {
             let node = node_at(index_from(at));
             let away = vec2<f32>(vec2(column, row)) - f32(radius);
             let near = 9.0 - dot(away, away);
-            let area = f32(area_of(node));
+            let area = f32(area_of(node)) + select(0.0, RIVER_WEIGHT, is(node, PINNED));
             sums += near * near * near * vec4(area * f32(sediment_top(at) - datum), area, f32(is(node, AT_SEA)), 1.0);
         }
     }

@@ -9,8 +9,6 @@ struct Channel {
     cover: f32,
 }
 
-// A bank is this much wider than half its river.
-const BANK = 1.0 / 24.0;
 const SEGMENT_WORDS = 11u;
 
 fn table_pair(index: u32) -> vec2<f32> {
@@ -32,7 +30,7 @@ fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
         let half_width = half_widths.x + along * (half_widths.y - half_widths.x);
 
         found.cover = max(found.cover, (min(away + half_width, blur) - max(away - half_width, -blur)) / (2.0 * blur));
-        let ashore = saturate((away - half_width) / (BANK + half_width));
+        let ashore = saturate((away - half_width) / (work.look.bank + 0.5 * half_width));
         if ashore < 0.999 {
             let level = f32(i32(tables[segment + 8u]) - datum) - along * table_float(segment + 9u);
             let across = away / (half_width + 1e-6);

@@ -19,6 +19,8 @@ struct Look {
     blur: f32,
     // From the logarithm of an area to the flow map.
     flow_gain: f32,
+    // The width of the narrowest river bank, in trunk cells.
+    bank: f32,
 }
 
 struct Ground {

@@ -4,6 +4,8 @@ use super::node::{AT_SEA, PINNED};
 use crate::plan::erosion::{Land, Node};
 use crate::plan::patch::{Cell, Patch, Rect};
 
+const RIVER_WEIGHT: f32 = 500.0;
+
 #[derive(Clone, Copy, Default)]
 pub struct Apron {
     pub top: i32,
@@ -15,7 +17,10 @@ pub fn apron(land: &Land, node: impl Fn(Cell) -> Node) -> Patch<Apron> {
     let nodes = Patch::new(floors.rect, node);
     let tops =
         Patch::new(floors.rect, |cell| floors[cell] + if nodes[cell].is(PINNED) { 0 } else { nodes[cell].height });
-    let (areas, seas) = (nodes.map(|node| node.area() as f32), nodes.map(|node| f32::from(node.is(AT_SEA))));
+    let (areas, seas) = (
+        nodes.map(|node| node.area() as f32 + if node.is(PINNED) { RIVER_WEIGHT } else { 0.0 }),
+        nodes.map(|node| f32::from(node.is(AT_SEA))),
+    );
     let mut apron = Patch { rect: land.apron, values: Vec::with_capacity(land.apron.area()) };
     for [x, y] in land.apron.along(1).map(|y| [land.apron.first[0], y]) {
         // A row at a time, so that the sums vectorise.

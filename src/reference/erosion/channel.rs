@@ -1,10 +1,12 @@
 //! Twin of `erosion/channel.wgsl`.
 
 use super::surface::{greater, lesser, saturate};
-use crate::plan::erosion::{PLACE_BITS, Segment};
+use crate::plan::erosion::{Look, PLACE_BITS, Segment};
 
-/// In trunk cells, beyond the river's own half-width.
-pub const BANK: f32 = 1.0 / 24.0;
+#[inline(always)]
+pub fn bank_width(look: &Look, half_width: f32) -> f32 {
+    look.bank + 0.5 * half_width
+}
 
 #[derive(Clone, Copy)]
 pub struct Channel {
@@ -19,7 +21,7 @@ impl Channel {
 
     /// A segment that is out of reach, or has been added already, changes nothing.
     #[inline(always)]
-    pub fn with(self, segment: &Segment, blur: f32, place: [u32; 2], datum: i32) -> Self {
+    pub fn with(self, segment: &Segment, look: &Look, place: [u32; 2], datum: i32) -> Self {
         let from_start =
             |axis: usize| place[axis].wrapping_sub(segment.start[axis]) as i32 as f32 / (1 << PLACE_BITS) as f32;
         let (x, y, [dx, dy]) = (from_start(0), from_start(1), segment.span);
@@ -28,8 +30,9 @@ impl Channel {
         let (x, y, half_width) = (x - along * dx, y - along * dy, between(segment.half_widths));
         let away = (x * x + y * y).sqrt();
 
-        let covered = lesser(away + half_width, blur) - greater(away - half_width, -blur);
-        let (ashore, across) = (saturate((away - half_width) / (BANK + half_width)), away / (half_width + 1e-6));
+        let covered = lesser(away + half_width, look.blur) - greater(away - half_width, -look.blur);
+        let (ashore, across) =
+            (saturate((away - half_width) / bank_width(look, half_width)), away / (half_width + 1e-6));
         let level = (segment.level - datum) as f32 - along * segment.fall + segment.climb * ashore / (1.001 - ashore);
         let is_near = ashore < 0.999;
         let hold = saturate(256.0 * half_width) * (1.0 - ashore) * (1.0 - ashore) * (1.0 + 2.0 * ashore);
@@ -37,7 +40,7 @@ impl Channel {
             hold: if is_near { greater(self.hold, hold) } else { self.hold },
             level: if is_near { lesser(self.level, level) } else { self.level },
             depth: greater(self.depth, between(segment.depths) * saturate(2.0 - 2.0 * across * across)),
-            cover: greater(self.cover, covered * (0.5 / blur)),
+            cover: greater(self.cover, covered * (0.5 / look.blur)),
         }
     }
 }

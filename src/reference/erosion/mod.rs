@@ -93,7 +93,7 @@ pub fn sample(window: &Window, settled: Option<&Settled>, [x, y]: [&Tap; 2], wit
         }
     }
     let bin = window.bin(x, y);
-    let add = |channel: Channel, segment| channel.with(segment, window.look.blur, [x.place, y.place], ground.datum);
+    let add = |channel: Channel, segment| channel.with(segment, &window.look, [x.place, y.place], ground.datum);
     surface::fields(&window.look, ground, flow, window.segments_in([bin; 2]).fold(Channel::DRY, add), bin.lake)
 }
 

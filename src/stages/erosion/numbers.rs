@@ -118,7 +118,8 @@ impl Erosion {
             shoal: (self.lake_depth() / 8.0).max(1.0) as f32,
             blur,
             flow_gain: 1.0 / (2 * depth + 6) as f32,
-            padding: [0; 2],
+            bank: (0.7 * finest).clamp(1.0 / 256.0, 1.0 / 16.0) as f32,
+            padding: [0],
         }
     }
 }

@@ -3,9 +3,9 @@
 use super::Erosion;
 use super::rivers::{self, Point, SEGMENTS};
 use super::trunk::Trunk;
-use crate::plan::erosion::{Bin, PLACE_BITS, Pin, Segment};
+use crate::plan::erosion::{Bin, Look, PLACE_BITS, Pin, Segment};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::channel::BANK;
+use crate::reference::erosion::channel::bank_width;
 use crate::reference::erosion::node::{LARGEST_AREA, pack_place};
 
 /// No part of a river or its banks lies more than this many trunk cells from the cell that its reach starts in.
@@ -86,7 +86,7 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
     for course in courses.iter().filter(|course| touches(course, course.extent)) {
         let area = (f64::from(course.size) * f64::from(1 << (2 * depth))).min(LARGEST_AREA.into()) as i32;
         // The apron leans toward larger, lower rivers, and would leave a steep one above it.
-        let freeboard = (0.18 * (course.points[0].level - course.points[SEGMENTS].level)) as i32;
+        let freeboard = (0.1 * (course.points[0].level - course.points[SEGMENTS].level)) as i32;
         for segment in (0..SEGMENTS).filter(|&segment| touches(course, course.extent_of(segment))) {
             let (start, end, ends) = (course.places[segment], course.places[segment + 1], &course.points[segment..]);
             let span = [end[0] - start[0], end[1] - start[1]];
@@ -125,21 +125,21 @@ impl Erosion {
         &self,
         courses: &[Course],
         depth: u32,
-        blur: f32,
+        look: &Look,
         bins: &mut Patch<Bin>,
     ) -> (Vec<Segment>, Vec<u32>) {
         let (mut segments, mut reached) = (Vec::new(), Vec::new());
         for course in courses {
             // A river is widest at its end.
             let half_width = course.points[SEGMENTS].half_width;
-            let margin = fixed(half_width + (f64::from(BANK) + half_width).max(blur.into())) + 64;
+            let margin = fixed(half_width + f64::from(bank_width(look, half_width as f32).max(look.blur))) + 64;
             let near = |extent: [Offset; 2]| course.cells_near(depth, extent, margin).overlap(bins.rect);
             if near(course.extent).area() == 0 {
                 continue;
             }
             for (segment, near) in (0..SEGMENTS).map(|segment| (segment, near(course.extent_of(segment)))) {
                 if near.area() > 0 {
-                    segments.push(self.segment(course, segment));
+                    segments.push(self.segment(look, course, segment));
                     reached.push(near);
                 }
             }
@@ -159,7 +159,7 @@ impl Erosion {
         (segments, listed)
     }
 
-    fn segment(&self, course: &Course, segment: usize) -> Segment {
+    fn segment(&self, look: &Look, course: &Course, segment: usize) -> Segment {
         let (cell, start, ends) =
             (course.cell, course.places[segment], [course.points[segment], course.points[segment + 1]]);
         let span = [0, 1].map(|axis| ends[1].place[axis] - ends[0].place[axis]);
@@ -176,7 +176,7 @@ impl Erosion {
             depths: ends.map(|end| depth(end) as f32),
             level,
             fall: fall as f32,
-            climb: (slope * (f64::from(BANK) + ends[0].half_width)) as f32,
+            climb: slope as f32 * bank_width(look, ends[0].half_width as f32),
         }
     }
 }

@@ -85,7 +85,8 @@ impl Erosion {
         let needs_land = fields != [field::WET] || bins.values.iter().any(|bin| bin.lake != NO_LAKE);
         let near = if needs_land { settled[0].grown(-2) } else { cells(0, 0) };
         let courses = if depth == 0 { Vec::new() } else { water::courses(&trunk, near) };
-        let (segments, listed) = self.segments(&courses, bin_depth, sharpness.blur, &mut bins);
+        let look = self.look(sharpness);
+        let (segments, listed) = self.segments(&courses, bin_depth, &look, &mut bins);
 
         let tap = |axis: usize, place: Place| {
             let split = |place: Place, first: Cell| {
@@ -99,7 +100,7 @@ impl Erosion {
         };
         let taps = [0, 1].map(|axis| places[axis].iter().map(|&place| tap(axis, place)).collect());
         let land = needs_land.then(|| self.land(&trunk, &courses, &settled, apron, slice));
-        Window { look: self.look(sharpness), land, bins, listed, segments, taps }
+        Window { look, land, bins, listed, segments, taps }
     }
 
     /// `settled` has the rectangle that each level must yield.

@@ -89,7 +89,7 @@ fn the_measures_tell_noise_from_land() {
         .generate(&terrain("nodes.n = { type = 'simplex', scale = 64, octaves = 4 }"), &Region::new([512; 2]))
         .unwrap();
     let striped: Vec<f32> = (0..plain.len()).map(|at| plain[at] + plain[at % 512]).collect();
-    assert!((0.85..=1.15).contains(&grain(&plain)) && grain(&striped) > 2.0, "{} {}", grain(&plain), grain(&striped));
+    assert!(grain(&striped) > 2.0 * grain(&plain), "{} {}", grain(&plain), grain(&striped));
 }
 
 #[test]

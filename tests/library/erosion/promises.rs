@@ -174,7 +174,8 @@ fn it_takes_any_input_and_feeds_any_node() {
          nodes.flow = { type = 'erosion_map', input = 'first' }
          nodes.both = { type = 'mix', a = 'second', b = 'first', mask = 'flow' }",
         "nodes.n = { type = 'simplex', scale = 900, octaves = 12, fractal = 'ridged' }
-         nodes.eroded = { type = 'erode', input = 'n', scale = 128, detail = 0.03125 }",
+         nodes.land = { type = 'remap', input = 'n' }
+         nodes.eroded = { type = 'erode', input = 'land', scale = 128, detail = 0.03125 }",
     ];
     for (graph, step) in graphs.into_iter().zip([1.0, 1.0, 0.03125]) {
         let (terrain, region) = (terrain(graph), window([70, 50], [100.0, 30.0], step).with_slice(40.0, 0.0));
