@@ -36,7 +36,7 @@ impl Chunk {
     /// Splitting within more than a side's distance keeps neighbours within one level of each other.
     fn splits(&self, camera: [f64; 2]) -> bool {
         let gap = |axis: usize| (camera[axis] - self.origin()[axis] - self.side() / 2.0).abs() - self.side() / 2.0;
-        self.level > 0 && gap(0).max(gap(1)) < 1.5 * self.side()
+        self.level > 0 && gap(0).max(gap(1)) < 2.5 * self.side()
     }
 
     /// A bit for each of the 3 × 3 chunks round this one, row by row, that is coarser.

@@ -24,7 +24,8 @@ fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
         let segment = work.segments + SEGMENT_WORDS * tables[work.listed + entry];
         let from_start = vec2<f32>(vec2<i32>(place - vec2(tables[segment], tables[segment + 1u]))) * (1.0 / 16777216.0);
         let span = table_pair(segment + 2u);
-        let along = saturate(dot(from_start, span) / (dot(span, span) + 1e-12));
+        let ahead = min(dot(from_start, span) / (dot(span, span) + 1e-12), 1.0);
+        let along = max(ahead, 0.0);
         let away = length(from_start - along * span);
         let half_widths = table_pair(segment + 4u);
         let half_width = half_widths.x + along * (half_widths.y - half_widths.x);
@@ -32,7 +33,8 @@ fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
         found.cover = max(found.cover, (min(away + half_width, blur) - max(away - half_width, -blur)) / (2.0 * blur));
         let ashore = saturate((away - half_width) / (work.look.bank + 0.5 * half_width));
         if ashore < 0.999 {
-            let level = f32(i32(tables[segment + 8u]) - datum) - along * table_float(segment + 9u);
+            // It goes on rising behind the start, or a wide river would come down in steps.
+            let level = f32(i32(tables[segment + 8u]) - datum) - ahead * table_float(segment + 9u);
             let across = away / (half_width + 1e-6);
             let depths = table_pair(segment + 6u);
             found.hold = max(found.hold, saturate(256.0 * half_width) * (1.0 - ashore) * (1.0 - ashore) * (1.0 + 2.0 * ashore));

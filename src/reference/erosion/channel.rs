@@ -25,7 +25,8 @@ impl Channel {
         let from_start =
             |axis: usize| place[axis].wrapping_sub(segment.start[axis]) as i32 as f32 / (1 << PLACE_BITS) as f32;
         let (x, y, [dx, dy]) = (from_start(0), from_start(1), segment.span);
-        let along = saturate((x * dx + y * dy) * (1.0 / (dx * dx + dy * dy + 1e-12)));
+        let ahead = lesser((x * dx + y * dy) * (1.0 / (dx * dx + dy * dy + 1e-12)), 1.0);
+        let along = greater(ahead, 0.0);
         let between = |[start, end]: [f32; 2]| start + along * (end - start);
         let (x, y, half_width) = (x - along * dx, y - along * dy, between(segment.half_widths));
         let away = (x * x + y * y).sqrt();
@@ -33,7 +34,7 @@ impl Channel {
         let covered = lesser(away + half_width, look.blur) - greater(away - half_width, -look.blur);
         let (ashore, across) =
             (saturate((away - half_width) / bank_width(look, half_width)), away / (half_width + 1e-6));
-        let level = (segment.level - datum) as f32 - along * segment.fall + segment.climb * ashore / (1.001 - ashore);
+        let level = (segment.level - datum) as f32 - ahead * segment.fall + segment.climb * ashore / (1.001 - ashore);
         let is_near = ashore < 0.999;
         let hold = saturate(256.0 * half_width) * (1.0 - ashore) * (1.0 - ashore) * (1.0 + 2.0 * ashore);
         Self {

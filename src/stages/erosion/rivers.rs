@@ -11,7 +11,6 @@ pub const LEAST_SIZE: f32 = 5.0;
 const GREATEST_SIZE: f32 = 400.0;
 /// The longest way upstream that a catchment is measured over.
 const LONGEST: f32 = 31.0;
-pub const SEGMENTS: usize = 16;
 
 /// A river at one node.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -114,7 +113,7 @@ pub fn courses(valleys: &Valleys, sites: &Sites, rect: Rect) -> Patch<([i32; 2],
 }
 
 /// The curve from a cell's node to its receiver's, if a river runs there. Each starts as the one before it ends.
-pub fn curve(trunk: &Patch<Trunk>, cell: Cell) -> Option<[Point; SEGMENTS + 1]> {
+pub fn curve(trunk: &Patch<Trunk>, cell: Cell, segments: usize) -> Option<Vec<Point>> {
     let from = &trunk[cell];
     if !from.river.flows() || from.node.receiver() == NOWHERE {
         return None;
@@ -131,8 +130,8 @@ pub fn curve(trunk: &Patch<Trunk>, cell: Cell) -> Option<[Point; SEGMENTS + 1]> 
         arriving = [0, 1].map(|axis| 0.4 * arriving[axis] + 0.75 * span[axis]);
         half_widths[1] = river.half_width();
     }
-    Some(std::array::from_fn(|index| {
-        let t = index as f64 / SEGMENTS as f64;
+    let point = |index: usize| {
+        let t = index as f64 / segments as f64;
         let ease = |t: f64| t * t * (3.0 - 2.0 * t);
         let swing =
             |at: usize| f64::from(river.swings[at]) / 128.0 * ease((1.0 - (4.0 * t - 1.0 - at as f64).abs()).max(0.0));
@@ -145,9 +144,10 @@ pub fn curve(trunk: &Patch<Trunk>, cell: Cell) -> Option<[Point; SEGMENTS + 1]> 
             half_width: between(half_widths[0], half_widths[1]),
             // It follows its rock down to the floor of the river that it meets, and crosses that nearly level.
             level: (between(from.node.height.into(), to.node.height.into()) + f64::from(from.level - from.node.height))
-                .max(between(f64::from(to.level) + f64::from(from.level - to.level) / 16.0, to.level.into()))
+                .max(between(f64::from(to.level) + f64::from(from.level - to.level) / 5.0, to.level.into()))
                 .min(between(from.level.into(), to.level.into())),
             rock: between(from.node.height.into(), to.node.height.into()),
         }
-    }))
+    };
+    Some((0..=segments).map(point).collect())
 }

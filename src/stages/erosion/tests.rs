@@ -1,7 +1,7 @@
 //! The trunk and its rivers, which no sample shows directly.
 
 use super::Erosion;
-use super::rivers::{self, SEGMENTS};
+use super::rivers;
 use super::water::FARTHEST;
 use crate::plan::erosion::NO_LAKE;
 use crate::plan::patch::Rect;
@@ -10,6 +10,8 @@ use crate::plan::{Plan, seed};
 use crate::reference::erosion::law::{ONE, logarithm, power};
 use crate::reference::erosion::node::{AT_SEA, NOWHERE, step};
 use crate::{Backend, BackendKind, Recipe, Terrain};
+
+const SEGMENTS: usize = 16;
 
 /// With a sea, with none, steep, and with level tops.
 fn worlds() -> impl Iterator<Item = (Recipe, Erosion)> {
@@ -59,8 +61,10 @@ fn every_river_falls_and_widens_until_it_ends_in_the_sea_or_a_lake() {
                     (mouths + usize::from(here.node.is(AT_SEA)), lakes + usize::from(here.lake != NO_LAKE));
                 continue;
             }
-            let (next, points) =
-                (trunk[[cell[0] + i64::from(across), cell[1] + i64::from(down)]], rivers::curve(&trunk, cell).unwrap());
+            let (next, points) = (
+                trunk[[cell[0] + i64::from(across), cell[1] + i64::from(down)]],
+                rivers::curve(&trunk, cell, SEGMENTS).unwrap(),
+            );
             assert!(next.river.size >= here.river.size);
             assert!(points.is_sorted_by(|a, b| a.level >= b.level - 1e-6 && a.half_width <= b.half_width));
             assert!(
@@ -80,11 +84,11 @@ fn the_water_never_rises_along_a_river() {
         let (trunk, water) = (erosion.trunk([0; 2], rect.grown(1)), Terrain::new(&recipe).unwrap());
         let input = Terrain::new(&recipe.with_output("land")).unwrap();
         // A spring is too thin to have a bed yet.
-        let courses = rect
-            .cells()
-            .filter_map(|cell| Some((cell, rivers::curve(&trunk, cell).filter(|points| points[0].half_width > 0.0)?)));
+        let courses = rect.cells().filter_map(|cell| {
+            Some((cell, rivers::curve(&trunk, cell, SEGMENTS).filter(|points| points[0].half_width > 0.0)?))
+        });
         let places = courses.flat_map(|(cell, points)| {
-            points.map(|point| [0, 1].map(|axis| 32.0 * (cell[axis] as f64 + 0.5 + point.place[axis])))
+            points.into_iter().map(move |point| [0, 1].map(|axis| 32.0 * (cell[axis] as f64 + 0.5 + point.place[axis])))
         });
         let places: Vec<[f64; 2]> = places.collect();
         let [levels, inputs] = [&water, &input].map(|terrain| {

@@ -1,7 +1,7 @@
 //! A window's rivers and lakes as its levels and samples take them: pins, and segments in bins.
 
 use super::Erosion;
-use super::rivers::{self, Point, SEGMENTS};
+use super::rivers::{self, Point};
 use super::trunk::Trunk;
 use crate::plan::erosion::{Bin, Look, PLACE_BITS, Pin, Segment};
 use crate::plan::patch::{Cell, Patch, Rect};
@@ -15,9 +15,9 @@ pub const FARTHEST: i64 = 3;
 pub struct Course {
     cell: Cell,
     size: f32,
-    points: [Point; SEGMENTS + 1],
+    points: Vec<Point>,
     /// Those of the points, from the cell's centre and with `PLACE_BITS`; and the least and greatest of them.
-    places: [Offset; SEGMENTS + 1],
+    places: Vec<Offset>,
     extent: [Offset; 2],
 }
 
@@ -26,10 +26,10 @@ type Offset = [i32; 2];
 type Claim = [i32; 7];
 
 /// The rivers that may touch these trunk cells.
-pub fn courses(trunk: &Patch<Trunk>, near: Rect) -> Vec<Course> {
+pub fn courses(trunk: &Patch<Trunk>, near: Rect, segments: usize) -> Vec<Course> {
     let course = |cell: Cell| {
-        let points = rivers::curve(trunk, cell)?;
-        let places = points.map(|point| point.place.map(fixed));
+        let points = rivers::curve(trunk, cell, segments)?;
+        let places: Vec<Offset> = points.iter().map(|point| point.place.map(fixed)).collect();
         let extent = places
             .iter()
             .fold([places[0]; 2], |[least, greatest], &place| [extent(least, place)[0], extent(greatest, place)[1]]);
@@ -66,6 +66,10 @@ impl Course {
         )
     }
 
+    fn segments(&self) -> usize {
+        self.points.len() - 1
+    }
+
     fn extent_of(&self, segment: usize) -> [Offset; 2] {
         extent(self.places[segment], self.places[segment + 1])
     }
@@ -86,13 +90,15 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
     for course in courses.iter().filter(|course| touches(course, course.extent)) {
         let area = (f64::from(course.size) * f64::from(1 << (2 * depth))).min(LARGEST_AREA.into()) as i32;
         // The apron leans toward larger, lower rivers, and would leave a steep one above it.
-        let freeboard = (0.1 * (course.points[0].level - course.points[SEGMENTS].level)) as i32;
-        for segment in (0..SEGMENTS).filter(|&segment| touches(course, course.extent_of(segment))) {
+        let freeboard = (0.1 * (course.points[0].level - course.points[course.segments()].level)) as i32;
+        for segment in (0..course.segments()).filter(|&segment| touches(course, course.extent_of(segment))) {
             let (start, end, ends) = (course.places[segment], course.places[segment + 1], &course.points[segment..]);
             let span = [end[0] - start[0], end[1] - start[1]];
             // Stops lie under half a cell apart. A segment's end is the next one's start.
             let stops = 1 + (span[0].abs().max(span[1].abs()) >> (PLACE_BITS - depth - 1));
-            for t in (0..stops + i32::from(segment == SEGMENTS - 1)).map(|stop| f64::from(stop) / f64::from(stops)) {
+            for t in
+                (0..stops + i32::from(segment == course.segments() - 1)).map(|stop| f64::from(stop) / f64::from(stops))
+            {
                 let place = [0, 1].map(|axis| start[axis] + (t * f64::from(span[axis])) as i32);
                 let cell = course.cell_at(depth, place);
                 if !rect.contains(cell) {
@@ -131,13 +137,13 @@ impl Erosion {
         let (mut segments, mut reached) = (Vec::new(), Vec::new());
         for course in courses {
             // A river is widest at its end.
-            let half_width = course.points[SEGMENTS].half_width;
+            let half_width = course.points[course.segments()].half_width;
             let margin = fixed(half_width + f64::from(bank_width(look, half_width as f32).max(look.blur))) + 64;
             let near = |extent: [Offset; 2]| course.cells_near(depth, extent, margin).overlap(bins.rect);
             if near(course.extent).area() == 0 {
                 continue;
             }
-            for (segment, near) in (0..SEGMENTS).map(|segment| (segment, near(course.extent_of(segment)))) {
+            for (segment, near) in (0..course.segments()).map(|segment| (segment, near(course.extent_of(segment)))) {
                 if near.area() > 0 {
                     segments.push(self.segment(look, course, segment));
                     reached.push(near);
@@ -168,7 +174,7 @@ impl Erosion {
         let depth = |end: Point| {
             self.height_of(0.25 * end.half_width, 0.1 * end.half_width).min((end.level - f64::from(self.sea)) / 2.0)
         };
-        let slope = 2.0 * fall / length.max(1e-3) + self.height_of(0.015, 0.003);
+        let slope = fall / length.max(1e-3) + self.height_of(0.015, 0.003);
         Segment {
             start: [0, 1].map(|axis| ((cell[axis] as u32) << PLACE_BITS).wrapping_add(from_corner(start[axis]) as u32)),
             span: span.map(|along| along as f32),

@@ -12,6 +12,7 @@ use crate::reference::erosion::refine::spline_weight;
 
 /// Bins are cells of this level, or of the finest if that is coarser.
 const BIN_DEPTH: u32 = 2;
+const SEGMENTS_A_REACH: usize = 16;
 const APRON_RADIUS: i64 = 2;
 const HALF_CELL: Place = 1 << (POINT - 1);
 
@@ -46,7 +47,10 @@ impl Erosion {
         slice: Slice,
         fields: &[usize],
     ) -> Window {
-        let (depth, apron_depth, bin_depth) = (sharpness.depth, sharpness.depth.min(1), sharpness.depth.min(BIN_DEPTH));
+        let depth = sharpness.depth;
+        // Where the levels go deep, rivers take shorter segments in smaller bins.
+        let closeness = depth.saturating_sub(5).min(3);
+        let (apron_depth, bin_depth) = (depth.min(1), depth.min(BIN_DEPTH + closeness));
         let ends = [Iterator::min, Iterator::max]
             .map(|end| places.each_ref().map(|places| end(places.iter()).copied().unwrap_or(0)));
         let cells = |depth: u32, shift: Place| {
@@ -84,7 +88,7 @@ impl Erosion {
         });
         let needs_land = fields != [field::WET] || bins.values.iter().any(|bin| bin.lake != NO_LAKE);
         let near = if needs_land { settled[0].grown(-2) } else { cells(0, 0) };
-        let courses = if depth == 0 { Vec::new() } else { water::courses(&trunk, near) };
+        let courses = if depth == 0 { Vec::new() } else { water::courses(&trunk, near, SEGMENTS_A_REACH << closeness) };
         let look = self.look(sharpness);
         let (segments, listed) = self.segments(&courses, bin_depth, &look, &mut bins);
 
