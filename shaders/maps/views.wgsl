@@ -3,6 +3,7 @@
 
 const CLIFF = vec3(0.47, 0.43, 0.39);
 const RIVER = vec3(0.15, 0.39, 0.67);
+const RIVER_MOUTH = vec3(0.44, 0.75, 0.77);
 const SKY_LIGHT = vec3(0.40, 0.44, 0.54);
 
 // -1 at the bottom of the range, 0 at sea level and 1 at the top.
@@ -42,9 +43,9 @@ fn view_color(level: f32, normal: vec3<f32>, sun: vec3<f32>) -> vec3<f32> {
 }
 
 // `wet` is the share of the pixel that is river or lake. A stream narrower than a pixel is drawn a little bolder.
-// Later nodes may have sunk a river under the sea.
+// It pales into the shallows at its mouth, and later nodes may have sunk it under the sea.
 fn view_with_river(color: vec3<f32>, level: f32, wet: f32) -> vec3<f32> {
-    return mix(color, RIVER, select(0.0, wet * (2.0 - wet), level > 0.0));
+    return mix(color, mix(RIVER_MOUTH, RIVER, saturate(level * 50.0)), select(0.0, wet * (2.0 - wet), level > 0.0));
 }
 
 // 0 on level ground, 1 on a vertical face.

@@ -6,6 +6,7 @@ type Vector = [f32; 3];
 
 const CLIFF: Vector = [0.47, 0.43, 0.39];
 const RIVER: Vector = [0.15, 0.39, 0.67];
+const RIVER_MOUTH: Vector = [0.44, 0.75, 0.77];
 const SKY_LIGHT: Vector = [0.40, 0.44, 0.54];
 
 /// The stops of `palette.wgsl`: a level, then red, green and blue.
@@ -61,7 +62,9 @@ pub fn color(level: f32, normal: Vector, sun: Vector) -> Vector {
 #[inline(always)]
 pub fn with_river(color: Vector, level: f32, wet: f32) -> Vector {
     let wet = if level > 0.0 { wet } else { 0.0 };
-    [0, 1, 2].map(|channel| mix(color[channel], RIVER[channel], wet * (2.0 - wet)))
+    [0, 1, 2].map(|channel| {
+        mix(color[channel], mix(RIVER_MOUTH[channel], RIVER[channel], saturate(level * 50.0)), wet * (2.0 - wet))
+    })
 }
 
 #[inline(always)]

@@ -64,7 +64,8 @@ uniform! {
         blur: f32,
         flow_gain: f32,
         bank: f32,
-    } padding: 1
+        wetness: f32,
+    } padding: 0
 }
 
 /// The rectangle of one level that is refined. It is [`SETTLES`] cells smaller all round once it has settled.

@@ -195,7 +195,7 @@ pub(super) const TALUS: Parameter = number(
 );
 pub(super) const SEDIMENT: Parameter =
     number("sediment", between(0.0, 1.0), 0.5, "0 leaves bare rock; more gives wider valley floors and fans.");
-pub(super) const ERODED: Parameter = input("input", "An erode node.");
+pub(super) const ERODED: Parameter = input("input", "The name of an erode node; a number will not do.");
 pub(super) const MASK_KIND: Parameter = choice(
     "map",
     ErosionMask::WORDS,

@@ -54,6 +54,9 @@ impl Recipe {
 
     fn check_node(&self, node: &Node) -> std::result::Result<(), Fault> {
         let settings = self.settings(node);
+        if node.node_type().name == "erosion_map" && node.inputs().next().is_none() {
+            self.check_eroded(node)?;
+        }
         check_keys(settings)?;
         if let Some((key, missing)) = node.links().find(|(_, name)| self.node(name).is_none()) {
             let hint = spelling::decimal_comma_hint(missing);
@@ -128,7 +131,7 @@ impl Recipe {
             match map.inputs().next().map(|name| (name, self.node(name).map_or("", |node| node.node_type().name))) {
                 Some((_, "erode")) => return Ok(()),
                 Some((name, other)) => format!("`{}` is of type {other}", printable(name)),
-                None => "this is a number".into(),
+                None => "none is named".into(),
             };
         let advice = match self.nodes().find(|(_, node)| node.node_type().name == "erode") {
             Some((name, _)) => format!("name one, such as `{}`", printable(name)),

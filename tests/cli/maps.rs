@@ -75,3 +75,26 @@ fn the_world_has_deep_and_shallow_sea_coast_lowland_rock_and_snow() {
         assert!(near > 1000, "only {near} pixels near {colour:?}");
     }
 }
+
+#[test]
+fn colour_maps_draw_rivers_on_every_backend_and_in_tiles() {
+    let (shell, window) = (Shell::new(), "alps --size 200x120 --step 2 --origin 1400,850");
+    let rivers = shell
+        .floats(&format!("{window} --set m.type=erosion_map --set m.input=eroded --set m.map=river --set output=m"));
+    assert!(rivers.iter().filter(|&&wet| wet == 1.0).count() > 300);
+    for backend in ["cpu", "gpu"] {
+        shell.run(&format!("generate {window} --map color --backend {backend} -o whole.png"));
+        shell.run(&format!("generate {window} --map color --backend {backend} --split 100 -o {backend}"));
+        let whole = shell.picture("whole.png").samples;
+        for (pixel, &wet) in whole.chunks(3).zip(&rivers) {
+            assert!(
+                if wet == 1.0 { pixel == [38, 99, 171] } else { wet > 0.0 || pixel[2] < pixel[0] + 40 },
+                "{pixel:?} at {wet}"
+            );
+        }
+        assert_eq!(
+            shell.picture(&format!("{backend}/tile_x1_y0.png")).samples,
+            crop(&whole, 600, [300, 0], [300, 100])
+        );
+    }
+}

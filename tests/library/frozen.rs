@@ -22,11 +22,26 @@ fn frozen() -> impl Iterator<Item = (&'static str, Recipe, Vec<f32>)> {
     })
 }
 
+/// Two windows. Erosion shows all its levels only at a fine step, so it has twelve single samples.
+fn regions(recipe: &Recipe) -> Vec<Region> {
+    let origins = [[301.0, 402.0], [-1e12, 1e12 - 1000.0]];
+    if recipe.nodes().any(|(_, node)| node.node_type().name() == "erode") {
+        let place = |index: u32| {
+            if index < 9 {
+                [index % 3, index / 3].map(|at| 301.0 + 190.5 * f64::from(at))
+            } else {
+                origins[1].map(|at| at + 60.0 * f64::from(index))
+            }
+        };
+        return (0..12).map(|index| Region::new([1, 1]).with_step(0.01).with_origin(place(index))).collect();
+    }
+    origins.map(|origin| Region::new([3, 2]).with_step(101.0).with_origin(origin)).into()
+}
+
 #[test]
 fn every_backend_gives_the_frozen_values() {
-    let regions =
-        [[301.0, 402.0], [-1e12, 1e12 - 1000.0]].map(|origin| Region::new([3, 2]).with_step(101.0).with_origin(origin));
     for (what, recipe, expected) in frozen() {
+        let regions = regions(&recipe);
         let terrain = Terrain::new(&recipe).unwrap();
         for backend in backends() {
             let found: Vec<f32> =

@@ -40,7 +40,7 @@ fn screenshot(preview: &Preview, folder: &Path, name: &str) -> Vec<f32> {
 
 #[test]
 fn every_map_shows_what_generate_writes() {
-    for recipe in ["world", "planet"] {
+    for recipe in ["world", "planet", "continents"] {
         let (folder, preview) = open(recipe);
         for (key, map) in ["color", "height", "hillshade", "normal", "slope"].into_iter().enumerate() {
             preview.act(&format!("key {}", key + 1));

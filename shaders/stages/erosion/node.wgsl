@@ -11,6 +11,9 @@ struct Node {
     ceiling: i32,
 }
 
+// The greatest height that the input can have.
+const SUMMIT = 1 << 28u;
+
 // It lies on a stream of the level above, and keeps that stream's area.
 const INHERITED = 1u << 29u;
 // It lies on a river, and keeps its area and its height.

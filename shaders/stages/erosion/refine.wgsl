@@ -61,7 +61,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
     let hillside = log_slope(steepness(law, 1, rock.x), ceiling - node_at(middle).height) + HEAD_START;
 
     const NONE = 0x7fffffff;
-    var cone = 1 << 28u;
+    var cone = SUMMIT + SUMMIT / 4;
     var bank = NONE;
     var lowest = NONE;
     var height = 0;

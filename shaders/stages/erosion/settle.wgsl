@@ -3,8 +3,10 @@
 
 // A logarithm. Corner neighbours are farther apart in angle than they seem, and would win too often.
 const DIAGONAL_HANDICAP = 17000;
-// A logarithm. A stream keeps to its course, and is not captured by a gully beside it.
-const LOYALTY = 6 << 16u;
+// Logarithms: how much steeper a way must be to draw a stream or a river from its course. A stream that never gave way
+// would be left standing on a fin.
+const STREAM_LOYALTY = 1 << 15u;
+const RIVER_LOYALTY = 8 << 16u;
 const NO_RIVER = 0x7fffffff;
 // Out of 256: how much of the way to its wanted height a node goes.
 const RATE = 200;
@@ -36,7 +38,8 @@ fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
         let span = span_to(node, neighbour, other);
         let handicap = select(0, DIAGONAL_HANDICAP, (neighbour & 1u) == 0u);
         let slope = rough_logarithm((drop >> 7u) + 1) - (rough_logarithm(dot(span, span)) >> 1u) - handicap;
-        let loyalty = select(0, LOYALTY, is(node, INHERITED | PINNED) & is(other, INHERITED | PINNED));
+        let is_stream = is(node, INHERITED | PINNED) & is(other, INHERITED | PINNED);
+        let loyalty = select(select(0, STREAM_LOYALTY, is_stream), RIVER_LOYALTY, is(node, PINNED) & is(other, PINNED));
         let order = select(NO_WAY, ((slope + loyalty) & ~15) | rank(neighbour, south), drop > 0);
         fall = select(fall, drop, order > steepest);
         square_run = select(square_run, dot(span, span), order > steepest);

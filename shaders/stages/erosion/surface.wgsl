@@ -21,6 +21,8 @@ struct Look {
     flow_gain: f32,
     // The width of the narrowest river bank, in trunk cells.
     bank: f32,
+    // How much rivers and lakes show.
+    wetness: f32,
 }
 
 struct Ground {
@@ -36,6 +38,13 @@ const STIFFNESS = 0.025;
 // Over a buried valley, sediment dips by up to this share of what it falls in one of the apron's cells.
 const SWALE = 0.3;
 const TAP_WORDS = 6u;
+
+const GROUND = 0u;
+const SURFACE = 1u;
+const KEEP = 2u;
+const WET = 3u;
+const FLOW = 4u;
+const SEDIMENT = 5u;
 
 // `number` counts row by row through the 4 x 4 cells round the sample.
 fn offset_of(node: Node, number: u32, past: vec2<f32>) -> vec2<f32> {
@@ -117,6 +126,13 @@ fn flow_at(first: u32, past: vec2<f32>) -> f32 {
     return min(most * work.look.flow_gain, 1.0);
 }
 
+// Heights within HEADROOM of the summit, or above it, are eased so that they stay under it.
+fn value_of(height: f32) -> f32 {
+    const HEADROOM = 0.06 * f32(SUMMIT);
+    let over = max(height - (f32(SUMMIT) - HEADROOM), 0.0);
+    return work.look.base + work.look.unit * (height - over * over / (over + HEADROOM));
+}
+
 fn slot_of(field: u32) -> u32 {
     return (work.slots >> (4u * field)) & 15u;
 }
@@ -127,7 +143,7 @@ fn put_field(field: u32, at: vec2<u32>, value: f32) {
     }
 }
 
-// src/plan/erosion.rs has the words of a tap, and the order of the fields.
+// src/plan/erosion.rs has the words of a tap, and what the fields are.
 @compute @workgroup_size(16, 4)
 fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= work.size) {
@@ -143,7 +159,7 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
         let past = vec2(table_float(x + 1u), table_float(y + 1u));
         let apron_first = work.apron_first + tables[y + 2u] * work.apron_width + tables[x + 2u];
         ground = ground_at(first, past, apron_first, vec2(table_float(x + 3u), table_float(y + 3u)));
-        if slot_of(4u) != 15u {
+        if slot_of(FLOW) != 15u {
             flow = flow_at(first, past);
         }
     }
@@ -153,12 +169,14 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
 
     let bank = ground.height + channel.hold * (channel.level - ground.height);
     let flooded = f32(lake - ground.datum) - bank;
-    let wet = max(channel.cover, saturate(flooded / look.shoal));
+    let wet = look.wetness * max(channel.cover, saturate(flooded / look.shoal));
     let shown = 1.0 - look.fade;
-    put_field(0u, id.xy, look.base + look.unit * (f32(ground.datum) + (bank - channel.depth)));
-    put_field(1u, id.xy, look.base + look.unit * select(f32(ground.datum) + bank, f32(lake), flooded > 0.0));
-    put_field(2u, id.xy, max(ground.offshore * (1.0 - channel.hold), look.fade));
-    put_field(3u, id.xy, shown * wet);
-    put_field(4u, id.xy, shown * max(flow, wet));
-    put_field(5u, id.xy, shown * ground.sediment / (ground.sediment + look.half_sediment));
+    let bed = f32(ground.datum) + (bank - channel.depth);
+    let water = select(f32(ground.datum) + bank, f32(lake), flooded > 0.0);
+    put_field(GROUND, id.xy, value_of(bed));
+    put_field(SURFACE, id.xy, value_of(select(bed, water, look.wetness > 0.0)));
+    put_field(KEEP, id.xy, max(ground.offshore * (1.0 - channel.hold), look.fade));
+    put_field(WET, id.xy, wet);
+    put_field(FLOW, id.xy, max(shown * flow, wet));
+    put_field(SEDIMENT, id.xy, shown * ground.sediment / (ground.sediment + look.half_sediment));
 }

@@ -73,7 +73,7 @@ pub fn refine(law: &Law, site: Site, reach: impl Fn(u32) -> Reach) -> Node {
     let own = hashed_place(rehash(hash_corner(site.axes)), site.south);
     let hillside = log_slope(steepness(law, 1, hardness), ceiling - reach(NOWHERE).from.height) + HEAD_START;
 
-    let (mut cone, mut bank, mut lowest) = (SUMMIT, i32::MAX, i32::MAX);
+    let (mut cone, mut bank, mut lowest) = (SUMMIT + SUMMIT / 4, i32::MAX, i32::MAX);
     let (mut height, mut drained, mut on_line) = (0, 0, [0; 2]);
     unrolled!(for parent in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
         let (Reach { from, span, fall, inverse_square }, step) = (reach(parent), step(parent));

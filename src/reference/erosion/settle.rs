@@ -5,7 +5,8 @@ use super::node::{AT_SEA, INHERITED, NOWHERE, PINNED, pack_drain, rank, unrolled
 use crate::plan::erosion::{Law, Node};
 
 const DIAGONAL_HANDICAP: i32 = 17_000;
-const LOYALTY: i32 = 6 << 16;
+const STREAM_LOYALTY: i32 = 1 << 15;
+const RIVER_LOYALTY: i32 = 8 << 16;
 const RATE: i32 = 200;
 const NO_WAY: i32 = i32::MIN | NOWHERE as i32;
 
@@ -20,7 +21,9 @@ pub fn settle(law: &Law, south: i32, around: impl Fn(u32) -> Node) -> Node {
         let (drop, [x, y]) = (node.height - other.height, node.span_to(neighbour, &other));
         let (square, handicap) = (x * x + y * y, if neighbour % 2 == 0 { DIAGONAL_HANDICAP } else { 0 });
         let slope = rough_logarithm((drop >> 7) + 1) - (rough_logarithm(square) >> 1) - handicap;
-        let loyalty = if node.is(INHERITED | PINNED) & other.is(INHERITED | PINNED) { LOYALTY } else { 0 };
+        let is_stream = node.is(INHERITED | PINNED) & other.is(INHERITED | PINNED);
+        let loyalty =
+            if node.is(PINNED) & other.is(PINNED) { RIVER_LOYALTY } else { i32::from(is_stream) * STREAM_LOYALTY };
         let order = if drop > 0 { (slope + loyalty) & !15 | rank(neighbour, south) } else { NO_WAY };
         fall = if order > steepest { drop } else { fall };
         square_run = if order > steepest { square } else { square_run };

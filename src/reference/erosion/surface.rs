@@ -3,9 +3,10 @@
 use super::apron::Apron;
 use super::channel::Channel;
 use super::node::{place_of, unrolled};
-use crate::plan::erosion::{Look, field};
+use crate::plan::erosion::{Look, SUMMIT, field};
 
 const STIFFNESS: f32 = 0.025;
+const HEADROOM: f32 = 0.06 * SUMMIT as f32;
 const SWALE: f32 = 0.3;
 
 #[derive(Clone, Copy, Default)]
@@ -120,17 +121,24 @@ pub fn flow(look: &Look, past: [f32; 2], stream: impl Fn(usize, usize) -> Stream
 }
 
 #[inline(always)]
+fn value_of(look: &Look, height: f32) -> f32 {
+    let over = greater(height - (SUMMIT as f32 - HEADROOM), 0.0);
+    look.base + look.unit * (height - over * over / (over + HEADROOM))
+}
+
+#[inline(always)]
 pub fn fields(look: &Look, ground: Ground, flow: f32, channel: Channel, lake: i32) -> [f32; field::COUNT] {
-    let value = |height: f32| look.base + look.unit * (ground.datum as f32 + height);
     let bank = ground.height + channel.hold * (channel.level - ground.height);
     let flooded = (lake - ground.datum) as f32 - bank;
-    let (wet, shown) = (greater(channel.cover, saturate(flooded / look.shoal)), 1.0 - look.fade);
+    let (wet, shown) = (look.wetness * greater(channel.cover, saturate(flooded / look.shoal)), 1.0 - look.fade);
+    let bed = ground.datum as f32 + (bank - channel.depth);
+    let water = if flooded > 0.0 { lake as f32 } else { ground.datum as f32 + bank };
     [
-        value(bank - channel.depth),
-        if flooded > 0.0 { look.base + look.unit * lake as f32 } else { value(bank) },
+        value_of(look, bed),
+        value_of(look, if look.wetness > 0.0 { water } else { bed }),
         greater(ground.offshore * (1.0 - channel.hold), look.fade),
-        shown * wet,
-        shown * greater(flow, wet),
+        wet,
+        greater(shown * flow, wet),
         shown * ground.sediment / (ground.sediment + look.half_sediment),
     ]
 }

@@ -77,8 +77,11 @@ impl Erosion {
         let values = Evaluator::new(&self.input)
             .summing_with(cpu::exact::at_each)
             .grid(&Region::of_centres(rect, self.lattice.cell(depth)).with_slice(z, w));
-        // Rounding up keeps all land above a sea at 0.
-        let height = |value: &f64| (((value - self.base) / self.unit).ceil() as i32).clamp(-SUMMIT, SUMMIT);
-        Patch { rect, values: values.iter().map(height).collect() }
+        Patch { rect, values: values.iter().map(|&value| self.height_of_value(value)).collect() }
+    }
+
+    /// Rounding up keeps all land above a sea at 0.
+    pub(super) fn height_of_value(&self, value: f64) -> i32 {
+        (((value - self.base) / self.unit).ceil() as i32).clamp(-SUMMIT, SUMMIT)
     }
 }

@@ -9,6 +9,7 @@ use crate::plan::patch::{Patch, Rect};
 const MOST_STEPS: i64 = 4;
 /// Water may spread this many cells from a node that is under it.
 const SPREAD: i64 = 2;
+pub const RIM: i64 = MOST_STEPS + SPREAD;
 
 /// Digs a bed round each node that has no way down, and gives the level of the water near each cell of `rect`.
 ///
@@ -17,7 +18,7 @@ pub fn dig(valleys: &mut Valleys, sea: f64, depth: f64, rect: Rect) -> Patch<i32
     let Valleys { heights, ceilings, network, catchments, .. } = valleys;
     let (mut lakes, around) = (Patch::filled(rect, NO_LAKE), neighbours(heights.rect));
     let wide = heights.rect;
-    for sink in rect.grown(MOST_STEPS + SPREAD).cells().map(|cell| wide.index(cell)) {
+    for sink in rect.grown(RIM).cells().map(|cell| wide.index(cell)) {
         let bottom = heights.values[sink];
         if network.receivers[sink] as usize != sink || bottom <= sea {
             continue;

@@ -2,7 +2,7 @@
 
 use crate::Wrap;
 use crate::plan::erosion::Hashes;
-use crate::plan::patch::Rect;
+use crate::plan::patch::{Cell, Rect};
 use crate::plan::space::{OPEN_CIRCLE, Ruler};
 use crate::plan::{Cells, Region, Space, seed};
 use crate::spelling::number;
@@ -55,6 +55,13 @@ impl Lattice {
         let period = self.counts[1] << depth;
         let y = if self.wraps(1) { y.rem_euclid(period) } else { y };
         if self.space.wrap == Wrap::Poles && y >= period / 2 { (period - 1 - y, true) } else { (y, false) }
+    }
+
+    /// In world units: the place at this offset from the centre of a trunk cell, or the one that stands for it.
+    pub fn in_world(&self, [x, y]: Cell, [across, down]: [f64; 2]) -> [f64; 2] {
+        let ((row, mirrored), sides) = (self.canonical_row(0, y), self.cell(0));
+        let column = self.canonical_column(0, x, mirrored);
+        [(column as f64 + 0.5 + across) * sides[0], (row as f64 + 0.5 + if mirrored { -down } else { down }) * sides[1]]
     }
 
     pub fn hashes(&self, depth: u32, rect: Rect) -> Hashes {

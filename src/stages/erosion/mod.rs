@@ -3,6 +3,7 @@
 
 mod breach;
 mod guide;
+mod inlets;
 mod lakes;
 mod lattice;
 mod network;

@@ -85,7 +85,7 @@ pub struct Network {
 }
 
 impl Network {
-    /// Each node takes its steepest way down.
+    /// Each node takes its steepest way down. That looks two cells away.
     pub fn new(heights: &Patch<f64>, sites: &Sites) -> Self {
         let (count, around) = (heights.values.len(), neighbours(heights.rect));
         let mut network = Self {
@@ -123,7 +123,29 @@ impl Network {
                 network.runs[index] = sites.run(site + column, (site + column).wrapping_add_signed(to_site), across);
             }
         }
+        network.uncross(heights, sites);
         network
+    }
+
+    /// Where two reaches cross, the one that ends higher joins the other's end instead.
+    fn uncross(&mut self, heights: &Patch<f64>, sites: &Sites) {
+        let (width, receivers) = (heights.rect.size[0], &self.receivers);
+        let mut turns = Vec::new();
+        for top_left in 0..receivers.len() - width - 1 {
+            let reach =
+                |a: usize, b: usize| [[a, b], [b, a]].into_iter().find(|&[from, to]| receivers[from] as usize == to);
+            if let Some((a, b)) =
+                reach(top_left, top_left + width + 1).and_then(|a| Some((a, reach(top_left + 1, top_left + width)?)))
+            {
+                turns.push(if heights.values[a[1]] > heights.values[b[1]] { [a[0], b[1]] } else { [b[0], a[1]] });
+            }
+        }
+        for [from, to] in turns {
+            let [here, there] = [from, to].map(|index| heights.rect.cell(index));
+            let across = [0, 1].map(|axis| (there[axis] - here[axis]) as i32);
+            (self.receivers[from], self.directions[from]) = (to as u32, (4 + across[0] + 3 * across[1]) as u8);
+            self.runs[from] = sites.run(sites.places.rect.index(here), sites.places.rect.index(there), across);
+        }
     }
 
     /// For each node, how many nodes lie fewer than 2^`doublings` steps upstream, itself among them; and how many steps

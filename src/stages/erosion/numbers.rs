@@ -12,8 +12,8 @@ use crate::reference::erosion::refine::HEAD_START;
 
 /// Each erosion reads its input over a far larger area than it makes, and keeps caches of its own.
 const MOST_IN_A_CHAIN: usize = 3;
-/// Below this strength the input starts to show through.
-const FULL_STRENGTH: f64 = 0.125;
+/// Below this strength the input starts to show through. Water would then run uphill, so it only appears above it.
+const FULL_STRENGTH: f64 = 0.1;
 /// The share of the land's range that beds may be dug below it.
 pub const DEEPEST_BED: f64 = 0.03;
 
@@ -119,7 +119,8 @@ impl Erosion {
             blur,
             flow_gain: 1.0 / (2 * depth + 6) as f32,
             bank: (0.7 * finest).clamp(1.0 / 256.0, 1.0 / 16.0) as f32,
-            padding: [0],
+            wetness: (2.0 * self.strength / FULL_STRENGTH - 2.0).clamp(0.0, 1.0) as f32,
+            padding: [],
         }
     }
 }

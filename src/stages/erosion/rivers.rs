@@ -11,6 +11,8 @@ pub const LEAST_SIZE: f32 = 5.0;
 const GREATEST_SIZE: f32 = 400.0;
 /// The longest way upstream that a catchment is measured over.
 const LONGEST: f32 = 31.0;
+/// From the centre of its cell. Any farther, and two rivers might touch.
+const FARTHEST_SWEPT: f32 = 0.42;
 
 /// A river at one node.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -71,6 +73,13 @@ pub fn courses(valleys: &Valleys, sites: &Sites, rect: Rect) -> Patch<([i32; 2],
             [donors.max_by_key(order).map_or([0; 2], |&(_, across)| across), step(network.directions[index].into())]
         })
     });
+    // Rivers run straight into one another, or they might touch, part and meet again.
+    let is_confluence = |cell: Cell| {
+        let flows_in = |&&(_, across): &&(isize, [i32; 2])| {
+            links[beside(cell, across)].is_some_and(|[_, onward]| onward == across.map(|at| -at))
+        };
+        around.iter().filter(flows_in).count() > 1
+    };
     let seen_from = |places: &Patch<[f32; 2]>, cell: Cell, across: [i32; 2]| {
         [0, 1].map(|axis| across[axis] as f32 + places[beside(cell, across)][axis])
     };
@@ -80,7 +89,8 @@ pub fn courses(valleys: &Valleys, sites: &Sites, rect: Rect) -> Patch<([i32; 2],
                 let ([up, down], pull) =
                     (links.map(|across| seen_from(&places, cell, across)), (sizes[cell] / 60.0).min(0.5));
                 [0, 1].map(|axis| {
-                    (places[cell][axis] * (1.0 - pull) + pull * (up[axis] + down[axis]) / 2.0).clamp(-0.47, 0.47)
+                    (places[cell][axis] * (1.0 - pull) + pull * (up[axis] + down[axis]) / 2.0)
+                        .clamp(-FARTHEST_SWEPT, FARTHEST_SWEPT)
                 })
             }
             _ => places[cell],
@@ -97,9 +107,11 @@ pub fn courses(valleys: &Valleys, sites: &Sites, rect: Rect) -> Patch<([i32; 2],
         let [up, down] = [to_donor, to_receiver].map(|across| seen_from(&places, cell, across));
         let (x, y, turn) =
             (down[0] - up[0], down[1] - up[1], (turn - 0.5) * (0.9 + 1.0 / (1.0 + sizes[cell] / 80.0)) * south as f32);
+        let turn = if is_confluence(cell) { 0.0 } else { turn };
         let (x, y) = (x - turn * y, y + turn * x);
         let (length, small) = ((x * x + y * y).sqrt().max(1e-6), 1.0 / (1.0 + sizes[cell] / 50.0));
         let side = if swings[0] < 0.5 { -south } else { south } as f32;
+        let side = if is_confluence(beside(cell, to_receiver)) { 0.0 } else { side };
         let river = River {
             size: sizes[cell],
             heading: [x / length, y / length],
@@ -127,7 +139,7 @@ pub fn curve(trunk: &Patch<Trunk>, cell: Cell, segments: usize) -> Option<Vec<Po
         [river, to.river].map(|river| river.heading.map(|part| 1.1 * length * f64::from(part)));
     let mut half_widths = [if river.is_spring { 0.0 } else { river.half_width() }, to.river.half_width()];
     if river.is_tributary {
-        arriving = [0, 1].map(|axis| 0.4 * arriving[axis] + 0.75 * span[axis]);
+        arriving = [0, 1].map(|axis| 1.1 * span[axis] - 0.1 * arriving[axis]);
         half_widths[1] = river.half_width();
     }
     let point = |index: usize| {

@@ -1,10 +1,10 @@
 //! The trunk and its rivers, which no sample shows directly.
 
 use super::Erosion;
-use super::rivers;
+use super::rivers::{self, Point};
 use super::water::FARTHEST;
 use crate::plan::erosion::NO_LAKE;
-use crate::plan::patch::Rect;
+use crate::plan::patch::{Cell, Rect};
 use crate::plan::stage::Blueprint;
 use crate::plan::{Plan, seed};
 use crate::reference::erosion::law::{ONE, logarithm, power};
@@ -23,7 +23,7 @@ fn worlds() -> impl Iterator<Item = (Recipe, Erosion)> {
     ];
     inputs.into_iter().zip(0..).map(|(input, seed)| {
         let toml = format!(
-            "nodes.n = {{ type = 'perlin', scale = 700, octaves = 5, gain = 0.45 }}
+            "nodes.n = {{ type = 'perlin', scale = 700, octaves = 8 }}
              nodes.land = {{ type = {input} }}
              nodes.eroded = {{ type = 'erode', input = 'land' }}
              nodes.water = {{ type = 'erosion_map', input = 'eroded', map = 'water' }}"
@@ -79,28 +79,25 @@ fn every_river_falls_and_widens_until_it_ends_in_the_sea_or_a_lake() {
 
 #[test]
 fn the_water_never_rises_along_a_river() {
-    let (cpu, rect) = (Backend::open(BackendKind::Cpu).unwrap(), Rect { first: [0; 2], size: [24; 2] });
+    let (cpu, rect) = (Backend::open(BackendKind::Cpu).unwrap(), Rect { first: [0; 2], size: [96; 2] });
     for (recipe, erosion) in worlds() {
         let (trunk, water) = (erosion.trunk([0; 2], rect.grown(1)), Terrain::new(&recipe).unwrap());
-        let input = Terrain::new(&recipe.with_output("land")).unwrap();
         // A spring is too thin to have a bed yet.
-        let courses = rect.cells().filter_map(|cell| {
+        let course = |cell: Cell| {
             Some((cell, rivers::curve(&trunk, cell, SEGMENTS).filter(|points| points[0].half_width > 0.0)?))
-        });
-        let places = courses.flat_map(|(cell, points)| {
+        };
+        let places = |(cell, points): (Cell, Vec<Point>)| {
             points.into_iter().map(move |point| [0, 1].map(|axis| 32.0 * (cell[axis] as f64 + 0.5 + point.place[axis])))
-        });
-        let places: Vec<[f64; 2]> = places.collect();
-        let [levels, inputs] = [&water, &input].map(|terrain| {
-            let mut values = vec![0.0; places.len()];
-            cpu.fill_points(terrain, &places, &mut values).unwrap();
-            values
-        });
-        assert!(places.len() > 200);
-        for (levels, inputs) in levels.chunks(SEGMENTS + 1).zip(inputs.chunks(SEGMENTS + 1)) {
-            // Beside the sea, the input's coast caps the land.
-            let is_inland = levels.iter().zip(inputs).all(|(level, input)| *level < 2.99 * input);
-            assert!(!is_inland || levels.is_sorted_by(|a, b| *b <= a + 1e-5), "{levels:?}");
+        };
+        let places: Vec<[f64; 2]> = rect.cells().filter_map(course).flat_map(places).collect();
+        let mut levels = vec![0.0; places.len()];
+        cpu.fill_points(&water, &places, &mut levels).unwrap();
+        assert!(places.len() > 4000);
+        // The depth that counts as a hollow. A tributary that ends in a wide river may cross its slope the wrong way.
+        let slack = 1e-3 * levels.iter().fold(0f32, |highest, &level| highest.max(level - erosion.base as f32));
+        for levels in levels.chunks(SEGMENTS + 1) {
+            let climb: f32 = levels.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).sum();
+            assert!(climb <= slack, "{levels:?}");
         }
     }
 }

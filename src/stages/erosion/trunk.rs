@@ -4,7 +4,7 @@ use super::breach::breached;
 use super::guide::Slice;
 use super::network::{Network, Sites};
 use super::rivers::{self, River};
-use super::{Erosion, lakes};
+use super::{Erosion, inlets, lakes};
 use crate::plan::erosion::{Node, SUMMIT};
 use crate::plan::patch::{Cell, Patch, Rect};
 use crate::reference::erosion::law::{ONE, power, steepness};
@@ -17,13 +17,18 @@ const PAGE_BITS: u32 = 6;
 const PAGE_SHIFT: i64 = 16;
 /// 44 MiB.
 pub const MOST_PAGES: usize = 256;
-/// How far a node depends on the breached ground: the sum of all that `trunk_over` does with it.
-const RIM: i64 = 73;
+/// Catchments are gathered over 2^this nodes, before the first cut and before the second.
+const DOUBLINGS: [u32; 2] = [4, 5];
+const SWEEPS: [i64; 2] = [12, 4];
+/// How far a node depends on the breached ground before the first cut: routing, base levels, and their blur.
+const UNCUT_RIM: i64 = 2 + 16 + 2;
+/// The same at the end: the first cut, routing and catchments again, the second cut, and lakes or rivers' courses.
+const RIM: i64 = UNCUT_RIM + SWEEPS[0] + 2 + (1 << DOUBLINGS[1]) + SWEEPS[1] + lakes::RIM;
 /// How many cells away a pit looks for lower ground. One that finds none will hold a lake.
 const REACH: i64 = 32;
 const DRAFT_REACH: i64 = 4;
 const DRAFT_SWEEPS: i64 = 8;
-const DRAFT_RIM: i64 = 20 + DRAFT_SWEEPS;
+const DRAFT_RIM: i64 = UNCUT_RIM + DRAFT_SWEEPS + 1;
 /// Larger rivers are no gentler than one that drains this many cells: they have more to carry.
 const GREATEST_AREA: u16 = 64;
 /// Land may be lifted by this many times its height above the sea.
@@ -72,10 +77,16 @@ impl Erosion {
     }
 
     pub(super) fn trunk_over(&self, slice: Slice, rect: Rect) -> Patch<Trunk> {
-        let (mut valleys, sites) = self.valleys(slice, rect.grown(RIM), REACH, 12);
+        let mut trunk = self.with_rivers(slice, rect.grown(inlets::RIM));
+        self.lower_past_inlets(slice, &mut trunk);
+        trunk.cropped(rect)
+    }
+
+    fn with_rivers(&self, slice: Slice, rect: Rect) -> Patch<Trunk> {
+        let (mut valleys, sites) = self.valleys(slice, rect.grown(RIM), REACH, SWEEPS[0]);
         valleys.network = Network::new(&valleys.heights, &sites);
-        valleys.catchments = valleys.network.catchments(5);
-        self.cut(&mut valleys, 4);
+        valleys.catchments = valleys.network.catchments(DOUBLINGS[1]);
+        self.cut(&mut valleys, SWEEPS[1]);
         let lakes = lakes::dig(&mut valleys, self.sea.into(), self.lake_depth(), rect);
         let courses = rivers::courses(&valleys, &sites, rect);
         Patch::new(rect, |cell| {
@@ -101,7 +112,7 @@ impl Erosion {
         })
     }
 
-    /// Breaches, routes and cuts once. The outer 20 cells are not valid, nor one more for each sweep.
+    /// Breaches, routes and cuts once. The outer `UNCUT_RIM` cells are not valid, nor one more for each sweep.
     fn valleys(&self, slice: Slice, rect: Rect, reach: i64, sweeps: i64) -> (Valleys, Sites) {
         let searched = rect.grown(2 * reach);
         let (guide, sites) = (self.guide(0, slice, searched.grown(6)), Sites::new(&self.lattice, searched.grown(6)));
@@ -123,12 +134,20 @@ impl Erosion {
             // Finer levels add ridges on top, so the trunk leaves them room.
             summits[index] -= 0.25 * (lift - 1.5 * prominence).max(0.0);
             let lift = (lift + 3.0 * self.lift * prominence).min(MOST_LIFT * (land[index] - f64::from(self.sea)));
+            summits[index] = summits[index].min(f64::from(SUMMIT) - 0.25 * lift);
             ceilings[index] += lift.min(2.0 * f64::from(SUMMIT));
             hardness[index] =
                 (64.5 + 22.0 * f64::from(noise[index]) + 45.0 * prominence / (lift + 1.0)).clamp(0.0, 127.0) as u8;
         }
-        let mut valleys =
-            Valleys { guide, summits, heights, ceilings, hardness, catchments: network.catchments(4), network };
+        let mut valleys = Valleys {
+            guide,
+            summits,
+            heights,
+            ceilings,
+            hardness,
+            catchments: network.catchments(DOUBLINGS[0]),
+            network,
+        };
         self.cut(&mut valleys, sweeps);
         (valleys, sites)
     }

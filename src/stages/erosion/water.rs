@@ -1,5 +1,7 @@
 //! A window's rivers and lakes as its levels and samples take them: pins, and segments in bins.
 
+use std::cmp::Reverse;
+
 use super::Erosion;
 use super::rivers::{self, Point};
 use super::trunk::Trunk;
@@ -22,8 +24,19 @@ pub struct Course {
 }
 
 type Offset = [i32; 2];
-/// The least takes a cell. It holds all of a pin, so that order never counts, and last what a mirror changes.
-type Claim = [i32; 7];
+
+/// A river's claim to a cell. It holds all of a pin, so that order never counts, and last what a mirror changes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    index: u32,
+    /// The logarithm of its size: a river's own reaches mostly tie here.
+    class: Reverse<u32>,
+    square_offset: i32,
+    area: Reverse<i32>,
+    top: i32,
+    height: i32,
+    place: Offset,
+}
 
 /// The rivers that may touch these trunk cells.
 pub fn courses(trunk: &Patch<Trunk>, near: Rect, segments: usize) -> Vec<Course> {
@@ -79,13 +92,7 @@ impl Course {
 ///
 /// A cell takes the largest river in it, at the point nearest to its centre.
 pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
-    let mut found: Vec<(Pin, i32, Claim)> = Vec::new();
-    let merge = |new: &mut (Pin, i32, Claim), kept: &mut (Pin, i32, Claim)| {
-        if new.0.index == kept.0.index && new.2 < kept.2 {
-            *kept = *new;
-        }
-        new.0.index == kept.0.index
-    };
+    let mut claims: Vec<Claim> = Vec::new();
     let touches = |course: &Course, extent: [Offset; 2]| course.cells_near(depth, extent, 0).overlap(rect).area() > 0;
     for course in courses.iter().filter(|course| touches(course, course.extent)) {
         let area = (f64::from(course.size) * f64::from(1 << (2 * depth))).min(LARGEST_AREA.into()) as i32;
@@ -111,18 +118,28 @@ pub fn pins(courses: &[Course], depth: u32, rect: Rect) -> Vec<(Pin, i32)> {
                 };
                 let (x, y, between) = (within(place[0]), within(place[1]), |a: f64, b: f64| (a + t * (b - a)) as i32);
                 let (level, height) = (between(ends[0].level, ends[1].level), between(ends[0].rock, ends[1].rock));
-                let pin = Pin { index: rect.index(cell) as u32, place: pack_place([x, y]), height, area };
-                let (top, class) = (level + freeboard, (course.size as u32).ilog2() as i32);
-                let mut new = (pin, top, [-class, x * x + y * y, -area, top, height, x, y]);
-                if !found.last_mut().is_some_and(|last| merge(&mut new, last)) {
-                    found.push(new);
+                let claim = Claim {
+                    index: rect.index(cell) as u32,
+                    class: Reverse((course.size as u32).ilog2()),
+                    square_offset: x * x + y * y,
+                    area: Reverse(area),
+                    top: level + freeboard,
+                    height,
+                    place: [x, y],
+                };
+                match claims.last_mut() {
+                    Some(last) if last.index == claim.index => *last = claim.min(*last),
+                    _ => claims.push(claim),
                 }
             }
         }
     }
-    found.sort_unstable_by_key(|(pin, ..)| pin.index);
-    found.dedup_by(merge);
-    found.into_iter().map(|(pin, top, _)| (pin, top)).collect()
+    claims.sort_unstable();
+    claims.dedup_by_key(|claim| claim.index);
+    let pin = |Claim { index, area: Reverse(area), top, height, place, .. }| {
+        (Pin { index, place: pack_place(place), height, area }, top)
+    };
+    claims.into_iter().map(pin).collect()
 }
 
 impl Erosion {

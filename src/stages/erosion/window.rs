@@ -30,7 +30,7 @@ impl Erosion {
     /// A window in which the input shows unchanged.
     pub(super) fn idle_window(&self, size: [usize; 2]) -> Window {
         Window {
-            look: Look { fade: 1.0, ..self.look(Sharpness { depth: 0, is_draft: false, blur: 1.0 }) },
+            look: Look { fade: 1.0, wetness: 0.0, ..self.look(Sharpness { depth: 0, is_draft: false, blur: 1.0 }) },
             land: None,
             bins: Patch::filled(Rect { first: [0; 2], size: [1; 2] }, Bin { first: 0, end: 0, lake: NO_LAKE }),
             listed: Vec::new(),

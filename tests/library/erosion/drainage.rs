@@ -130,3 +130,15 @@ fn the_keys_do_what_they_say() {
     assert!(correlation(&heights("eroded.detail=0.5"), &plain) > 0.999, "more detail keeps the valleys");
     assert!(largest_difference(&heights("eroded.seed=1"), &plain) > 0.05);
 }
+
+#[test]
+fn a_summit_at_the_top_of_its_input_s_range_is_not_sliced_off() {
+    for (seed, input) in (0..4).flat_map(|seed| {
+        ["nodes.n.type = 'island'", "nodes.n = { type = 'island', min_radius = 300, max_radius = 350 }"]
+            .map(|input| (seed, input))
+    }) {
+        let terrain = Terrain::new(&eroded(&recipe(input).with_seed(seed), "")).unwrap();
+        let [_, peak] = extremes(&CPU.generate(&terrain, &window([128; 2], [448.0; 2], 1.0)).unwrap());
+        assert!((0.8..1.0).contains(&peak), "{peak} from {input}");
+    }
+}

@@ -23,7 +23,7 @@ fn what_cannot_work_names_the_node_and_what_to_do() {
         ),
         (
             "eroded.type=erosion_map eroded.input=3",
-            "nodes.eroded.input: erosion_map reads an erode node, and this is a number; add one",
+            "nodes.eroded.input: erosion_map reads an erode node, and none is named; add one",
         ),
         (
             "w.type=warp w.input=eroded output=w",

@@ -67,6 +67,7 @@ fn pictures_show_the_rivers_of_the_erosion_that_shapes_the_output() {
     assert_eq!(rivers("m.type=erosion_map m.input=eroded m.map=water output=m").as_ref(), Some(&expected));
     assert_eq!(rivers("m.type=erosion_map m.input=eroded output=m"), None);
     assert_eq!(rivers("output=land"), None);
+    assert_eq!(extremes(&rivers("eroded.strength=0.09").unwrap()), [0.0; 2], "they would run uphill");
     assert_eq!(
         extremes(&rivers("again.type=erode again.input=eroded again.strength=0 output=again").unwrap()),
         [0.0; 2]

@@ -222,10 +222,20 @@ impl Document {
         });
         if let Ok(terrain) = built {
             let heights_of = |terrain: &Terrain| terrain.recipe().clone().with_sea_level(0.0).with_height_scale(1.0);
-            self.revision += u64::from(heights_of(&terrain) != heights_of(&self.terrain));
+            let is_new = if is_eroded(terrain.recipe()) {
+                terrain.recipe() != self.terrain.recipe()
+            } else {
+                heights_of(&terrain) != heights_of(&self.terrain)
+            };
+            self.revision += u64::from(is_new);
             self.terrain = terrain;
         }
     }
+}
+
+/// Then its heights depend on the sea level and the height scale too.
+pub fn is_eroded(recipe: &Recipe) -> bool {
+    recipe.nodes().any(|(_, node)| node.node_type().name() == "erode")
 }
 
 #[cfg(test)]
@@ -283,5 +293,13 @@ mod tests {
         );
         document.set("loose.input", "hills");
         assert_eq!((document.error(), document.revision()), (None, 1));
+    }
+
+    #[test]
+    fn eroded_heights_follow_the_sea_level_and_the_height_scale() {
+        let mut document = Document::of_preset(Preset::named("highlands").unwrap()).unwrap();
+        document.set("world.sea_level", 0.1);
+        document.set("world.height_scale", 50.0);
+        assert_eq!(document.revision(), 2);
     }
 }

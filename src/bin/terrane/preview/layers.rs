@@ -7,12 +7,15 @@ use std::time::{Duration, Instant};
 
 use terrane::{BufferTarget, Generator, Region, Terrain, wgpu};
 
+use super::document::is_eroded;
 use super::graphics::Graphics;
 use super::shading::Look;
 
 const BUDGET: Duration = Duration::from_millis(12);
 /// How long the view must have stood still before it is sharpened.
 pub const REST: Duration = Duration::from_millis(140);
+/// Erosion has a rim and many passes, so fewer samples than this take hardly less time.
+const FEWEST_ERODED_SAMPLES: f64 = 24_000.0;
 /// When the view only moves, the coarse layer reaches this share of it past each side, and so lasts several frames.
 const MARGIN: f64 = 0.15;
 
@@ -95,7 +98,9 @@ impl Layers {
         if self.sharp.holds == Some(wanted) {
             return Ok(None);
         }
-        let (affordable, needed) = (self.samples_a_second * BUDGET.as_secs_f64(), wanted.region.sample_count() as f64);
+        let fewest = if is_eroded(terrain.recipe()) { FEWEST_ERODED_SAMPLES } else { 0.0 };
+        let (affordable, needed) =
+            ((self.samples_a_second * BUDGET.as_secs_f64()).max(fewest), wanted.region.sample_count() as f64);
         if needed > affordable {
             let margin =
                 if may_pan && previous.is_some_and(|previous| previous.same_terrain(&wanted)) { MARGIN } else { 0.0 };
