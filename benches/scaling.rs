@@ -126,7 +126,7 @@ fn erosion() {
         let [large, small] = in_turns(2, [&mut || map(tenfold, 1.0), &mut || map(side, 1.0)]);
         ratio_row(&format!("erosion, {kind}: 10× the samples"), [large, small], 12.0);
 
-        let steps = [2.0, 2.8, 4.0, 8.0, 11.0, 16.0, 22.0, 32.0, 45.0, 64.0].map(|step| (map(side, step), step));
+        let steps = [2.0, 4.0, 8.0, 9.4, 16.0, 18.8, 32.0, 45.0, 64.0].map(|step| (map(side, step), step));
         let (slowest, step) = steps.into_iter().fold((0.0, 0.0), |most, other| if other > most { other } else { most });
         ratio_row(&format!("erosion, {kind}: the slowest step ({step}), to step 1"), [slowest, small], 40.0);
 

@@ -10,7 +10,7 @@ fn apron(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= work.size) {
         return;
     }
-    let radius = (work.given_width - work.size.x) / 2u;
+    let radius = unforeseen(work.given_width - work.size.x, id) / 2u;
     let datum = sediment_top(id.xy + radius);
     // Of tops and of areas, then of nodes at sea and of all nodes.
     var sums = vec4(0.0);

@@ -53,7 +53,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
         rock += spline_weight(parent, odd) * rock_of(node);
     }
     rock >>= vec2(4u);
-    if work.given != ABSENT {
+    if unforeseen(work.given, id) != ABSENT {
         ceiling = i32(tables[work.given + id.y * work.size.x + id.x]);
     }
     let axes = tables[work.rows + 2u * id.y] ^ tables[work.columns + select(0u, work.size.x, south < 0) + id.x];

@@ -133,13 +133,13 @@ fn value_of(height: f32) -> f32 {
     return work.look.base + work.look.unit * (height - over * over / (over + HEADROOM));
 }
 
-fn slot_of(field: u32) -> u32 {
-    return (work.slots >> (4u * field)) & 15u;
+fn slot_of(field: u32, id: vec3<u32>) -> u32 {
+    return (unforeseen(work.slots, id) >> (4u * field)) & 15u;
 }
 
-fn put_field(field: u32, at: vec2<u32>, value: f32) {
-    if slot_of(field) != 15u {
-        made[index_to(at) + slot_of(field) * work.size.x * work.size.y] = value;
+fn put_field(field: u32, id: vec3<u32>, value: f32) {
+    if slot_of(field, id) != 15u {
+        made[index_to(id.xy) + slot_of(field, id) * work.size.x * work.size.y] = value;
     }
 }
 
@@ -154,12 +154,12 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
     let y = work.rows + TAP_WORDS * id.y;
     var ground = Ground();
     var flow = 0.0;
-    if work.from_first != ABSENT {
+    if unforeseen(work.from_first, id) != ABSENT {
         let first = index_from(vec2(tables[x], tables[y]));
         let past = vec2(table_float(x + 1u), table_float(y + 1u));
         let apron_first = work.apron_first + tables[y + 2u] * work.apron_width + tables[x + 2u];
         ground = ground_at(first, past, apron_first, vec2(table_float(x + 3u), table_float(y + 3u)));
-        if slot_of(FLOW) != 15u {
+        if slot_of(FLOW, id) != 15u {
             flow = flow_at(first, past);
         }
     }
@@ -173,10 +173,10 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
     let shown = 1.0 - look.fade;
     let bed = f32(ground.datum) + (bank - channel.depth);
     let water = select(f32(ground.datum) + bank, f32(lake), flooded > 0.0);
-    put_field(GROUND, id.xy, value_of(bed));
-    put_field(SURFACE, id.xy, value_of(select(bed, water, look.wetness > 0.0)));
-    put_field(KEEP, id.xy, max(ground.offshore * (1.0 - channel.hold), look.fade));
-    put_field(WET, id.xy, wet);
-    put_field(FLOW, id.xy, max(shown * flow, wet));
-    put_field(SEDIMENT, id.xy, shown * ground.sediment / (ground.sediment + look.half_sediment));
+    put_field(GROUND, id, value_of(bed));
+    put_field(SURFACE, id, value_of(select(bed, water, look.wetness > 0.0)));
+    put_field(KEEP, id, max(ground.offshore * (1.0 - channel.hold), look.fade));
+    put_field(WET, id, wet);
+    put_field(FLOW, id, max(shown * flow, wet));
+    put_field(SEDIMENT, id, shown * ground.sediment / (ground.sediment + look.half_sediment));
 }

@@ -34,6 +34,12 @@ const ABSENT = 0xffffffffu;
 @group(0) @binding(2) var<storage, read_write> nodes: array<vec4<u32>>;
 @group(0) @binding(3) var<storage, read_write> made: array<f32>;
 
+// A number of `work` that steers a branch; `id.z` is always 0. Drivers that specialise shaders on such numbers would
+// compile one for nearly every dispatch, and lavapipe never frees them.
+fn unforeseen(number: u32, id: vec3<u32>) -> u32 {
+    return number | id.z;
+}
+
 // The index of a cell among the nodes that are read.
 fn index_from(at: vec2<u32>) -> u32 {
     return work.from_first + at.y * work.from_width + at.x;

@@ -75,7 +75,7 @@ impl Erosion {
 
     /// `None` where the input shows unchanged.
     pub(super) fn sharpness(&self, step: f64) -> Option<Sharpness> {
-        let is_fine_enough = |&depth: &u32| self.cell <= 1.42 * step * f64::from(1 << depth);
+        let is_fine_enough = |&depth: &u32| self.cell <= 1.7 * step * f64::from(1 << depth);
         // Up to four times `detail`, only the last level may be left out.
         let coarsest = if step <= 4.0 * self.detail { self.levels - 1 } else { 0 };
         let (depth, blur) = if step <= self.detail {

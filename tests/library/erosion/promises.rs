@@ -180,7 +180,7 @@ fn it_takes_any_input_and_feeds_any_node() {
     for (graph, step) in graphs.into_iter().zip([1.0, 1.0, 0.03125]) {
         let (terrain, region) = (terrain(graph), window([70, 50], [100.0, 30.0], step).with_slice(40.0, 0.0));
         let expected = REFERENCE.generate(&terrain, &region).unwrap();
-        assert!(extremes(&expected)[0] > 0.0, "the window should be on land");
+        assert!(expected.iter().filter(|&&height| height > 0.0).count() > 70 * 25, "the window is at sea:\n{graph}");
         assert!((terrain.sample([100.0 + step, 30.0, 40.0]).unwrap() - expected[1]).abs() <= TOLERANCE);
         for backend in [&*GPU, &*CPU] {
             assert_close("erosion in a graph", &backend.generate(&terrain, &region).unwrap(), &expected, 70, TOLERANCE);
