@@ -3,7 +3,8 @@
     python dask_shards.py tcp://SCHEDULER:8786 64 world --size 100000 --split 4096 --format r16 -o /shared/tiles
 
 Every worker needs `terrane` on its PATH, and must see the recipe and the folder at the same paths. Dask runs a lost
-worker's shards again, and --resume keeps the tiles that it had finished.
+worker's shards again, and --resume keeps the tiles that it had finished. All shards must use one backend, so it is
+`cpu` unless --backend or --adapter says otherwise.
 """
 
 import subprocess
@@ -14,7 +15,9 @@ from dask.distributed import Client, as_completed
 
 def run_shard(number: int, count: int, arguments: list[str]) -> str:
     """Make one shard, and return terrane's last word on it."""
-    command: list[str] = ["terrane", "generate", *arguments, "--shard", f"{number}/{count}", "--resume"]
+    is_pinned: bool = any(word.startswith(("--backend", "--adapter")) for word in arguments)
+    backend: list[str] = [] if is_pinned else ["--backend", "cpu"]
+    command: list[str] = ["terrane", "generate", *arguments, *backend, "--shard", f"{number}/{count}", "--resume"]
     finished: subprocess.CompletedProcess[str] = subprocess.run(command, capture_output=True, text=True, check=False)
     if finished.returncode != 0:
         raise RuntimeError(f"shard {number}/{count} failed:\n{finished.stderr}")

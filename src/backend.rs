@@ -1,6 +1,6 @@
 //! Making values in memory, on whatever this machine has.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::{Error, Region, Result, Terrain, cpu};
 words! {
     /// What does the work.
     BackendKind {
-        /// A hardware GPU if there is one, else `cpu`. It works with no driver at all.
+        /// A hardware GPU if there is one, else `cpu`; and `cpu` too once a shader fails to compile. It needs no driver.
         Auto = "auto",
         /// wgpu on the best adapter, software ones too.
         Gpu = "gpu",
@@ -40,7 +40,9 @@ words! {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Backend {
-    engine: Engine,
+    chosen: Engine,
+    /// Under `auto`: what has taken the GPU's place for good, and why.
+    stand_in: Option<Arc<OnceLock<(Engine, String)>>>,
     tile_side: Option<u32>,
 }
 
@@ -62,9 +64,10 @@ impl Backend {
                 let mut hardware = Self::adapters()
                     .into_iter()
                     .filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu);
-                hardware
-                    .find_map(|adapter| Self::on_adapter(&adapter).ok())
-                    .map_or_else(|| Self::open(BackendKind::Cpu), Ok)
+                match hardware.find_map(|adapter| Self::on_adapter(&adapter).ok()) {
+                    Some(gpu) => Ok(Self { stand_in: Some(Arc::default()), ..gpu }),
+                    None => Self::open(BackendKind::Cpu),
+                }
             }
             BackendKind::Gpu => Self::on_adapter_named(""),
             BackendKind::Cpu => Ok(Self::with(Engine::Cpu(cpu::Level::new()))),
@@ -93,7 +96,37 @@ impl Backend {
     }
 
     fn with(engine: Engine) -> Self {
-        Self { engine, tile_side: None }
+        Self { chosen: engine, stand_in: None, tile_side: None }
+    }
+
+    fn replacement(&self) -> Option<&(Engine, String)> {
+        self.stand_in.as_ref()?.get()
+    }
+
+    fn engine(&self) -> &Engine {
+        self.replacement().map_or(&self.chosen, |(engine, _)| engine)
+    }
+
+    /// Compiles the terrain's shaders now, as any other call would. Under `auto`, a failure turns this backend to `cpu`.
+    pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
+        self.compile(|gpu| gpu.prepare(terrain))
+    }
+
+    fn compile(&self, shaders: impl FnOnce(&Gpu) -> Result<()>) -> Result<()> {
+        let Engine::Gpu(gpu) = self.engine() else { return Ok(()) };
+        match (shaders(gpu), &self.stand_in) {
+            (Err(Error::Gpu { problem }), Some(stand_in)) => {
+                stand_in.get_or_init(|| (Engine::Cpu(cpu::Level::new()), problem));
+                Ok(())
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// What will make this terrain, from its first sample to its last.
+    pub(crate) fn settled_for(&self, terrain: &Terrain) -> Result<Self> {
+        self.prepare(terrain)?;
+        Ok(Self { chosen: self.engine().clone(), stand_in: None, tile_side: self.tile_side })
     }
 
     /// Caps one piece of work at this many samples a side. It never changes a bit of the result.
@@ -104,7 +137,7 @@ impl Backend {
 
     /// Which backend this is; never `Auto`.
     pub fn kind(&self) -> BackendKind {
-        match self.engine {
+        match *self.engine() {
             Engine::Gpu(_) => BackendKind::Gpu,
             Engine::Cpu(_) => BackendKind::Cpu,
             Engine::Reference => BackendKind::Reference,
@@ -113,7 +146,7 @@ impl Backend {
 
     /// The adapter's name, or the instruction set. Results can differ in their last bits when this differs.
     pub fn device_name(&self) -> String {
-        match &self.engine {
+        match self.engine() {
             Engine::Gpu(gpu) => gpu.adapter_info().name,
             Engine::Cpu(level) => cpu::instruction_set(*level).into(),
             Engine::Reference => "scalar f64".into(),
@@ -136,7 +169,7 @@ impl Backend {
     pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
         region.check()?;
         check_length(samples.len(), region.sample_count())?;
-        self.fill_checked(terrain, region, samples, true, &|| Ok(()))
+        self.settled_for(terrain)?.fill_checked(terrain, region, samples, true, &|| Ok(()))
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.
@@ -148,15 +181,16 @@ impl Backend {
     ) -> Result<()> {
         const BATCH: usize = 8192;
         check_length(values.len(), points.len() as u64)?;
-        let plan = terrain.plan();
-        if let Engine::Gpu(gpu) = &self.engine {
+        self.compile(|gpu| gpu.prepare_points(terrain))?;
+        let (plan, engine) = (terrain.plan(), self.engine());
+        if let Engine::Gpu(gpu) = engine {
             return gpu.fill_points(terrain, points, values);
         }
         if !plan.stages.is_empty() && points.iter().any(|point| point.get(2..) != points[0].get(2..)) {
             terrain.check_use(Use::AtManySlices)?;
         }
         points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).try_for_each(|(points, values)| {
-            if let Engine::Cpu(level) = self.engine {
+            if let Engine::Cpu(level) = *engine {
                 return cpu::fill_points(level, plan, points, values);
             }
             let points = points.iter().map(full_point).collect::<Result<Vec<_>>>()?;
@@ -177,7 +211,7 @@ impl Backend {
         spread: bool,
         keep_going: KeepGoing<'_>,
     ) -> Result<()> {
-        if let Engine::Gpu(gpu) = &self.engine {
+        if let Engine::Gpu(gpu) = self.engine() {
             return gpu.fill(terrain, region, self.tile_side, samples, keep_going);
         }
         let (plan, [width, _]) = (terrain.plan(), region.size());
@@ -190,7 +224,7 @@ impl Backend {
                     .chunks_mut(width as usize)
                     .map(|row| &mut row[left as usize..][..tile.size()[0] as usize])
                     .collect();
-                match self.engine {
+                match *self.engine() {
                     Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows),
                     _ => {
                         let samples = rows.iter_mut().flat_map(|row| row.iter_mut());
@@ -224,12 +258,13 @@ impl Backend {
 impl std::fmt::Display for Backend {
     /// Such as `gpu (NVIDIA GeForce RTX 4070, Vulkan)` or `cpu (AVX2, 8 threads)`.
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let detail = match (&self.engine, rayon::current_num_threads()) {
+        let detail = match (self.engine(), rayon::current_num_threads()) {
             (Engine::Gpu(gpu), _) => format!("{:?}", gpu.adapter_info().backend),
             (_, 1) => "1 thread".into(),
             (_, threads) => format!("{threads} threads"),
         };
-        write!(formatter, "{} ({}, {detail})", self.kind(), self.device_name())
+        write!(formatter, "{} ({}, {detail})", self.kind(), self.device_name())?;
+        self.replacement().map_or(Ok(()), |(_, cause)| write!(formatter, ", as {cause}"))
     }
 }
 

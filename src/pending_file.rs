@@ -1,7 +1,9 @@
 //! Files that appear under their final name only when whole.
+//!
+//! Shared disks may lack locks, flushes and hard links, so each is used where it works, and nothing rests on it.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
@@ -30,7 +32,7 @@ impl PendingFile {
         let prefix = prefix_of(&destination);
         builder.prefix(&prefix).suffix(SUFFIX).rand_bytes(RANDOM_LETTERS);
         let temporary = builder.make_in(folder_of(&destination), |path| File::create_new(path))?;
-        // The lock ends with the process, which is how a later run tells a dead file from a live one.
+        // It keeps another run to the same file from removing this one.
         temporary.as_file().try_lock().ok();
         if let Ok(old) = destination.metadata() {
             temporary.as_file().set_permissions(old.permissions()).ok();
@@ -39,19 +41,39 @@ impl PendingFile {
     }
 
     /// Flushes the file to disk, and gives it its final name.
-    pub fn commit(mut self) -> io::Result<()> {
-        self.flush_all()?;
-        self.temporary.persist(&self.destination).map(drop).map_err(|failure| failure.error)
+    pub fn commit(self) -> io::Result<()> {
+        let Self { temporary, destination, .. } = self.finished()?;
+        temporary.persist(destination).map(drop).map_err(|failure| failure.error)
     }
 
     /// As [`Self::commit`], but fails with `AlreadyExists` where there is a file already.
-    pub fn commit_new(mut self) -> io::Result<()> {
-        self.flush_all()?;
-        self.temporary.persist_noclobber(&self.destination).map(drop).map_err(|failure| failure.error)
+    pub fn commit_new(self) -> io::Result<()> {
+        let Self { temporary, destination, .. } = self.finished()?;
+        match std::fs::hard_link(temporary.path(), &destination) {
+            Err(_) if destination.exists() => Err(ErrorKind::AlreadyExists.into()),
+            Err(_) => temporary.persist(destination).map(drop).map_err(|failure| failure.error),
+            linked => linked,
+        }
     }
 
-    fn flush_all(&mut self) -> io::Result<()> {
-        self.temporary.as_file().sync_data().and(self.finish_flushing())
+    /// The file, whole on the disk under a hidden name.
+    fn finished(mut self) -> io::Result<Self> {
+        flush(self.temporary.as_file()).and(self.finish_flushing())?;
+        let written = self.temporary.as_file().metadata()?.len();
+        // Closing a handle is what sends the data to a server that takes no flush.
+        drop(self.temporary.as_file().try_clone()?);
+        match self.temporary.path().metadata() {
+            Ok(stored) if stored.len() == written => Ok(self),
+            Ok(stored) => Err(io::Error::other(format!("the disk kept {} of its {written} bytes", stored.len()))),
+            // Another run to the same file could not see the lock, and took this for abandoned.
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                let mut again = Self::create(&self.destination)?;
+                self.temporary.rewind()?;
+                io::copy(&mut self.temporary, &mut again)?;
+                again.finished()
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// The system reports a failed flush only once, so no flush's result may be dropped.
@@ -65,7 +87,7 @@ impl Write for PendingFile {
         if self.unflushed >= BYTES_A_FLUSH && self.flushing.as_ref().is_none_or(JoinHandle::is_finished) {
             self.finish_flushing()?;
             let file = self.temporary.as_file().try_clone()?;
-            (self.flushing, self.unflushed) = (std::thread::Builder::new().spawn(move || file.sync_data()).ok(), 0);
+            (self.flushing, self.unflushed) = (std::thread::Builder::new().spawn(move || flush(&file)).ok(), 0);
         }
         self.temporary.as_file().write(bytes).inspect(|&count| self.unflushed = self.unflushed.saturating_add(count))
     }
@@ -81,19 +103,39 @@ impl Seek for PendingFile {
     }
 }
 
+/// A disk that cannot flush is no failure.
+fn flush(file: &File) -> io::Result<()> {
+    // Those that std has no kind for: Windows's "incorrect function" and "not supported", ENOTTY, and Apple's ENOTSUP.
+    const UNSUPPORTED: &[i32] = if cfg!(windows) {
+        &[1, 50]
+    } else if cfg!(target_vendor = "apple") {
+        &[25, 45]
+    } else {
+        &[25]
+    };
+    file.sync_data().or_else(|error| {
+        let lacking = matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+            || error.raw_os_error().is_some_and(|code| UNSUPPORTED.contains(&code));
+        if lacking { Ok(()) } else { Err(error) }
+    })
+}
+
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    remove_abandoned(folder_of(path), |name| name == short_name(path));
     let written =
         PendingFile::create(path).and_then(|mut pending| pending.write_all(bytes).and_then(|()| pending.commit()));
     written.map_err(io_error(path))
 }
 
-/// Removes what killed runs left in `folder` on their way to a file whose name `is_ours` accepts.
+/// Removes what killed runs left in `folder` on their way to a file whose name `is_ours` accepts. It must accept only
+/// files that this run is to write, or that are there already.
 pub(crate) fn remove_abandoned(folder: &Path, is_ours: impl Fn(&str) -> bool) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         let parts = name.strip_prefix('.').and_then(|name| name.strip_suffix(SUFFIX)?.rsplit_once('.'));
         let ours = parts.is_some_and(|(destination, random)| random.len() == RANDOM_LETTERS && is_ours(destination));
-        if ours && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok()) {
+        let is_held = |file: File| matches!(file.try_lock_shared(), Err(std::fs::TryLockError::WouldBlock));
+        if ours && !File::open(entry.path()).is_ok_and(is_held) {
             std::fs::remove_file(entry.path()).ok();
         }
     }

@@ -51,10 +51,12 @@ impl Text {
                 }
             }
         };
+        // Some writers pad a file to a whole block.
+        let content = content.trim_end_matches('\0');
         if content.contains('\0') {
             return Err("it is not a text file in UTF-8 or UTF-16".into());
         }
-        Ok(Self { content: tidy(&content), encoding })
+        Ok(Self { content: tidy(content), encoding })
     }
 
     /// The bytes to save. A legacy code page is kept, since its letters are not known; all else is UTF-8.

@@ -18,8 +18,9 @@ echo "The agreement tests again, on a second driver: SwiftShader"
 swiftshader=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json}
 export VK_ICD_FILENAMES=$swiftshader VK_DRIVER_FILES=$swiftshader
 "${CARGO_TARGET_DIR:-target}/debug/terrane" info | grep SwiftShader
-# It takes seconds to compile each strip kernel, so the frozen values and the 90-noise graph are left to lavapipe.
-cargo test --locked --test library -- promises:: graphs:: nodes:: embedding:: --skip too_large_for_a_uniform
+# It takes seconds to compile each strip kernel, so the frozen values and the largest graphs are left to lavapipe.
+cargo test --locked --test library -- promises:: graphs:: nodes:: embedding:: \
+    --skip too_large_for_a_uniform --skip loop_turns --skip at_the_limits --skip several_passes
 unset VK_ICD_FILENAMES VK_DRIVER_FILES
 
 tests/install.sh

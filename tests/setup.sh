@@ -5,11 +5,11 @@ cd "$(dirname "$0")/.."
 
 packages=(
     mesa-vulkan-drivers libvulkan1                  # lavapipe
-    gdal-bin openexr                                # read our files back
+    gdal-bin openexr blender python3-numpy          # read our files back
     xvfb xdotool x11-utils x11-apps                 # a screen, and hands for it
     libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libx11-xcb1 # what winit loads
     chromium                                        # SwiftShader, and a browser's WGSL compiler
-    python3-venv parallel procps bsdutils git
+    python3-venv parallel procps bsdutils git gcc
 )
 if command -v dpkg-query >/dev/null; then
     missing=()

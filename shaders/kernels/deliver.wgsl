@@ -2,7 +2,7 @@
 // VALUE is `height` or `normal`; `deliver` and the binding that it writes come from the host.
 
 struct Delivery {
-    // The 96-bit latitude of row 0, and from one row to the next; used on a sphere.
+    // The 96-bit latitude of the row above row 0, and from one row to the next; used on a sphere.
     first_y: vec3<u32>,
     on_sphere: u32,
     stride_y: vec3<u32>,
@@ -26,13 +26,23 @@ fn height(at: vec2<u32>) -> vec4<f32> {
     return vec4(rimmed(at.x + delivery.rim, at.y + delivery.rim));
 }
 
+// From the left neighbour to the right one, `row` rows below the row above.
+fn rise_across(at: vec2<u32>, row: u32) -> f32 {
+    return rimmed(at.x + 2u, at.y + row) - rimmed(at.x, at.y + row);
+}
+
+fn latitude_sine(at: vec2<u32>, row: u32) -> f32 {
+    return f32(sine_cosine(advance(delivery.first_y, delivery.stride_y, at.y + row).yz).x) / 1073741824.0;
+}
+
 // A unit vector along x, y and up, then 1.
 fn normal(at: vec2<u32>) -> vec4<f32> {
-    let rise = vec2(rimmed(at.x + 2u, at.y + 1u) - rimmed(at.x, at.y + 1u), rimmed(at.x + 1u, at.y + 2u) - rimmed(at.x + 1u, at.y));
-    // Circles of latitude shrink toward the poles.
-    let sine = f32(abs(sine_cosine(advance(delivery.first_y, delivery.stride_y, at.y).yz).x)) / 1073741824.0;
-    let stretch = vec2(select(1.0, 1.0 / max(sine, 1e-6), delivery.on_sphere != 0u), 1.0);
-    let slope = clamp(rise * delivery.slope_scale * stretch, vec2(-1e12), vec2(1e12));
+    var rise = vec2(rise_across(at, 1u), rimmed(at.x + 1u, at.y + 2u) - rimmed(at.x + 1u, at.y));
+    if delivery.on_sphere != 0u {
+        let rises = vec3(rise_across(at, 0u), rise.x, rise_across(at, 2u));
+        rise.x = rise_at_equator(rises, vec3(latitude_sine(at, 0u), latitude_sine(at, 1u), latitude_sine(at, 2u)));
+    }
+    let slope = clamp(rise * delivery.slope_scale, vec2(-1e12), vec2(1e12));
     return vec4(normalize(vec3(-slope, 1.0)), 1.0);
 }
 

@@ -4,6 +4,7 @@
 
 @compute @workgroup_size(128)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let index = sample_index(tile, id.xy);
-    store(tile, id.xy, evaluate(points[index], index));
+    if id.x < tile.width {
+        store(tile, id.xy, evaluate(points[id.x], id.x));
+    }
 }

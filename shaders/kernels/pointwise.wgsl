@@ -2,5 +2,7 @@
 
 @compute @workgroup_size(32, 4)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    store(tile, id.xy, evaluate(grid_position(tile, id.x, id.y + tile.skipped_rows), sample_index(tile, id.xy)));
+    if (id.x < tile.width) & (id.y < tile.height) {
+        store(tile, id.xy, evaluate(grid_position(tile, id.x, id.y + tile.skipped_rows), sample_index(tile, id.xy)));
+    }
 }

@@ -28,11 +28,19 @@ fn index_at(pixel: vec4<f32>) -> u32 {
     return (u32(pixel.y) + 1u) * shading.row_stride + u32(pixel.x) + 1u;
 }
 
+fn rise_across(at: u32) -> f32 {
+    return heights[at + 1u] - heights[at - 1u];
+}
+
 fn normal_at(pixel: vec4<f32>) -> vec3<f32> {
     let at = index_at(pixel);
-    let rise = vec2(heights[at + 1u] - heights[at - 1u], heights[at + shading.row_stride] - heights[at - shading.row_stride]);
-    let sine = abs(sin(shading.latitude.x + floor(pixel.y) * shading.latitude.y));
-    let slope = rise * shading.slope_scale / vec2(max(sine, 1e-6), 1.0);
+    let rows = vec3(at - shading.row_stride, at, at + shading.row_stride);
+    var rise = vec2(rise_across(at), heights[rows.z] - heights[rows.x]);
+    if shading.latitude.y != 0.0 {
+        let sines = sin(shading.latitude.x + (floor(pixel.y) + vec3(-1.0, 0.0, 1.0)) * shading.latitude.y);
+        rise.x = rise_at_equator(vec3(rise_across(rows.x), rise.x, rise_across(rows.z)), sines);
+    }
+    let slope = rise * shading.slope_scale;
     return normalize(vec3(-clamp(slope, vec2(-1e12), vec2(1e12)), 1.0));
 }
 

@@ -3,7 +3,7 @@
 use super::pixels::Sample;
 use super::{Engine, Export, Format, Green, Map};
 use crate::spelling::number;
-use crate::{Error, Region, Result, Terrain};
+use crate::{Backend, Error, Region, Result, Terrain, Wrap};
 
 const LARGEST: f64 = 1e30;
 
@@ -11,6 +11,8 @@ const LARGEST: f64 = 1e30;
 pub(super) struct Job {
     pub terrain: Terrain,
     pub region: Region,
+    /// Of the largest file.
+    pub file_size: [u32; 2],
     pub format: Format,
     pub map: Map,
     /// Provisional while `auto_range` is set and the map has not been scanned.
@@ -33,9 +35,15 @@ impl Job {
                 format!("the output has no extension to tell it by; name one of {}", Format::WORDS.join(", "));
             return Err(Error::argument("format", problem));
         };
+        // A reader gives each pixel the area round its sample, which on a pole's row would reach past the pole.
+        let mut region = export.region;
+        if format == Format::Tif && export.terrain.plan().space.wrap == Wrap::Sphere && region.origin() == [0.0; 2] {
+            region = region.with_origin([region.step() / 2.0; 2]);
+        }
         let job = Self {
             terrain: export.terrain.clone(),
-            region: export.region,
+            region,
+            file_size: region.size(),
             format,
             map: export.map,
             range: export.range.unwrap_or([-1.0, 1.0]),
@@ -83,6 +91,12 @@ impl Job {
         }
     }
 
+    /// What will make all of it.
+    pub fn settle(&self, backend: &Backend) -> Result<Backend> {
+        self.terrain.rivers().filter(|_| self.map == Map::Color).map_or(Ok(()), |rivers| backend.prepare(rivers))?;
+        backend.settled_for(&self.terrain)
+    }
+
     pub fn sample(&self) -> Sample {
         Sample::of(self.format, self.map)
     }
@@ -101,6 +115,33 @@ impl Job {
         self.heights.map_or(self.terrain.height_scale(), |[low, high]| {
             ((high - low) / (self.range[1] - self.range[0])).min(1e20)
         })
+    }
+
+    /// What a height becomes in the file, or in the engine.
+    pub fn in_metres(&self, value: f64) -> f64 {
+        let [least, most] = self.range;
+        self.metres().map_or(value, |[low, high]| low + (value - least) / (most - least) * (high - low))
+    }
+
+    pub fn starts_at_the_globe_s_corner(&self) -> bool {
+        self.region.origin() == [self.region.step() / 2.0; 2]
+    }
+
+    /// What a user would not expect of this map.
+    pub fn notes(&self) -> Vec<String> {
+        let (plan, region) = (self.terrain.plan(), &self.region);
+        let mut notes: Vec<String> = plan.stages.iter().filter_map(|staged| staged.stage.caveat(region)).collect();
+        notes.dedup();
+        let [top, bottom] =
+            [-0.5, f64::from(region.size()[1]) - 0.5].map(|row| region.origin()[1] + row * region.step());
+        let overruns = top < -1e-9 * region.step() || bottom > plan.space.size[1] + 1e-6 * region.step();
+        if self.format == Format::Tif && plan.space.wrap == Wrap::Sphere && overruns {
+            notes.push(
+                "its pixels reach past a pole, so a GIS may fail to reproject it; a whole world of an even width fits"
+                    .into(),
+            );
+        }
+        notes
     }
 
     pub fn bottom_row_first(&self) -> bool {

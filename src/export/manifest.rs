@@ -1,12 +1,12 @@
 //! `manifest.json`: what a folder of tiles was made from, so that every shard and every resumed run makes the same.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
 use super::job::{Job, check_rising};
-use super::tiles::Layout;
+use super::layout::Layout;
 use crate::pending_file::{PendingFile, io_error};
 use crate::spelling::printable;
 use crate::text::Text;
@@ -55,9 +55,7 @@ impl Manifest {
             writeln!(pending, "{:#}", self.fields)?;
             pending.commit_new()
         });
-        written
-            .or_else(|error| if error.kind() == io::ErrorKind::AlreadyExists { Ok(()) } else { Err(error) })
-            .map_err(io_error(&self.path))
+        written.or_else(|error| if self.path.exists() { Ok(()) } else { Err(error) }).map_err(io_error(&self.path))
     }
 
     /// The range in the folder's manifest, if it has one. A manifest with other settings is an error.
@@ -99,6 +97,14 @@ impl Manifest {
         check_rising("range", range).map_err(|error| fault(error.to_string()))?;
         Ok(Some(range))
     }
+}
+
+/// The origin and the overlap in a folder's manifest. Any fault in it is left for [`Manifest::range_on_disk`] to name.
+pub(super) fn grid_on_disk(folder: &Path) -> (Option<[f64; 2]>, Option<u32>) {
+    let text = Text::read(&folder.join(FILE_NAME), MOST_BYTES).unwrap_or_default();
+    let stored: Value = serde_json::from_str(&text.content).unwrap_or_default();
+    let [x, y] = [0, 1].map(|axis| stored["region"]["origin"][axis].as_f64());
+    (x.zip(y).map(Into::into), stored["overlap"].as_f64().map(|overlap| overlap as u32))
 }
 
 fn find_differences(key: &str, stored: &Value, ours: &Value, differences: &mut Vec<String>) {

@@ -16,6 +16,7 @@
 mod engines;
 mod formats;
 mod job;
+mod layout;
 mod manifest;
 mod options;
 mod pixels;
@@ -66,12 +67,16 @@ pub struct Report {
     pub saturated: u64,
     /// The range that was used, which is news when it was automatic.
     pub range: [f64; 2],
-    /// Files written, not counting a manifest.
+    /// The least range that would have held those too.
+    pub range_needed: [f64; 2],
+    /// Files written, not counting a manifest or a sidecar.
     pub files_written: u64,
     /// Tiles that an earlier run had finished.
     pub files_kept: u64,
     /// What to type into the engine's importer.
     pub import_settings: Option<String>,
+    /// What a user would not expect of the files, a sentence each.
+    pub notes: Vec<String>,
 }
 
 impl Export {
@@ -152,6 +157,7 @@ impl Export {
             ));
         }
         let job = self.single_job(|| Format::from_path(path))?;
+        let backend = &job.settle(backend)?;
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             // A device or a named pipe, which renaming would destroy.
             check_streamable(&job)?;
@@ -161,14 +167,19 @@ impl Export {
         remove_abandoned(folder_of(path), |name| name == short_name(path));
         room::check_disk(&job, backend, folder_of(path), job.region.sample_count(), 1)?;
         let mut pending = PendingFile::create(path).map_err(io_error(path))?;
-        let report = write_one(job, backend, &mut pending, path, progress)?;
-        pending.commit().map_err(io_error(path)).map(|()| report)
+        let mut report = write_one(job, backend, &mut pending, path, progress)?;
+        pending.commit().map_err(io_error(path))?;
+        if self.engine == Some(Engine::Unreal) && report.format == Format::R16 {
+            report.notes.extend(engines::unreal::write_sidecar(path, self.region.size())?);
+        }
+        Ok(report)
     }
 
     /// Writes to a stream, such as a pipe. TIFF and EXR need to seek, and are refused.
     pub fn write_stream(&self, backend: &Backend, stream: impl Write, progress: &Progress) -> Result<Report> {
         let job = self.single_job(|| Ok(None))?;
         check_streamable(&job)?;
+        let backend = &job.settle(backend)?;
         write_one(job, backend, &mut Unseekable(stream), Path::new("the output stream"), progress)
     }
 
@@ -193,18 +204,34 @@ impl Export {
 }
 
 impl Report {
-    fn new(job: &Job, layout: Option<&tiles::Layout>, saturated: u64) -> Self {
-        let import_settings =
-            job.engine.filter(|_| job.map == Map::Height).map(|engine| engine.import_settings(job, layout));
-        let (format, samples, range) = (job.format, job.region.sample_count(), job.range);
-        Self { format, samples, saturated, range, files_written: 1, files_kept: 0, import_settings }
+    fn new(job: &Job, layout: Option<&layout::Layout>, saturation: pixels::Saturation) -> Self {
+        let import = job.engine.filter(|_| job.map == Map::Height).map(|engine| engine.import(job, layout));
+        let mut notes = job.notes();
+        notes.extend(import.iter().flat_map(|import| import.notes.clone()));
+        let is_rgb_exr = job.format == Format::Exr && job.map.channels() > 1;
+        if job.engine == Some(Engine::Godot) && is_rgb_exr && engines::godot::overflows_as_rgb(job.file_size) {
+            notes.push("Godot cannot load an RGB EXR this large; use png, or tiles".into());
+        }
+        let ([min, max], [least, most]) =
+            (job.range, saturation.extremes.map_or(job.range, |ends| ends.map(f64::from)));
+        Self {
+            format: job.format,
+            samples: job.region.sample_count(),
+            saturated: saturation.count,
+            range: job.range,
+            range_needed: [min.min(least), max.max(most)],
+            files_written: 1,
+            files_kept: 0,
+            import_settings: import.map(|import| import.settings.join("\n  ")),
+            notes,
+        }
     }
 }
 
 fn write_one(mut job: Job, backend: &Backend, sink: &mut dyn Sink, name: &Path, progress: &Progress) -> Result<Report> {
     progress.expect(job.region.sample_count() * (1 + u64::from(job.auto_range)));
     if job.auto_range {
-        job.range = stream::scan_range(&job, backend, progress)?;
+        job.range = stream::scan_range(&job, &job.region, backend, progress)?;
     }
     let saturated = stream::stream(&job, backend, progress, [job.region].into_iter(), |files| {
         files.write_next(&job.region, sink, name)

@@ -36,6 +36,26 @@ impl Sample {
     }
 }
 
+/// The samples that lay outside the range of an integer format.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Saturation {
+    pub count: u64,
+    /// The least and greatest value in the rows that have any.
+    pub extremes: Option<[f32; 2]>,
+}
+
+impl Saturation {
+    pub fn add(&mut self, other: Self) {
+        let both = self.extremes.into_iter().chain(other.extremes);
+        *self =
+            Self { count: self.count + other.count, extremes: both.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]) };
+    }
+}
+
+pub(super) fn extremes(values: &[f32]) -> [f32; 2] {
+    values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)])
+}
+
 /// A worker's memory, kept from piece to piece.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -52,12 +72,12 @@ pub(super) fn make(
     scratch: &mut Scratch,
     pixels: &mut Vec<u8>,
     keep_going: KeepGoing<'_>,
-) -> Result<u64> {
+) -> Result<Saturation> {
     let [width, height] = piece.size().map(|side| side as usize);
     let row_bytes = width * job.pixel_bytes();
     pixels.resize(row_bytes * height, 0);
     if let (true, Ok(heights)) = (job.stores_heights_unchanged(), bytemuck::try_cast_slice_mut(pixels)) {
-        return backend.fill_checked(&job.terrain, piece, heights, false, keep_going).map(|()| 0);
+        return backend.fill_checked(&job.terrain, piece, heights, false, keep_going).map(|()| Saturation::default());
     }
     let made = if job.map == Map::Height { *piece } else { piece.with_rim() };
     scratch.heights.resize(made.sample_count() as usize, 0.0);
@@ -66,7 +86,7 @@ pub(super) fn make(
     scratch.rivers.resize(rivers.map_or(0, |_| width * height), 0.0);
     rivers.map_or(Ok(()), |rivers| backend.fill_checked(rivers, piece, &mut scratch.rivers, false, keep_going))?;
 
-    let (level, stride, mut saturated) = (Level::new(), made.size()[0] as usize, 0);
+    let (level, stride, mut saturated) = (Level::new(), made.size()[0] as usize, Saturation::default());
     for (index, pixels) in pixels.chunks_exact_mut(row_bytes).enumerate() {
         let y = if job.bottom_row_first() { height - 1 - index } else { index };
         let values = if job.map == Map::Height {
@@ -75,30 +95,37 @@ pub(super) fn make(
             scratch.row.resize(width * job.map.channels(), 0.0);
             let (heights, rivers) =
                 (&scratch.heights[y * stride..][..3 * stride], scratch.rivers.get(y * width..).unwrap_or(&[]));
-            shade(job, slope_scale(job, piece, y), heights, rivers, &mut scratch.row);
+            shade(job, slope_scale(job, &made, y), heights, rivers, &mut scratch.row);
             &scratch.row
         };
-        saturated += dispatch!(level, _simd => store(job, values, pixels));
+        let count = dispatch!(level, _simd => store(job, values, pixels));
+        if count > 0 && job.map == Map::Height {
+            saturated.add(Saturation { count, extremes: Some(extremes(values)) });
+        }
     }
-    Ok(if job.map == Map::Height { saturated } else { 0 })
+    Ok(saturated)
 }
 
-fn slope_scale(job: &Job, piece: &Region, row: usize) -> [f32; 2] {
+/// From rises to slopes along x and y, and whether the row is a pole's.
+fn slope_scale(job: &Job, rimmed: &Region, row: usize) -> ([f32; 2], bool) {
     let space = &job.terrain.plan().space;
-    let [across, down] = space.slope_scale(piece.step(), job.height_scale());
+    let [across, down] = space.slope_scale(rimmed.step(), job.height_scale());
     if space.wrap != Wrap::Sphere {
-        return [across, down];
+        return ([across, down], false);
     }
-    // Circles of latitude shrink toward the poles.
-    let sine = sine_cosine(space.grid(piece).rulers[1].at(row))[0].abs() as f32 / (1 << 30) as f32;
-    [across / sine.max(1e-6), down]
+    let latitudes = space.grid(rimmed).rulers[1];
+    let sines = [0, 1, 2].map(|below| sine_cosine(latitudes.at(row + below))[0] as f32 / (1 << 30) as f32);
+    let (on_pole, shrunk) = views::parallel(sines);
+    ([across / shrunk, down], on_pole)
 }
 
 /// One row of a picture map, from three rows of heights with a rim, and from its rivers if it has any.
-fn shade(job: &Job, scale: [f32; 2], heights: &[f32], rivers: &[f32], values: &mut [f32]) {
+fn shade(job: &Job, (scale, on_pole): ([f32; 2], bool), heights: &[f32], rivers: &[f32], values: &mut [f32]) {
     let stride = heights.len() / 3;
-    let (above, here, below) = (&heights[1..stride], &heights[stride..2 * stride], &heights[2 * stride + 1..]);
-    let normal = |x: usize| views::normal([(here[x + 2] - here[x]) * scale[0], (below[x] - above[x]) * scale[1]]);
+    let [above, here, below] = [0, 1, 2].map(|row| &heights[row * stride..][..stride]);
+    let rise = |row: &[f32], x: usize| row[x + 2] - row[x];
+    let across = |x: usize| if on_pole { rise(below, x) - rise(above, x) } else { rise(here, x) };
+    let normal = |x: usize| views::normal([across(x) * scale[0], (below[x + 1] - above[x + 1]) * scale[1]]);
     let (sun, range) = (views::sun_vector(job.sun), job.range.map(|end| end as f32));
     match job.map {
         Map::Height => values.copy_from_slice(&here[1..stride - 1]),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::formats::{self, Encoded, Sink};
 use super::job::Job;
+use super::pixels::Saturation;
 use super::workers::{Results, in_order, worker_count};
 use super::{Progress, pixels};
 use crate::backend::KeepGoing;
@@ -16,18 +17,17 @@ pub(super) struct Files<'a> {
     job: &'a Job,
     progress: &'a Progress,
     results: &'a mut Results<Encoded>,
-    saturated: u64,
+    saturated: Saturation,
 }
 
 /// Makes the pieces of every region in `files`, while `write` writes those files in the same order.
-/// Returns how many samples saturated.
 pub(super) fn stream(
     job: &Job,
     backend: &Backend,
     progress: &Progress,
     files: impl Iterator<Item = Region> + Clone + Send,
     write: impl FnOnce(&mut Files<'_>) -> Result<()>,
-) -> Result<u64> {
+) -> Result<Saturation> {
     // The heights, the pixels, their filtered form, and two results.
     let piece_bytes = |file: Region| {
         formats::piece_size(job, file.size()[0]).map(u64::from).iter().product::<u64>()
@@ -38,7 +38,7 @@ pub(super) fn stream(
         encode_piece(job, backend, &piece, scratch, encoded, keep_going)
     };
     in_order(workers, files.flat_map(|file| pieces_of(job, file)), progress, make, |results| {
-        let mut files = Files { job, progress, results, saturated: 0 };
+        let mut files = Files { job, progress, results, saturated: Saturation::default() };
         write(&mut files).map(|()| files.saturated)
     })
 }
@@ -79,7 +79,7 @@ impl Files<'_> {
             for _ in pieces_of(self.job, *region) {
                 let piece = self.results.next().map_err(|error| io::Error::other(failure.insert(error).to_string()))?;
                 write(piece)?;
-                self.saturated += piece.saturated;
+                self.saturated.add(piece.saturated);
                 self.progress.advance(piece.samples);
             }
             Ok(())
@@ -89,14 +89,13 @@ impl Files<'_> {
 }
 
 /// The least and greatest value of the whole map.
-pub(super) fn scan_range(job: &Job, backend: &Backend, progress: &Progress) -> Result<[f64; 2]> {
+pub(super) fn scan_range(job: &Job, region: &Region, backend: &Backend, progress: &Progress) -> Result<[f64; 2]> {
     const PIECE: [u32; 2] = [4096, 256];
-    let pieces = job.region.tiles(PIECE).map(|(_, piece)| piece);
+    let pieces = region.tiles(PIECE).map(|(_, piece)| piece);
     let make = |piece: Region, heights: &mut Vec<f32>, extremes: &mut [f32; 2], keep_going: KeepGoing<'_>| {
         heights.resize(piece.sample_count() as usize, 0.0);
         backend.fill_checked(&job.terrain, &piece, heights, false, keep_going)?;
-        *extremes =
-            heights.iter().fold([f32::MAX, f32::MIN], |[low, high], &height| [low.min(height), high.max(height)]);
+        *extremes = pixels::extremes(heights);
         Ok(())
     };
     in_order(worker_count(backend, 4 * u64::from(PIECE[0] * PIECE[1])), pieces.clone(), progress, make, |results| {

@@ -24,6 +24,12 @@ pub fn sun_vector([azimuth, elevation]: [f64; 2]) -> Vector {
     [east * level, -north * level, up].map(|part| part as f32)
 }
 
+/// Twin of `parallels.wgsl`: whether the row is a pole's, and what its rise is divided by.
+pub fn parallel([above, here, below]: Vector) -> (bool, f32) {
+    let across_pole = below - above;
+    if 8.0 * here.abs() < across_pole.abs() { (true, across_pole) } else { (false, here.abs().max(1e-6)) }
+}
+
 #[inline(always)]
 pub fn normal(slope: [f32; 2]) -> Vector {
     let [x, y] = slope.map(|slope| slope.clamp(-1e12, 1e12));

@@ -3,15 +3,17 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use wgpu::{BufferUsages, DeviceType, ErrorFilter, Features};
+use wgpu::{BufferUsages, DeviceType, Features};
 
-use super::pipelines::{LABEL, lock, lost, new_buffer};
+use super::batch::{Batch, WORK_A_DISPATCH, tile_within};
+use super::compose::Kernel;
+use super::failure::{checked, lost, wait_for};
+use super::pipelines::{LABEL, lock, new_buffer};
+use super::readback::Receipt;
 use super::{BufferTarget, Generator, Readback};
+use crate::plan::stage::Use;
 use crate::{Error, Region, Result, Terrain, spelling};
 
-/// The most work in one submission, in the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a
-/// second, far inside a desktop's two-second watchdog.
-const WORK_A_SUBMISSION: f64 = (1 << 26) as f64;
 const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
 /// A stage reads its working values back several times, so they should stay in cache.
 const MOST_WORKING_VALUES: u32 = 1 << 20;
@@ -106,6 +108,20 @@ impl Gpu {
         self.generator.device().adapter_info()
     }
 
+    /// Compiles all that [`fill`](Self::fill) needs.
+    pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
+        self.generator.prepare(terrain).and_then(|()| Receipt::program(&self.generator.pipelines)).map(drop)
+    }
+
+    /// The same for [`fill_points`](Self::fill_points).
+    pub fn prepare_points(&self, terrain: &Terrain) -> Result<()> {
+        terrain.check_use(Use::AtGpuPoints)?;
+        self.generator
+            .prepared(terrain, Kernel::Points)
+            .and_then(|_| Receipt::program(&self.generator.pipelines))
+            .map(drop)
+    }
+
     /// Fills `samples` tile by tile. `tile_side` caps a tile; `keep_going` is asked before each.
     pub fn fill(
         &self,
@@ -128,15 +144,10 @@ impl Gpu {
         let mut in_flight = VecDeque::new();
         for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
             keep_going()?;
-            let submission =
-                self.submit(u64::from(row_stride(&tile)) * u64::from(tile.size()[1]), |encoder, buffer| {
-                    self.generator.record(
-                        encoder,
-                        terrain,
-                        &tile,
-                        BufferTarget::new(buffer).with_row_stride(row_stride(&tile)),
-                    )
-                })?;
+            let stride = row_stride(&tile);
+            let submission = self.submit(u64::from(stride) * u64::from(tile.size()[1]), |batch, buffer| {
+                batch.record(terrain, &tile, BufferTarget::new(buffer).with_row_stride(stride))
+            })?;
             in_flight.push_back((first, tile, submission));
             if in_flight.len() == IN_FLIGHT {
                 in_flight.pop_front().map(&mut collect).transpose()?;
@@ -153,9 +164,8 @@ impl Gpu {
     ) -> Result<()> {
         let batch = samples_a_submission(terrain) as usize;
         points.chunks(batch).zip(values.chunks_mut(batch)).try_for_each(|(points, values)| {
-            let submission = self.submit(points.len() as u64, |encoder, buffer| {
-                self.generator.record_points(encoder, terrain, points, buffer)
-            })?;
+            let submission =
+                self.submit(points.len() as u64, |batch, buffer| batch.record_points(terrain, points, buffer))?;
             self.finish(submission, |found| values.copy_from_slice(found))
         })
     }
@@ -163,42 +173,24 @@ impl Gpu {
     fn submit(
         &self,
         count: u64,
-        record: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer) -> Result<()>,
+        record: impl FnOnce(&mut Batch<'_>, &wgpu::Buffer) -> Result<()>,
     ) -> Result<Submission> {
-        self.catching_errors(|| {
-            let slot = self.slot(4 * count);
-            let mut encoder =
-                self.generator.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
-            record(&mut encoder, &slot.storage)?;
-            if slot.staging != slot.storage {
-                encoder.copy_buffer_to_buffer(&slot.storage, 0, &slot.staging, 0, 4 * count);
-            }
-            let readback = Readback::on_submit(&mut encoder, slot.staging.clone(), count as usize);
+        let device = self.generator.device();
+        checked(device, || {
+            let slot = self.slot(4 * count)?;
+            let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
+            let readback = self.generator.read_through(&mut encoder, [&slot.storage, &slot.staging], count, record)?;
             Ok(Submission { index: self.queue.submit([encoder.finish()]), slot, readback })
         })
     }
 
-    /// Once a device is lost, what was made from it is invalid, and wgpu would panic at the next use.
-    fn catching_errors<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let filters = [ErrorFilter::Validation, ErrorFilter::OutOfMemory, ErrorFilter::Internal];
-        let scopes = filters.map(|filter| self.generator.device().push_error_scope(filter));
-        let outcome = work();
-        scopes
-            .into_iter()
-            .rev()
-            .filter_map(|scope| pollster::block_on(scope.pop()))
-            .last()
-            .map_or(outcome, |error| Err(lost(error)))
-    }
-
     fn finish(&self, Submission { slot, readback, index }: Submission, read: impl FnOnce(&[f32])) -> Result<()> {
-        self.catching_errors(|| {
+        checked(self.generator.device(), || {
             let mut read = Some(read);
             // Another thread's poll may be the one that delivers the values, a moment after ours returns.
             while read.is_some() {
-                let wait = wgpu::PollType::Wait { submission_index: Some(index.clone()), timeout: None };
-                self.generator.device().poll(wait).map_err(lost)?;
-                self.loss.get().map_or(Ok(()), |cause| Err(lost(cause)))?;
+                let waited = wait_for(self.generator.device(), &index);
+                self.loss.get().map_or(waited, |cause| Err(lost(cause)))?;
                 if readback.try_with(|values| read.take().map(|read| read(values)))?.is_none() {
                     std::thread::yield_now();
                 }
@@ -209,19 +201,19 @@ impl Gpu {
         })
     }
 
-    fn slot(&self, bytes: u64) -> Slot {
+    fn slot(&self, bytes: u64) -> Result<Slot> {
         if let Some(slot) = lock(&self.spare_slots).pop().filter(|slot| slot.storage.size() >= bytes) {
-            return slot;
+            return Ok(slot);
         }
         let device = self.generator.device();
         if device.features().contains(Features::MAPPABLE_PRIMARY_BUFFERS) {
-            let storage = new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::MAP_READ);
-            return Slot { staging: storage.clone(), storage };
+            let storage = new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::MAP_READ)?;
+            return Ok(Slot { staging: storage.clone(), storage });
         }
-        Slot {
-            storage: new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC),
-            staging: new_buffer(device, bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST),
-        }
+        Ok(Slot {
+            storage: new_buffer(device, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC)?,
+            staging: new_buffer(device, bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST)?,
+        })
     }
 }
 
@@ -232,19 +224,14 @@ fn row_stride(tile: &Region) -> u32 {
 }
 
 fn samples_a_submission(terrain: &Terrain) -> u32 {
-    ((WORK_A_SUBMISSION / terrain.plan().cost()) as u32).clamp(1, MOST_SAMPLES_A_SUBMISSION)
+    ((WORK_A_DISPATCH / terrain.plan().cost()) as u32).clamp(1, MOST_SAMPLES_A_SUBMISSION)
 }
 
-/// Wide tiles, since rows are copied whole, but tall enough to fill their strips.
 fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {
-    const FEWEST_ROWS: u32 = 64;
     let density = terrain.plan().density(region).powi(2);
     let room = if terrain.plan().stages.is_empty() { u32::MAX } else { MOST_WORKING_VALUES };
     let most = ((f64::from(samples_a_submission(terrain).min(room)) / density) as u32).max(1);
-    let [width, height] = region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX)));
-    let width = width.min(most / height.min(FEWEST_ROWS).min(most.isqrt()));
-    let rows = most / width;
-    [width, height.min(if rows > FEWEST_ROWS { rows - rows % FEWEST_ROWS } else { rows })]
+    tile_within(region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX))), most)
 }
 
 #[cfg(test)]
@@ -266,7 +253,7 @@ mod tests {
             {
                 let [width, height] = tile_size(&terrain, &Region::new(size), side);
                 let work = f64::from(width) * f64::from(height) * terrain.plan().cost();
-                assert!(work > 0.0 && work <= WORK_A_SUBMISSION, "{node_count} nodes, {size:?}: {width}x{height}");
+                assert!(work > 0.0 && work <= WORK_A_DISPATCH, "{node_count} nodes, {size:?}: {width}x{height}");
             }
         }
     }

@@ -3,21 +3,23 @@
 use std::collections::BTreeSet;
 
 use super::numbers::Numbers;
+use super::parts::{self, MOST_TURNS, Part};
+use super::uniforms::STRIP_ROWS;
 use crate::Wrap;
 use crate::plan::shader::shader;
 use crate::plan::{Fractal, Operator, Plan, Step, Style, UNWARPED};
+use crate::recipe::MOST_OCTAVES;
 
-/// Past these, strips would take too many registers, or give one invocation too much to do.
+/// More would take too many registers.
 const MOST_STRIPS: usize = 16;
-const MOST_SOURCES_IN_A_STRIP: usize = 64;
 
-/// The shader that gives one octave of a noise.
-fn noise_named(name: &str) -> &'static str {
+/// The shader that gives one octave of a noise, and how often its loops turn: in up to two dimensions, and in more.
+pub(super) fn noise_named(name: &str) -> (&'static str, [usize; 2]) {
     match name {
-        "perlin" => shader!("noise/perlin"),
-        "simplex" => shader!("noise/simplex"),
-        "value" => shader!("noise/value"),
-        "cellular" => shader!("noise/cellular"),
+        "perlin" => (shader!("noise/perlin"), [0, 0]),
+        "simplex" => (shader!("noise/simplex"), [0, 10]),
+        "value" => (shader!("noise/value"), [0, 0]),
+        "cellular" => (shader!("noise/cellular"), [18, 52]),
         _ => unreachable!("the noise `{name}` has no shader"),
     }
 }
@@ -36,17 +38,25 @@ pub(super) enum Kernel {
 impl Kernel {
     /// The fastest kernel for a grid.
     pub fn for_grid(plan: &Plan) -> Self {
-        let sources = plan.steps.iter().filter(|step| matches!(step, Step::Fractal { .. } | Step::Island { .. }));
-        match (strips(plan).len(), sources.count()) {
-            (1.., sources @ ..=MOST_SOURCES_IN_A_STRIP) => Self::Strips { paired: sources == 1 },
-            _ => Self::Pointwise,
+        let (strips, paired) = (strips(plan).len(), plan.steps.iter().filter(|step| step.is_noise()).count() == 1);
+        let a_sample = 1 + plan.steps.iter().map(parts::turns).sum::<usize>();
+        let turns = STRIP_ROWS as usize * a_sample * (1 + usize::from(paired)) + strips * MOST_OCTAVES;
+        if strips > 0 && turns <= MOST_TURNS && parts::ranges(plan).len() == 1 {
+            Self::Strips { paired }
+        } else {
+            Self::Pointwise
         }
+    }
+
+    /// Whether it reads a batch of points, or what stages have made.
+    pub fn has_input(self, plan: &Plan) -> bool {
+        self == Self::Points || !plan.stages.is_empty()
     }
 
     /// Columns and rows that one workgroup covers.
     pub fn footprint(self) -> [u32; 2] {
         match self {
-            Self::Strips { paired } => [if paired { 128 } else { 64 }, super::uniforms::STRIP_ROWS],
+            Self::Strips { paired } => [if paired { 128 } else { 64 }, STRIP_ROWS],
             Self::Pointwise => [32, 4],
             Self::Points => [128, 1],
         }
@@ -65,19 +75,30 @@ fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
 }
 
 /// A whole compute module, whose entry point is `main`.
-pub(super) fn kernel(plan: &Plan, numbers: &Numbers, kernel: Kernel, numbers_fit_a_uniform: bool) -> String {
+pub(super) fn kernel(
+    plan: &Plan,
+    part: &Part,
+    numbers: &Numbers,
+    kernel: Kernel,
+    numbers_fit_a_uniform: bool,
+) -> String {
     let space = if numbers_fit_a_uniform { "uniform" } else { "storage, read" };
     let mut wgsl = format!("@group(0) @binding(0) var<{space}> numbers: array<vec4<u32>, {}>;\n", numbers.rows.len());
     let strips = if matches!(kernel, Kernel::Strips { .. }) { strips(plan) } else { Vec::new() };
-    wgsl += &library(plan);
+    wgsl += &library(plan, part);
     wgsl += shader!("kernels/tile");
     if !plan.stages.is_empty() {
         wgsl += shader!("kernels/fields");
     }
+    if part.carries() {
+        let binding = 3 + u32::from(kernel.has_input(plan));
+        wgsl += &format!("@group(0) @binding({binding}) var<storage, read_write> carried: array<u32>;\n");
+        wgsl += shader!("kernels/carry");
+    }
     if let Kernel::Strips { paired } = kernel {
         wgsl += &strip_functions(&strips, numbers, paired);
     }
-    wgsl += &graph(plan, numbers, &strips);
+    wgsl += &graph(plan, part, numbers, &strips);
     wgsl + match kernel {
         Kernel::Strips { .. } => shader!("kernels/strips"),
         Kernel::Pointwise => shader!("kernels/pointwise"),
@@ -86,7 +107,7 @@ pub(super) fn kernel(plan: &Plan, numbers: &Numbers, kernel: Kernel, numbers_fit
 }
 
 /// The functions that a plan's steps call. They read `numbers`, and no other binding.
-pub(super) fn library(plan: &Plan) -> String {
+pub(super) fn library(plan: &Plan, part: &Part) -> String {
     let mut files = vec![
         shader!("core/fixed"),
         shader!("core/hash"),
@@ -99,7 +120,7 @@ pub(super) fn library(plan: &Plan) -> String {
         files.push(shader!("core/sphere"));
     }
     let (mut templates, mut most_dimensions) = (BTreeSet::new(), 1);
-    for step in &plan.steps {
+    for step in &plan.steps[part.steps.clone()] {
         let fractal = match step {
             Step::Fractal { fractal, .. } => fractal,
             Step::Island { island, .. } => {
@@ -109,7 +130,7 @@ pub(super) fn library(plan: &Plan) -> String {
             _ => continue,
         };
         most_dimensions = most_dimensions.max(fractal.style.dimensions);
-        templates.extend([noise_named(fractal.noise), shader!("noise/fractal")].map(|file| (fractal.noise, file)));
+        templates.extend([noise_named(fractal.noise).0, shader!("noise/fractal")].map(|file| (fractal.noise, file)));
         if fractal.lattice.separable {
             templates.insert((fractal.noise, shader!("noise/separable")));
         }
@@ -135,37 +156,50 @@ fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool
     )
 }
 
-/// The function `evaluate`: one line for each step.
-pub(super) fn graph(plan: &Plan, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
+/// The function `evaluate`: one line for each of the part's steps. Only the last part returns the plan's output.
+pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
+    // Names count from the part's start, so that parts which are alike share a shader.
+    let made = |step: usize| {
+        part.loads.get(&step).map_or_else(|| format!("v{}", step - part.steps.start), |slot| format!("c{slot}"))
+    };
+    let warps = plan.warp_steps();
+    let at_place = |place: usize| if place == UNWARPED { "here".into() } else { made(warps[place - 1]) };
+    let kind = |step: usize| if matches!(plan.steps[step], Step::Warp { .. }) { "place" } else { "value" };
+
     let strips_parameter = if strips.is_empty() { "" } else { ", fields: Fields, right: bool, row: u32" };
     let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
     let mut wgsl =
-        format!("\nfn evaluate(map: Position, index: u32{strips_parameter}) -> f32 {{\n    let p0 = {unwarped};\n");
-    for (index, (step, at)) in plan.steps.iter().zip(&numbers.starts).enumerate() {
-        let value = match step {
+        format!("\nfn evaluate(map: Position, index: u32{strips_parameter}) -> f32 {{\n    let here = {unwarped};\n");
+    for (&step, slot) in &part.loads {
+        wgsl += &format!("    let {} = carried_{}({slot}u, index);\n", made(step), kind(step));
+    }
+    for (index, at) in part.steps.clone().zip(&numbers.starts) {
+        let value = match &plan.steps[index] {
             Step::Fractal { place, fractal } => match strips.iter().position(|&(step, _)| step == index) {
                 Some(slot) => format!("strip_value(fields[{slot}], right, row)"),
-                None => format!("{}_fractal({}, {at}u, p{place})", fractal.noise, style(&fractal.style)),
+                None => format!("{}_fractal({}, {at}u, {})", fractal.noise, style(&fractal.style), at_place(*place)),
             },
             Step::Island { place, island } => {
-                let wrap = constant("WRAP", plan.space.wrap.name());
-                format!("{}_island({}, {wrap}, {at}u, p{place})", island.shore.noise, style(&island.shore.style))
+                let (wrap, shore) = (constant("WRAP", plan.space.wrap.name()), &island.shore);
+                format!("{}_island({}, {wrap}, {at}u, {})", shore.noise, style(&shore.style), at_place(*place))
             }
             Step::Field { stage, field } => format!("field_sample({}u, index)", plan.fields_before(*stage) + field),
             Step::Operator { operator, inputs } => {
-                let inputs: String = inputs.iter().map(|input| format!(", v{input}")).collect();
+                let inputs: String = inputs.iter().map(|&input| format!(", {}", made(input))).collect();
                 format!("op_{}({at}u{inputs})", operator_name(operator))
             }
-            Step::Warp { from, to, offsets } => {
-                let push =
-                    [0, 1, 2].map(|axis| offsets.get(axis).map_or("0.0".into(), |(value, _)| format!("v{value}")));
-                wgsl += &format!("    let p{to} = warp({at}u, p{from}, vec3({}));\n", push.join(", "));
-                continue;
+            Step::Warp { from, offsets, .. } => {
+                let push = [0, 1, 2].map(|axis| offsets.get(axis).map_or("0.0".into(), |&(value, _)| made(value)));
+                format!("warp({at}u, {}, vec3({}))", at_place(*from), push.join(", "))
             }
         };
-        wgsl += &format!("    let v{index} = {value};\n");
+        wgsl += &format!("    let {} = {value};\n", made(index));
     }
-    wgsl + &format!("    return v{};\n}}\n\n", plan.output)
+    for (&step, slot) in &part.stores {
+        wgsl += &format!("    carry_{}({slot}u, index, {});\n", kind(step), made(step));
+    }
+    let output = if part.steps.end == plan.steps.len() { made(plan.output) } else { "0.0".into() };
+    wgsl + &format!("    return {output};\n}}\n\n")
 }
 
 fn style(Style { dimensions, wrap, fade, gradients, feature, folded, odd }: &Style) -> String {

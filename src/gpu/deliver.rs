@@ -52,7 +52,7 @@ impl Deliveries {
             }
         };
         let space = &parcel.terrain.plan().space;
-        let [_, rows] = space.grid(&parcel.tile).rulers;
+        let [_, rows] = space.grid(&parcel.tile.with_rim()).rulers;
         let delivery = Delivery {
             first_y: words(rows.first),
             on_sphere: (space.wrap == Wrap::Sphere).into(),
@@ -108,7 +108,8 @@ pub(super) fn wgsl((content, format): Variant) -> String {
         ),
     };
     let shared =
-        concat!(shader!("core/fixed"), shader!("core/sphere"), shader!("kernels/deliver")).replace("VALUE", function);
+        concat!(shader!("core/fixed"), shader!("core/sphere"), shader!("maps/parallels"), shader!("kernels/deliver"))
+            .replace("VALUE", function);
     format!(
         "{shared}\n@group(0) @binding(2) {declaration};\nfn deliver(at: vec2<u32>, value: vec4<f32>) {{ {statement}; }}\n"
     )

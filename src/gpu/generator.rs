@@ -4,47 +4,52 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{BufferUsages, CommandEncoder};
 
+use super::batch::Batch;
 use super::compose::{self, Kernel};
-use super::deliver::{Deliveries, Parcel};
+use super::deliver::Deliveries;
 use super::numbers::{Numbers, Packing};
-use super::pipelines::{LABEL, Pipelines, Program, READ, Scratch, UNIFORM, WRITE, dispatch, lock, new_buffer, upload};
-use super::readback::Readback;
+use super::parts::{self, Part};
+use super::pipelines::{Pipelines, Program, READ, Scratch, UNIFORM, WRITE, lock, new_buffer, upload};
+use super::readback::{Readback, Receipt};
 use super::stages::Stages;
-use super::target::{BufferTarget, Content, Place, Span, Target};
-use super::uniforms::Tile;
-use crate::plan::stage::Use;
-use crate::terrain::{WeakTerrain, full_point};
+use super::target::{BufferTarget, Target};
+use crate::terrain::WeakTerrain;
 use crate::{Error, Region, Result, Terrain};
-
-/// The longest side of one dispatch. Shaders count columns and rows in 16 bits.
-const LONGEST_SIDE: u32 = 1 << 15;
-/// The most samples, or working values of a stage, that one tile keeps in a scratch buffer.
-const SCRATCH_SAMPLES: u32 = 2000 * 2000;
-const POINTS_A_DISPATCH: usize = 1 << 20;
 
 /// Records terrain into the caller's command encoder, on the caller's device.
 ///
-/// It never submits, polls or waits for the GPU, and leaves the device's callbacks alone. Any number of calls may be
-/// recorded before a submit, from any threads. It needs wgpu's default limits and no features.
+/// It never submits, polls or waits for the GPU, and leaves the device's callbacks alone. Any threads may record at
+/// once. It needs wgpu's default limits and no features.
+///
+/// Each call is a compute pass of its own, and Metal loses a device that has some 2,000 passes waiting for a submit.
+/// For many chunks at once, use a [`batch`](Self::batch).
 ///
 /// The first call for a graph's structure compiles a shader; [`prepare`](Self::prepare) does that ahead of time.
 /// Terrains that differ only in numbers or seeds share the shader.
 pub struct Generator {
-    pipelines: Pipelines,
-    limits: wgpu::Limits,
+    pub(super) pipelines: Pipelines,
+    pub(super) limits: wgpu::Limits,
     prepared: Mutex<Vec<Arc<Prepared>>>,
-    stages: Stages,
-    deliveries: Deliveries,
-    heights: Scratch,
+    pub(super) stages: Stages,
+    pub(super) deliveries: Deliveries,
+    pub(super) heights: Scratch,
+    pub(super) carried: Scratch,
     pointwise_only: bool,
 }
 
 /// What a terrain needs on this device, kept for as long as the terrain lives.
-struct Prepared {
+pub(super) struct Prepared {
     terrain: WeakTerrain,
-    kernel: Kernel,
-    program: Arc<Program>,
-    numbers: wgpu::Buffer,
+    pub kernel: Kernel,
+    pub parts: Vec<PreparedPart>,
+    /// Words that the parts hand on for each sample.
+    pub slots: u32,
+}
+
+pub(super) struct PreparedPart {
+    pub program: Arc<Program>,
+    pub numbers: wgpu::Buffer,
+    pub carries: bool,
 }
 
 impl Generator {
@@ -57,6 +62,7 @@ impl Generator {
             stages: Stages::default(),
             deliveries: Deliveries::default(),
             heights: Scratch::default(),
+            carried: Scratch::default(),
             pointwise_only: false,
         }
     }
@@ -84,6 +90,11 @@ impl Generator {
         self.pipelines.compiled()
     }
 
+    /// Begins a batch, whose calls share a compute pass. The encoder is free again once the batch is dropped.
+    pub fn batch<'a>(&'a self, encoder: &'a mut CommandEncoder) -> Batch<'a> {
+        Batch::new(self, encoder, None)
+    }
+
     /// Records the heights of a region.
     pub fn record<'a>(
         &self,
@@ -92,7 +103,7 @@ impl Generator {
         region: &Region,
         heights: impl Into<Target<'a>>,
     ) -> Result<()> {
-        self.record_region(encoder, terrain, region, heights.into(), None)
+        self.batch(encoder).record(terrain, region, heights)
     }
 
     /// Records the heights of a region, and their normals.
@@ -107,7 +118,7 @@ impl Generator {
         heights: impl Into<Target<'a>>,
         normals: impl Into<Target<'a>>,
     ) -> Result<()> {
-        self.record_region(encoder, terrain, region, heights.into(), Some(normals.into()))
+        self.batch(encoder).record_with_normals(terrain, region, heights, normals)
     }
 
     /// Records the values at points of one to four coordinates, one `f32` each. Diamond-square and erosion need a grid, and are refused.
@@ -118,37 +129,13 @@ impl Generator {
         points: &[[f64; N]],
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
-        terrain.check_use(Use::AtGpuPoints)?;
-        let (values, space) = (values.into(), terrain.plan().space);
-        let count =
-            u32::try_from(points.len()).map_err(|_| Error::argument("points", "a batch holds fewer than 2^32"))?;
-        let positions =
-            points.iter().map(|point| Ok(space.position(full_point(point)?))).collect::<Result<Vec<_>>>()?;
-        if count == 0 {
-            return Ok(());
-        }
-        values.check(Content::Height, [count, 1])?;
-        let prepared = self.prepared(terrain, Kernel::Points)?;
-        let mut pass = begin(encoder);
-        for (batch, first) in positions.chunks(POINTS_A_DISPATCH).zip((0..).step_by(POINTS_A_DISPATCH)) {
-            let positions = upload(self.device(), bytemuck::cast_slice(batch), BufferUsages::STORAGE)?;
-            let tile = Tile { width: batch.len() as u32, height: 1, ..Tile::default() };
-            let span = values.span(
-                Content::Height,
-                count,
-                [first, 0],
-                [tile.width, 1],
-                self.limits.min_storage_buffer_offset_alignment,
-            );
-            self.run(&mut pass, &prepared, tile, span, Some(&positions))?;
-        }
-        Ok(())
+        self.batch(encoder).record_points(terrain, points, values)
     }
 
     /// Records the heights of a region, to be fetched without waiting once the encoder has been submitted.
     pub fn read(&self, encoder: &mut CommandEncoder, terrain: &Terrain, region: &Region) -> Result<Readback> {
         region.check()?;
-        self.read_back(encoder, region.sample_count(), |encoder, buffer| self.record(encoder, terrain, region, buffer))
+        self.read_back(encoder, region.sample_count(), |batch, buffer| batch.record(terrain, region, buffer))
     }
 
     /// Records the values at points, to be fetched without waiting once the encoder has been submitted.
@@ -158,16 +145,14 @@ impl Generator {
         terrain: &Terrain,
         points: &[[f64; N]],
     ) -> Result<Readback> {
-        self.read_back(encoder, points.len() as u64, |encoder, buffer| {
-            self.record_points(encoder, terrain, points, buffer)
-        })
+        self.read_back(encoder, points.len() as u64, |batch, buffer| batch.record_points(terrain, points, buffer))
     }
 
     fn read_back(
         &self,
         encoder: &mut CommandEncoder,
         count: u64,
-        record: impl FnOnce(&mut CommandEncoder, &wgpu::Buffer) -> Result<()>,
+        record: impl FnOnce(&mut Batch<'_>, &wgpu::Buffer) -> Result<()>,
     ) -> Result<Readback> {
         let (bytes, most) = (4 * count.max(1), self.limits.max_buffer_size);
         if bytes > most {
@@ -176,116 +161,56 @@ impl Generator {
                 format!("{count} samples take {bytes} bytes, and a buffer on this device holds {most}"),
             ));
         }
-        let storage = new_buffer(self.device(), bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC);
-        record(encoder, &storage)?;
-        let staging = new_buffer(self.device(), bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-        encoder.copy_buffer_to_buffer(&storage, 0, &staging, 0, bytes);
-        Ok(Readback::on_submit(encoder, staging, count as usize))
+        let storage = new_buffer(self.device(), bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC)?;
+        let staging = new_buffer(self.device(), bytes, BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
+        self.read_through(encoder, [&storage, &staging], count, record)
     }
 
-    fn record_region(
+    /// Records `count` values into `storage`, and fetches them through `staging`, which may be the same buffer.
+    pub(super) fn read_through(
         &self,
         encoder: &mut CommandEncoder,
-        terrain: &Terrain,
-        region: &Region,
-        heights: Target<'_>,
-        normals: Option<Target<'_>>,
-    ) -> Result<()> {
-        region.check()?;
-        let outputs =
-            || [(Content::Height, heights)].into_iter().chain(normals.map(|normals| (Content::Normal, normals)));
-        outputs().try_for_each(|(content, target)| target.check(content, region.size()))?;
-        let direct = if let (Place::Buffer(buffer), None) = (heights.0, normals) { Some(buffer) } else { None };
-
-        let (region_width, alignment) = (region.size()[0], self.limits.min_storage_buffer_offset_alignment);
-        let needs_scratch = direct.is_none() || !terrain.plan().stages.is_empty();
-        let side = if needs_scratch { terrain.plan().longest_side(region, SCRATCH_SAMPLES) } else { LONGEST_SIDE };
-        let binding_bytes = self.limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
-        let rows = outputs()
-            .map(|(content, target)| target.most_rows(content, region_width, binding_bytes))
-            .fold(side, u32::min);
-
-        let prepared = self.prepared(terrain, self.grid_kernel(terrain))?;
-        let mut pass = begin(encoder);
-        for (first, tile) in region.tiles([side, rows]) {
-            if let Some(buffer) = direct {
-                let span = buffer.span(Content::Height, region_width, first, tile.size(), alignment);
-                self.record_tile(&mut pass, terrain, &prepared, &tile, span)?;
-                continue;
-            }
-            let made = if normals.is_some() { tile.with_rim() } else { tile };
-            let scratch = self.heights.with_room(self.device(), made.sample_count());
-            let span = Span { binding: scratch.as_entire_binding(), first: 0, stride: made.size()[0] };
-            self.record_tile(&mut pass, terrain, &prepared, &made, span)?;
-            let parcel = Parcel { terrain, heights: &scratch, has_rim: normals.is_some(), tile, first, region_width };
-            outputs().try_for_each(|(content, target)| {
-                self.deliveries.record(&self.pipelines, &mut pass, &parcel, content, target)
-            })?;
+        [storage, staging]: [&wgpu::Buffer; 2],
+        count: u64,
+        record: impl FnOnce(&mut Batch<'_>, &wgpu::Buffer) -> Result<()>,
+    ) -> Result<Readback> {
+        let mut receipt = Receipt::new(&self.pipelines)?;
+        record(&mut Batch::new(self, encoder, Some(&mut receipt)), storage)?;
+        if staging != storage {
+            encoder.copy_buffer_to_buffer(storage, 0, staging, 0, 4 * count);
         }
-        Ok(())
+        Ok(receipt.fetch_with(encoder, staging.clone(), count as usize))
     }
 
-    fn record_tile(
-        &self,
-        pass: &mut wgpu::ComputePass<'_>,
-        terrain: &Terrain,
-        prepared: &Prepared,
-        tile: &Region,
-        span: Span<'_>,
-    ) -> Result<()> {
-        let (plan, mut made) = (terrain.plan(), None);
-        if !plan.stages.is_empty() {
-            made = Some(self.stages.record(&self.pipelines, pass, plan, tile)?);
-        }
-        self.run(pass, prepared, Tile::new(&plan.space, tile), span, made.as_ref())
-    }
-
-    /// Dispatches the fused kernel. `input` is what the stages made, or a batch of points.
-    fn run(
-        &self,
-        pass: &mut wgpu::ComputePass<'_>,
-        prepared: &Prepared,
-        tile: Tile,
-        span: Span<'_>,
-        input: Option<&wgpu::Buffer>,
-    ) -> Result<()> {
-        let tile = Tile { output_first: span.first, output_stride: span.stride, ..tile };
-        let uniform = upload(self.device(), bytemuck::bytes_of(&tile), BufferUsages::UNIFORM)?;
-        let resources = [prepared.numbers.as_entire_binding(), uniform.as_entire_binding(), span.binding];
-        let bindings = prepared
-            .program
-            .bind(self.device(), resources.into_iter().chain(input.map(wgpu::Buffer::as_entire_binding)));
-        pass.set_bind_group(0, &bindings, &[]);
-        let rows = tile.height + if matches!(prepared.kernel, Kernel::Strips { .. }) { tile.skipped_rows } else { 0 };
-        dispatch(pass, &prepared.program.pipelines[0], [tile.width, rows], prepared.kernel.footprint());
-        Ok(())
-    }
-
-    fn grid_kernel(&self, terrain: &Terrain) -> Kernel {
+    pub(super) fn grid_kernel(&self, terrain: &Terrain) -> Kernel {
         if self.pointwise_only { Kernel::Pointwise } else { Kernel::for_grid(terrain.plan()) }
     }
 
-    fn prepared(&self, terrain: &Terrain, kernel: Kernel) -> Result<Arc<Prepared>> {
+    pub(super) fn prepared(&self, terrain: &Terrain, kernel: Kernel) -> Result<Arc<Prepared>> {
         if let Some(known) =
             lock(&self.prepared).iter().find(|known| known.kernel == kernel && known.terrain.is(terrain))
         {
             return Ok(known.clone());
         }
-        let (plan, numbers) = (terrain.plan(), Numbers::new(terrain.plan(), Packing::Roomy));
-        let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
-        // Only graphs of some 80 noises or more outgrow a uniform.
-        let fits = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size;
-        let has_input = kernel == Kernel::Points || !plan.stages.is_empty();
-        let bindings = [if fits { UNIFORM } else { READ }, UNIFORM, WRITE, READ];
-        let program = self
-            .pipelines
-            .program(compose::kernel(plan, &numbers, kernel, fits), &bindings[..3 + usize::from(has_input)])?;
-        let numbers = upload(self.device(), bytes, if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
-        let prepared = Arc::new(Prepared { terrain: terrain.downgrade(), kernel, program, numbers });
+        let (parts, slots) = parts::cut(terrain.plan());
+        let parts = parts.iter().map(|part| self.prepare_part(terrain, part, kernel)).collect::<Result<_>>()?;
+        let prepared = Arc::new(Prepared { terrain: terrain.downgrade(), kernel, parts, slots });
         let mut all = lock(&self.prepared);
         all.retain(|known| known.terrain.is_alive());
         all.push(prepared.clone());
         Ok(prepared)
+    }
+
+    fn prepare_part(&self, terrain: &Terrain, part: &Part, kernel: Kernel) -> Result<PreparedPart> {
+        let (plan, numbers) = (terrain.plan(), Numbers::new(terrain.plan(), part, Packing::Roomy));
+        let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
+        // It takes dozens of noises and curves to outgrow a uniform.
+        let fits = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size;
+        let mut bindings = vec![if fits { UNIFORM } else { READ }, UNIFORM, WRITE];
+        bindings.extend(kernel.has_input(plan).then_some(READ).into_iter().chain(part.carries().then_some(WRITE)));
+        let program = self.pipelines.program(compose::kernel(plan, part, &numbers, kernel, fits), &bindings)?;
+        let numbers = upload(self.device(), bytes, if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
+        Ok(PreparedPart { program, numbers, carries: part.carries() })
     }
 
     pub(super) fn device(&self) -> &wgpu::Device {
@@ -297,8 +222,4 @@ impl std::fmt::Debug for Generator {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Generator").field("shaders_compiled", &self.shaders_compiled()).finish_non_exhaustive()
     }
-}
-
-fn begin(encoder: &mut CommandEncoder) -> wgpu::ComputePass<'_> {
-    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: LABEL, timestamp_writes: None })
 }

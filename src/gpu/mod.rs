@@ -1,10 +1,13 @@
 //! The thin wgpu host: compose WGSL, validate it, cache pipelines, upload numbers, record dispatches, read back.
 
+mod batch;
 pub(crate) mod blocking;
 mod compose;
 mod deliver;
+mod failure;
 mod generator;
 mod numbers;
+mod parts;
 mod pipelines;
 mod prune;
 mod readback;
@@ -15,6 +18,7 @@ mod standalone;
 mod target;
 mod uniforms;
 
+pub use batch::Batch;
 pub use generator::Generator;
 pub use readback::Readback;
 pub(crate) use standalone::standalone;

@@ -1,5 +1,6 @@
 //! Laying a plan's numbers out as rows of four words, the way the shaders read them.
 
+use super::parts::Part;
 use crate::Wrap;
 use crate::plan::{Fractal, Island, Operator, Plan, Step};
 use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES};
@@ -16,16 +17,16 @@ pub(super) enum Packing {
 
 pub(super) struct Numbers {
     pub rows: Vec<Row>,
-    /// The first row of each step.
+    /// The first row of each of the part's steps.
     pub starts: Vec<usize>,
     packing: Packing,
 }
 
 impl Numbers {
-    pub fn new(plan: &Plan, packing: Packing) -> Self {
+    pub fn new(plan: &Plan, part: &Part, packing: Packing) -> Self {
         // The row in front keeps the table from being empty.
         let mut numbers = Self { rows: vec![[0; 4]], starts: Vec::new(), packing };
-        for step in &plan.steps {
+        for step in &plan.steps[part.steps.clone()] {
             numbers.starts.push(numbers.rows.len());
             match step {
                 Step::Fractal { fractal, .. } => numbers.push_fractal(fractal, MOST_OCTAVES),

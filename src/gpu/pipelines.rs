@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
 
+use super::failure::{causes, checked, is_lost, lost, scoped};
 use crate::{Error, Result};
 
 /// An editor makes a new structure with every rewiring; past this many the cache starts again.
@@ -43,20 +44,43 @@ impl Pipelines {
     }
 
     pub fn program(&self, wgsl: String, bindings: &[BindingType]) -> Result<Arc<Program>> {
+        self.cached(&wgsl, bindings, 1)
+    }
+
+    /// A program that makes no terrain, and so is not counted.
+    pub fn chore(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Arc<Program>> {
+        self.cached(wgsl, bindings, 0)
+    }
+
+    fn cached(&self, wgsl: &str, bindings: &[BindingType], count: u64) -> Result<Arc<Program>> {
         let mut cache = lock(&self.by_source);
-        if let Some(program) = cache.get(&wgsl) {
+        if let Some(program) = cache.get(wgsl) {
             return Ok(program.clone());
         }
-        let program = Arc::new(self.compile(&wgsl, bindings)?);
-        self.compiled.fetch_add(1, Ordering::Relaxed);
+        let program = Arc::new(self.compile(wgsl, bindings)?);
+        self.compiled.fetch_add(count, Ordering::Relaxed);
         if cache.len() == MOST_CACHED {
             cache.clear();
         }
-        cache.insert(wgsl, program.clone());
+        cache.insert(wgsl.to_owned(), program.clone());
         Ok(program)
     }
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
+        if is_lost(&self.device) {
+            return Err(lost("it can compile nothing"));
+        }
+        let cause = match scoped(&self.device, || self.create(wgsl, bindings)) {
+            (_, Some(error @ wgpu::Error::Internal { .. })) => causes(&error),
+            // On Vulkan, wgpu takes a compiler's failure for the loss of the device.
+            _ if is_lost(&self.device) => "its driver failed with no message".into(),
+            (_, Some(error)) => causes(&error),
+            (program, None) => return program,
+        };
+        Err(Error::gpu(format!("a shader did not compile on {}: {cause}", self.device.adapter_info().name)))
+    }
+
+    fn create(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
         let (mut module, _) = validate(wgsl)?;
         super::prune::drop_dead_code(&mut module);
         let entry_points: Vec<String> = module.entry_points.iter().map(|entry| entry.name.clone()).collect();
@@ -124,21 +148,20 @@ pub(super) fn validate(wgsl: &str) -> Result<(naga::Module, naga::valid::ModuleI
     Ok((module, info))
 }
 
-pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-    device.create_buffer(&wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: false })
+pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
+    let descriptor = wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: false };
+    checked(device, || Ok(device.create_buffer(&descriptor)))
 }
 
 /// A buffer of its own for these bytes, so that no later call can overwrite them before they are used.
 pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
-    let size = bytes.len() as u64;
-    let buffer = device.create_buffer(&wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: true });
-    buffer.get_mapped_range_mut(..).map_err(lost)?.copy_from_slice(bytes);
-    buffer.unmap();
-    Ok(buffer)
-}
-
-pub(super) fn lost(cause: impl std::fmt::Display) -> Error {
-    Error::gpu(format!("the GPU device was lost or is out of memory: {cause}"))
+    let descriptor = wgpu::BufferDescriptor { label: LABEL, size: bytes.len() as u64, usage, mapped_at_creation: true };
+    checked(device, || {
+        let buffer = device.create_buffer(&descriptor);
+        buffer.get_mapped_range_mut(..).map_err(|_| lost("it takes no more work"))?.copy_from_slice(bytes);
+        buffer.unmap();
+        Ok(buffer)
+    })
 }
 
 /// Runs `pipeline` with enough workgroups of `footprint` to cover `size`.
@@ -164,9 +187,11 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Scratch(Mutex<Option<wgpu::Buffer>>);
 
 impl Scratch {
-    pub fn with_room(&self, device: &wgpu::Device, samples: u64) -> wgpu::Buffer {
+    pub fn with_room(&self, device: &wgpu::Device, samples: u64) -> Result<wgpu::Buffer> {
         let mut held = lock(&self.0);
-        held.take_if(|buffer| buffer.size() < 4 * samples);
-        held.get_or_insert_with(|| new_buffer(device, (4 * samples).next_power_of_two(), BufferUsages::STORAGE)).clone()
+        if let Some(buffer) = held.as_ref().filter(|buffer| buffer.size() >= 4 * samples) {
+            return Ok(buffer.clone());
+        }
+        Ok(held.insert(new_buffer(device, (4 * samples).next_power_of_two(), BufferUsages::STORAGE)?).clone())
     }
 }

@@ -5,6 +5,7 @@ use naga::back::{hlsl, msl, spv};
 use super::compose::{self, Kernel};
 use super::deliver;
 use super::numbers::{Numbers, Packing};
+use super::parts::{self, Part};
 use super::pipelines::validate;
 use super::target::Content;
 use super::uniforms::{Delivery, Tile};
@@ -14,11 +15,19 @@ use crate::{Recipe, Wrap, stages};
 
 fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
     let plan = Plan::new(recipe).unwrap();
-    compose::kernel(&plan, &Numbers::new(&plan, Packing::Roomy), kernel.unwrap_or(Kernel::for_grid(&plan)), true)
+    let compose = |part: &Part| {
+        let numbers = Numbers::new(&plan, part, Packing::Roomy);
+        compose::kernel(&plan, part, &numbers, kernel.unwrap_or(Kernel::for_grid(&plan)), true)
+    };
+    compose(parts::cut(&plan).0.last().unwrap())
 }
 
 fn every_module() -> Vec<String> {
     let mut modules = Vec::from_iter(stages::TYPES.iter().map(|stage| stage.wgsl.to_owned()));
+    let chain = (1..40).fold(Recipe::new().with_node("0", crate::nodes::Perlin::new()), |recipe, number| {
+        recipe.with_node(&number.to_string(), crate::nodes::Warp::new().input((number - 1).to_string()))
+    });
+    modules.extend([super::readback::RECEIPT_WGSL.to_owned(), kernel(&chain, None)]);
     for content in [Content::Height, Content::Normal] {
         let formats = content.formats().iter().copied().map(Some).chain([None]);
         modules.extend(formats.map(|format| deliver::wgsl((content, format))));

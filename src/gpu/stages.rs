@@ -45,7 +45,7 @@ impl Stages {
         tile: &Region,
     ) -> Result<wgpu::Buffer> {
         let (device, start_of) = (&pipelines.device, |stage| plan.fields_before(stage) as u64 * tile.sample_count());
-        let made = self.made.with_room(device, start_of(plan.stages.len()));
+        let made = self.made.with_room(device, start_of(plan.stages.len()))?;
         for (index, staged) in plan.stages.iter().enumerate() {
             let program = self.program(pipelines, staged.stage_type)?;
             let Passes { tables: mut words, scratch_words, dispatches } =
@@ -57,7 +57,7 @@ impl Stages {
                 slot[..each.uniform.len()].copy_from_slice(&each.uniform);
             }
             let inputs = upload(device, bytemuck::cast_slice(&words), BufferUsages::UNIFORM | BufferUsages::STORAGE)?;
-            let scratch = self.scratch.with_room(device, scratch_words.max(4));
+            let scratch = self.scratch.with_room(device, scratch_words.max(4))?;
             let uniform = wgpu::BufferBinding {
                 buffer: &inputs,
                 offset: 4 * first_uniform as u64,

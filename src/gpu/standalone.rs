@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::compose;
 use super::numbers::{Numbers, Packing, words};
+use super::parts::{MOST_TURNS, Part, turns as loop_turns};
 use crate::plan::Plan;
 use crate::plan::shader::shader;
 use crate::plan::space::{OPEN_TICK_BITS, turns};
@@ -21,20 +22,26 @@ pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
         );
         return Err(Error::argument("prefix", problem));
     }
-    let numbers = Numbers::new(plan, Packing::Tight);
+    let whole = Part::whole(plan);
+    let numbers = Numbers::new(plan, &whole, Packing::Tight);
     let rows: String = numbers.rows.iter().map(|row| format!("    {},\n", vector(row))).collect();
-    let mut wgsl = compose::library(plan);
+    let mut wgsl = compose::library(plan, &whole);
     wgsl += &format!("\nvar<private> numbers = array<vec4<u32>, {}>(\n{rows});\n", numbers.rows.len());
     for (name, circle) in ["X_STRIDES", "Y_STRIDES"].into_iter().zip(plan.space.map_circles()) {
         let stride = |limb: i32| vector(&words(turns(2f64.powi(16 * limb - OPEN_TICK_BITS as i32), circle)));
         wgsl += &format!("const {name} = array({});\n", [0, 1, 2, 3].map(stride).join(", "));
     }
-    wgsl += &(compose::graph(plan, &numbers, &[]) + shader!("kernels/standalone"));
+    wgsl += &(compose::graph(plan, &whole, &numbers, &[]) + shader!("kernels/standalone"));
+    let caution = if plan.steps.iter().map(loop_turns).sum::<usize>() > MOST_TURNS {
+        "// A graph this large may be wrong on llvmpipe, which ends an invocation's loops after 65,535 turns together.\n"
+    } else {
+        ""
+    };
     let prefix = prefix.trim_end_matches('_');
     Ok(format!(
         "// Made by terrane. Positions are in world units. From any shader stage, call:\n\
          //     fn {prefix}_height_at(place: vec2<f32>) -> f32\n\
-         //     fn {prefix}_sample_at(place: vec4<f32>) -> f32\n\n{}",
+         //     fn {prefix}_sample_at(place: vec4<f32>) -> f32\n{caution}\n{}",
         prefixed(&wgsl, prefix)
     ))
 }

@@ -54,6 +54,18 @@ fn area_vector(polygon: &[Vector]) -> Vector {
     polygon.windows(2).map(triangle).fold([0.0; 3], |sum, area| add_scaled(sum, area, 1.0))
 }
 
+/// If a polygon faces away from where it did before its corners moved, the share of the move at which it turned over.
+pub fn fold(before: &[Vector], after: &[Vector]) -> Option<f64> {
+    let (area, halfway) = (
+        area_vector(before),
+        Vec::from_iter(before.iter().zip(after).map(|(&a, &b)| add_scaled(a, between(a, b), 0.5))),
+    );
+    let [middle, end] = [&halfway[..], after].map(|polygon| dot(area_vector(polygon), area) / dot(area, area));
+    // The area along its old normal is 1 + linear t + square t², of which this is the first root.
+    let (linear, square) = (4.0 * middle - end - 3.0, 2.0 * end - 4.0 * middle + 2.0);
+    (end <= 0.0).then(|| 2.0 / ((linear * linear - 4.0 * square).max(0.0).sqrt() - linear))
+}
+
 /// A face's normal at each corner, weighted by the corner's angle, so that sums do not depend on how it is triangulated.
 pub fn corner_normals(polygon: &[Vector]) -> impl Iterator<Item = Vector> {
     let (normal, count) = (unit(area_vector(polygon)).unwrap_or([0.0; 3]), polygon.len());

@@ -59,6 +59,28 @@ impl Mesh {
         &self.positions
     }
 
+    /// How many faces it has.
+    pub fn face_count(&self) -> usize {
+        self.faces.len()
+    }
+
+    /// For each face that has turned over since its vertices were at `before`, the share of the way at which it did.
+    /// The least comes first.
+    ///
+    /// # Panics
+    ///
+    /// If `before` is shorter than [`positions`](Self::positions).
+    pub fn folds_since(&self, before: &[[f64; 3]]) -> Vec<f64> {
+        let fold = |face: &Vec<FaceCorner>| {
+            let [before, after] =
+                [before, &self.positions].map(|at| Vec::from_iter(face.iter().map(|corner| at[corner.position])));
+            geometry::fold(&before, &after)
+        };
+        let mut shares: Vec<f64> = self.faces.iter().filter_map(fold).collect();
+        shares.sort_by(f64::total_cmp);
+        shares
+    }
+
     /// The longest side of the box round the mesh.
     pub fn extent(&self) -> f64 {
         geometry::extent(&self.positions)

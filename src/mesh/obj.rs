@@ -11,7 +11,9 @@ use crate::{Error, Result};
 
 const MOST_BYTES: u64 = 1 << 30;
 /// What the three parts of `1/2/3` count.
-const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+const VERTEX: usize = 0;
+const TEXTURE: usize = 1;
+const NORMAL: usize = 2;
 
 impl Mesh {
     /// Reads an OBJ file in UTF-8, in UTF-16, or with a legacy code page in its comments and names.
@@ -33,28 +35,25 @@ impl Mesh {
             renumbered: false,
             encoding: Default::default(),
         };
-        let mut reader = Reader { mesh, counts: [0; 3], highest: [(0, 0); 3], line: 0 };
+        let mut reader = Reader { mesh, counts: [0; 3], highest: (0, 0), line: 0, textures: vec![] };
         let obj = text::tidy(obj);
         let mut lines = obj.lines().zip(1..);
         while let Some((line, number)) = lines.next() {
             let mut statement = line.to_owned();
             // A backslash joins the next line, except in a comment, where it may end a Windows path.
-            while statement.ends_with('\\') && !statement.contains('#') {
-                statement.pop();
+            while statement.trim_end().ends_with('\\') && !statement.contains('#') {
+                statement.truncate(statement.trim_end().len() - 1);
                 statement.extend([" ", lines.next().map_or("", |(line, _)| line)]);
             }
             reader.line = number;
             reader.read(statement).map_err(|problem| fault(Some(number), problem))?;
         }
-        for ((kind, count), (highest, line)) in KINDS.into_iter().zip(reader.counts).zip(reader.highest) {
-            if highest > count {
-                return Err(fault(Some(line), format!("it uses {kind} {highest}, and the file has {count}")));
+        match (reader.counts[VERTEX], reader.highest) {
+            (count, (highest, line)) if highest > count => {
+                Err(fault(Some(line), format!("it uses vertex {highest}, and the file has {count}")))
             }
-        }
-        if reader.mesh.positions.is_empty() {
-            Err(fault(None, "it has no vertices (`v` lines), so it is no OBJ mesh".into()))
-        } else {
-            Ok(reader.mesh)
+            (0, _) => Err(fault(None, "it has no vertices (`v` lines), so it is no OBJ mesh".into())),
+            _ => Ok(reader.without_dangling_references()),
         }
     }
 
@@ -91,13 +90,17 @@ impl Mesh {
 
 struct Reader {
     mesh: Mesh,
-    /// For each of [`KINDS`]: how many have been read; and the highest number used, with its line.
+    /// How many vertices, texture coordinates and normals have been read.
     counts: [usize; 3],
-    highest: [(usize, usize); 3],
+    /// The highest vertex number that is used, and its line.
+    highest: (usize, usize),
     line: usize,
+    /// For each face, the highest texture coordinate that it uses, if each corner has one.
+    textures: Vec<Option<usize>>,
 }
 
 impl Reader {
+    /// Only positions and vertex numbers must be sound. Exporters write all sorts of things for the rest.
     fn read(&mut self, written: String) -> std::result::Result<(), String> {
         let (code, comment) = split_comment(&written);
         let mut words = code.split_whitespace();
@@ -106,69 +109,101 @@ impl Reader {
         let statement = match keyword.as_str() {
             "v" => {
                 self.mesh.positions.push(vector(&words)?);
-                self.counts[0] += 1;
+                self.counts[VERTEX] += 1;
                 let rest = words[3..].iter().chain([&comment]).filter(|word| !word.is_empty());
                 Statement::Position(rest.flat_map(|word| [" ", word]).collect())
             }
             "vt" => {
-                numbers(&words, 1)?;
-                self.counts[1] += 1;
+                self.counts[TEXTURE] += 1;
                 Statement::Other(written)
             }
             "vn" => {
-                self.mesh.normals.push(vector(&words)?);
-                self.counts[2] += 1;
+                self.mesh.normals.push(vector(&words).unwrap_or([0.0; 3]));
+                self.counts[NORMAL] += 1;
                 Statement::Normal
             }
-            "f" => {
-                let face = self.corners(&words, 3)?;
+            "f" if words.len() >= 3 => {
+                let face = self.corners(&words)?;
+                let textures: Option<Vec<usize>> = words.iter().map(|word| self.index(TEXTURE, word)).collect();
+                self.textures.push(textures.and_then(|textures| textures.into_iter().max()));
                 self.mesh.faces.push(face);
                 Statement::Face(written)
             }
-            "l" => {
-                let curve = self.corners(&words, 2)?;
+            "l" if words.len() >= 2 => {
+                let curve = self.corners(&words)?;
                 self.mesh.curves.push(curve.iter().map(|corner| corner.position).collect());
                 Statement::Other(written)
             }
-            "p" => self.corners(&words, 1).map(drop).map(|()| Statement::Other(written))?,
+            "f" | "l" | "p" => self.corners(&words).map(|_| Statement::Other(written.clone()))?,
             _ => Statement::Other(written),
         };
         self.mesh.statements.push(statement);
         Ok(())
     }
 
-    fn corners(&mut self, words: &[&str], fewest: usize) -> std::result::Result<Vec<FaceCorner>, String> {
-        if words.len() < fewest {
-            return Err(format!("it names {} vertices, and needs at least {fewest}", words.len()));
-        }
-        let corner = |word: &&str| {
-            let mut parts = word.splitn(3, '/');
-            let position = self.index(0, parts.next().unwrap_or(""))?;
-            let mut optional = |kind: usize| {
-                parts.next().filter(|part| !part.is_empty()).map(|part| self.index(kind, part)).transpose()
-            };
-            optional(1)?;
-            Ok(FaceCorner { position, normal: optional(2)? })
+    fn corners(&mut self, words: &[&str]) -> std::result::Result<Vec<FaceCorner>, String> {
+        let corner = |word: &&str| match (self.index(VERTEX, word), whole_number(word, VERTEX)) {
+            (Some(position), _) => {
+                if position >= self.highest.0 {
+                    self.highest = (position + 1, self.line);
+                }
+                Ok(FaceCorner { position, normal: self.index(NORMAL, word) })
+            }
+            (None, Some(back @ ..0)) => {
+                Err(format!("it uses vertex {back}, and only {} come before it", self.counts[VERTEX]))
+            }
+            (None, _) => Err(format!("`{}` is no vertex number; they count from 1", printable(word))),
         };
         words.iter().map(corner).collect()
     }
 
-    /// From 0, given a number that counts from 1, or back from the latest.
-    fn index(&mut self, kind: usize, word: &str) -> std::result::Result<usize, String> {
-        let (name, count) = (KINDS[kind], self.counts[kind]);
-        match word.parse::<isize>() {
-            Ok(number @ 1..) => {
-                if number as usize > self.highest[kind].0 {
-                    self.highest[kind] = (number as usize, self.line);
-                }
-                Ok(number as usize - 1)
-            }
-            Ok(back @ ..=-1) => count
-                .checked_add_signed(back)
-                .ok_or_else(|| format!("it uses {name} {back}, and only {count} come before it")),
-            _ => Err(format!("`{}` is no {name} number; they count from 1", printable(word))),
+    /// From 0, given a corner whose numbers count from 1, or back from the latest.
+    fn index(&self, kind: usize, corner: &str) -> Option<usize> {
+        match whole_number(corner, kind)? {
+            0 => None,
+            number @ 1.. => Some(number as usize - 1),
+            back => self.counts[kind].checked_add_signed(back),
         }
     }
+
+    /// A face that names a texture coordinate or a normal which is not there loses all of that kind.
+    fn without_dangling_references(mut self) -> Mesh {
+        let texts = self.mesh.statements.iter_mut().filter_map(|statement| match statement {
+            Statement::Face(written) => Some(written),
+            _ => None,
+        });
+        for ((written, face), texture) in texts.zip(&mut self.mesh.faces).zip(self.textures) {
+            let is_there = |kind: usize, index: Option<usize>| index.is_some_and(|index| index < self.counts[kind]);
+            let kept = [true, is_there(TEXTURE, texture), face.iter().all(|corner| is_there(NORMAL, corner.normal))];
+            face.iter_mut().for_each(|corner| corner.normal = corner.normal.filter(|_| kept[NORMAL]));
+            let (code, comment) = split_comment(written);
+            let sound = |word: &str| {
+                let part = |kind: usize| {
+                    whole_number(word, kind).filter(|_| kept[kind]).map_or(String::new(), |number| number.to_string())
+                };
+                [VERTEX, TEXTURE, NORMAL].map(part).join("/").trim_end_matches('/').to_owned()
+            };
+            let words = || code.split_whitespace().skip(1);
+            let parts = kept.iter().rposition(|&kept| kept).unwrap_or(0) + 1;
+            let is_sound = |word: &str| {
+                let is_right =
+                    |(part, kept): (&str, bool)| if kept { part.parse::<isize>().is_ok() } else { part.is_empty() };
+                word.split('/').count() == parts && word.split('/').zip(kept).all(is_right)
+            };
+            if !words().all(is_sound) {
+                *written = face_text(words().map(sound), comment);
+            }
+        }
+        self.mesh
+    }
+}
+
+/// One part of `1/2/3`. A table of floats may have been saved as `1.0`.
+fn whole_number(corner: &str, kind: usize) -> Option<isize> {
+    let part = corner.split('/').nth(kind)?;
+    part.parse()
+        .ok()
+        .or_else(|| part.parse().ok().filter(|number: &f64| number.fract() == 0.0).map(|number| number as isize))
 }
 
 fn split_comment(line: &str) -> (&str, &str) {
@@ -176,31 +211,27 @@ fn split_comment(line: &str) -> (&str, &str) {
 }
 
 fn vector(words: &[&str]) -> std::result::Result<Vector, String> {
-    numbers(words, 3).map(|numbers| [numbers[0], numbers[1], numbers[2]])
-}
-
-fn numbers(words: &[&str], fewest: usize) -> std::result::Result<Vec<f64>, String> {
     let number = |word: &&str| {
         let problem = || format!("`{}` is not a number within ±1e12{}", printable(word), decimal_comma_hint(word));
-        word.parse().ok().filter(|&number| within_reach(number)).ok_or_else(problem)
+        word.trim_end_matches(',').parse().ok().filter(|&number| within_reach(number)).ok_or_else(problem)
     };
-    let numbers = words.iter().map(number).collect::<std::result::Result<Vec<f64>, String>>()?;
-    if numbers.len() < fewest {
-        Err(format!("it has {} numbers, and needs {fewest}", numbers.len()))
-    } else {
-        Ok(numbers)
-    }
+    let numbers = words.iter().take(3).map(number).collect::<std::result::Result<Vec<f64>, String>>()?;
+    numbers.try_into().map_err(|numbers: Vec<f64>| format!("it has {} numbers, and needs 3", numbers.len()))
+}
+
+fn face_text(corners: impl Iterator<Item = String>, comment: &str) -> String {
+    let words = ["f".to_owned()].into_iter().chain(corners).chain((!comment.is_empty()).then(|| comment.to_owned()));
+    words.collect::<Vec<_>>().join(" ")
 }
 
 /// The face as it was written, with each corner's normal replaced.
 fn renumbered_face(written: &str, corners: &[FaceCorner]) -> String {
     let (code, comment) = split_comment(written);
     let corner = |(word, corner): (&str, &FaceCorner)| match corner.normal.zip(word.rsplit_once('/')) {
-        Some((normal, (before, _))) => format!(" {before}/{}", normal + 1),
-        None => format!(" {word}"),
+        Some((normal, (before, _))) => format!("{before}/{}", normal + 1),
+        None => word.to_owned(),
     };
-    let corners: String = code.split_whitespace().skip(1).zip(corners).map(corner).collect();
-    format!("f{corners}{}{comment}\n", if comment.is_empty() { "" } else { " " })
+    face_text(code.split_whitespace().skip(1).zip(corners).map(corner), comment) + "\n"
 }
 
 fn fault(line: Option<usize>, problem: String) -> Error {

@@ -92,6 +92,12 @@ impl DiamondSquare {
         if self.is_sparse(region) { 2.0 } else { region.step() / spacing }
     }
 
+    /// If some samples of `region` lie between lattice points, the nearest step that would put them all on one.
+    pub fn exact_step(&self, region: &Region) -> Option<f64> {
+        let [step, x, y] = [region.step(), region.anchor[0], region.anchor[1]].map(|length| ticks(length, OPEN_CIRCLE));
+        ((step | x | y).trailing_zeros() < self.spacing_bits(region)).then(|| region.step().log2().round().exp2())
+    }
+
     pub fn pyramid(&self, region: &Region) -> Pyramid {
         let places = [0, 1].map(|axis| {
             let ruler = Ruler::new(region, axis, OPEN_CIRCLE);

@@ -67,6 +67,18 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    /// The place that it reads, if any.
+    pub fn place(&self) -> Option<usize> {
+        match *self {
+            Self::Fractal { place, .. } | Self::Island { place, .. } | Self::Warp { from: place, .. } => Some(place),
+            Self::Field { .. } | Self::Operator { .. } => None,
+        }
+    }
+
+    pub fn is_noise(&self) -> bool {
+        matches!(self, Self::Fractal { .. } | Self::Island { .. })
+    }
+
     /// The values that it reads.
     pub fn inputs(&self) -> impl Iterator<Item = usize> {
         let (inputs, offsets) = match self {
@@ -91,6 +103,11 @@ impl Plan {
             Step::Field { .. } | Step::Operator { .. } | Step::Warp { .. } => 0.1,
         };
         self.steps.iter().map(cost).chain(self.stages.iter().map(|staged| staged.stage.cost())).sum()
+    }
+
+    /// The step that makes each place after the first.
+    pub fn warp_steps(&self) -> Vec<usize> {
+        (0..self.steps.len()).filter(|&index| matches!(self.steps[index], Step::Warp { .. })).collect()
     }
 
     /// Each field of each stage, at these points.

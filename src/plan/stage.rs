@@ -25,6 +25,11 @@ pub(crate) trait Stage: Debug + Send + Sync {
         false
     }
 
+    /// How its values over `region` differ from those of a point query, where a user would not expect it.
+    fn caveat(&self, _region: &Region) -> Option<String> {
+        None
+    }
+
     /// The side of the square of working values that one sample of `region` takes.
     fn density(&self, region: &Region) -> f64;
 

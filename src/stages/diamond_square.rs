@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::plan::shader::{shader, uniform};
 use crate::plan::stage::{Formula, Passes, Stage, StageType, Use};
 use crate::plan::{DiamondSquare, Region, Tap};
+use crate::spelling::number;
 use crate::{cpu, reference};
 
 pub(super) const TYPE: StageType = StageType {
@@ -50,6 +51,14 @@ impl Stage for DiamondSquare {
 
     fn cost(&self) -> f64 {
         4.0
+    }
+
+    fn caveat(&self, region: &Region) -> Option<String> {
+        let exact = number(self.exact_step(region)?);
+        Some(format!(
+            "diamond-square is interpolated on this grid, so it differs a little from point queries and other grids; \
+             a step of {exact}, with an origin that is a multiple of it, is exact"
+        ))
     }
 
     fn density(&self, region: &Region) -> f64 {

@@ -19,7 +19,7 @@ fn pages() -> Vec<String> {
     docs.filter(|name| name.ends_with(".md")).chain(["README.md".into()]).map(|name| page(&name)).collect()
 }
 
-fn blocks(language: &str) -> Vec<String> {
+pub fn blocks(language: &str) -> Vec<String> {
     let fenced = |page: &String| {
         page.split("```")
             .skip(1)

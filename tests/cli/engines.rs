@@ -73,10 +73,109 @@ fn a_size_or_format_that_an_engine_cannot_import_is_refused_with_the_nearest() {
         ("unity --size 513 -o a.png", "unity imports a height map as r16, not as png"),
         ("unreal --size 1024 -o a.png", "the nearest is 1009"),
         ("unreal --size 8192 -o a.r16", "the nearest is 8129"),
+        ("unreal --size 1026 --split 513 -o a", "the nearest is 1009x1009"),
+        ("unreal --size 1009 --split 512 -o a", "try 505"),
+        ("unreal --size 1009 --split 505 --overlap 2 -o a", "unreal needs 0 or 1, not 2"),
         ("godot --size 64 -o a.png", "as exr"),
         ("godot --size 20000 -o a.exr", "the nearest is 16384"),
     ] {
         shell.refuses(&format!("generate --target {flags}"), expected);
     }
     assert!(shell.names(".").is_empty());
+}
+
+/// The tiles side by side, as Unreal 5 joins them.
+fn joined(shell: &Shell, folder: &str, count: u32, side: u32) -> Vec<u16> {
+    let tile = |x: u32, y: u32| shell.picture(&format!("{folder}/tile_x{x}_y{y}.png"));
+    let band = |y: u32| {
+        let tiles = Vec::from_iter((0..count).map(|x| tile(x, y)).inspect(|tile| assert_eq!(tile.size, [side; 2])));
+        Vec::from_iter(
+            (0..side).flat_map(|row| tiles.iter().flat_map(move |tile| crop(&tile.samples, side, [0, row], [side, 1]))),
+        )
+    };
+    (0..count).flat_map(band).collect()
+}
+
+#[test]
+fn unreal_s_tiles_abut_and_have_one_size_unless_they_are_to_share_edges() {
+    let (shell, args) = (Shell::new(), "generate hills --target unreal --size 1009 --step 1 --split 505");
+    let whole = levels(&shell.floats("hills --size 1010 --step 1"), [-1.0, 1.0]);
+    for (folder, flags) in [("usual", ""), ("asked", "--overlap 0")] {
+        let said = shell.run(&format!("{args} {flags} -o {folder}"));
+        assert!(
+            said.contains("Number of Components: 8 x 8") && said.contains("Overall Resolution: 1009 x 1009"),
+            "{said}"
+        );
+        assert!(joined(&shell, folder, 2, 505) == whole);
+    }
+    assert!(shell.run(&format!("{args} --overlap 1 -o shared")).contains("World Composition"));
+    assert!(shell.picture("shared/tile_x1_y1.png").samples == crop(&whole, 1010, [504; 2], [505; 2]));
+
+    // A folder with shared edges goes on that way with no flag.
+    let before = shell.files("shared");
+    std::fs::remove_file(shell.path("shared/tile_x1_y0.png")).unwrap();
+    assert!(shell.run(&format!("{args} --resume -o shared")).contains("would double a row"));
+    assert!(shell.files("shared") == before);
+}
+
+#[test]
+fn unreal_s_raw_file_gets_its_sidecar_but_no_other_file_is_replaced() {
+    let shell = Shell::new();
+    for (size, expected) in
+        [("253x127", r#"{"width":253,"height":127,"bpp":16}"#), ("127", r#"{"width":127,"height":127,"bpp":16}"#)]
+    {
+        shell.run(&format!("generate hills --target unreal --size {size} -o u.r16"));
+        assert_eq!(shell.read("u.json").trim_ascii(), expected.as_bytes());
+    }
+    shell.write("u.json", r#"{"mine": 1}"#);
+    assert!(shell.run("generate hills --target unreal --size 127 -o u.raw").contains("u.json, which is another file"));
+    assert_eq!(shell.read("u.json"), br#"{"mine": 1}"#);
+}
+
+#[test]
+fn every_import_says_where_the_sea_lies() {
+    for (flags, expected) in [
+        ("--target unreal --size 127 -o a.png", "sea lies at Z 10000"),
+        ("--target unity --size 33 -o a.raw", "sea lies at Y 100"),
+        ("--target godot --size 33 --step 1 -o a.exr", "sea lies at Y 100"),
+        ("--size 33 -o a.tif", "sea lies at 100 m"),
+    ] {
+        let said = Shell::new().run(&format!("generate island --heights -200,400 {flags}"));
+        assert!(said.contains(expected), "{said}");
+    }
+}
+
+#[test]
+fn every_setting_for_godot_and_unity_is_one_that_it_takes() {
+    // No tile falls to this shard, so only the settings are made.
+    const NONE: &str = "--shard 9999/9999 -o tiles";
+    for (flags, expected) in [
+        ("godot --size 8192x2 --step 1 -o a.exr".into(), &["Region Size: 256", "Import Position: -4096, 0"][..]),
+        ("godot --size 8193x2 --step 1 -o a.exr".into(), &["Region Size: 512", "Import Position: -4096, 0"]),
+        ("godot --size 16384x2 --step 1 -o a.exr".into(), &["Region Size: 512", "Import Position: -8192, 0"]),
+        (
+            format!("godot --size 20480 --step 1 --split 4096 {NONE}"),
+            &["Region Size: 1024", "-8192 + x * 4096, -8192 + y * 4096"],
+        ),
+        (
+            format!("godot --size 65536 --step 1 --split 4096 {NONE}"),
+            &["Region Size: 2048", "Vector3(-32768 + x * 4096"],
+        ),
+        (format!("godot --size 70000 --step 1 --split 4096 {NONE}"), &["needs several"]),
+        ("godot --size 8 --step 400 -o a.exr".into(), &["Vertex Spacing: 100", "Import Scale: 0.25"]),
+        ("unity --size 33 --step 4000 -o a.raw".into(), &["within 100000 m across"]),
+        (format!("unreal --size 131071 --step 1 {NONE}/"), &["Max Components: 257"]),
+    ] {
+        let said = Shell::new().run(&format!("generate hills --target {flags}"));
+        assert!(expected.iter().all(|line| said.contains(line)), "{flags}: {said}");
+    }
+}
+
+#[test]
+fn an_exr_that_would_overflow_godot_s_loader_has_one_channel() {
+    let shell = Shell::new();
+    shell.write("flat.toml", "nodes.flat = { type = 'constant' }");
+    shell.run("generate flat.toml --target godot --size 13378 -o big.exr");
+    let header = output_of(&mut shell.script("exrheader big.exr"));
+    assert!(header.contains("R, 32-bit floating-point") && header.matches("32-bit").count() == 1, "{header}");
 }

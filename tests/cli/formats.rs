@@ -16,7 +16,7 @@ fn odd_heights() -> Vec<f32> {
     .unwrap()
 }
 
-fn through_gdal(shell: &Shell, name: &str) -> Vec<f32> {
+pub fn through_gdal(shell: &Shell, name: &str) -> Vec<f32> {
     output_of(&mut shell.script(&format!("gdal_translate -q -of ENVI -ot Float32 -co INTERLEAVE=BIP {name} gdal.bin")));
     floats(&shell.read("gdal.bin"))
 }
@@ -73,16 +73,6 @@ fn three_channel_maps_keep_their_channels_in_order() {
     assert_same_bits("exr", &through_openexr(&shell, "normal.exr", [301, 7], 3), &blue_first);
     assert!(String::from_utf8_lossy(&shell.read("normal.npy")[..100]).contains("(7, 301, 3)"));
     assert_same_bits("colour", &through_gdal(&shell, "color.tif"), &through_gdal(&shell, "color.png"));
-}
-
-#[test]
-fn a_sphere_is_a_geotiff_whose_samples_lie_at_their_longitude_and_latitude() {
-    let shell = Shell::new();
-    shell.run("generate planet --size 720 -o planet.tif");
-    assert!(output_of(&mut shell.script("gdalinfo planet.tif")).contains("WGS 84"));
-    let found: f32 =
-        output_of(&mut shell.script("gdallocationinfo -valonly -wgs84 planet.tif 45 -22.5")).trim().parse().unwrap();
-    assert!((found - Terrain::preset("planet").unwrap().height(1280.0, 640.0).unwrap()).abs() <= TOLERANCE);
 }
 
 #[test]

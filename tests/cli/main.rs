@@ -3,11 +3,14 @@
 mod bad_input;
 #[path = "../common/mod.rs"]
 mod common;
+mod devices;
+mod disks;
 mod docs;
 mod engines;
 mod faults;
 mod formats;
 mod maps;
+mod other_tools;
 mod real_files;
 mod shell;
 mod tiles;

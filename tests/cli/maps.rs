@@ -98,3 +98,32 @@ fn colour_maps_draw_rivers_on_every_backend_and_in_tiles() {
         );
     }
 }
+
+#[test]
+fn a_pole_s_row_of_normals_is_one_normal_that_turns_with_the_longitude() {
+    let shell = Shell::new();
+    shell.write(
+        "ball.toml",
+        "world = { wrap = 'sphere', size = [2048, 1024] }\nnodes.n = { type = 'perlin', scale = 400, octaves = 1 }",
+    );
+    for (top, pole) in [(0, 0), (1020, 2)] {
+        let normals = shell.floats(&format!("ball.toml --size 1024x3 --step 2 --origin 0,{top} --map normal"));
+        let row = |row: usize| &normals[3072 * row..][..3072];
+        assert!(row(pole).iter().step_by(3).any(|east| east.abs() > 0.05));
+        assert_close("pole", row(pole), row(1), 3072, 0.01);
+    }
+}
+
+#[test]
+fn what_is_clipped_or_interpolated_is_said_with_the_flag_that_mends_it() {
+    let shell = Shell::new();
+    let said = shell.run("generate volcano --size 64 --range -1,0.2 -o a.png");
+    assert!(said.contains("warning: summits are cut flat") && said.contains("--range auto"), "{said}");
+    let range = said.rsplit_once("--range ").unwrap().1.split(", ").next().unwrap();
+    assert!(!shell.run(&format!("generate volcano --size 64 --range {range} -o a.png")).contains("warning"));
+
+    assert!(shell.run("generate plasma --size 127 -o a.f32").contains("a step of 8, with an origin"));
+    for exact in ["--size 127 --step 8", "--size 50 --step 3", "--size 128"] {
+        assert!(!shell.run(&format!("generate plasma {exact} -o a.f32")).contains("interpolated"), "{exact}");
+    }
+}

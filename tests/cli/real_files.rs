@@ -60,3 +60,14 @@ fn flags_read_the_same_however_they_are_typed() {
     shell.run("generate HILLS --size 64X32.0 --seed 5.0 --map HillShade --backend AUTO --set hills.Type=Diamond-Square -o 'CARTE ÉTÉ.PNG'");
     assert!(shell.read("CARTE ÉTÉ.PNG") == shell.read("clean.png"));
 }
+
+#[test]
+fn folded_faces_are_counted_with_an_amount_that_folds_none() {
+    let shell = Shell::new();
+    shell.write("ball.obj", sphere_obj(48));
+    let said = shell.run("displace ball.obj --along vector -o rock.obj");
+    assert!(said.contains("of 4608 faces folded over"), "{said}");
+    let amount: f64 = said.split("--amount ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    let run = |amount: f64| shell.run(&format!("displace ball.obj --along vector --amount {amount} -o rock.obj"));
+    assert!(run(amount).is_empty() && run(1.2 * amount).contains("folded over"));
+}

@@ -3,6 +3,7 @@
 
 pub mod device;
 pub mod screen;
+pub mod stand_ins;
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;

@@ -85,7 +85,13 @@ pub struct Preview {
 
 impl Preview {
     pub fn open(program: &str, folder: &Path, recipe: &str) -> Self {
-        let (screen, mut command) = (Screen::new(), Command::new(program));
+        Self::start(Command::new(program), folder, recipe)
+    }
+
+    /// The window keeps its own files in `state`, inside `folder`.
+    pub fn start(mut command: Command, folder: &Path, recipe: &str) -> Self {
+        let screen = Screen::new();
+        command.env("TERRANE_STATE_DIR", folder.join("state"));
         let mut process = screen
             .show_on(command.args(["preview", recipe, "--log-frames"]).current_dir(folder).stderr(Stdio::piped()))
             .spawn()

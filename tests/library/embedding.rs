@@ -283,3 +283,51 @@ fn the_core_depends_on_no_window_ui_command_line_or_codec_crate() {
         assert!(!crates.contains(&banned), "the core depends on {banned}");
     }
 }
+
+#[test]
+fn a_batch_takes_more_chunks_than_metal_takes_passes() {
+    let (gpu, terrain) = (Device::new(), Terrain::preset("hills").unwrap());
+    let (generator, mut encoder, buffer) =
+        (Generator::new(&gpu.device), gpu.encoder(), gpu.storage(&[9.0; 4 * 2100 + 1]));
+    let (whole, mut batch) = (Region::new([4, 2100]), generator.batch(&mut encoder));
+    let row_target = |row: i32| BufferTarget::new(&buffer).with_offset(16 * row as u64);
+    for row in 0..2100 {
+        batch.record(&terrain, &whole.window([0, row], [4, 1]), row_target(row)).unwrap();
+    }
+    batch.record_points(&terrain, &[[0.0, 2100.0]], row_target(2100)).unwrap();
+    drop(batch);
+    gpu.run(encoder);
+    let expected = reference(&terrain, &Region::new([4, 2101]));
+    assert_close("batch", &gpu.read(&buffer), &expected[..4 * 2100 + 1], 1, TOLERANCE);
+}
+
+#[test]
+fn work_that_is_cut_into_several_passes_is_whole() {
+    let (gpu, terrain) =
+        (Device::new(), terrain("nodes.n = { type = 'perlin', octaves = 24, lacunarity = 1.1, dimensions = 4 }"));
+    let (region, mut encoder) = (Region::new([2000, 1500]), gpu.encoder());
+    let readback = Generator::new(&gpu.device).read(&mut encoder, &terrain, &region).unwrap();
+    gpu.run(encoder);
+    assert_close(
+        "passes",
+        &readback.try_get().unwrap().unwrap(),
+        &CPU.generate(&terrain, &region).unwrap(),
+        2000,
+        TOLERANCE,
+    );
+}
+
+#[test]
+fn a_pole_s_normals_go_on_from_the_next_row() {
+    let gpu = Device::new();
+    let terrain = terrain(
+        "world = { wrap = 'sphere', size = [2048, 1024] }\nnodes.n = { type = 'perlin', scale = 400, octaves = 1 }",
+    );
+    let (heights, normals, mut encoder) = (gpu.storage(&[0.0; 2048]), gpu.storage(&[0.0; 4 * 2048]), gpu.encoder());
+    let region = Region::new([1024, 2]).with_step(2.0);
+    Generator::new(&gpu.device).record_with_normals(&mut encoder, &terrain, &region, &heights, &normals).unwrap();
+    gpu.run(encoder);
+    let normals = gpu.read(&normals);
+    assert!(normals[..4096].iter().step_by(4).any(|east| east.abs() > 0.05));
+    assert_close("pole", &normals[..4096], &normals[4096..], 4096, 0.01);
+}

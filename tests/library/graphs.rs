@@ -134,20 +134,68 @@ fn a_warp_is_as_precise_far_out_as_near() {
     }
 }
 
+/// On a grid and at points.
+fn assert_gpu_agrees(what: &str, recipe: &Recipe, size: [u32; 2]) {
+    let (terrain, region) = (Terrain::new(recipe).unwrap(), Region::new(size).with_origin([5.0, 3.0]));
+    let expected = REFERENCE.generate(&terrain, &region).unwrap();
+    assert!(deviation(&expected) > 100.0 * f64::from(TOLERANCE), "{what} shows nothing");
+    assert_close(what, &GPU.generate(&terrain, &region).unwrap(), &expected, size[0], TOLERANCE);
+    let mut values = [0.0; 3];
+    GPU.fill_points(&terrain, &[[5.0, 3.0], [6.0, 3.0], [7.0, 3.0]], &mut values).unwrap();
+    assert_close(what, &values, &expected[..3], 3, TOLERANCE);
+}
+
+/// Adds the mean of these nodes, as the output.
+fn with_mean(recipe: Recipe, names: &[String]) -> Recipe {
+    let mean = Multiply::new().inputs([Input::from("sum"), (1.0 / names.len() as f64).into()]);
+    recipe.with_node("sum", Add::new().inputs(names.to_vec())).with_node("mean", mean).with_output("mean")
+}
+
 #[test]
 fn a_graph_too_large_for_a_uniform_still_runs() {
-    let names: Vec<String> = (0..90).map(|index| format!("n{index}")).collect();
-    let with_noise =
-        |recipe: Recipe, (name, seed): (&String, u64)| recipe.with_node(name, ValueNoise::new().scale(9.0).seed(seed));
-    let terrain =
-        Terrain::new(&names.iter().zip(0..).fold(Recipe::new(), with_noise).with_node("top", Max::new().inputs(names)))
-            .unwrap();
-    let region = Region::new([20, 20]);
-    assert_close(
-        "large graph",
-        &GPU.generate(&terrain, &region).unwrap(),
-        &REFERENCE.generate(&terrain, &region).unwrap(),
-        20,
-        TOLERANCE,
-    );
+    let names: Vec<String> = (0..70).map(|index| format!("n{index}")).collect();
+    let with_curve = |recipe: Recipe, (name, index): (&String, u32)| {
+        recipe.with_node(name, Curve::new().input("n").points([[-1.0, f64::from(index) / -70.0], [1.0, 1.0]]))
+    };
+    let recipe = names.iter().zip(0..).fold(Recipe::new().with_node("n", Perlin::new().scale(9.0)), with_curve);
+    assert_gpu_agrees("many curves", &with_mean(recipe, &names), [20, 20]);
+}
+
+#[test]
+fn no_row_of_a_strip_runs_out_of_loop_turns() {
+    for count in [2, 44] {
+        let names: Vec<String> = (0..=count).map(|index| format!("n{index}")).collect();
+        let with_cells = |recipe: Recipe, (name, seed): (&String, u64)| {
+            recipe.with_node(name, Cellular::new().dimensions(3).octaves(24).seed(seed))
+        };
+        let recipe = names[1..].iter().zip(0..).fold(Recipe::new().with_node("n0", Perlin::new()), with_cells);
+        assert_gpu_agrees("many loops", &with_mean(recipe, &names), [8, 32]);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(3) })]
+
+    /// Nearly 256 nodes of 24 octaves, which warps bring close to 1,024 evaluations.
+    #[test]
+    fn graphs_at_the_limits_agree_with_the_reference(kind in 0..3usize, warps in 3..7usize, wrap in prop::sample::select(Wrap::ALL), seed in any::<u64>()) {
+        let dimensions = if wrap == Wrap::Sphere { 2 } else { 3 };
+        let noise = |seed: u64| -> [Node; 3] {[
+            Cellular::new().dimensions(dimensions).scale(90.0).octaves(24).gain(0.3).seed(seed).into(),
+            Simplex::new().dimensions(dimensions).scale(90.0).octaves(24).gain(0.3).seed(seed).into(),
+            Perlin::new().scale(90.0).octaves(24).gain(0.3).seed(seed).into(),
+        ]};
+        let noises = Vec::from_iter((0..(990 / (warps + 1)).min(245)).map(|index| format!("n{index}")));
+        let mut recipe = Recipe::new().with_seed(seed).with_wrap(wrap);
+        for (name, seed) in noises.iter().zip(0..) {
+            recipe.insert_node(name, noise(seed)[kind].clone());
+        }
+        recipe.insert_node("all", Add::new().inputs(noises.clone()));
+        recipe.insert_node("w0", Multiply::new().inputs([Input::from("all"), (1.0 / noises.len() as f64).into()]));
+        let warped = Vec::from_iter((0..=warps).map(|index| format!("w{index}")));
+        for (name, seed) in warped[1..].iter().zip(0..) {
+            recipe.insert_node(name, Warp::new().input("w0").octaves(24).strength(2.0).seed(seed));
+        }
+        assert_gpu_agrees(&format!("limits {seed}"), &with_mean(recipe, &warped), [12, 17]);
+    }
 }

@@ -96,10 +96,8 @@ fn a_broken_obj_gets_its_line_number() {
         ("# a\n\nv 0,5 0 0\n", "line 3: `0,5` is not a number within ±1e12; a decimal comma"),
         ("v 0 0 nan\n", "line 1: `nan` is not a number"),
         ("v 0 0 \\\n 0\nf 1 1 9\n", "line 3: it uses vertex 9, and the file has 1"),
-        ("v 0 0 0\nf 1 1 1/2\n", "line 2: it uses texture coordinate 2, and the file has 0"),
         ("v 0 0 0\nf 1 1 0\n", "line 2: `0` is no vertex number"),
         ("v 0 0 0\nl 1 -2\n", "line 2: it uses vertex -2, and only 1 come before it"),
-        ("v 0 0 0\nf 1 1\n", "line 2: it names 2 vertices, and needs at least 3"),
         ("solid stl\n", "it has no vertices"),
     ];
     for (obj, expected) in table {
@@ -116,4 +114,30 @@ fn with_y_up_a_ground_plane_takes_the_terrains_heights() {
     for [x, y, z] in ground {
         assert!((y / 100.0 - f64::from(island.height(x, z).unwrap())).abs() < 1e-5, "{y} at {x}, {z}");
     }
+}
+
+#[test]
+fn an_obj_is_read_whenever_its_geometry_is_clear_and_written_back_sound() {
+    const CORNERS: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
+    let clean = moved(&format!("{CORNERS}f 1 2 3\n"), &bumps(), Along::Normal);
+    for (rest, face) in [
+        ("vt 0 0\nf 1/1/0 2/1/0 3/1/0", "f 1/1 2/1 3/1"),
+        ("vn 0 0 1\nf 1/0/1 2/0/1 3/0/1", "f 1//1 2//2 3//3"),
+        ("f 1/1/1 2/2/2 3/3/3 # none of these", "f 1 2 3 # none of these"),
+        ("f 1// 2// 3//", "f 1 2 3"),
+        ("f 1/-1/-1 2/-1/-1 3/-1/-1", "f 1 2 3"),
+        ("f 1.0 2.0 3.000e+00", "f 1 2 3"),
+        ("vt 0 0\nvn 0 0 1\nf 1/1/1 2/1 3", "f 1 2 3"),
+        (
+            "vn nan nan nan\nvn -1.#IND00 -1.#IND00 -1.#IND00\nvn -nan(ind) 0 0\nvt\nf 1//1 2//2 3//3",
+            "f 1//1 2//2 3//3",
+        ),
+        ("f 1 2\nl 1\nf\nf 1 \\ \n2 3", "f 1  2 3"),
+    ] {
+        let mesh = moved(&format!("{CORNERS}{rest}\n"), &bumps(), Along::Normal);
+        assert_eq!(mesh.positions(), clean.positions(), "{rest}");
+        assert!(mesh.to_obj().ends_with(&format!("{face}\n")) && !mesh.to_obj().contains("NaN"), "{}", mesh.to_obj());
+    }
+    let coloured = Mesh::from_obj("v 0, 0, 0\nv 1 0 0 nan nan nan\nv 0 1 0 1\n").unwrap();
+    assert_eq!(coloured.positions(), Mesh::from_obj(CORNERS).unwrap().positions());
 }

@@ -84,3 +84,13 @@ fn zeros_line_up_neither_with_whole_coordinates_nor_across_seeds() {
         |x: f64| deviation(&(0..1000).map(|seed| noise(seed, 64.0).height(x, x).unwrap()).collect::<Vec<_>>());
     assert!((across_seeds(0.0) / across_seeds(32.0) - 1.0).abs() < 0.15);
 }
+
+#[test]
+fn one_octave_of_simplex_has_the_contrast_that_the_docs_give() {
+    for (wrap, documented) in [("none", 0.54), ("sphere", 0.35)] {
+        let terrain =
+            terrain(&format!("world.wrap = '{wrap}'\nnodes.n = {{ type = 'simplex', scale = 4, octaves = 1 }}"));
+        let found = deviation(&CPU.generate(&terrain, &Region::whole_world(terrain.recipe(), 500)).unwrap());
+        assert!((found - documented).abs() < 0.01, "{found} under {wrap}");
+    }
+}

@@ -270,3 +270,36 @@ fn with_no_display_or_no_adapter_it_says_what_to_install() {
         );
     }
 }
+
+#[test]
+fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
+    let (folder, preview) = open("my world.toml");
+    preview.click(DICE);
+    let rolled = preview.wait("unsaved=true").number("seed");
+    drop(preview);
+
+    let mut flaky = Command::new(PROGRAM);
+    stand_ins::on_flaky_driver(&mut flaky, "LOSE_AT=400");
+    let mut preview = Preview::start(flaky, folder.path(), "my world.toml");
+    preview.wait("dialog=true");
+    preview.act("key Return");
+    preview.wait(&format!("dialog=false unsaved=true seed={rolled}"));
+    wait_until("the device is lost", || {
+        preview.act("click 4 click 5");
+        preview.process.try_wait().unwrap().is_some()
+    });
+    assert_eq!(preview.process.wait().unwrap().code(), Some(1));
+    wait_until("it has said why", || {
+        preview.complaints.lock().unwrap().iter().any(|line| line.contains("error: the GPU device was lost"))
+    });
+    assert!(!preview.complaints.lock().unwrap().concat().contains("panicked"));
+
+    let mut preview = Preview::open(PROGRAM, folder.path(), "my world.toml");
+    preview.act("key Return");
+    preview.wait(&format!("unsaved=true seed={rolled}"));
+    preview.act("key ctrl+s");
+    preview.wait("unsaved=false");
+    preview.act("key ctrl+q");
+    assert!(preview.has_quit());
+    assert_eq!(folder.path().join("state/recovery").read_dir().unwrap().count(), 0);
+}

@@ -87,6 +87,7 @@ impl KernelTimer {
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(failed)?;
+        crate::device_failure::watch(&device);
         let queries = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
         Ok(Self {
             generator: Generator::new(&device),

@@ -31,7 +31,25 @@ pub fn run(args: &Displace) -> Outcome {
     if args.output.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("obj")) {
         note(format_args!("note: {} holds OBJ, whatever its name", args.output.display()));
     }
-    let displacement = Displacement::new(&terrain, args.amount.unwrap_or(size / 3.0)).with_up(args.up);
-    displacement.move_mesh(&mut mesh, args.along)?;
+    let (amount, before) = (args.amount.unwrap_or(size / 3.0), mesh.positions().to_vec());
+    Displacement::new(&terrain, amount).with_up(args.up).move_mesh(&mut mesh, args.along)?;
+    warn_of_folds(&mesh.folds_since(&before), mesh.face_count(), amount);
     if args.output == Path::new("-") { print(mesh.to_obj()) } else { Ok(mesh.save(&args.output)?) }
+}
+
+fn warn_of_folds(folds: &[f64], faces: usize, amount: f64) {
+    // Two digits, a little short of the fold.
+    let short_of = |share: f64| {
+        let size = 0.98 * share * amount.abs();
+        let unit = 10f64.powf(size.log10().floor() - 1.0);
+        ((size / unit).floor() * unit).copysign(amount) as f32
+    };
+    let Some(&first) = folds.first() else { return };
+    let bolder = folds.get(faces / 1000).filter(|&&share| share > 2.0 * first);
+    note(format_args!(
+        "warning: {} of {faces} faces folded over; --amount {} folds none{}",
+        folds.len(),
+        short_of(first),
+        bolder.map_or(String::new(), |&share| format!(", and {} at most one in a thousand", short_of(share))),
+    ));
 }

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use terrane::export::{Export, Format, Map, Report, Tiles};
-use terrane::{Backend, BackendKind, Recipe, Region};
+use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
 
 use crate::args::{Generate, refuse_to_replace};
 use crate::failure::{Failure, Outcome};
@@ -25,7 +25,7 @@ pub fn run(args: &Generate) -> Outcome {
             "standard output is a terminal, and a map is binary; pipe it, or name a file with -o",
         ));
     }
-    let backend = open_backend(args)?;
+    let backend = open_backend(args, &terrain)?;
     let report = match tiles {
         Some(tiles) => with_progress(true, |progress| export.write_tiles(&backend, &args.output, &tiles, progress))?,
         None if to_stdout => {
@@ -35,7 +35,7 @@ pub fn run(args: &Generate) -> Outcome {
         None => with_progress(true, |progress| export.write_file(&backend, &args.output, progress))?,
     };
     describe_cover(args, terrain.recipe(), &region);
-    describe(args, &report, tiles.is_some());
+    describe(args, terrain.recipe(), &report, tiles.is_some());
     Ok(())
 }
 
@@ -99,7 +99,7 @@ fn tiles(args: &Generate, region: &Region) -> Outcome<Option<Tiles>> {
     Ok(Some(tiles.with_resume(args.resume)))
 }
 
-fn open_backend(args: &Generate) -> Outcome<Backend> {
+fn open_backend(args: &Generate, terrain: &Terrain) -> Outcome<Backend> {
     let backend = match (&args.adapter, args.backend) {
         (None, kind) => Backend::open(kind)?,
         (Some(name), BackendKind::Auto | BackendKind::Gpu) => Backend::on_adapter_named(name)?,
@@ -108,6 +108,9 @@ fn open_backend(args: &Generate) -> Outcome<Backend> {
         }
     };
     let fell_back = args.backend == BackendKind::Auto && backend.kind() != BackendKind::Gpu;
+    if backend.kind() == BackendKind::Gpu && args.backend == BackendKind::Auto {
+        backend.prepare(terrain)?;
+    }
     note(format_args!("backend: {backend}{}", if fell_back { ", as no hardware GPU was found" } else { "" }));
     Ok(args.tile.into_iter().fold(backend, Backend::with_tile))
 }
@@ -121,7 +124,7 @@ fn describe_cover(args: &Generate, recipe: &Recipe, region: &Region) {
     }
 }
 
-fn describe(args: &Generate, report: &Report, tiled: bool) {
+fn describe(args: &Generate, recipe: &Recipe, report: &Report, tiled: bool) {
     let [min, max] = report.range;
     let holds_floats = !matches!(report.format, Format::Png | Format::R16);
     if matches!(args.range, Some(Range(None))) {
@@ -139,6 +142,8 @@ fn describe(args: &Generate, report: &Report, tiled: bool) {
                 report.format
             ));
         }
+        let sea = args.heights.map(|[low, high]| low + (recipe.sea_level() - min) / (max - min) * (high - low));
+        sea.filter(|&sea| sea != 0.0).inspect(|&sea| note(format_args!("note: the sea lies at {} m", sea as f32)));
     }
     let suggested = args.output.extension().and_then(|extension| Format::from_extension(extension.to_str()?).ok());
     if suggested.is_some_and(|suggested| suggested != report.format) {
@@ -148,16 +153,32 @@ fn describe(args: &Generate, report: &Report, tiled: bool) {
             report.format
         ));
     }
-    if report.saturated > 0 {
-        note(format_args!(
-            "warning: {} of {} samples lay outside {min},{max} and saturated; try --range auto",
-            report.saturated, report.samples
-        ));
-    }
+    report.notes.iter().for_each(|said| note(format_args!("note: {said}")));
+    clipping(report).inspect(|clipping| note(format_args!("warning: {clipping}")));
     if tiled {
         note(format_args!("tiles: {} written, {} kept", report.files_written, report.files_kept));
     }
     if let Some(settings) = &report.import_settings {
         note(settings);
     }
+}
+
+/// What a range has cut off, and how to keep it.
+pub fn clipping(report: &Report) -> Option<String> {
+    let ([min, max], [least, most]) = (report.range, report.range_needed);
+    let lost = match (least < min, most > max) {
+        (false, false) => return None,
+        (true, true) => "summits and deeps are",
+        (false, true) => "summits are",
+        (true, false) => "deeps are",
+    };
+    // Three digits of the span, rounded outward.
+    let digits = (2.0 - (most - least).log10().floor()).max(0.0);
+    let (scale, digits) = (10f64.powf(digits), digits as usize);
+    let (low, high) = ((least * scale).floor() / scale, (most * scale).ceil() / scale);
+    Some(format!(
+        "{lost} cut flat: {} of {} samples lay outside {min},{max} and saturated; try --range auto, or \
+         --range {low:.digits$},{high:.digits$}, to keep them",
+        report.saturated, report.samples
+    ))
 }

@@ -2,6 +2,7 @@
 
 mod args;
 mod bench;
+mod device_failure;
 mod displace;
 mod failure;
 mod generate;
@@ -19,6 +20,7 @@ use crate::args::{Cli, Command};
 
 fn main() -> ExitCode {
     quieten_mesa();
+    device_failure::silence_panics();
     let outcome = match Cli::parse().command {
         Command::Generate(args) => generate::run(&args),
         #[cfg(feature = "preview")]
@@ -32,7 +34,7 @@ fn main() -> ExitCode {
         Command::Wgsl(args) => inspect::wgsl(&args),
         Command::Presets { name } => inspect::presets(name.as_deref()),
         Command::Info => inspect::info(),
-        Command::Bench(args) => bench::run(&args),
+        Command::Bench(args) => device_failure::guarded(|| bench::run(&args)),
         Command::Completions { shell } => inspect::completions(shell),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -1,6 +1,7 @@
 //! OpenEXR: float scan lines, each compressed alone, so that a piece may be any number of rows.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom};
 
 use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::writer::ChunksWriter;
@@ -10,13 +11,19 @@ use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::{Header, LayerAttributes};
 use exr::prelude::{Compression, Vec2};
 
-use super::{Encoded, Pieces, Sink};
+use super::{Encoded, Pieces, Sink, read_at};
 use crate::export::Engine;
+use crate::export::engines::godot;
 use crate::export::job::Job;
 
 /// In the alphabetical order that the format asks for.
 fn channel_names(job: &Job) -> &'static [&'static str] {
-    if job.map.channels() == 3 || job.engine == Some(Engine::Godot) { &["B", "G", "R"] } else { &["Y"] }
+    match (job.map.channels(), job.engine) {
+        // Godot spreads Y over three channels too.
+        (1, Some(Engine::Godot)) if godot::overflows_as_rgb(job.file_size) => &["R"],
+        (3, _) | (_, Some(Engine::Godot)) => &["B", "G", "R"],
+        _ => &["Y"],
+    }
 }
 
 fn header(job: &Job, [width, height]: [u32; 2]) -> Header {
@@ -58,6 +65,16 @@ pub fn write(job: &Job, size: [u32; 2], sink: &mut dyn Sink, pieces: Pieces<'_>)
         })?)
     });
     written.map_err(to_io)
+}
+
+/// Whether the table after the header leads to a last row that ends with the file.
+pub fn is_whole(file: &mut File, rows: u32, length: u64) -> io::Result<bool> {
+    let mut header = io::BufReader::with_capacity(1, &*file);
+    exr::meta::MetaData::read_from_buffered(&mut header, false).map_err(to_io)?;
+    let table = header.stream_position()?;
+    let last = u64::from_le_bytes(read_at(file, SeekFrom::Start(table + 8 * u64::from(rows - 1)))?);
+    let row_and_bytes = u64::from_le_bytes(read_at(file, SeekFrom::Start(last))?);
+    Ok(row_and_bytes as u32 == rows - 1 && last + 8 + (row_and_bytes >> 32) == length)
 }
 
 fn to_io(error: exr::error::Error) -> io::Error {

@@ -5,11 +5,13 @@ mod npy;
 mod png;
 mod tiff;
 
-use std::io::{self, Seek, Write};
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Status, Strategy};
 
 use super::job::Job;
+use super::pixels::Saturation;
 use super::{Format, Map};
 use crate::Region;
 
@@ -22,7 +24,7 @@ pub(super) struct Encoded {
     /// The Adler-32 and length of what a PNG piece compressed.
     pub checksum: (u32, u64),
     pub samples: u64,
-    pub saturated: u64,
+    pub saturated: Saturation,
 }
 
 impl Encoded {
@@ -78,6 +80,22 @@ pub(super) fn write(job: &Job, region: &Region, sink: &mut dyn Sink, pieces: Pie
 /// A file's length before compression.
 pub(super) fn plain_length(job: &Job, region: &Region) -> u64 {
     header(job, region.size()).len() as u64 + region.sample_count() * job.pixel_bytes() as u64
+}
+
+/// Whether a file has its end. A copy may have been cut short, and so may a file that a crash caught unflushed.
+pub(super) fn is_whole(job: &Job, region: &Region, file: &mut File) -> io::Result<bool> {
+    let length = file.metadata()?.len();
+    match job.format {
+        Format::Png => Ok(read_at(file, SeekFrom::End(-12))? == png::END),
+        Format::Tif => tiff::is_whole(file, length),
+        Format::Exr => exr::is_whole(file, region.size()[1], length),
+        Format::R16 | Format::F32 | Format::Npy => Ok(length == plain_length(job, region)),
+    }
+}
+
+fn read_at<const N: usize>(file: &mut File, place: SeekFrom) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    file.seek(place).and_then(|_| file.read_exact(&mut bytes)).map(|()| bytes)
 }
 
 fn header(job: &Job, size: [u32; 2]) -> Vec<u8> {

@@ -10,6 +10,7 @@ use super::{Encoded, Pieces, Sink, deflate};
 use crate::export::job::Job;
 use crate::export::pixels::Sample;
 
+pub const END: [u8; 12] = *b"\0\0\0\0IEND\xae\x42\x60\x82";
 const FILTER_SUB: u8 = 1;
 const FILTER_PAETH: u8 = 4;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];

@@ -1,21 +1,19 @@
-//! Tiled, deflated TIFF; BigTIFF when it could pass 4 GiB; GeoTIFF for a sphere world.
+//! Tiled, deflated TIFF; BigTIFF when it could pass 4 GiB; with its place on the globe or the plane.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, SeekFrom};
 
 use tiff::TiffError;
 use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
 use tiff::tags::Tag;
 use zlib_rs::DeflateFlush;
 
-use super::{Encoded, Pieces, Sink, deflate};
+use super::{Encoded, Pieces, Sink, deflate, read_at};
 use crate::export::job::Job;
 use crate::export::pixels::Sample;
 use crate::{Region, Wrap};
 
 pub const TILE: u32 = 256;
-
-/// Four numbers a key: the version and count; geographic; samples are points; WGS 84.
-const GEO_KEYS: [u16; 16] = [1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 2, 2048, 0, 1, 4326];
 
 pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
     let (row_bytes, tile_row_bytes) = (width as usize * job.pixel_bytes(), TILE as usize * job.pixel_bytes());
@@ -55,6 +53,16 @@ pub fn write(job: &Job, region: &Region, sink: &mut dyn Sink, pieces: Pieces<'_>
         write_kind::<TiffKindStandard>(job, region, sink, pieces)
     };
     written.map_err(to_io)
+}
+
+/// The directory comes last, and says where each tile is.
+pub fn is_whole(file: &mut File, length: u64) -> io::Result<bool> {
+    let start: [u8; 16] = read_at(file, SeekFrom::Start(0))?;
+    let number = |bytes: &[u8]| bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
+    let (directory, [count_bytes, entry_bytes, link_bytes]) =
+        if start[2] == 43 { (number(&start[8..]), [8, 20, 8]) } else { (number(&start[4..8]), [2, 12, 4]) };
+    let count = number(&read_at::<2>(file, SeekFrom::Start(directory))?);
+    Ok(count > 0 && directory + count_bytes + count * entry_bytes + link_bytes == length)
 }
 
 fn to_io(error: TiffError) -> io::Error {
@@ -115,15 +123,36 @@ fn describe<K: TiffKind>(
     directory.write_tag(Tag::BitsPerSample, &vec![8 * job.sample().bytes() as u16; channels][..])?;
     directory.write_tag(Tag::SampleFormat, &vec![sample_format; channels][..])?;
 
-    let (space, [left, top]) = (&job.terrain.plan().space, region.origin());
-    if space.wrap == Wrap::Sphere {
-        let [across, down] = [360.0 / space.size[0], 180.0 / space.size[1]];
-        directory.write_tag(Tag::ModelPixelScaleTag, &[region.step() * across, region.step() * down, 0.0][..])?;
-        directory
-            .write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, left * across - 180.0, 90.0 - top * down, 0.0][..])?;
-        directory.write_tag(Tag::GeoKeyDirectoryTag, &GEO_KEYS[..])?;
+    let (spacing, [x, y], keys) = place(job, region);
+    directory.write_tag(Tag::ModelPixelScaleTag, &[spacing[0], spacing[1], 0.0][..])?;
+    directory.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, x, y, 0.0][..])?;
+    let entries = keys.iter().flat_map(|&(key, value)| [key, 0, 1, value]);
+    directory.write_tag(
+        Tag::GeoKeyDirectoryTag,
+        &Vec::from_iter([1, 1, 0, keys.len() as u16].into_iter().chain(entries))[..],
+    )
+}
+
+/// The spacing, the first pixel's place, and the GeoTIFF keys that say what those mean.
+fn place(job: &Job, region: &Region) -> ([f64; 2], [f64; 2], &'static [(u16, u16)]) {
+    const GEOGRAPHIC: (u16, u16) = (1024, 2);
+    const AREAS: (u16, u16) = (1025, 1);
+    const POINTS: (u16, u16) = (1025, 2);
+    const WGS_84: (u16, u16) = (2048, 4326);
+    const METRES: (u16, u16) = (3076, 9001);
+    let (space, step, [left, top]) = (&job.terrain.plan().space, region.step(), region.origin());
+    if space.wrap != Wrap::Sphere {
+        // North is up the map.
+        return ([step; 2], [left, 0.0 - top], &[POINTS, METRES]);
     }
-    Ok(())
+    let [across, down] = [360.0 / space.size[0], 180.0 / space.size[1]];
+    // A reader that worked the corner out from a point might round it past the pole.
+    let (corner, keys) = if job.starts_at_the_globe_s_corner() {
+        (step / 2.0, &[GEOGRAPHIC, AREAS, WGS_84])
+    } else {
+        (0.0, &[GEOGRAPHIC, POINTS, WGS_84])
+    };
+    ([step * across, step * down], [(left - corner) * across - 180.0, 90.0 - (top - corner) * down], keys)
 }
 
 #[cfg(test)]

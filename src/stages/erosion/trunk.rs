@@ -15,7 +15,7 @@ use crate::reference::hash::rehash;
 const PAGE_BITS: u32 = 6;
 /// Pages start this many cells before 0, so that a world at default keys lies on one, rim and all.
 const PAGE_SHIFT: i64 = 16;
-/// 44 MiB.
+/// 48 MiB.
 pub const MOST_PAGES: usize = 256;
 /// Catchments are gathered over 2^this nodes, before the first cut and before the second.
 const DOUBLINGS: [u32; 2] = [4, 5];

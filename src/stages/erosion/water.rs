@@ -170,6 +170,7 @@ impl Erosion {
         reached.iter().flat_map(|near| near.cells()).for_each(|cell| bins[cell].end += 1);
         let mut count = 0;
         for bin in &mut bins.values {
+            debug_assert!(bin.end < 10_000, "a sample's loop over a bin must stay far under a driver's limit");
             (bin.first, bin.end, count) = (count, count, count + bin.end);
         }
         let mut listed = vec![0; count as usize];

@@ -46,6 +46,13 @@ fn ask(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> bool {
             &["Keep mine", "Reload"],
             |_| {},
         ),
+        Dialog::Recover(_) => question(
+            ui,
+            "Recover unsaved changes?",
+            "A window on this recipe ended before they were saved. Undo takes them back.",
+            &["Recover", "Discard them", "Not now"],
+            |_| {},
+        ),
         Dialog::QuitDuringExport => {
             question(ui, "An export is running", "Quitting cancels it.", &["Keep working", "Quit"], |_| {})
         }
@@ -67,6 +74,8 @@ fn ask(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> bool {
         (Dialog::ChangedOnDisk, Some(answer)) => editor.document.resolve_reread(answer == "Reload"),
         (Dialog::QuitDuringExport, Some("Quit")) => editor.ask_to_leave(Leaving::Quit),
         (Dialog::SaveAs { path, then }, Some("Save" | "Replace")) => editor.save_to(Path::new(path), *then),
+        (Dialog::Recover(orphan), Some("Recover")) => editor.recover(orphan),
+        (Dialog::Recover(orphan), Some("Discard them")) => orphan.remove(),
         _ => {}
     }
     answer.is_some()

@@ -55,6 +55,14 @@ impl Source {
         }
     }
 
+    /// The same from any folder.
+    pub fn identity(&self) -> String {
+        match self {
+            Self::Preset(_) => self.name(),
+            Self::File(path) => path.canonicalize().unwrap_or_else(|_| path.clone()).display().to_string(),
+        }
+    }
+
     /// As a RECIPE argument.
     pub fn name(&self) -> String {
         match self {

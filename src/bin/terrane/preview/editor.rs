@@ -8,6 +8,7 @@ use terrane::recipe::Preset;
 
 use super::document::Document;
 use super::export::Exporter;
+use super::recovery::{Orphan, Recovery};
 use super::view::View;
 
 const MESSAGE_TIME: Duration = Duration::from_secs(6);
@@ -24,6 +25,7 @@ pub enum Dialog {
     ChangedOnDisk,
     SaveAs { path: String, then: Option<Leaving> },
     QuitDuringExport,
+    Recover(Orphan),
 }
 
 pub struct Editor {
@@ -37,16 +39,19 @@ pub struct Editor {
     pub wants_screenshot: bool,
     pub quitting: bool,
     pub frame_time: Duration,
+    recovery: Recovery,
 }
 
 impl Editor {
     pub fn new(document: Document) -> Self {
         let (view, exporter, frame_time) = (View::new(), Exporter::new(), Duration::ZERO);
+        let recovery = Recovery::new();
         Self {
+            dialog: recovery.orphan(&document.source().identity()).map(Dialog::Recover),
+            recovery,
             document,
             view,
             exporter,
-            dialog: None,
             message: None,
             shows_keys: false,
             wants_screenshot: false,
@@ -65,6 +70,20 @@ impl Editor {
 
     pub fn announce(&mut self, news: Result<String, String>) {
         self.message = Some((news, Instant::now() + MESSAGE_TIME));
+    }
+
+    /// Says whether the copy is up to date.
+    pub fn keep_recovery_copy(&mut self) -> bool {
+        let unsaved = (self.document.has_unsaved_changes() && !self.quitting).then(|| self.document.recipe());
+        let kept = self.recovery.keep(&self.document.source().identity(), unsaved);
+        kept.map_err(|error| self.announce(Err(format!("No recovery copy is kept: {error}")))).is_ok()
+    }
+
+    pub fn recover(&mut self, orphan: &Orphan) {
+        self.document.edit("recover", |recipe| *recipe = orphan.recipe.clone());
+        if self.keep_recovery_copy() {
+            orphan.remove();
+        }
     }
 
     pub fn roll_seed(&mut self) {
@@ -121,6 +140,7 @@ impl Editor {
             Leaving::Open(preset) => match Document::of_preset(preset) {
                 Ok(document) => {
                     self.document.replace(document);
+                    self.dialog = self.recovery.orphan(&self.document.source().identity()).map(Dialog::Recover);
                     self.view.fit();
                     self.view.time = 0.0;
                 }
@@ -141,6 +161,7 @@ impl Editor {
     pub fn end_frame(&mut self, context: &egui::Context) {
         if !context.input(|input| input.pointer.any_down()) {
             self.document.end_gesture();
+            self.keep_recovery_copy();
         }
         self.view.playing &= self.can_play();
         if self.view.playing {

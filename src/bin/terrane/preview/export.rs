@@ -174,10 +174,10 @@ impl Exporter {
                 )
             };
             match write() {
-                Ok(report) if report.saturated > 0 => {
-                    Ok(format!("Wrote {path}; {} samples saturated", report.saturated))
+                Ok(report) => {
+                    let remarks = crate::generate::clipping(&report).into_iter().chain(report.notes);
+                    Ok(remarks.fold(format!("Wrote {path}"), |news, remark| format!("{news}; {remark}")))
                 }
-                Ok(_) => Ok(format!("Wrote {path}")),
                 Err(terrane::Error::Cancelled) => Ok("The export was cancelled".into()),
                 Err(error) => Err(format!("Not exported: {error}")),
             }

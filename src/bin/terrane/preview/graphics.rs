@@ -1,6 +1,6 @@
 //! The device, the window's surface, and drawing egui's output.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use terrane::wgpu;
 use winit::window::Window;
@@ -19,7 +19,6 @@ pub struct Graphics {
     surface: wgpu::Surface<'static>,
     /// A size of zero means that the surface must be configured.
     configuration: wgpu::SurfaceConfiguration,
-    lost: Arc<OnceLock<String>>,
 }
 
 /// One frame's triangles, ready to draw.
@@ -40,11 +39,7 @@ impl Graphics {
         let adapter = choose_adapter(&instance, &surface, adapter_name)?;
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(no_adapter)?;
-        let lost = Arc::new(OnceLock::new());
-        let on_loss = lost.clone();
-        device.set_device_lost_callback(move |_, cause| drop(on_loss.set(cause)));
-        // A surface can be refused while a window is resized; the next frame configures it again.
-        device.on_uncaptured_error(Arc::new(|error| crate::terminal::note(format_args!("warning: {error}"))));
+        crate::device_failure::watch(&device);
 
         let mut configuration =
             surface.get_default_config(&adapter, 0, 0).ok_or_else(|| no_adapter("it cannot draw to this window"))?;
@@ -75,7 +70,6 @@ impl Graphics {
             window,
             surface,
             configuration,
-            lost,
         })
     }
 
@@ -99,9 +93,6 @@ impl Graphics {
     /// Whether the frame reached the window; if not, it is worth trying again soon.
     pub fn present(&mut self, frame: &Frame) -> Outcome<bool> {
         use wgpu::CurrentSurfaceTexture as Current;
-        if let Some(cause) = self.lost.get() {
-            return Err(Failure::at_work(format!("the GPU device was lost: {cause}")));
-        }
         if [self.configuration.width, self.configuration.height] != frame.screen.size_in_pixels {
             [self.configuration.width, self.configuration.height] = frame.screen.size_in_pixels;
             self.surface.configure(&self.device, &self.configuration);

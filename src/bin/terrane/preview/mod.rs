@@ -12,6 +12,7 @@ mod layers;
 mod node_list;
 mod panel;
 mod picture;
+mod recovery;
 mod screenshot;
 #[cfg(test)]
 mod shader_tests;
@@ -35,8 +36,12 @@ const NEEDS_A_DISPLAY: &str = "It needs a desktop session (DISPLAY or WAYLAND_DI
 
 pub fn run(args: &Preview) -> Outcome {
     let document = document::Document::open(&args.recipe, &args.changes)?;
-    let event_loop = EventLoop::with_user_event().build();
-    let event_loop = event_loop.map_err(|cause| document.error().map_or_else(|| no_window(cause), Failure::usage))?;
+    let mut builder = EventLoop::with_user_event();
+    // That menu's Cmd-Q would end the process with no question.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    let event_loop =
+        builder.build().map_err(|cause| document.error().map_or_else(|| no_window(cause), Failure::usage))?;
     let mut app = window::App::new(args, document, event_loop.create_proxy());
     // winit panics when one of the libraries that it loads is missing.
     let ran = catch_unwind(AssertUnwindSafe(|| event_loop.run_app(&mut app)));
@@ -44,9 +49,10 @@ pub fn run(args: &Preview) -> Outcome {
         Ok(ran) => app.failure.take().map_or(ran.map_err(no_window), Err),
         Err(_) => Err(no_window("see the message above")),
     };
+    app.editor.keep_recovery_copy();
     if outcome.is_err() && app.editor.document.has_unsaved_changes() {
         note(format_args!(
-            "# The recipe had unsaved changes, so here it is:\n{}",
+            "# The recipe had unsaved changes. They will be offered when it is next opened, and here they are:\n{}",
             app.editor.document.recipe().to_toml()
         ));
     }

@@ -18,7 +18,7 @@ pub fn take(graphics: &Graphics, frame: &Frame) -> Result<String, String> {
             .map(|number| PathBuf::from(format!("terrane-{number}.png")))
             .find(|path| !path.exists())
             .unwrap_or_default();
-        file.persist_noclobber(&path)?;
+        file.persist(&path)?;
         Ok(path)
     });
     saved.map(|path| format!("Saved {}", path.display())).map_err(|error| format!("The screenshot failed: {error}"))

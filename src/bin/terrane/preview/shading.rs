@@ -19,7 +19,8 @@ macro_rules! shaders {
 }
 pub(super) use shaders;
 
-pub const WGSL: &str = shaders!("core/fixed", "core/angle", "maps/palette", "maps/views", "preview/shade");
+pub const WGSL: &str =
+    shaders!("core/fixed", "core/angle", "maps/palette", "maps/parallels", "maps/views", "preview/shade");
 
 /// All that a picture depends on besides its heights.
 #[derive(Clone, Copy, PartialEq)]

@@ -16,6 +16,7 @@ use super::editor::Editor;
 use super::graphics::Graphics;
 use super::{dialogs, keys, no_window, panel, screenshot, widgets};
 use crate::args::Preview;
+use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::terminal::note;
 
@@ -94,6 +95,9 @@ impl<'a> App<'a> {
     }
 
     fn frame(&mut self) -> Outcome {
+        if self.failure.is_some() {
+            return Ok(());
+        }
         let (Some(open), editor, start) = (&mut self.open, &mut self.editor, Instant::now()) else { return Ok(()) };
         let size = open.window.inner_size();
         if size.width == 0 || size.height == 0 || open.window.is_minimized() == Some(true) {
@@ -169,7 +173,7 @@ impl<'a> App<'a> {
 impl ApplicationHandler<FileChanged> for App<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.open.is_none() {
-            match self.open_window(event_loop) {
+            match guarded(|| self.open_window(event_loop)) {
                 Ok(open) => self.open = Some(open),
                 Err(failure) => self.fail(event_loop, failure),
             }
@@ -194,7 +198,9 @@ impl ApplicationHandler<FileChanged> for App<'_> {
             open.scale = scale_factor;
         }
         match event {
-            WindowEvent::RedrawRequested => self.frame().unwrap_or_else(|failure| self.fail(event_loop, failure)),
+            WindowEvent::RedrawRequested => {
+                guarded(|| self.frame()).unwrap_or_else(|failure| self.fail(event_loop, failure))
+            }
             WindowEvent::CloseRequested => {
                 self.editor.ask_to_quit();
                 open.window.request_redraw();
@@ -216,6 +222,12 @@ impl ApplicationHandler<FileChanged> for App<'_> {
 
     /// The surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.open = None;
+        self.editor.keep_recovery_copy();
+        // A swapchain of a lost device may panic as it goes.
+        guarded(|| {
+            self.open = None;
+            Ok(())
+        })
+        .ok();
     }
 }

@@ -1,0 +1,220 @@
+//! Cutting calls into dispatches that a watchdog allows, and gathering those into few compute passes.
+
+use wgpu::{BufferUsages, CommandEncoder, ComputePass};
+
+use super::compose::Kernel;
+use super::deliver::Parcel;
+use super::failure::checked;
+use super::generator::{Generator, Prepared};
+use super::pipelines::{LABEL, dispatch, upload};
+use super::readback::Receipt;
+use super::target::{BufferTarget, Content, Place, Span, Target};
+use super::uniforms::Tile;
+use crate::plan::Plan;
+use crate::plan::stage::Use;
+use crate::terrain::full_point;
+use crate::{Error, Region, Result, Terrain};
+
+/// In the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a second, far inside a desktop's
+/// two-second watchdog.
+pub(super) const WORK_A_DISPATCH: f64 = (1 << 26) as f64;
+/// Metal's watchdog times a whole pass.
+const WORK_A_PASS: f64 = 4.0 * WORK_A_DISPATCH;
+/// The longest side of one dispatch. Shaders count columns and rows in 16 bits.
+const LONGEST_SIDE: u32 = 1 << 15;
+/// The most samples, or working values of a stage, that one tile keeps in a scratch buffer.
+const SCRATCH_SAMPLES: u32 = 2000 * 2000;
+const POINTS_A_DISPATCH: u32 = 1 << 20;
+
+/// Calls of a [`Generator`] that share a compute pass, so that any number of chunks fit one submit.
+///
+/// A new pass begins only where one would run too long for a watchdog: after some 30 million samples of plain noise.
+pub struct Batch<'a> {
+    generator: &'a Generator,
+    encoder: &'a mut CommandEncoder,
+    /// The open pass, and the work in it.
+    pass: Option<(ComputePass<'static>, f64)>,
+    receipt: Option<&'a mut Receipt>,
+}
+
+impl<'b> Batch<'b> {
+    pub(super) fn new(
+        generator: &'b Generator,
+        encoder: &'b mut CommandEncoder,
+        receipt: Option<&'b mut Receipt>,
+    ) -> Self {
+        Self { generator, encoder, pass: None, receipt }
+    }
+
+    /// As [`Generator::record`].
+    pub fn record<'a>(&mut self, terrain: &Terrain, region: &Region, heights: impl Into<Target<'a>>) -> Result<()> {
+        checked(self.generator.device(), || self.region(terrain, region, heights.into(), None))
+    }
+
+    /// As [`Generator::record_with_normals`].
+    pub fn record_with_normals<'a>(
+        &mut self,
+        terrain: &Terrain,
+        region: &Region,
+        heights: impl Into<Target<'a>>,
+        normals: impl Into<Target<'a>>,
+    ) -> Result<()> {
+        checked(self.generator.device(), || self.region(terrain, region, heights.into(), Some(normals.into())))
+    }
+
+    /// As [`Generator::record_points`].
+    pub fn record_points<'a, const N: usize>(
+        &mut self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: impl Into<BufferTarget<'a>>,
+    ) -> Result<()> {
+        terrain.check_use(Use::AtGpuPoints)?;
+        let (generator, values, plan) = (self.generator, values.into(), terrain.plan());
+        let count =
+            u32::try_from(points.len()).map_err(|_| Error::argument("points", "a batch holds fewer than 2^32"))?;
+        let positions =
+            points.iter().map(|point| Ok(plan.space.position(full_point(point)?))).collect::<Result<Vec<_>>>()?;
+        if count == 0 {
+            return Ok(());
+        }
+        values.check(Content::Height, [count, 1])?;
+        let prepared = generator.prepared(terrain, Kernel::Points)?;
+        let most = samples_a_dispatch(plan, &prepared).min(POINTS_A_DISPATCH) as usize;
+        let alignment = generator.limits.min_storage_buffer_offset_alignment;
+        checked(generator.device(), || {
+            positions.chunks(most).zip((0..).step_by(most)).try_for_each(|(some, first)| {
+                let positions = upload(generator.device(), bytemuck::cast_slice(some), BufferUsages::STORAGE)?;
+                let tile = Tile { width: some.len() as u32, height: 1, ..Tile::default() };
+                let span = values.span(Content::Height, count, [first, 0], [tile.width, 1], alignment);
+                run(generator, self.pass_for(some.len() as f64 * plan.cost()), &prepared, tile, span, Some(&positions))
+            })
+        })
+    }
+
+    fn region(
+        &mut self,
+        terrain: &Terrain,
+        region: &Region,
+        heights: Target<'_>,
+        normals: Option<Target<'_>>,
+    ) -> Result<()> {
+        region.check()?;
+        let outputs =
+            || [(Content::Height, heights)].into_iter().chain(normals.map(|normals| (Content::Normal, normals)));
+        outputs().try_for_each(|(content, target)| target.check(content, region.size()))?;
+        let direct = if let (Place::Buffer(buffer), None) = (heights.0, normals) { Some(buffer) } else { None };
+
+        let (generator, plan, region_width) = (self.generator, terrain.plan(), region.size()[0]);
+        let prepared = generator.prepared(terrain, generator.grid_kernel(terrain))?;
+        let (limits, needs_scratch) = (&generator.limits, direct.is_none() || !plan.stages.is_empty());
+        let side = if needs_scratch { plan.longest_side(region, SCRATCH_SAMPLES) } else { LONGEST_SIDE };
+        let alignment = limits.min_storage_buffer_offset_alignment;
+        let binding_bytes = limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
+        let rows = outputs()
+            .map(|(content, target)| target.most_rows(content, region_width, binding_bytes))
+            .fold(side.min(region.size()[1]), u32::min);
+
+        let cost = plan.cost();
+        for (first, tile) in
+            region.tiles(tile_within([side.min(region_width), rows], samples_a_dispatch(plan, &prepared)))
+        {
+            let pass = self.pass_for(tile.sample_count() as f64 * cost);
+            if let Some(buffer) = direct {
+                let span = buffer.span(Content::Height, region_width, first, tile.size(), alignment);
+                record_tile(generator, pass, plan, &prepared, &tile, span)?;
+                continue;
+            }
+            let made = if normals.is_some() { tile.with_rim() } else { tile };
+            let scratch = generator.heights.with_room(generator.device(), made.sample_count())?;
+            let span = Span { binding: scratch.as_entire_binding(), first: 0, stride: made.size()[0] };
+            record_tile(generator, pass, plan, &prepared, &made, span)?;
+            let parcel = Parcel { terrain, heights: &scratch, has_rim: normals.is_some(), tile, first, region_width };
+            outputs().try_for_each(|(content, target)| {
+                generator.deliveries.record(&generator.pipelines, pass, &parcel, content, target)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// A pass with room for this much more work.
+    fn pass_for(&mut self, work: f64) -> &mut ComputePass<'static> {
+        if self.pass.as_ref().is_some_and(|(_, so_far)| so_far + work > WORK_A_PASS) {
+            self.end_pass();
+        }
+        let descriptor = wgpu::ComputePassDescriptor { label: LABEL, timestamp_writes: None };
+        let (pass, so_far) =
+            self.pass.get_or_insert_with(|| (self.encoder.begin_compute_pass(&descriptor).forget_lifetime(), 0.0));
+        *so_far += work;
+        pass
+    }
+
+    fn end_pass(&mut self) {
+        if let (Some((mut pass, _)), Some(receipt)) = (self.pass.take(), &mut self.receipt) {
+            receipt.sign(&mut pass);
+        }
+    }
+}
+
+impl Drop for Batch<'_> {
+    fn drop(&mut self) {
+        self.end_pass();
+    }
+}
+
+impl std::fmt::Debug for Batch<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Batch").finish_non_exhaustive()
+    }
+}
+
+fn samples_a_dispatch(plan: &Plan, prepared: &Prepared) -> u32 {
+    // A tile's rim may add as much again.
+    let carried = (SCRATCH_SAMPLES / 2).checked_div(prepared.slots).unwrap_or(u32::MAX);
+    ((WORK_A_DISPATCH / plan.cost()) as u32).min(carried).max(1)
+}
+
+/// A tile of at most `size` and `most` samples: wide, since rows are copied whole, but tall enough to fill its strips.
+pub(super) fn tile_within([width, height]: [u32; 2], most: u32) -> [u32; 2] {
+    const FEWEST_ROWS: u32 = 64;
+    let width = width.min(most / height.min(FEWEST_ROWS).min(most.isqrt()));
+    let rows = most / width;
+    [width, if rows >= height || rows < FEWEST_ROWS { rows.min(height) } else { rows - rows % FEWEST_ROWS }]
+}
+
+fn record_tile(
+    generator: &Generator,
+    pass: &mut ComputePass<'_>,
+    plan: &Plan,
+    prepared: &Prepared,
+    tile: &Region,
+    span: Span<'_>,
+) -> Result<()> {
+    let made = (!plan.stages.is_empty()).then(|| generator.stages.record(&generator.pipelines, pass, plan, tile));
+    run(generator, pass, prepared, Tile::new(&plan.space, tile), span, made.transpose()?.as_ref())
+}
+
+/// Dispatches the fused kernel. `input` is what the stages made, or a batch of points.
+fn run(
+    generator: &Generator,
+    pass: &mut ComputePass<'_>,
+    prepared: &Prepared,
+    tile: Tile,
+    span: Span<'_>,
+    input: Option<&wgpu::Buffer>,
+) -> Result<()> {
+    let (device, tile) = (generator.device(), Tile { output_first: span.first, output_stride: span.stride, ..tile });
+    let uniform = upload(device, bytemuck::bytes_of(&tile), BufferUsages::UNIFORM)?;
+    let words = u64::from(prepared.slots) * u64::from(tile.width) * u64::from(tile.height);
+    let carried = (words > 0).then(|| generator.carried.with_room(device, words)).transpose()?;
+    let rows = tile.height + if matches!(prepared.kernel, Kernel::Strips { .. }) { tile.skipped_rows } else { 0 };
+    for part in &prepared.parts {
+        let others = input.into_iter().chain(carried.iter().filter(|_| part.carries));
+        let resources = [part.numbers.as_entire_binding(), uniform.as_entire_binding(), span.binding.clone()];
+        let bindings =
+            part.program.bind(device, resources.into_iter().chain(others.map(wgpu::Buffer::as_entire_binding)));
+        pass.set_bind_group(0, &bindings, &[]);
+        dispatch(pass, &part.program.pipelines[0], [tile.width, rows], prepared.kernel.footprint());
+    }
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! Cutting a large graph into parts that run one after another, so that no invocation has too much to do.
+//!
+//! Every count here is the most that a graph's structure allows, so changing a number never moves a cut.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use crate::plan::{Fractal, Operator, Plan, Step, UNWARPED};
+use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES};
+
+/// llvmpipe silently ends all loops of an invocation once they have turned 65,535 times together.
+pub(super) const MOST_TURNS: usize = 60_000;
+const MOST_STEPS: usize = 1024;
+/// A driver's time to compile grows faster than the shader, so a graph that must be cut is cut small.
+const MOST_SOURCES_UNCUT: usize = 64;
+const MOST_SOURCES_IN_A_PART: usize = 16;
+const SLOTS_A_PLACE: u32 = 8;
+
+/// Some consecutive steps, with the slots that they read from earlier parts and fill for later ones.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub steps: Range<usize>,
+    /// The first slot for the value or place that each step makes.
+    pub loads: BTreeMap<usize, u32>,
+    pub stores: BTreeMap<usize, u32>,
+}
+
+impl Part {
+    pub fn whole(plan: &Plan) -> Self {
+        Self { steps: 0..plan.steps.len(), loads: BTreeMap::new(), stores: BTreeMap::new() }
+    }
+
+    pub fn carries(&self) -> bool {
+        !(self.loads.is_empty() && self.stores.is_empty())
+    }
+}
+
+/// The parts, and how many slots they need.
+pub(super) fn cut(plan: &Plan) -> (Vec<Part>, u32) {
+    let (warps, mut last_read) = (plan.warp_steps(), vec![0; plan.steps.len()]);
+    let reads = |index: usize| {
+        let place = plan.steps[index].place().filter(|&place| place != UNWARPED);
+        plan.steps[index].inputs().chain(place.map(|place| warps[place - 1]))
+    };
+    (0..plan.steps.len()).for_each(|index| reads(index).for_each(|read| last_read[read] = index));
+    last_read[plan.output] = plan.steps.len();
+
+    let is_place = |step: usize| usize::from(matches!(plan.steps[step], Step::Warp { .. }));
+    let (mut held, mut free, mut slots) = (BTreeMap::new(), [BTreeSet::new(), BTreeSet::new()], 0);
+    let part = |steps: Range<usize>| {
+        let is_last = steps.end == plan.steps.len();
+        let needed = steps.clone().flat_map(reads).chain(is_last.then_some(plan.output));
+        let loads = needed.filter(|&read| read < steps.start).map(|read| (read, held[&read])).collect();
+        // A part loads all before it stores any, so it may reuse the slots that it is the last to read.
+        for (step, slot) in held.extract_if(.., |&step, _| last_read[step] < steps.end) {
+            free[is_place(step)].insert(slot);
+        }
+        let store = |step: usize| {
+            let slot = free[is_place(step)].pop_first().unwrap_or_else(|| {
+                let first = slots;
+                slots += [1, SLOTS_A_PLACE][is_place(step)];
+                first
+            });
+            (step, slot)
+        };
+        let lasting = steps.clone().filter(|&step| !is_last && last_read[step] >= steps.end);
+        let stores: BTreeMap<usize, u32> = lasting.map(store).collect();
+        held.extend(&stores);
+        Part { steps, loads, stores }
+    };
+    let parts = ranges(plan).into_iter().map(part).collect();
+    (parts, slots)
+}
+
+pub(super) fn ranges(plan: &Plan) -> Vec<Range<usize>> {
+    let within = |most_sources: usize| {
+        let (mut ranges, mut start, mut turned, mut sources) = (Vec::new(), 0, 0, 0);
+        for (index, step) in plan.steps.iter().enumerate() {
+            (turned, sources) = (turned + turns(step), sources + usize::from(step.is_noise()));
+            if turned > MOST_TURNS || sources > most_sources || index - start == MOST_STEPS {
+                ranges.push(start..index);
+                (start, turned, sources) = (index, turns(step), step.is_noise().into());
+            }
+        }
+        ranges.push(start..plan.steps.len());
+        ranges
+    };
+    Some(within(MOST_SOURCES_UNCUT))
+        .filter(|ranges| ranges.len() == 1)
+        .unwrap_or_else(|| within(MOST_SOURCES_IN_A_PART))
+}
+
+/// The most that a step's loops turn for one sample, if a driver unrolls none. A test that ends a loop counts as a turn.
+pub(super) fn turns(step: &Step) -> usize {
+    const MOST_IMAGES: usize = 8;
+    let octave =
+        |fractal: &Fractal| 1 + super::compose::noise_named(fractal.noise).1[usize::from(fractal.style.dimensions > 2)];
+    match step {
+        Step::Fractal { fractal, .. } => MOST_OCTAVES * octave(fractal),
+        Step::Island { island, .. } => MOST_IMAGES * (1 + octave(&island.shore)),
+        Step::Operator { operator: Operator::Curve(_), .. } => MOST_CURVE_POINTS,
+        Step::Operator { .. } | Step::Field { .. } | Step::Warp { .. } => 0,
+    }
+}

@@ -1,0 +1,60 @@
+//! GPUs that fail as real ones do.
+
+use crate::common::stand_ins::on_flaky_driver;
+use crate::shell::*;
+
+fn run(shell: &Shell, faults: &str, args: &str, code: i32) -> String {
+    expect(on_flaky_driver(&mut shell.command(args), faults).output().unwrap(), code)
+}
+
+#[test]
+fn every_failure_of_a_device_is_named_and_leaves_the_old_file() {
+    for (fault, counts, cause) in [
+        ("LOSE_AT", &[1, 2, 9][..], "the GPU device was lost"),
+        ("FAIL_PIPELINE", &[1, 2], "a shader did not compile on llvmpipe"),
+        ("KILL_AT", &[1, 2, 15, 16], "dropped its work unfinished"),
+        ("FULL_AT", &[3, 4, 5, 6, 7, 8, 9, 30], "memory"),
+    ] {
+        for (count, hardware) in counts.iter().zip(["", "HARDWARE=1"].iter().cycle()) {
+            let shell = Shell::new();
+            shell.write("map.f32", "old");
+            let args = "generate hills --size 512 --tile 128 --backend gpu -o map.f32";
+            let said = run(&shell, &format!("{fault}={count} {hardware}"), args, 1);
+            assert!(said.contains(cause), "{fault}={count}: {said}");
+            assert_eq!((shell.names("."), shell.read("map.f32")), (vec!["map.f32".to_owned()], b"old".to_vec()));
+        }
+    }
+}
+
+#[test]
+fn no_tile_holds_what_a_killed_or_lost_submission_left() {
+    let (shell, map) = (Shell::new(), "generate plasma --size 512 --split 128 --format f32 --backend gpu --resume -o");
+    shell.run(&format!("{map} unbroken"));
+    for faults in ["KILL_AT=100", "KILL_AT=70 HARDWARE=1", "LOSE_AT=3"] {
+        run(&shell, faults, &format!("{map} broken"), 1);
+    }
+    assert!(!shell.run(&format!("{map} broken")).contains(" 0 kept"));
+    assert!(shell.files("broken") == shell.files("unbroken"));
+}
+
+#[test]
+fn auto_goes_on_with_the_cpu_when_a_shader_does_not_compile() {
+    let shell = Shell::new();
+    assert!(run(&shell, "HARDWARE=1", "generate --size 64 -o gpu.f32", 0).contains("backend: gpu"));
+    for (count, map) in [(1, "hills"), (2, "plasma"), (3, "highlands --map color")] {
+        let args = format!("generate {map} --size 64 --split 32 --format f32 -o");
+        let said = run(&shell, &format!("HARDWARE=1 FAIL_PIPELINE={count}"), &format!("{args} auto{count}"), 0);
+        assert!(said.contains("backend: cpu") && said.contains("a shader did not compile"), "{said}");
+        shell.run(&format!("{args} cpu{count} --backend cpu"));
+        assert!(shell.files(&format!("auto{count}")) == shell.files(&format!("cpu{count}")));
+    }
+}
+
+#[test]
+fn the_benchmark_reports_a_lost_device() {
+    for count in [1, 55] {
+        assert!(
+            run(&Shell::new(), &format!("LOSE_AT={count}"), "bench --size 8", 1).contains("the GPU device was lost")
+        );
+    }
+}
