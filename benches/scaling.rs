@@ -1,6 +1,6 @@
 //! How time and memory grow: `cargo bench --bench scaling [-- SECTION…]`.
 //!
-//! The sections are diamond-square, embedding, erosion, memory, area and overlap. The last four need GNU time, and area needs
+//! The sections are diamond-square, embedding, erosion, import, memory, area and overlap. The last five need GNU time, and area needs
 //! 25 GiB of free disk.
 
 mod support;
@@ -17,10 +17,11 @@ const FORMATS: [&str; 6] = ["png", "r16", "f32", "npy", "tif", "exr"];
 fn main() {
     print_machine();
     println!("\n| measure | found | limit |\n| --- | --- | --- |");
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("diamond-square", diamond_square),
         ("embedding", embedding),
         ("erosion", erosion),
+        ("import", import),
         ("memory", memory),
         ("area", area),
         ("overlap", overlap),
@@ -96,13 +97,18 @@ struct Usage {
 
 /// Runs `terrane generate` under GNU time, and removes what it wrote.
 fn generate(args: &str, output: &str, threads: Option<&str>) -> Usage {
+    generate_from("hills", &format!("--step 1 {args}"), output, threads)
+}
+
+fn generate_from(recipe: &str, args: &str, output: &str, threads: Option<&str>) -> Usage {
     let (log, path) = (scratch("usage.txt"), if output == "-" { Path::new("-").to_owned() } else { scratch(output) });
     let mut command = Command::new("time");
     command
         .args(["-f", "%U %S %M", "-o"])
         .arg(&log)
         .arg(env!("CARGO_BIN_EXE_terrane"))
-        .args(["generate", "hills", "--step", "1"]);
+        .args(["generate", recipe])
+        .current_dir(scratch(""));
     command.args(args.split_whitespace()).arg("-o").arg(&path).envs(threads.map(|count| ("RAYON_NUM_THREADS", count)));
     let wall = process_seconds(command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::null()));
     std::fs::remove_file(&path).or_else(|_| std::fs::remove_dir_all(&path)).ok();
@@ -173,6 +179,51 @@ fn erosion() {
             512.0,
         );
     }
+}
+
+fn import() {
+    let run = |maps: &str, output: &str| {
+        generate_from("highlands", &format!("--size 4096 --backend cpu --map {maps}"), output, None).wall
+    };
+    let mut apart = || run("height", "map.png") + run("normal", "map.png") + run("splat", "maps/");
+    let times = in_turns(3, [&mut || run("height,normal,splat", "maps"), &mut apart]);
+    ratio_row("heights, normals and weights of highlands at 4096², to three runs", times, 0.7);
+
+    let peak = |what: &str, usage: Usage, limit: f64| {
+        row(&format!("peak memory, {what}"), usage.mebibytes, " MiB", &format!("({:.1} s)", usage.wall), limit)
+    };
+    for error in ["", "--max-error 0"] {
+        peak(
+            &format!("a 4097² glb of highlands {error}"),
+            generate_from("highlands", &format!("--size 4097 {error}"), "map.glb", None),
+            1024.0,
+        );
+    }
+    for (name, flags) in [
+        ("8.png", "--bits 8"),
+        ("16.png", ""),
+        ("rgb16.png", "--map normal --bits 16"),
+        ("float.tif", ""),
+        ("float.exr", ""),
+        ("float.npy", ""),
+    ] {
+        process_seconds(terrane(&format!("generate --size 8192 {flags} -o {name}")).current_dir(scratch("")));
+        let image = format!("--set hills.type=image --set hills.file={name} --size 1024 --backend cpu");
+        let usage = generate_from("hills", &image, "map.r16", None);
+        row(
+            &format!("peak memory for an 8192² {name}, to its floats"),
+            usage.mebibytes / 256.0,
+            "×",
+            &format!("({:.1} s)", usage.wall),
+            3.0,
+        );
+        std::fs::remove_file(scratch(name)).expect("the image");
+    }
+    let sketch =
+        concat!("--set hills.type=image --set hills.file=", env!("CARGO_MANIFEST_DIR"), "/docs/images/sketch.png");
+    let eroded =
+        format!("{sketch} --set {} --set eroded.detail=0.125 --size 16384 --backend cpu", ERODED.join(" --set "));
+    peak("a 64² sketch eroded to 16384²", generate_from("hills", &eroded, "map.r16", None), 512.0);
 }
 
 fn memory() {

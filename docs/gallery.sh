@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
-# Makes docs/images/gallery.jpg and erosion.jpg. Needs terrane on the PATH, and ImageMagick.
+# Makes the pictures in docs/images, but for the window's. Needs terrane on the PATH, and ImageMagick.
 set -euo pipefail
 images=$(cd "$(dirname "$0")" && pwd)/images
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-for preset in continents alps highlands badlands world planet mountains canyons island volcano archipelago plasma hills; do
+for preset in continents alps highlands badlands desert world planet mountains canyons island volcano archipelago plasma hills; do
     terrane generate $preset --map color -o $preset.png
 done
 terrane generate clouds --range 0,1 -o clouds.png
 
 style=(-background '#181b22' -fill '#dddddd' -pointsize 17 -label %t)
 montage "${style[@]}" continents.png -geometry 1304x652+4+4 row1.png
-montage "${style[@]}" {alps,highlands,badlands}.png -tile 3x -geometry 429x429+4+4 row2.png
+montage "${style[@]}" {alps,highlands,badlands,desert}.png -tile 2x -geometry 648x648+4+4 row2.png
 montage "${style[@]}" world.png planet.png -tile 2x -geometry 648x324+4+4 row3.png
 montage "${style[@]}" {mountains,canyons,island,volcano,archipelago,plasma,hills,clouds}.png -tile 4x -geometry 320x320+4+4 row4.png
 convert -background '#181b22' row?.png -append -quality 88 "$images/gallery.jpg"
@@ -23,3 +23,8 @@ terrane generate alps --map hillshade --size 429 --step 0.5 --origin 1300,1000 -
 terrane generate alps --range 0,1 --size 429 --step 1.25 --origin 1200,800 \
     --set m.type=erosion_map --set m.input=eroded --set output=m -o flow.png
 montage "${style[@]}" {far,close,flow}.png -tile 3x -geometry +4+4 -quality 88 "$images/erosion.jpg"
+
+cp "$images/sketch.png" .
+awk '/^```/ { inside = /toml/; next } inside' "$images/../guide.md" > isle.toml
+terrane generate isle.toml --map color -o isle.png
+convert \( sketch.png -scale 480 \) \( isle.png -resize 480 \) +append -quality 88 "$images/guide.jpg"

@@ -4,13 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use crate::channel::Made;
+use crate::gpu::Content;
 use crate::gpu::blocking::{self, Gpu};
 use crate::plan::Plan;
 use crate::plan::stage::Use;
 use crate::recipe::words;
 use crate::reference::Evaluator;
 use crate::terrain::full_point;
-use crate::{Error, Region, Result, Terrain, cpu};
+use crate::{Channel, Error, Region, Result, Terrain, cpu};
 
 words! {
     /// What does the work.
@@ -61,13 +63,17 @@ impl Backend {
     pub fn open(kind: BackendKind) -> Result<Self> {
         match kind {
             BackendKind::Auto => {
-                let mut hardware = Self::adapters()
-                    .into_iter()
-                    .filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu);
-                match hardware.find_map(|adapter| Self::on_adapter(&adapter).ok()) {
-                    Some(gpu) => Ok(Self { stand_in: Some(Arc::default()), ..gpu }),
-                    None => Self::open(BackendKind::Cpu),
+                let mut cause = None;
+                for adapter in
+                    Self::adapters().iter().filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu)
+                {
+                    match Self::on_adapter(adapter) {
+                        Ok(gpu) => return Ok(Self { stand_in: Some(Arc::default()), ..gpu }),
+                        Err(error) => cause = cause.or(Some(error.to_string())),
+                    }
                 }
+                let cpu = Engine::Cpu(cpu::Level::new());
+                Ok(Self { stand_in: cause.map(|cause| Arc::new((cpu.clone(), cause).into())), ..Self::with(cpu) })
             }
             BackendKind::Gpu => Self::on_adapter_named(""),
             BackendKind::Cpu => Ok(Self::with(Engine::Cpu(cpu::Level::new()))),
@@ -101,6 +107,11 @@ impl Backend {
 
     fn replacement(&self) -> Option<&(Engine, String)> {
         self.stand_in.as_ref()?.get()
+    }
+
+    /// Why `auto` has turned from a hardware GPU to `cpu`, if it has.
+    pub fn gpu_failure(&self) -> Option<&str> {
+        self.replacement().map(|(_, cause)| cause.as_str())
     }
 
     fn engine(&self) -> &Engine {
@@ -156,13 +167,53 @@ impl Backend {
     /// The values of a region, row 0 first.
     pub fn generate(&self, terrain: &Terrain, region: &Region) -> Result<Vec<f32>> {
         region.check()?;
-        let count = region.sample_count();
-        let too_large =
-            || Error::argument("size", format!("{count} samples do not fit in memory; export them, or take windows"));
-        let count = usize::try_from(count).map_err(|_| too_large())?;
-        let mut samples = bytemuck::allocation::try_zeroed_vec(count).map_err(|()| too_large())?;
+        let mut samples = room_for(region, 1)?;
         self.fill(terrain, region, &mut samples)?;
         Ok(samples)
+    }
+
+    /// Several channels of a region from one evaluation, each with its one or four values a sample, row 0 first.
+    ///
+    /// A region of under 256² samples is made on the calling thread, so that many can be made side by side.
+    ///
+    /// ```
+    /// use terrane::{Backend, BackendKind, Channel, Region, Terrain};
+    ///
+    /// let (backend, land) = (Backend::open(BackendKind::Cpu)?, Terrain::preset("highlands")?);
+    /// let made = backend.generate_channels(&land, &Region::new([8, 8]), &[Channel::Node("slope"), Channel::Weights(0)])?;
+    /// assert_eq!([made[0].len(), made[1].len()], [64, 4 * 64]);
+    /// # Ok::<(), terrane::Error>(())
+    /// ```
+    pub fn generate_channels(
+        &self,
+        terrain: &Terrain,
+        region: &Region,
+        channels: &[Channel<'_>],
+    ) -> Result<Vec<Vec<f32>>> {
+        region.check()?;
+        let mut planes = Vec::new();
+        let wanted: Vec<_> =
+            channels.iter().map(|channel| channel.add_to(&mut planes, terrain.recipe())).collect::<Result<_>>()?;
+        if wanted.is_empty() {
+            return Ok(Vec::new());
+        }
+        let has_rim = channels.contains(&Channel::Normals);
+        let (all, made) = (terrain.with_planes(&planes)?, if has_rim { region.with_rim() } else { *region });
+        let mut samples = room_for(&made, planes.len())?;
+        self.settled_for(&all)?.fill_checked(
+            &all,
+            &made,
+            &mut samples,
+            region.sample_count() >= 1 << 16,
+            &|| Ok(()),
+        )?;
+        let made = Made { terrain, region: made, has_rim, samples: &samples };
+        wanted
+            .into_iter()
+            .map(|(content, planes)| {
+                Ok(made.gather(content, planes, room_for(region, if content == Content::Height { 1 } else { 4 })?))
+            })
+            .collect()
     }
 
     /// Writes the values of a region into `samples`, row 0 first.
@@ -202,7 +253,8 @@ impl Backend {
         })
     }
 
-    /// [`fill`](Self::fill) for a region that is known to be good. Callers with threads of their own turn `spread` off.
+    /// [`fill`](Self::fill) for a region that is known to be good, with a plane of samples for each output. Callers with threads
+    /// of their own turn `spread` off.
     pub(crate) fn fill_checked(
         &self,
         terrain: &Terrain,
@@ -214,16 +266,15 @@ impl Backend {
         if let Engine::Gpu(gpu) = self.engine() {
             return gpu.fill(terrain, region, self.tile_side, samples, keep_going);
         }
-        let (plan, [width, _]) = (terrain.plan(), region.size());
+        let (plan, [width, height]) = (terrain.plan(), region.size());
         let most = self.cpu_tile_size(plan, region, spread);
-        let band = |(index, band): (usize, &mut [f32])| {
+        let band = |(index, planes): (usize, &mut Vec<&mut [f32]>)| {
             (0..width).step_by(most[0] as usize).try_for_each(|left| {
                 keep_going()?;
                 let tile = region.clipped([left, index as u32 * most[1]], most);
-                let mut rows: Vec<&mut [f32]> = band
-                    .chunks_mut(width as usize)
-                    .map(|row| &mut row[left as usize..][..tile.size()[0] as usize])
-                    .collect();
+                let whole_rows = planes.iter_mut().flat_map(|band| band.chunks_mut(width as usize));
+                let mut rows =
+                    Vec::from_iter(whole_rows.map(|row| &mut row[left as usize..][..tile.size()[0] as usize]));
                 match *self.engine() {
                     Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows),
                     _ => {
@@ -236,11 +287,17 @@ impl Backend {
                 Ok(())
             })
         };
-        let band_length = width as usize * most[1] as usize;
-        if spread && samples.len() > band_length {
-            samples.par_chunks_mut(band_length).enumerate().try_for_each(band)
+        let mut bands = Vec::from_iter((0..height.div_ceil(most[1])).map(|_| Vec::new()));
+        for plane in samples.chunks_mut(region.sample_count() as usize) {
+            bands
+                .iter_mut()
+                .zip(plane.chunks_mut(width as usize * most[1] as usize))
+                .for_each(|(band, rows)| band.push(rows));
+        }
+        if spread && bands.len() > 1 {
+            bands.par_iter_mut().enumerate().try_for_each(band)
         } else {
-            samples.chunks_mut(band_length).enumerate().try_for_each(band)
+            bands.iter_mut().enumerate().try_for_each(band)
         }
     }
 
@@ -264,8 +321,16 @@ impl std::fmt::Display for Backend {
             (_, threads) => format!("{threads} threads"),
         };
         write!(formatter, "{} ({}, {detail})", self.kind(), self.device_name())?;
-        self.replacement().map_or(Ok(()), |(_, cause)| write!(formatter, ", as {cause}"))
+        self.gpu_failure().map_or(Ok(()), |cause| write!(formatter, ", as {cause}"))
     }
+}
+
+fn room_for(region: &Region, values_a_sample: usize) -> Result<Vec<f32>> {
+    let count = region.sample_count();
+    let too_large =
+        || Error::argument("size", format!("{count} samples do not fit in memory; export them, or take windows"));
+    let length = usize::try_from(count * values_a_sample as u64).map_err(|_| too_large())?;
+    bytemuck::allocation::try_zeroed_vec(length).map_err(|()| too_large())
 }
 
 fn check_length(found: usize, needed: u64) -> Result<()> {

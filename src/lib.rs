@@ -30,14 +30,17 @@
 //! # Features
 //!
 //! With `default-features = false` the crate is the embedding core, with no window, UI, command line or codec.
-//! `export` adds file formats and saving, `cli` the `terrane` command, and `preview` its window.
+//! `export` adds writing files, `images` reading those of `image` nodes, `cli` the `terrane` command, and `preview` its window.
 
 mod backend;
+mod channel;
 mod cpu;
 mod error;
 #[cfg(feature = "export")]
 pub mod export;
 mod gpu;
+#[cfg(feature = "images")]
+mod images;
 mod lower;
 pub mod mesh;
 #[cfg(feature = "export")]
@@ -51,6 +54,7 @@ mod terrain;
 mod text;
 
 pub use backend::{Backend, BackendKind};
+pub use channel::Channel;
 pub use error::{Error, Result, TargetError};
 pub use gpu::{Batch, BufferTarget, Generator, Readback, Target, TextureTarget};
 pub use plan::Region;

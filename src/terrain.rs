@@ -1,9 +1,11 @@
 //! A checked recipe, ready for any backend.
 
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
+use crate::lower::{Built, Plane};
 use crate::plan::stage::{Staged, Use};
 use crate::plan::{Plan, check_coordinates};
+use crate::recipe::Pixels;
 use crate::reference::Evaluator;
 use crate::{Recipe, Result, gpu};
 
@@ -22,20 +24,77 @@ struct Planned {
     recipe: Recipe,
     plan: Plan,
     height_scale: f64,
+    built: Built,
     rivers: OnceLock<Option<Terrain>>,
+    /// The latest that were asked for, so that a GPU keeps what it has prepared for them.
+    with_planes: Mutex<Vec<(Vec<Plane>, Terrain)>>,
 }
 
 /// Recognises a terrain without keeping it alive.
 pub(crate) struct WeakTerrain(Weak<Planned>);
 
 impl Terrain {
-    /// Checks a recipe as a whole. After this no sample of it can be NaN or infinite.
+    /// Checks a recipe as a whole, and reads its images. After this no sample of it can be NaN or infinite.
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        Ok(Self::planned(recipe.clone(), Plan::new(recipe)?))
+        let mut built = Built::default();
+        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut built)?, built))
     }
 
-    fn planned(recipe: Recipe, plan: Plan) -> Self {
-        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, rivers: OnceLock::new() }))
+    /// As [`new`](Self::new), for an edited recipe. It keeps this terrain's caches for the nodes that are unchanged.
+    pub fn edited(&self, recipe: &Recipe) -> Result<Self> {
+        let mut built = self.0.built.still_true(self.recipe(), recipe);
+        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut built)?, built))
+    }
+
+    fn planned(recipe: Recipe, plan: Plan, built: Built) -> Self {
+        let (rivers, with_planes) = Default::default();
+        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, built, rivers, with_planes }))
+    }
+
+    /// For a recipe that differs at most in its output, or by more nodes.
+    fn sharing(&self, recipe: Recipe, planes: &[Plane]) -> Result<Self> {
+        let mut built = self.0.built.clone();
+        let plan = Plan::of_planes(&recipe, planes, &mut built)?;
+        Ok(Self::planned(recipe, plan, built))
+    }
+
+    /// Another of its recipe's nodes as a terrain, which shares this one's caches.
+    pub fn node(&self, name: &str) -> Result<Self> {
+        self.sharing(self.recipe().clone().with_output(name), &[Plane::Output])
+    }
+
+    /// One that gives these planes from one evaluation. It must not leave the crate.
+    pub(crate) fn with_planes(&self, planes: &[Plane]) -> Result<Self> {
+        const MOST_KEPT: usize = 16;
+        if planes == [Plane::Output] {
+            return Ok(self.clone());
+        }
+        let mut kept = self.0.with_planes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = kept.iter().find(|(known, _)| known == planes) {
+            return Ok(known.clone());
+        }
+        let made = self.sharing(self.recipe().clone(), planes)?;
+        kept.insert(0, (planes.into(), made.clone()));
+        kept.truncate(MOST_KEPT);
+        Ok(made)
+    }
+
+    /// The pixels of an `image` node that the output or a layer uses.
+    pub fn pixels(&self, node: &str) -> Option<&Pixels> {
+        self.0.built.images.get(node)
+    }
+
+    /// What a user should know of how its images were read, a sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        let with_gaps = self.0.built.images.iter().filter(|(_, pixels)| pixels.filled() > 0);
+        with_gaps
+            .map(|(name, pixels)| {
+                format!(
+                    "{} pixels of the image `{name}` had no data, and were filled from their neighbours",
+                    pixels.filled()
+                )
+            })
+            .collect()
     }
 
     /// The built-in recipe of that name, as it stands.
@@ -53,7 +112,7 @@ impl Terrain {
         self.plan().bounds
     }
 
-    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it is eroded: 1 in water, 0 on dry land
+    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it has any: 1 in water, 0 on dry land
     /// and at sea. It shares this terrain's caches, and costs little beside it.
     ///
     /// ```
@@ -62,14 +121,10 @@ impl Terrain {
     /// # Ok::<(), terrane::Error>(())
     /// ```
     pub fn rivers(&self) -> Option<&Self> {
-        let plan = || {
-            let recipe = self.recipe().with_rivers_as_output()?;
-            let mut built =
-                self.plan().stages.iter().map(|staged| (staged.node.clone(), staged.stage.clone())).collect();
-            let plan = Plan::of_input(&recipe, &recipe.output().ok()?.into(), &mut built).ok()?;
-            Some(Self::planned(recipe, plan))
-        };
-        self.0.rivers.get_or_init(plan).as_ref()
+        self.0
+            .rivers
+            .get_or_init(|| self.sharing(self.recipe().with_rivers_as_output()?, &[Plane::Output]).ok())
+            .as_ref()
     }
 
     /// The value at a place, on the CPU, for collision and gameplay. Times [`Recipe::height_scale`] it is in world units.
@@ -90,9 +145,14 @@ impl Terrain {
     /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
     ///
     /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
-    /// Diamond-square and erosion need passes of their own, and are refused.
+    /// Diamond-square and erosion need passes of their own, and images a binding, so they are refused.
     pub fn wgsl(&self, prefix: &str) -> Result<String> {
         self.check_use(Use::AsWgsl)?;
+        let used = self.recipe().upstream(self.recipe().output()?);
+        if let Some((name, _)) = used.into_iter().find(|(_, node)| node.node_type().name() == "image") {
+            let problem = "an image needs a binding, so it cannot serve a single WGSL function; generate a map of it, and bind that";
+            return Err(self.recipe().fault(&format!("nodes.{name}"), problem));
+        }
         gpu::standalone(self.plan(), prefix)
     }
 

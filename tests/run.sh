@@ -7,7 +7,7 @@ tests/setup.sh
 cargo fmt --check
 rustfmt --check --edition 2024 benches/peers/src/main.rs
 cargo clippy --locked --all-targets -- -D warnings
-for features in "" export cli; do
+for features in "" export images cli; do
     cargo clippy --locked --all-targets --no-default-features --features "$features" -- -D warnings
 done
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
@@ -19,8 +19,8 @@ swiftshader=${SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json}
 export VK_ICD_FILENAMES=$swiftshader VK_DRIVER_FILES=$swiftshader
 "${CARGO_TARGET_DIR:-target}/debug/terrane" info | grep SwiftShader
 # It takes seconds to compile each strip kernel, so the frozen values and the largest graphs are left to lavapipe.
-cargo test --locked --test library -- promises:: graphs:: nodes:: embedding:: \
-    --skip too_large_for_a_uniform --skip loop_turns --skip at_the_limits --skip several_passes
+cargo test --locked --test library -- promises:: graphs:: nodes:: shapes:: embedding:: \
+    --skip too_large_for_a_uniform --skip loop_turns --skip at_the_limits --skip several_passes --skip each_wrap_that
 unset VK_ICD_FILENAMES VK_DRIVER_FILES
 
 tests/install.sh

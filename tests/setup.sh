@@ -11,6 +11,7 @@ packages=(
     chromium                                        # SwiftShader, and a browser's WGSL compiler
     python3-venv parallel procps bsdutils git gcc
 )
+command -v npm >/dev/null || packages+=(npm) # for Khronos's glTF validator
 if command -v dpkg-query >/dev/null; then
     missing=()
     for package in "${packages[@]}"; do
@@ -33,3 +34,6 @@ if ! "$python/bin/python" -c 'import distributed, numpy' 2>/dev/null; then
     python3 -m venv --clear "$python"
     "$python/bin/pip" install --quiet 'dask[distributed]' numpy
 fi
+
+node=${CARGO_TARGET_DIR:-target}/node
+[[ -d $node/node_modules/gltf-validator ]] || npm install --silent --no-save --prefix "$node" gltf-validator

@@ -78,3 +78,15 @@ fn op_ashore(at: u32, input: f32, eroded: f32, keep: f32) -> f32 {
 fn op_on_land(at: u32, input: f32, value: f32) -> f32 {
     return select(0.0, value, input > floats(at).x);
 }
+
+// Numbers: from a rise to a slope, and the greatest rise.
+fn op_steepness(at: u32, a: f32, b: f32, c: f32) -> f32 {
+    let slopes = min(abs(vec3(a, b, c)), vec3(floats(at).y)) * floats(at).x;
+    return 360.0 * turns_of_ticks(angle_of(vec2(1.0, length(slopes))));
+}
+
+// Numbers: the same.
+fn op_bend(at: u32, differences: f32) -> f32 {
+    let change = clamp(-differences, -floats(at).y, floats(at).y) * floats(at).x;
+    return clamp(change / sqrt(1.0 + change * change), -1.0, 1.0);
+}

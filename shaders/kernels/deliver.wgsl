@@ -1,5 +1,5 @@
-// Template: moving finished heights, or their normals, into the caller's buffer or texture.
-// VALUE is `height` or `normal`; `deliver` and the binding that it writes come from the host.
+// Template: moving finished planes of samples, or the normals of one, into the caller's buffer or texture.
+// VALUE is `single`, `four` or `normal`; `deliver` and the binding that it writes come from the host.
 
 struct Delivery {
     // The 96-bit latitude of the row above row 0, and from one row to the next; used on a sphere.
@@ -13,17 +13,32 @@ struct Delivery {
     destination: vec2<u32>,
     // From a difference of two heights two samples apart to a slope, along x and y.
     slope_scale: vec2<f32>,
+    first_plane: u32,
+    // Of the four; the others are 0.
+    planes: u32,
 }
 
 @group(0) @binding(0) var<uniform> delivery: Delivery;
 @group(0) @binding(1) var<storage, read> heights: array<f32>;
 
-fn rimmed(x: u32, y: u32) -> f32 {
-    return heights[y * (delivery.size.x + 2u * delivery.rim) + x];
+fn in_plane(plane: u32, x: u32, y: u32) -> f32 {
+    let size = delivery.size + 2u * delivery.rim;
+    return heights[((delivery.first_plane + plane) * size.y + y) * size.x + x];
 }
 
-fn height(at: vec2<u32>) -> vec4<f32> {
+fn rimmed(x: u32, y: u32) -> f32 {
+    return in_plane(0u, x, y);
+}
+
+fn single(at: vec2<u32>) -> vec4<f32> {
     return vec4(rimmed(at.x + delivery.rim, at.y + delivery.rim));
+}
+
+fn four(at: vec2<u32>) -> vec4<f32> {
+    let here = at + delivery.rim;
+    let planes = min(vec4(0u, 1u, 2u, 3u), vec4(delivery.planes - 1u));
+    let values = vec4(rimmed(here.x, here.y), in_plane(planes.y, here.x, here.y), in_plane(planes.z, here.x, here.y), in_plane(planes.w, here.x, here.y));
+    return select(vec4(0.0), values, planes == vec4(0u, 1u, 2u, 3u));
 }
 
 // From the left neighbour to the right one, `row` rows below the row above.

@@ -19,7 +19,7 @@ fn map_ticks(units: f32, strides: array<vec3<u32>, 4>) -> Ticks {
 fn sample_at(place: vec4<f32>) -> f32 {
     let x = map_ticks(place.x, X_STRIDES);
     let y = map_ticks(place.y, Y_STRIDES);
-    return evaluate(Position(x, y, open_ticks(place.z), open_ticks(place.w)), 0u);
+    return evaluate(Position(x, y, open_ticks(place.z), open_ticks(place.w)), 0u)[0];
 }
 
 // The terrain at x and y, in world units.

@@ -20,6 +20,8 @@ struct Tile {
     // In samples.
     output_first: u32,
     output_stride: u32,
+    // From one output to the next.
+    plane_stride: u32,
 }
 
 @group(0) @binding(1) var<uniform> tile: Tile;
@@ -36,9 +38,10 @@ fn sample_index(piece: Tile, at: vec2<u32>) -> u32 {
     return min(at.y, piece.height - 1u) * piece.width + min(at.x, piece.width - 1u);
 }
 
-fn store(piece: Tile, at: vec2<u32>, value: f32) {
+// `Values` and `put_values`, for as many outputs as the graph has, come from the host.
+fn store(piece: Tile, at: vec2<u32>, values: Values) {
     let index = piece.output_first + at.y * piece.output_stride + at.x;
     if (at.x < piece.width) & (at.y < piece.height) {
-        output[index] = value;
+        put_values(index, piece.plane_stride, values);
     }
 }

@@ -1,4 +1,4 @@
-// The east-west slope on a sphere, whose circles of latitude shrink toward the poles. The twin is in src/export/views.rs.
+// The east-west slope on a sphere, whose circles of latitude shrink toward the poles. The twin is in src/reference/normal.rs.
 
 // A row's rise from its left neighbour to its right one, as it would be at the equator's spacing. `rises` and `sines`,
 // of the angle from the north pole, are for the row above, the row itself and the row below.

@@ -14,30 +14,15 @@ fn NOISE_cone(shore: Style, at: u32, offset: vec2<f32>, distance: f32) -> f32 {
 fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
     let circles = floats(at + 2u).zw;
     if wrap == WRAP_SPHERE {
-        let turns = vec3(
-            turns_of_ticks(add_ticks(position.x, negate_ticks(numbers[at].xy))),
-            turns_of_ticks(add_ticks(position.y, negate_ticks(numbers[at].zw))),
-            turns_of_ticks(add_ticks(position.z, negate_ticks(numbers[at + 1u].xy))),
-        );
         // From the centre, in radii, along east, south and up.
-        let local = (turns * 262144.0) * mat3x3(floats(at + 3u).xyz, floats(at + 4u).xyz, floats(at + 5u).xyz);
+        let local = radii_from(at, position) * mat3x3(floats(at + 3u).xyz, floats(at + 4u).xyz, floats(at + 5u).xyz);
         let arc = abs(turns_of_ticks(angle_of(vec2(1.0 + local.z, length(local.xy)))));
         return NOISE_cone(shore, at, local.xy, arc * circles.x);
     }
     var highest = 0.0;
     var image = 0u;
     loop {
-        // The image's bits: over a pole (under `poles` only), next nearest in x, next nearest in y.
-        let bits = select(image << 1u, image, wrap == WRAP_POLES);
-        let mirrored = (bits & 1u) != 0u;
-        let x = add_ticks(position.x, Ticks(0u, select(0u, 0x80000000u, mirrored)));
-        let y = select(position.y, negate_ticks(position.y), mirrored);
-        let nearest = vec2(
-            turns_of_ticks(add_ticks(x, negate_ticks(numbers[at].xy))),
-            turns_of_ticks(add_ticks(y, negate_ticks(numbers[at].zw))),
-        );
-        let next = nearest - select(vec2(1.0), vec2(-1.0), nearest < vec2(0.0));
-        let offset = select(nearest, next, (vec2(bits) & vec2(2u, 4u)) != vec2(0u)) * circles;
+        let offset = from_copy(wrap, image, at, circles, position);
         highest = max(highest, NOISE_cone(shore, at, offset, length(offset)));
         continuing {
             image++;

@@ -56,7 +56,7 @@ fn color(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
     if shading.rivers != 0u {
         wet = heights[index_at(pixel) + shading.rivers];
     }
-    return vec4(view_with_river(view_color(level, normal_at(pixel), shading.sun), level, wet), 1.0);
+    return vec4(view_with_river(view_lit(view_ground(level, normal_at(pixel)), level, normal_at(pixel), shading.sun), level, wet), 1.0);
 }
 
 @fragment

@@ -6,6 +6,7 @@ use super::fractal;
 use super::lanes::{Floats, apart, float};
 use super::operators;
 use super::place::Place;
+use super::shapes;
 use crate::plan::{Plan, Step, UNWARPED};
 use crate::reference::island::island;
 
@@ -26,7 +27,7 @@ impl<'a, S: Simd> Block<'a, S> {
         for (index, step) in plan.steps.iter().enumerate() {
             step.inputs().for_each(|input| last_use[input] = index);
         }
-        last_use[plan.output] = usize::MAX;
+        plan.outputs.iter().for_each(|&output| last_use[output] = usize::MAX);
         let places = (0..plan.place_count).map(|_| Place::new()).collect();
         Self { simd, plan, places, values: vec![Vec::new(); plan.steps.len()], spare: Vec::new(), last_use }
     }
@@ -36,15 +37,11 @@ impl<'a, S: Simd> Block<'a, S> {
         &mut self.places[UNWARPED]
     }
 
-    /// The output over `length` vectors. `shortcut` may fill a step's values, and says whether it did; it must for
+    /// Runs the steps over `length` vectors. `shortcut` may fill a step's values, and says whether it did; it must for
     /// a stage's field.
-    pub fn evaluate(
-        &mut self,
-        length: usize,
-        shortcut: &mut dyn FnMut(usize, &mut [Floats<S>]) -> bool,
-    ) -> &[Floats<S>] {
+    pub fn evaluate(&mut self, length: usize, shortcut: &mut dyn FnMut(usize, &mut [Floats<S>]) -> bool) {
         let (simd, plan) = (self.simd, self.plan);
-        self.spare.push(std::mem::take(&mut self.values[plan.output]));
+        self.spare.extend(plan.outputs.iter().map(|&output| std::mem::take(&mut self.values[output])));
         for (index, step) in plan.steps.iter().enumerate() {
             if let Step::Warp { from, to, offsets } = step {
                 let pushes: Vec<_> =
@@ -65,7 +62,10 @@ impl<'a, S: Simd> Block<'a, S> {
                 }
             }
         }
-        &self.values[plan.output]
+    }
+
+    pub fn output(&self, plane: usize) -> &[Floats<S>] {
+        &self.values[self.plan.outputs[plane]]
     }
 
     fn run(&self, step: &Step, values: &mut [Floats<S>]) {
@@ -74,6 +74,9 @@ impl<'a, S: Simd> Block<'a, S> {
             Step::Fractal { place, fractal } => fractal::fill(simd, fractal, &self.places[*place], values),
             Step::Island { place, island: numbers } => {
                 self.places[*place].fill_by_lane(values, |position| island(numbers, &self.plan.space, position));
+            }
+            Step::Shape { place, shape } => {
+                apart!(simd, shapes::fill(simd, shape, &self.plan.space, &self.places[*place], values));
             }
             Step::Operator { operator, inputs } => {
                 let inputs = [0, 1, 2].map(|input| inputs.get(input).map_or(&[][..], |&input| &self.values[input]));

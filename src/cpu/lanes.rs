@@ -60,6 +60,15 @@ impl<S: Simd> Ticks<S> {
         self.high.set_lane(lane, (ticks >> 32) as u32);
     }
 
+    /// As a share of a turn in [-0.5, 0.5], with full relative precision near 0.
+    #[inline(always)]
+    pub fn turns(self) -> Floats<S> {
+        const WORD: f32 = 1.0 / 4_294_967_296.0;
+        // With a signed low word, nothing cancels just below 0.
+        let high = (self.high + (self.low >> 31)).signed_as_floats();
+        self.low.signed_as_floats().mul_add(WORD, high) * WORD
+    }
+
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let (low, high) = (self.low + other.low, self.high + other.high);

@@ -14,6 +14,7 @@ mod operators;
 mod place;
 mod rows;
 mod separable;
+mod shapes;
 mod simplex;
 #[cfg(test)]
 mod tests;
@@ -50,11 +51,17 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
     }
 }
 
-/// Fills the rows of a tile, which has at most [`BLOCK_ROWS`] of them.
+/// Fills the rows of a tile: all of the first output's, then the next's.
 pub(crate) fn fill(level: Level, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]]) {
-    let stride = (tile.size()[0] as usize).next_multiple_of(BLOCK_COLUMNS);
+    let (stride, height) = ((tile.size()[0] as usize).next_multiple_of(BLOCK_COLUMNS), tile.size()[1] as usize);
     let made: Vec<_> = plan.stages.iter().map(|staged| staged.stage.cpu(level, tile, &staged.fields, stride)).collect();
-    dispatch!(level, simd => fill_tile(simd, plan, tile, &made, rows));
+    for ([_, top], band) in tile.tiles([u32::MAX, BLOCK_ROWS as u32]) {
+        let (top, count) = (top as usize, band.size()[1] as usize);
+        let mut planes: Vec<_> = rows.chunks_mut(height).map(|rows| &mut rows[top..top + count]).collect();
+        let made: Vec<Vec<_>> =
+            made.iter().map(|fields| fields.iter().map(|field| &field[top * stride..]).collect()).collect();
+        dispatch!(level, simd => fill_tile(simd, plan, &band, &made, &mut planes));
+    }
 }
 
 pub(crate) fn fill_points<const N: usize>(
@@ -69,8 +76,8 @@ pub(crate) fn fill_points<const N: usize>(
 }
 
 #[inline(always)]
-fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, made: &[Vec<Vec<f32>>], rows: &mut [&mut [f32]]) {
-    let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, rows.len());
+fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, made: &[Vec<&[f32]>], planes: &mut [&mut [&mut [f32]]]) {
+    let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, tile.size()[1] as usize);
     let (grid, on_sphere) = (plan.space.grid(tile), plan.space.wrap == Wrap::Sphere);
     let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
     let (mut shared_rows, mut needs_positions) = (Vec::new(), false);
@@ -99,10 +106,10 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, made: &[Vec<Vec<f32>>
         // the next stretch, in runs that are long enough to suit the memory.
         let (stretch, share) = (BLOCKS_A_STRETCH * BLOCK_COLUMNS, BLOCK_ROWS / BLOCKS_A_STRETCH);
         let next = width.min((left / stretch + 1) * stretch)..width.min((left / stretch + 2) * stretch);
-        let mut unfetched = rows.iter().skip(left % stretch / BLOCK_COLUMNS * share).take(share);
+        let mut unfetched = planes[0].iter().skip(left % stretch / BLOCK_COLUMNS * share).take(share);
         let mut fetch_rows =
             |calls: usize| unfetched.by_ref().take(share.div_ceil(calls)).for_each(|row| prefetch(&row[next.clone()]));
-        let output = block.evaluate(height * columns.len(), &mut |index, values| {
+        block.evaluate(height * columns.len(), &mut |index, values| {
             match (&plan.steps[index], &shared_rows[index]) {
                 (Step::Fractal { fractal, .. }, Some(shared)) => {
                     shared.fill(simd, fractal, &columns, grid.slice, values, &mut fetch_rows)
@@ -120,8 +127,10 @@ fn fill_tile<S: Simd>(simd: S, plan: &Plan, tile: &Region, made: &[Vec<Vec<f32>>
             }
             true
         });
-        for (row, output) in rows.iter_mut().zip(output.chunks_exact(BLOCK_COLUMNS / lanes)) {
-            store(output, &mut row[left..width.min(left + BLOCK_COLUMNS)]);
+        for (plane, rows) in planes.iter_mut().enumerate() {
+            for (row, output) in rows.iter_mut().zip(block.output(plane).chunks_exact(BLOCK_COLUMNS / lanes)) {
+                store(output, &mut row[left..width.min(left + BLOCK_COLUMNS)]);
+            }
         }
     }
 }
@@ -150,14 +159,14 @@ fn fill_batch<S: Simd, const N: usize>(
         apart!(simd, block.unwarped().set_points(simd, &plan.space, points));
         prefetch(upcoming.as_flattened());
         prefetch(values);
-        let output = block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, values| {
+        block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, values| {
             let Step::Field { stage, field } = plan.steps[index] else { return false };
             for (index, &value) in made[stage][field][first..].iter().take(points.len()).enumerate() {
                 values[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
             }
             true
         });
-        store(output, values);
+        store(block.output(0), values);
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::lanes::{Floats, float};
-use crate::plan::{Operator, Segment};
+use crate::plan::{Operator, Segment, greatest_rise};
 
 /// Inputs that the operator does not take may be empty.
 #[inline(always)]
@@ -47,11 +47,44 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, mask]: [&[Floats<S>];
             a.above(sea as f32).select(a.mul_add(mask, land * (-mask + 1.0)), a)
         }),
         Operator::OnLand { sea } => each!(|a, b| a.above(sea as f32).select(b, float(simd, 0.0))),
+        Operator::Steepness { gain } => each!(|a, b, mask| {
+            let (most, gain) = (greatest_rise(gain) as f32, gain as f32);
+            let (x, y, z) = (a.abs().min(most) * gain, b.abs().min(most) * gain, mask.abs().min(most) * gain);
+            let slope = x.mul_add(x, y.mul_add(y, z * z)).sqrt();
+            let turns = octant_turns(slope.min(1.0) / slope.max(1.0));
+            slope.above(1.0).select(-turns + 0.25, turns) * 360.0
+        }),
+        Operator::Bend { gain } => each!(|a| {
+            let most = greatest_rise(gain) as f32;
+            let change = (float(simd, 0.0) - a).max(-most).min(most) * gain as f32;
+            (change / change.mul_add(change, 1.0).sqrt()).max(-1.0).min(1.0)
+        }),
     }
 }
 
+/// See `angle.wgsl`.
 #[inline(always)]
-fn saturate<S: Simd>(value: Floats<S>) -> Floats<S> {
+pub fn octant_turns<S: Simd>(ratio: Floats<S>) -> Floats<S> {
+    const TERMS: [f32; 8] = [
+        -0.002_252_416,
+        0.006_262_017,
+        -0.011_450_219,
+        0.016_675_522,
+        -0.022_528_073,
+        0.031_806_93,
+        -0.053_050_358,
+        0.159_154_92,
+    ];
+    let squared = ratio * ratio;
+    let mut sum = squared.mul_add(0.000_381_675_7, TERMS[0]);
+    for &term in &TERMS[1..] {
+        sum = sum.mul_add(squared, term);
+    }
+    ratio * sum
+}
+
+#[inline(always)]
+pub fn saturate<S: Simd>(value: Floats<S>) -> Floats<S> {
     value.max(0.0).min(1.0)
 }
 

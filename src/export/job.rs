@@ -1,11 +1,49 @@
-//! An export with every choice made and checked.
+//! One kind of file of an export, with every choice made and checked.
 
-use super::pixels::Sample;
 use super::{Engine, Export, Format, Green, Map};
+use crate::plan::Plan;
 use crate::spelling::number;
-use crate::{Backend, Error, Region, Result, Terrain, Wrap};
+use crate::{Error, Region, Result, Terrain, Wrap};
 
 const LARGEST: f64 = 1e30;
+
+/// How one channel of one pixel is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sample {
+    U8,
+    U16Big,
+    U16Little,
+    F32Little,
+}
+
+/// Which of the layers' weights a splat map's file holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Weights {
+    /// From the layer with this number.
+    Four(usize),
+    One(usize),
+    /// The heaviest two, packed as Terrain3D's control map has them.
+    Control,
+}
+
+impl Sample {
+    fn of(format: Format, map: Map, bits: Option<u8>) -> Self {
+        match (format, map, bits) {
+            (Format::Png, Map::Height | Map::Slope, None) | (Format::Png, _, Some(16)) => Self::U16Big,
+            (Format::Png, ..) | (Format::Tif, Map::Color | Map::Albedo, _) => Self::U8,
+            (Format::R16, ..) => Self::U16Little,
+            _ => Self::F32Little,
+        }
+    }
+
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::U16Big | Self::U16Little => 2,
+            Self::F32Little => 4,
+        }
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Job {
@@ -15,6 +53,13 @@ pub(super) struct Job {
     pub file_size: [u32; 2],
     pub format: Format,
     pub map: Map,
+    pub sample: Sample,
+    pub weights: Weights,
+    /// What its files' names start with.
+    pub stem: String,
+    pub is_one_of_several: bool,
+    /// For a mesh, in world units.
+    pub max_error: f64,
     /// Provisional while `auto_range` is set and the map has not been scanned.
     pub range: [f64; 2],
     pub auto_range: bool,
@@ -26,18 +71,12 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// `implied` is the format that the destination suggests.
-    pub fn new(export: &Export, implied: impl FnOnce() -> Result<Option<Format>>) -> Result<Self> {
-        export.region.check()?;
-        let format = if export.format.is_some() { export.format } else { implied()? };
-        let Some(format) = format.or(export.engine.map(|engine| engine.formats(export.map)[0])) else {
-            let problem =
-                format!("the output has no extension to tell it by; name one of {}", Format::WORDS.join(", "));
-            return Err(Error::argument("format", problem));
-        };
+    pub fn new(export: &Export, map: Map, format: Format, bits: Option<u8>) -> Result<Self> {
         // A reader gives each pixel the area round its sample, which on a pole's row would reach past the pole.
-        let mut region = export.region;
-        if format == Format::Tif && export.terrain.plan().space.wrap == Wrap::Sphere && region.origin() == [0.0; 2] {
+        let (mut region, space) = (export.region, &export.terrain.plan().space);
+        let spans = |axis: usize| (f64::from(region.size()[axis]) - space.size[axis] / region.step()).abs() < 1.0;
+        let is_the_globe = space.wrap == Wrap::Sphere && region.origin() == [0.0; 2] && spans(0) && spans(1);
+        if format == Format::Tif && is_the_globe {
             region = region.with_origin([region.step() / 2.0; 2]);
         }
         let job = Self {
@@ -45,7 +84,12 @@ impl Job {
             region,
             file_size: region.size(),
             format,
-            map: export.map,
+            map,
+            sample: Sample::of(format, map, bits),
+            weights: Weights::Four(0),
+            stem: map.name().into(),
+            is_one_of_several: false,
+            max_error: export.max_error.unwrap_or(region.step() / 10.0),
             range: export.range.unwrap_or([-1.0, 1.0]),
             auto_range: export.range.is_none(),
             heights: export.heights,
@@ -73,10 +117,13 @@ impl Job {
             );
             return Err(Error::argument("sun", problem));
         }
-        if self.format == Format::R16 && self.map.channels() > 1 {
+        if self.format.is_mesh() {
+            self.check_mesh()?;
+        }
+        if self.format == Format::R16 && self.channels() > 1 {
             return Err(Error::argument(
                 "format",
-                format!("r16 holds one channel, and a {} map has three; use png", self.map),
+                format!("r16 holds one channel, and a {} map has {}; use png", self.map, self.channels()),
             ));
         }
         match self.engine.map(|engine| (engine, engine.formats(self.map))) {
@@ -91,18 +138,39 @@ impl Job {
         }
     }
 
-    /// What will make all of it.
-    pub fn settle(&self, backend: &Backend) -> Result<Backend> {
-        self.terrain.rivers().filter(|_| self.map == Map::Color).map_or(Ok(()), |rivers| backend.prepare(rivers))?;
-        backend.settled_for(&self.terrain)
+    fn check_mesh(&self) -> Result<()> {
+        if !(0.0..=LARGEST).contains(&self.max_error) {
+            Err(Error::argument(
+                "max-error",
+                format!("{} is out of range; give 0 or more world units", number(self.max_error)),
+            ))
+        } else if self.map != Map::Height {
+            Err(Error::argument(
+                "map",
+                format!("{} holds a mesh of the heights, and not a {} map", self.format, self.map),
+            ))
+        } else if self.region.size().contains(&1) {
+            Err(Error::argument("size", "a mesh needs at least 2 samples a side"))
+        } else {
+            Ok(())
+        }
     }
 
-    pub fn sample(&self) -> Sample {
-        Sample::of(self.format, self.map)
+    pub fn channels(&self) -> usize {
+        match (self.map, self.weights) {
+            (Map::Color | Map::Albedo | Map::Normal, _) => 3,
+            (Map::Splat, Weights::Four(_)) => 4,
+            _ => 1,
+        }
     }
 
     pub fn pixel_bytes(&self) -> usize {
-        self.sample().bytes() * self.map.channels()
+        self.sample.bytes() * self.channels()
+    }
+
+    pub fn extension(&self) -> &'static str {
+        // Unity's file dialog shows only .raw.
+        if self.bottom_row_first() { "raw" } else { self.format.name() }
     }
 
     /// The metres that the ends of the range stand for. An engine needs some, and takes world units if none are given.
@@ -128,10 +196,11 @@ impl Job {
     }
 
     /// What a user would not expect of this map.
-    pub fn notes(&self) -> Vec<String> {
-        let (plan, region) = (self.terrain.plan(), &self.region);
+    pub fn notes(&self, plan: &Plan) -> Vec<String> {
+        let region = &self.region;
         let mut notes: Vec<String> = plan.stages.iter().filter_map(|staged| staged.stage.caveat(region)).collect();
         notes.dedup();
+        notes.extend(self.terrain.notes());
         let [top, bottom] =
             [-0.5, f64::from(region.size()[1]) - 0.5].map(|row| region.origin()[1] + row * region.step());
         let overruns = top < -1e-9 * region.step() || bottom > plan.space.size[1] + 1e-6 * region.step();
@@ -150,7 +219,7 @@ impl Job {
 
     pub fn stores_heights_unchanged(&self) -> bool {
         self.map == Map::Height
-            && self.sample() == Sample::F32Little
+            && self.sample == Sample::F32Little
             && self.metres().is_none()
             && cfg!(target_endian = "little")
     }

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::job::{Job, check_rising};
+use super::Export;
+use super::job::check_rising;
 use super::layout::Layout;
+use super::set::Set;
 use crate::pending_file::{PendingFile, io_error};
 use crate::spelling::printable;
 use crate::text::Text;
@@ -24,14 +26,27 @@ pub(super) struct Manifest {
 }
 
 impl Manifest {
-    pub fn new(folder: &Path, job: &Job, layout: &Layout, backend: &Backend) -> Self {
-        let (region, [columns, rows]) = (&job.region, layout.count());
+    pub fn new(folder: &Path, export: &Export, set: &Set, layout: &Layout, backend: &Backend) -> Self {
+        let (job, [columns, rows], mut maps) =
+            (set.first(), layout.count(), Vec::from_iter(set.jobs.iter().map(|job| job.map.name())));
+        let region = &job.region;
+        maps.dedup();
+        let digest = |name: &str| {
+            let pixels = job.terrain.pixels(name)?;
+            let hash = xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(pixels.values()));
+            Some((name.to_owned(), format!("{}x{} {hash:032x}", pixels.size()[0], pixels.size()[1]).into()))
+        };
+        let images: serde_json::Map<String, Value> =
+            job.terrain.recipe().nodes().filter_map(|(name, _)| digest(name)).collect();
         let fields = json!({
             "version": FORMAT_VERSION,
             "recipe": job.terrain.recipe().to_toml(),
+            "images": images,
             "region": { "size": region.size(), "origin": region.origin(), "step": region.step(), "slice": region.slice() },
             "format": job.format.name(),
-            "map": job.map.name(),
+            "map": maps.join(","),
+            "bits": export.bits,
+            "max_error": job.format.is_mesh().then_some(job.max_error),
             "auto_range": job.auto_range,
             "range": job.range,
             "heights": job.heights,
@@ -42,11 +57,15 @@ impl Manifest {
             "overlap": layout.overlap,
             "columns": columns,
             "rows": rows,
-            "files": format!("tile_x{{col}}_y{{row}}.{}", layout.extension),
+            "files": layout.names(["{col}", "{row}"]).join(","),
             "backend": backend.kind().name(),
             "device": backend.device_name(),
         });
         Self { path: folder.join(FILE_NAME), fields }
+    }
+
+    pub fn set_range(&mut self, range: [f64; 2]) {
+        self.fields["range"] = json!(range);
     }
 
     /// Writes this manifest, unless another shard's is there first.
@@ -109,7 +128,10 @@ pub(super) fn grid_on_disk(folder: &Path) -> (Option<[f64; 2]>, Option<u32>) {
 
 fn find_differences(key: &str, stored: &Value, ours: &Value, differences: &mut Vec<String>) {
     if let Some(fields) = ours.as_object() {
-        fields.iter().for_each(|(key, ours)| find_differences(key, &stored[key], ours, differences));
+        let kind = if key == "images" { "the image of " } else { "" };
+        fields
+            .iter()
+            .for_each(|(key, ours)| find_differences(&format!("{kind}{key}"), &stored[key], ours, differences));
     } else if !same(stored, ours) {
         differences.push(difference(key, &stored.to_string(), &ours.to_string()));
     }
@@ -132,10 +154,16 @@ fn recipe_differences(stored: &Recipe, ours: &Recipe) -> Vec<String> {
         let keys = node.node_type().parameters().iter().map(|key| key.name());
         paths.extend(["type"].into_iter().chain(keys).map(|key| format!("nodes.{name}.{key}")));
     }
+    let layers = [stored, ours].map(|recipe| Vec::from_iter(recipe.layers().iter().map(|layer| layer.name.as_str())));
+    paths.extend(layers[1].iter().flat_map(|name| ["color", "mask"].map(|key| format!("layers.{name}.{key}"))));
     let shown = |recipe: &Recipe, path: &str| recipe.get(path).map_or("absent".into(), |value| value.to_string());
     let differing = paths.iter().filter(|path| stored.get(path) != ours.get(path));
     differing
         .map(|path| difference(&format!("the recipe's {path}"), &shown(stored, path), &shown(ours, path)))
+        .chain(
+            (layers[0] != layers[1])
+                .then(|| difference("the order of layers", &layers[0].join(", "), &layers[1].join(", "))),
+        )
         .collect()
 }
 

@@ -14,28 +14,33 @@
 //! ```
 
 mod engines;
+mod files;
 mod formats;
 mod job;
 mod layout;
 mod manifest;
+mod meshes;
 mod options;
 mod pixels;
 mod progress;
+mod report;
 mod room;
+mod set;
+mod simplify;
 mod stream;
 mod tiles;
 mod views;
 mod workers;
 
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::Write;
 use std::path::Path;
 
-use self::formats::Sink;
-use self::job::Job;
 pub use self::options::{Engine, Format, Green, Map};
 pub use self::progress::Progress;
+pub use self::report::Report;
+use self::set::Set;
 pub use self::tiles::Tiles;
-use crate::pending_file::{PendingFile, folder_of, io_error, remove_abandoned, short_name};
+use crate::pending_file::io_error;
 use crate::{Backend, Error, Region, Result, Terrain};
 
 /// What to write: a terrain, a region, and how its values become pixels.
@@ -46,7 +51,9 @@ pub struct Export {
     terrain: Terrain,
     region: Region,
     format: Option<Format>,
-    map: Map,
+    maps: Vec<Map>,
+    bits: Option<u8>,
+    max_error: Option<f64>,
     /// `None` is automatic.
     range: Option<[f64; 2]>,
     heights: Option<[f64; 2]>,
@@ -55,47 +62,25 @@ pub struct Export {
     sun: [f64; 2],
 }
 
-/// What an export did.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Report {
-    /// The format that was written.
-    pub format: Format,
-    /// Samples written.
-    pub samples: u64,
-    /// Those that lay outside the range of an integer format, and became 0 or 65535.
-    pub saturated: u64,
-    /// The range that was used, which is news when it was automatic.
-    pub range: [f64; 2],
-    /// The least range that would have held those too.
-    pub range_needed: [f64; 2],
-    /// Files written, not counting a manifest or a sidecar.
-    pub files_written: u64,
-    /// Tiles that an earlier run had finished.
-    pub files_kept: u64,
-    /// What to type into the engine's importer.
-    pub import_settings: Option<String>,
-    /// What a user would not expect of the files, a sentence each.
-    pub notes: Vec<String>,
-}
-
 impl Export {
-    /// The sun of shaded maps unless another is given: from the top left, 45° up.
+    /// The sun of shaded maps unless the recipe or the export gives another: from the top left, 45° up.
     pub const DEFAULT_SUN: [f64; 2] = [315.0, 45.0];
 
     /// A height map with the range -1 to 1.
     pub fn new(terrain: &Terrain, region: Region) -> Self {
-        let (terrain, range) = (terrain.clone(), Some([-1.0, 1.0]));
+        let (terrain, range, sun) = (terrain.clone(), Some([-1.0, 1.0]), terrain.recipe().sun());
         Self {
             terrain,
             region,
             format: None,
-            map: Map::Height,
+            maps: vec![Map::Height],
+            bits: None,
+            max_error: None,
             range,
             heights: None,
             engine: None,
             green: None,
-            sun: Self::DEFAULT_SUN,
+            sun,
         }
     }
 
@@ -108,7 +93,25 @@ impl Export {
     /// Sets what each sample shows.
     #[must_use]
     pub fn with_map(self, map: Map) -> Self {
-        Self { map, ..self }
+        self.with_maps(&[map])
+    }
+
+    /// Makes several maps from one evaluation, for [`write_folder`](Self::write_folder) or [`write_tiles`](Self::write_tiles).
+    #[must_use]
+    pub fn with_maps(self, maps: &[Map]) -> Self {
+        Self { maps: Map::ALL.iter().copied().filter(|map| maps.contains(map)).collect(), ..self }
+    }
+
+    /// Gives each channel of a PNG 8 or 16 bits. An engine's heights and weights keep the depth that it needs.
+    #[must_use]
+    pub fn with_bits(self, bits: u8) -> Self {
+        Self { bits: Some(bits), ..self }
+    }
+
+    /// Sets how far a mesh may lie above or below any sample, in world units. The default is a tenth of the step.
+    #[must_use]
+    pub fn with_max_error(self, world_units: f64) -> Self {
+        Self { max_error: Some(world_units), ..self }
     }
 
     /// Sets the values that become 0 and 65535, or the deepest sea and highest peak of a colour map.
@@ -148,6 +151,8 @@ impl Export {
     }
 
     /// Writes one file. It gets its name only when whole, so a failure leaves any old file as it was.
+    ///
+    /// A splat map of more than four layers goes on in `NAME_1`, `NAME_2` and `NAME_3` beside it.
     pub fn write_file(&self, backend: &Backend, path: impl AsRef<Path>, progress: &Progress) -> Result<Report> {
         let path = path.as_ref();
         if path.is_dir() || path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator) {
@@ -156,34 +161,52 @@ impl Export {
                 format!("`{}` is a folder; name a file, or split the map into tiles", path.display()),
             ));
         }
-        let job = self.single_job(|| Format::from_path(path))?;
-        let backend = &job.settle(backend)?;
+        if self.maps.len() > 1 {
+            return Err(Error::argument(
+                "output",
+                format!("several maps need a folder, and `{}` names a file", path.display()),
+            ));
+        }
+        let set = self.whole_set(|| Format::from_path(path))?;
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             // A device or a named pipe, which renaming would destroy.
-            check_streamable(&job)?;
+            files::check_streamable(&set)?;
             let device = std::fs::OpenOptions::new().write(true).open(path).map_err(io_error(path))?;
-            return write_one(job, backend, &mut Unseekable(device), path, progress);
+            return files::write_stream(set, backend, device, path, progress);
         }
-        remove_abandoned(folder_of(path), |name| name == short_name(path));
-        room::check_disk(&job, backend, folder_of(path), job.region.sample_count(), 1)?;
-        let mut pending = PendingFile::create(path).map_err(io_error(path))?;
-        let mut report = write_one(job, backend, &mut pending, path, progress)?;
-        pending.commit().map_err(io_error(path))?;
-        if self.engine == Some(Engine::Unreal) && report.format == Format::R16 {
-            report.notes.extend(engines::unreal::write_sidecar(path, self.region.size())?);
-        }
-        Ok(report)
+        let numbered = |number: usize| {
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("_{number}"));
+            path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+        };
+        let paths = [path.to_owned()].into_iter().chain((1..set.jobs.len()).map(numbered)).collect();
+        files::write_whole(set, backend, paths, false, progress)
     }
 
-    /// Writes to a stream, such as a pipe. TIFF and EXR need to seek, and are refused.
+    /// Writes a file for each map into a folder, which is made if need be: `height.png`, `normal.png`, `splat_0.png` and
+    /// so on, or as the engine has them. The default format is PNG.
+    pub fn write_folder(&self, backend: &Backend, folder: impl AsRef<Path>, progress: &Progress) -> Result<Report> {
+        let folder = folder.as_ref();
+        if folder.exists() && !folder.is_dir() {
+            return Err(Error::argument(
+                "output",
+                format!("{} is a file, and these maps need a folder", folder.display()),
+            ));
+        }
+        let set = self.whole_set(|| Ok(self.engine.is_none().then_some(Format::Png)))?;
+        let paths = set.jobs.iter().map(|job| folder.join(format!("{}.{}", job.stem, job.extension()))).collect();
+        files::write_whole(set, backend, paths, true, progress)
+    }
+
+    /// Writes to a stream, such as a pipe. TIFF, EXR and glTF need to seek, and are refused.
     pub fn write_stream(&self, backend: &Backend, stream: impl Write, progress: &Progress) -> Result<Report> {
-        let job = self.single_job(|| Ok(None))?;
-        check_streamable(&job)?;
-        let backend = &job.settle(backend)?;
-        write_one(job, backend, &mut Unseekable(stream), Path::new("the output stream"), progress)
+        let set = self.whole_set(|| Ok(None))?;
+        files::check_streamable(&set)?;
+        files::write_stream(set, backend, stream, Path::new("the output stream"), progress)
     }
 
-    /// Writes `tile_x{col}_y{row}.EXT` files and `manifest.json` into a folder, which is made if need be.
+    /// Writes `tile_x{col}_y{row}.EXT` files and `manifest.json` into a folder, which is made if need be. Where a
+    /// tile takes several files, each has its name from [`write_folder`](Self::write_folder) in place of `tile`.
     ///
     /// A folder that holds a map with other settings is refused, and the error names the difference.
     pub fn write_tiles(
@@ -196,73 +219,8 @@ impl Export {
         tiles::write(self, backend, folder.as_ref(), tiles, progress)
     }
 
-    fn single_job(&self, implied: impl FnOnce() -> Result<Option<Format>>) -> Result<Job> {
-        let job = Job::new(self, implied)?;
-        self.engine.map_or(Ok(()), |engine| engine.check_file("size", self.region.size()))?;
-        room::check_format(&job, self.region.size()).map(|()| job)
-    }
-}
-
-impl Report {
-    fn new(job: &Job, layout: Option<&layout::Layout>, saturation: pixels::Saturation) -> Self {
-        let import = job.engine.filter(|_| job.map == Map::Height).map(|engine| engine.import(job, layout));
-        let mut notes = job.notes();
-        notes.extend(import.iter().flat_map(|import| import.notes.clone()));
-        let is_rgb_exr = job.format == Format::Exr && job.map.channels() > 1;
-        if job.engine == Some(Engine::Godot) && is_rgb_exr && engines::godot::overflows_as_rgb(job.file_size) {
-            notes.push("Godot cannot load an RGB EXR this large; use png, or tiles".into());
-        }
-        let ([min, max], [least, most]) =
-            (job.range, saturation.extremes.map_or(job.range, |ends| ends.map(f64::from)));
-        Self {
-            format: job.format,
-            samples: job.region.sample_count(),
-            saturated: saturation.count,
-            range: job.range,
-            range_needed: [min.min(least), max.max(most)],
-            files_written: 1,
-            files_kept: 0,
-            import_settings: import.map(|import| import.settings.join("\n  ")),
-            notes,
-        }
-    }
-}
-
-fn write_one(mut job: Job, backend: &Backend, sink: &mut dyn Sink, name: &Path, progress: &Progress) -> Result<Report> {
-    progress.expect(job.region.sample_count() * (1 + u64::from(job.auto_range)));
-    if job.auto_range {
-        job.range = stream::scan_range(&job, &job.region, backend, progress)?;
-    }
-    let saturated = stream::stream(&job, backend, progress, [job.region].into_iter(), |files| {
-        files.write_next(&job.region, sink, name)
-    })?;
-    Ok(Report::new(&job, None, saturated))
-}
-
-fn check_streamable(job: &Job) -> Result<()> {
-    if matches!(job.format, Format::Tif | Format::Exr) {
-        return Err(Error::argument(
-            "format",
-            format!("{} needs a file that it can seek in; for a stream use png, r16, f32 or npy", job.format),
-        ));
-    }
-    Ok(())
-}
-
-struct Unseekable<W>(W);
-
-impl<W: Write> Write for Unseekable<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-impl<W> Seek for Unseekable<W> {
-    fn seek(&mut self, _: SeekFrom) -> io::Result<u64> {
-        Err(io::ErrorKind::NotSeekable.into())
+    fn whole_set(&self, implied: impl FnOnce() -> Result<Option<Format>>) -> Result<Set> {
+        let set = Set::new(self, implied)?;
+        files::check_whole(&set).map(|()| set)
     }
 }

@@ -16,10 +16,14 @@ words! {
         F32 = "f32",
         /// A NumPy array of 32-bit floats.
         Npy = "npy",
-        /// Tiled, compressed TIFF of 32-bit floats (8-bit for colour). A sphere world is a GeoTIFF.
+        /// Tiled, compressed TIFF of 32-bit floats (8-bit for colour). It is a GeoTIFF.
         Tif = "tif",
         /// OpenEXR, 32-bit floats.
         Exr = "exr",
+        /// A mesh as binary glTF, with normals, UVs and the albedo.
+        Glb = "glb",
+        /// A mesh as Wavefront OBJ, with normals and UVs.
+        Obj = "obj",
     }
 }
 
@@ -36,6 +40,10 @@ words! {
         Normal = "normal",
         /// The steepness in degrees; integer formats span 0° to 90°.
         Slope = "slope",
+        /// The colour map with no shading.
+        Albedo = "albedo",
+        /// The layers' weights, four to a file. As integers they sum exactly to the greatest.
+        Splat = "splat",
     }
 }
 
@@ -78,13 +86,12 @@ impl Format {
         path.extension().map(|extension| Self::from_extension(&extension.to_string_lossy())).transpose()
     }
 
+    /// Whether it holds a mesh, and not a map.
+    pub fn is_mesh(self) -> bool {
+        matches!(self, Self::Glb | Self::Obj)
+    }
+
     pub(super) fn is_compressed(self) -> bool {
         matches!(self, Self::Png | Self::Tif | Self::Exr)
-    }
-}
-
-impl Map {
-    pub(super) fn channels(self) -> usize {
-        if matches!(self, Self::Color | Self::Normal) { 3 } else { 1 }
     }
 }

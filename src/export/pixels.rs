@@ -2,39 +2,14 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::job::Job;
+use super::engines::godot;
+use super::job::{Job, Sample, Weights};
+use super::set::Set;
 use super::{Format, Green, Map, views};
 use crate::backend::KeepGoing;
-use crate::reference::sphere::sine_cosine;
-use crate::{Backend, Region, Result, Wrap};
-
-/// How one channel of one pixel is stored.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sample {
-    U8,
-    U16Big,
-    U16Little,
-    F32Little,
-}
-
-impl Sample {
-    pub fn of(format: Format, map: Map) -> Self {
-        match (format, map) {
-            (Format::Png, Map::Height | Map::Slope) => Self::U16Big,
-            (Format::Png, _) | (Format::Tif, Map::Color) => Self::U8,
-            (Format::R16, _) => Self::U16Little,
-            _ => Self::F32Little,
-        }
-    }
-
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::U8 => 1,
-            Self::U16Big | Self::U16Little => 2,
-            Self::F32Little => 4,
-        }
-    }
-}
+use crate::lower::Plane;
+use crate::reference::normal::RowSlopes;
+use crate::{Backend, Region, Result};
 
 /// The samples that lay outside the range of an integer format.
 #[derive(Clone, Copy, Default)]
@@ -56,91 +31,122 @@ pub(super) fn extremes(values: &[f32]) -> [f32; 2] {
     values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)])
 }
 
-/// A worker's memory, kept from piece to piece.
+/// A piece's planes, which a worker keeps from one to the next.
 #[derive(Default)]
-pub(super) struct Scratch {
-    heights: Vec<f32>,
-    rivers: Vec<f32>,
+pub(super) struct Planes {
+    /// Each layer's weight has those of the layers before it added.
+    samples: Vec<f32>,
     row: Vec<f32>,
 }
 
-/// Sets `pixels` to a piece's rows, in the file's order, and counts the samples that saturated.
-pub(super) fn make(
-    job: &Job,
-    backend: &Backend,
-    piece: &Region,
-    scratch: &mut Scratch,
-    pixels: &mut Vec<u8>,
-    keep_going: KeepGoing<'_>,
-) -> Result<Saturation> {
-    let [width, height] = piece.size().map(|side| side as usize);
-    let row_bytes = width * job.pixel_bytes();
-    pixels.resize(row_bytes * height, 0);
-    if let (true, Ok(heights)) = (job.stores_heights_unchanged(), bytemuck::try_cast_slice_mut(pixels)) {
-        return backend.fill_checked(&job.terrain, piece, heights, false, keep_going).map(|()| Saturation::default());
-    }
-    let made = if job.map == Map::Height { *piece } else { piece.with_rim() };
-    scratch.heights.resize(made.sample_count() as usize, 0.0);
-    backend.fill_checked(&job.terrain, &made, &mut scratch.heights, false, keep_going)?;
-    let rivers = job.terrain.rivers().filter(|_| job.map == Map::Color);
-    scratch.rivers.resize(rivers.map_or(0, |_| width * height), 0.0);
-    rivers.map_or(Ok(()), |rivers| backend.fill_checked(rivers, piece, &mut scratch.rivers, false, keep_going))?;
+/// One row of each plane.
+struct Row<'a> {
+    set: &'a Set,
+    samples: &'a [f32],
+    /// Of the row's first sample in a plane; from row to row; and from plane to plane.
+    first: usize,
+    stride: usize,
+    plane_stride: usize,
+    width: usize,
+}
 
-    let (level, stride, mut saturated) = (Level::new(), made.size()[0] as usize, Saturation::default());
-    for (index, pixels) in pixels.chunks_exact_mut(row_bytes).enumerate() {
-        let y = if job.bottom_row_first() { height - 1 - index } else { index };
-        let values = if job.map == Map::Height {
-            &scratch.heights[y * stride..][..width]
-        } else {
-            scratch.row.resize(width * job.map.channels(), 0.0);
-            let (heights, rivers) =
-                (&scratch.heights[y * stride..][..3 * stride], scratch.rivers.get(y * width..).unwrap_or(&[]));
-            shade(job, slope_scale(job, &made, y), heights, rivers, &mut scratch.row);
-            &scratch.row
-        };
-        let count = dispatch!(level, _simd => store(job, values, pixels));
-        if count > 0 && job.map == Map::Height {
-            saturated.add(Saturation { count, extremes: Some(extremes(values)) });
+impl Row<'_> {
+    fn of(&self, plane: &Plane) -> Option<&[f32]> {
+        let number = self.set.planes.iter().position(|known| known == plane)?;
+        Some(&self.samples[number * self.plane_stride + self.first..][..self.width])
+    }
+}
+
+fn made_region(set: &Set, piece: &Region) -> Region {
+    if set.has_rim() { piece.with_rim() } else { *piece }
+}
+
+impl Planes {
+    pub fn evaluate(&mut self, set: &Set, backend: &Backend, piece: &Region, keep_going: KeepGoing<'_>) -> Result<()> {
+        let made = made_region(set, piece);
+        let count = made.sample_count() as usize;
+        self.samples.resize(count * set.planes.len(), 0.0);
+        backend.fill_checked(&set.terrain, &made, &mut self.samples, false, keep_going)?;
+        for number in (0..set.planes.len()).filter(|&number| matches!(set.planes[number], Plane::Weight(1..))) {
+            let (before, own) = self.samples[(number - 1) * count..][..2 * count].split_at_mut(count);
+            own.iter_mut().zip(before).for_each(|(own, before)| *own += *before);
         }
+        Ok(())
     }
-    Ok(saturated)
+
+    /// Sets `pixels` to the piece's rows for one file, in that file's order.
+    pub fn pixels(&mut self, set: &Set, job: &Job, piece: &Region, pixels: &mut Vec<u8>) -> Saturation {
+        let ([width, height], made) = (piece.size().map(|side| side as usize), made_region(set, piece));
+        let (rim, stride, row_bytes) = (usize::from(set.has_rim()), made.size()[0] as usize, width * job.pixel_bytes());
+        pixels.resize(row_bytes * height, 0);
+        self.row.resize(width * job.channels(), 0.0);
+        let (level, mut saturated) = (Level::new(), Saturation::default());
+        for (index, pixels) in pixels.chunks_exact_mut(row_bytes).enumerate() {
+            let y = if job.bottom_row_first() { height - 1 - index } else { index };
+            let (first, plane_stride) = ((y + rim) * stride + rim, made.sample_count() as usize);
+            let row = Row { set, samples: &self.samples, first, stride, plane_stride, width };
+            match job.map {
+                Map::Height => {}
+                Map::Splat => weigh(job, &row, &mut self.row),
+                _ => {
+                    dispatch!(level, _simd => shade(job, RowSlopes::new(&job.terrain.plan().space, job.height_scale(), &made, y), &row, &mut self.row))
+                }
+            }
+            let values = if job.map == Map::Height { &self.samples[first..][..width] } else { &self.row };
+            let count = dispatch!(level, _simd => store(job, values, pixels));
+            if count > 0 && job.map == Map::Height {
+                saturated.add(Saturation { count, extremes: Some(extremes(values)) });
+            }
+        }
+        saturated
+    }
 }
 
-/// From rises to slopes along x and y, and whether the row is a pole's.
-fn slope_scale(job: &Job, rimmed: &Region, row: usize) -> ([f32; 2], bool) {
-    let space = &job.terrain.plan().space;
-    let [across, down] = space.slope_scale(rimmed.step(), job.height_scale());
-    if space.wrap != Wrap::Sphere {
-        return ([across, down], false);
+/// One row of a splat map. Rounding the running sums makes integer weights add up exactly.
+fn weigh(job: &Job, row: &Row<'_>, values: &mut [f32]) {
+    let sums = Vec::from_iter((0..).map_while(|layer| row.of(&Plane::Weight(layer))));
+    let levels = ((1u64 << (8 * job.sample.bytes())) - 1) as f32;
+    let sum = |layers: usize, x: usize| match layers {
+        0 => 0.0,
+        _ if job.sample == Sample::F32Little => sums[layers.min(sums.len()) - 1][x],
+        _ if layers >= sums.len() => 1.0,
+        _ => (sums[layers - 1][x].min(1.0) * levels + 0.5) as u32 as f32 / levels,
+    };
+    let weight = |layer: usize, x: usize| sum(layer + 1, x) - sum(layer, x);
+    match job.weights {
+        Weights::Four(first) => set(values, |x| [0, 1, 2, 3].map(|layer| weight(first + layer, x))),
+        Weights::One(layer) => set(values, |x| [weight(layer, x)]),
+        Weights::Control => set(values, |x| [godot::control((0..sums.len()).map(|layer| weight(layer, x)))]),
     }
-    let latitudes = space.grid(rimmed).rulers[1];
-    let sines = [0, 1, 2].map(|below| sine_cosine(latitudes.at(row + below))[0] as f32 / (1 << 30) as f32);
-    let (on_pole, shrunk) = views::parallel(sines);
-    ([across / shrunk, down], on_pole)
 }
 
-/// One row of a picture map, from three rows of heights with a rim, and from its rivers if it has any.
-fn shade(job: &Job, (scale, on_pole): ([f32; 2], bool), heights: &[f32], rivers: &[f32], values: &mut [f32]) {
-    let stride = heights.len() / 3;
-    let [above, here, below] = [0, 1, 2].map(|row| &heights[row * stride..][..stride]);
-    let rise = |row: &[f32], x: usize| row[x + 2] - row[x];
-    let across = |x: usize| if on_pole { rise(below, x) - rise(above, x) } else { rise(here, x) };
-    let normal = |x: usize| views::normal([across(x) * scale[0], (below[x + 1] - above[x + 1]) * scale[1]]);
+/// One row of a picture map. Its heights have a rim.
+#[inline(always)]
+fn shade(job: &Job, slopes: RowSlopes, row: &Row<'_>, values: &mut [f32]) {
+    let [above, here, below] =
+        [0, 1, 2].map(|down| &row.samples[row.first - 1 + down * row.stride - row.stride..][..row.width + 2]);
+    let normal = |x: usize| slopes.normal([above, here, below], x);
     let (sun, range) = (views::sun_vector(job.sun), job.range.map(|end| end as f32));
     match job.map {
-        Map::Height => values.copy_from_slice(&here[1..stride - 1]),
+        Map::Height | Map::Splat => unreachable!("they are no pictures"),
         Map::Hillshade => set(values, |x| [views::hillshade(normal(x), sun)]),
         Map::Slope => set(values, |x| [views::slope_degrees(normal(x))]),
         Map::Normal => set(values, |x| {
             let [right, down, up] = normal(x);
             [right, if job.green == Green::DirectX { down } else { -down }, up]
         }),
-        Map::Color => {
+        Map::Color | Map::Albedo => {
             let level = |x: usize| views::level(here[x + 1], job.sea_level as f32, range);
-            set(values, |x| views::color(level(x), normal(x), sun));
-            for (x, (color, &wet)) in values.as_chunks_mut().0.iter_mut().zip(rivers).enumerate() {
-                *color = views::with_river(*color, level(x), wet);
-            }
+            let (rivers, layers) = (row.of(&Plane::Rivers), [0, 1, 2].map(|channel| row.of(&Plane::Albedo(channel))));
+            set(values, |x| {
+                let (level, normal) = (level(x), normal(x));
+                let ground = match layers {
+                    [Some(red), Some(green), Some(blue)] => views::layered_ground(level, [red[x], green[x], blue[x]]),
+                    _ => views::ground(level, normal),
+                };
+                let color = if job.map == Map::Color { views::lit(ground, level, normal, sun) } else { ground };
+                rivers.map_or(color, |wet| views::with_river(color, level, wet[x]))
+            });
             if job.format == Format::Exr {
                 values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));
             }
@@ -148,6 +154,7 @@ fn shade(job: &Job, (scale, on_pole): ([f32; 2], bool), heights: &[f32], rivers:
     }
 }
 
+#[inline(always)]
 fn set<const N: usize>(values: &mut [f32], pixel: impl Fn(usize) -> [f32; N]) {
     values.as_chunks_mut().0.iter_mut().enumerate().for_each(|(x, values)| *values = pixel(x));
 }
@@ -156,11 +163,11 @@ fn set<const N: usize>(values: &mut [f32], pixel: impl Fn(usize) -> [f32; N]) {
 fn store(job: &Job, values: &[f32], bytes: &mut [u8]) -> u64 {
     let span = match job.map {
         Map::Height => job.range,
-        Map::Color | Map::Hillshade => [0.0, 1.0],
+        Map::Color | Map::Albedo | Map::Hillshade | Map::Splat => [0.0, 1.0],
         Map::Normal => [-1.0, 1.0],
         Map::Slope => [0.0, 90.0],
     };
-    match job.sample() {
+    match job.sample {
         Sample::U8 => quantize(values, span, bytes, |level| [level as u8]),
         Sample::U16Big => quantize(values, span, bytes, u16::to_be_bytes),
         Sample::U16Little => quantize(values, span, bytes, u16::to_le_bytes),

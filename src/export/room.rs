@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::job::Job;
+use super::set::Set;
 use super::{Format, stream};
 use crate::{Backend, Error, Result};
 
@@ -11,7 +12,7 @@ const LONGEST_PNG_SIDE: u32 = 1_000_000;
 
 /// Checks the size of one file.
 pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
-    if job.format == Format::Png && width.max(height) > LONGEST_PNG_SIDE {
+    if matches!(job.format, Format::Png | Format::Glb) && width.max(height) > LONGEST_PNG_SIDE {
         let problem = format!(
             "{width}x{height} is too large for png, whose readers stop at {LONGEST_PNG_SIDE} a side; use tif or r16, or split it into tiles"
         );
@@ -21,20 +22,20 @@ pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
 }
 
 /// Checks that `folder`, or the folder that it will be made in, has room for this many samples in this many files.
-pub(super) fn check_disk(job: &Job, backend: &Backend, folder: &Path, samples: u64, files: u64) -> Result<()> {
+pub(super) fn check_disk(set: &Set, backend: &Backend, folder: &Path, samples: u64, files: u64) -> Result<()> {
     const BLOCK: f64 = 4096.0;
     let existing = folder.ancestors().map(|folder| Path::new(".").join(folder)).find(|folder| folder.exists());
     // Some network and virtual file systems report no size at all.
     let Some(disk) = existing.and_then(|folder| fs4::statvfs(folder).ok()).filter(|disk| disk.total_space() > 0) else {
         return Ok(());
     };
-    let (free, plain) = (disk.available_space() as f64, samples as f64 * job.pixel_bytes() as f64);
-    let bytes = |ratio: f64| (plain * ratio).max(files as f64 * BLOCK);
-    // Godot's EXR holds each height three times.
-    if bytes(3.0) <= free {
+    let (free, job) = (disk.available_space() as f64, set.first());
+    let bytes = |a_sample: f64| (samples as f64 * a_sample).max(files as f64 * set.jobs.len() as f64 * BLOCK);
+    // Godot's EXR holds each height three times. A mesh's size is not known until it is made.
+    if bytes(3.0 * set.pixel_bytes() as f64) <= free || job.format.is_mesh() {
         return Ok(());
     }
-    let needed = bytes(stream::compression_ratio(job, backend)?);
+    let needed = bytes(stream::bytes_a_sample(set, backend)?);
     if needed <= free {
         return Ok(());
     }

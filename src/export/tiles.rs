@@ -1,13 +1,14 @@
 //! A map as a folder of tile files, made in shards and resumed.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::job::Job;
+use super::files::write_files;
 use super::layout::Layout;
 use super::manifest::{self, Manifest};
-use super::stream::{scan_range, stream};
+use super::set::Set;
+use super::stream::scan_range;
 use super::{Engine, Export, Format, Progress, Report, formats, room};
-use crate::pending_file::{PendingFile, io_error, remove_abandoned};
+use crate::pending_file::{io_error, remove_abandoned};
 use crate::{Backend, Error, Region, Result};
 
 /// How a map is cut into tile files, and which of them a run makes.
@@ -21,7 +22,7 @@ pub struct Tiles {
 
 impl Tiles {
     /// Tiles of `side` samples, overlap included. The last column and row are cut short at the map's edge,
-    /// but for Unreal 5 they run on past it.
+    /// but for Unreal 5 all have one size.
     pub fn new(side: u32) -> Self {
         Self { side: Some(side), ..Self::default() }
     }
@@ -57,16 +58,16 @@ pub(super) fn write(
     tiles: &Tiles,
     progress: &Progress,
 ) -> Result<Report> {
-    let mut job = Job::new(export, || Ok(export.engine.is_none().then_some(Format::Png)))?;
+    let mut set = Set::new(export, || Ok(export.engine.is_none().then_some(Format::Png)))?;
     // A folder keeps the grid that it was begun with, where another would be chosen for a new one.
     let (begun_origin, begun_overlap) = manifest::grid_on_disk(folder);
     if begun_origin == Some(export.region.origin()) {
-        job.region = export.region;
+        set.change(|job| job.region = export.region);
     }
-    let shares_edges = begun_overlap.filter(|&overlap| overlap == 1 && job.engine == Some(Engine::Unreal));
-    let layout = Layout::new(&job, tiles.side, tiles.overlap.or(shares_edges))?;
-    job.file_size = layout.tile(0).1.size();
-    let backend = &job.settle(backend)?;
+    let shares_edges = begun_overlap.filter(|&overlap| overlap == 1 && export.engine == Some(Engine::Unreal));
+    let layout = Layout::new(&set, tiles.side, tiles.overlap.or(shares_edges))?;
+    set.change(|job| job.file_size = layout.tile(0).size());
+    let backend = &set.settle(backend)?;
     let [shard, shards] = tiles.shard.unwrap_or([1, 1]);
     if !(1..=shards).contains(&shard) {
         return Err(Error::argument(
@@ -80,8 +81,8 @@ pub(super) fn write(
     // Tiles are looked for first: a running shard writes its manifest before its first tile.
     let is_tile = |entry: std::fs::DirEntry| layout.number_of(&entry.file_name().to_string_lossy()).is_some();
     let has_tiles = folder.read_dir().into_iter().flatten().flatten().any(is_tile);
-    let range_on_disk = |job: &Job| Manifest::new(folder, job, &layout, backend).range_on_disk(job.terrain.recipe());
-    let known_range = range_on_disk(&job)?;
+    let mut manifest = Manifest::new(folder, export, &set, &layout, backend);
+    let known_range = manifest.range_on_disk(export.terrain.recipe())?;
     if has_tiles && known_range.is_none() {
         let problem = format!(
             "{} has tiles but no {}, so nothing says what they show; use a new or emptied folder",
@@ -92,41 +93,42 @@ pub(super) fn write(
     }
 
     let ours = (shard - 1..layout.total() as u32).step_by(shards as usize);
-    let todo: Vec<u32> =
-        ours.clone().filter(|&number| !(tiles.resume && is_finished(&job, folder, layout.tile(number)))).collect();
-    let regions = todo.iter().map(|&number| layout.tile(number).1);
+    let todo: Vec<u32> = ours
+        .clone()
+        .filter(|&number| !(tiles.resume && is_finished(&set, &layout.tile(number), &layout.paths(folder, number))))
+        .collect();
+    let regions = todo.iter().map(|&number| layout.tile(number));
     let samples = regions.clone().fold(0, |sum: u64, tile| sum.saturating_add(tile.sample_count()));
     // Other shards' parts may be alive on machines whose locks this one cannot see.
     let is_ours = |number: u64| number % u64::from(shards) == u64::from(shard - 1);
     remove_abandoned(folder, |name| layout.number_of(name).is_some_and(is_ours));
-    room::check_disk(&job, backend, folder, samples, todo.len() as u64)?;
+    room::check_disk(&set, backend, folder, samples, todo.len() as u64)?;
 
     std::fs::create_dir_all(folder).map_err(io_error(folder))?;
     progress.expect(samples);
     if known_range.is_none() {
-        if job.auto_range {
-            progress.expect(layout.region.sample_count());
-            job.range = scan_range(&job, &layout.region, backend, progress)?;
+        if set.first().auto_range {
+            progress.expect(set.first().region.sample_count());
+            manifest.set_range(scan_range(set.first(), backend, progress)?);
         }
-        Manifest::new(folder, &job, &layout, backend).publish()?;
+        manifest.publish()?;
     }
     remove_abandoned(folder, |name| name == manifest::FILE_NAME);
     // Whichever shard published first has fixed the range for all.
-    job.range = range_on_disk(&job)?.unwrap_or(job.range);
+    let range = manifest.range_on_disk(export.terrain.recipe())?;
+    let range =
+        range.ok_or_else(|| io_error(&folder.join(manifest::FILE_NAME))(std::io::ErrorKind::NotFound.into()))?;
+    set.change(|job| job.range = range);
 
-    let saturated = stream(&job, backend, progress, regions, |files| {
-        todo.iter().map(|&number| layout.tile(number)).try_for_each(|(name, region)| {
-            let path = folder.join(name);
-            let mut pending = PendingFile::create(&path).map_err(io_error(&path))?;
-            files.write_next(&region, &mut pending, &path)?;
-            pending.commit().map_err(io_error(&path))
-        })
-    })?;
-    let (files_written, files_kept) = (todo.len() as u64, (ours.len() - todo.len()) as u64);
-    Ok(Report { samples, files_written, files_kept, ..Report::new(&job, Some(&layout), saturated) })
+    let files = todo.iter().map(|&number| (layout.tile(number), layout.paths(folder, number)));
+    let report = write_files(&set, Some(&layout), backend, progress, files)?;
+    let [files_written, files_kept] =
+        [todo.len(), ours.len() - todo.len()].map(|tiles| (tiles * set.jobs.len()) as u64);
+    Ok(Report { samples, files_written, files_kept, files: layout.names(["{col}", "{row}"]), ..report })
 }
 
-fn is_finished(job: &Job, folder: &Path, (name, region): (String, Region)) -> bool {
-    let file = std::fs::File::open(folder.join(name));
-    file.and_then(|mut file| formats::is_whole(job, &region, &mut file)).unwrap_or(false)
+fn is_finished(set: &Set, region: &Region, paths: &[PathBuf]) -> bool {
+    set.jobs.iter().zip(paths).all(|(job, path)| {
+        std::fs::File::open(path).and_then(|mut file| formats::is_whole(job, region, &mut file)).unwrap_or(false)
+    })
 }

@@ -7,6 +7,8 @@ type Vector = [f32; 3];
 const CLIFF: Vector = [0.47, 0.43, 0.39];
 const RIVER: Vector = [0.15, 0.39, 0.67];
 const RIVER_MOUTH: Vector = [0.44, 0.75, 0.77];
+const SHALLOWS: f32 = -0.004;
+const LAYERED_SEA: Vector = [0.9, 0.82, 0.8];
 const SKY_LIGHT: Vector = [0.40, 0.44, 0.54];
 
 /// The stops of `palette.wgsl`: a level, then red, green and blue.
@@ -24,19 +26,6 @@ pub fn sun_vector([azimuth, elevation]: [f64; 2]) -> Vector {
     [east * level, -north * level, up].map(|part| part as f32)
 }
 
-/// Twin of `parallels.wgsl`: whether the row is a pole's, and what its rise is divided by.
-pub fn parallel([above, here, below]: Vector) -> (bool, f32) {
-    let across_pole = below - above;
-    if 8.0 * here.abs() < across_pole.abs() { (true, across_pole) } else { (false, here.abs().max(1e-6)) }
-}
-
-#[inline(always)]
-pub fn normal(slope: [f32; 2]) -> Vector {
-    let [x, y] = slope.map(|slope| slope.clamp(-1e12, 1e12));
-    let up = 1.0 / (x * x + y * y + 1.0).sqrt();
-    [-x * up, -y * up, up]
-}
-
 #[inline(always)]
 pub fn level(height: f32, sea_level: f32, [low, high]: [f32; 2]) -> f32 {
     let span = if height > sea_level { high - sea_level } else { sea_level - low };
@@ -44,13 +33,28 @@ pub fn level(height: f32, sea_level: f32, [low, high]: [f32; 2]) -> f32 {
 }
 
 #[inline(always)]
-fn ground(level: f32, normal: Vector) -> Vector {
+fn palette(level: f32) -> Vector {
     let stop = PALETTE.partition_point(|stop| stop[0] < level).clamp(1, PALETTE.len() - 1);
     let (below, above) = (PALETTE[stop - 1], PALETTE[stop]);
     let share = (level - below[0]) / (above[0] - below[0]);
+    [1, 2, 3].map(|channel| mix(below[channel], above[channel], share) / 255.0)
+}
+
+#[inline(always)]
+pub fn ground(level: f32, normal: Vector) -> Vector {
     let bare =
         saturate((0.8 - normal[2]) * 4.0) * saturate(level * 30.0) * (1.0 - 0.6 * saturate((level - 0.66) * 12.0));
-    [0, 1, 2].map(|channel| mix(mix(below[channel + 1], above[channel + 1], share) / 255.0, CLIFF[channel], 0.8 * bare))
+    let color = palette(level);
+    [0, 1, 2].map(|channel| mix(color[channel], CLIFF[channel], 0.8 * bare))
+}
+
+#[inline(always)]
+pub fn layered_ground(level: f32, layers: Vector) -> Vector {
+    if level >= 0.0 {
+        return layers;
+    }
+    let (sea, depth) = (palette(level.min(SHALLOWS)), saturate(level / SHALLOWS));
+    [0, 1, 2].map(|channel| mix(layers[channel], sea[channel] * LAYERED_SEA[channel], depth))
 }
 
 #[inline(always)]
@@ -59,9 +63,9 @@ pub fn hillshade(normal: Vector, sun: Vector) -> f32 {
 }
 
 #[inline(always)]
-pub fn color(level: f32, normal: Vector, sun: Vector) -> Vector {
+pub fn lit(ground: Vector, level: f32, normal: Vector, sun: Vector) -> Vector {
     let sunlight = (hillshade(normal, sun) / sun[2].max(0.3)).min(1.5);
-    let (relief, ground) = (mix(0.22, 1.0, saturate(level * 100.0)), ground(level, normal));
+    let relief = mix(0.22, 1.0, saturate(level * 100.0));
     [0, 1, 2].map(|channel| saturate(ground[channel] * (1.0 + (1.0 - SKY_LIGHT[channel]) * (sunlight - 1.0) * relief)))
 }
 

@@ -1,5 +1,7 @@
 //! Cutting calls into dispatches that a watchdog allows, and gathering those into few compute passes.
 
+use std::ops::Range;
+
 use wgpu::{BufferUsages, CommandEncoder, ComputePass};
 
 use super::compose::Kernel;
@@ -13,7 +15,7 @@ use super::uniforms::Tile;
 use crate::plan::Plan;
 use crate::plan::stage::Use;
 use crate::terrain::full_point;
-use crate::{Error, Region, Result, Terrain};
+use crate::{Channel, Error, Region, Result, Terrain};
 
 /// In the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a second, far inside a desktop's
 /// two-second watchdog.
@@ -48,7 +50,7 @@ impl<'b> Batch<'b> {
 
     /// As [`Generator::record`].
     pub fn record<'a>(&mut self, terrain: &Terrain, region: &Region, heights: impl Into<Target<'a>>) -> Result<()> {
-        checked(self.generator.device(), || self.region(terrain, region, heights.into(), None))
+        self.record_channels(terrain, region, &[(Channel::Heights, heights.into())])
     }
 
     /// As [`Generator::record_with_normals`].
@@ -59,7 +61,28 @@ impl<'b> Batch<'b> {
         heights: impl Into<Target<'a>>,
         normals: impl Into<Target<'a>>,
     ) -> Result<()> {
-        checked(self.generator.device(), || self.region(terrain, region, heights.into(), Some(normals.into())))
+        self.record_channels(terrain, region, &[(Channel::Heights, heights.into()), (Channel::Normals, normals.into())])
+    }
+
+    /// As [`Generator::record_channels`].
+    pub fn record_channels(
+        &mut self,
+        terrain: &Terrain,
+        region: &Region,
+        channels: &[(Channel<'_>, Target<'_>)],
+    ) -> Result<()> {
+        region.check()?;
+        let (mut planes, mut outputs) = (Vec::new(), Vec::new());
+        for &(channel, target) in channels {
+            let (content, range) = channel.add_to(&mut planes, terrain.recipe())?;
+            target.check(content, region.size())?;
+            outputs.push((content, range, target));
+        }
+        if outputs.is_empty() {
+            return Ok(());
+        }
+        let terrain = terrain.with_planes(&planes)?;
+        checked(self.generator.device(), || self.deliver(&terrain, region, &outputs))
     }
 
     /// As [`Generator::record_points`].
@@ -92,47 +115,89 @@ impl<'b> Batch<'b> {
         })
     }
 
-    fn region(
+    /// Puts each of the terrain's planes after the last, in rows of `stride`. They must fit one binding.
+    pub(super) fn record_planes(
         &mut self,
         terrain: &Terrain,
         region: &Region,
-        heights: Target<'_>,
-        normals: Option<Target<'_>>,
+        buffer: &wgpu::Buffer,
+        stride: u32,
     ) -> Result<()> {
-        region.check()?;
-        let outputs =
-            || [(Content::Height, heights)].into_iter().chain(normals.map(|normals| (Content::Normal, normals)));
-        outputs().try_for_each(|(content, target)| target.check(content, region.size()))?;
-        let direct = if let (Place::Buffer(buffer), None) = (heights.0, normals) { Some(buffer) } else { None };
+        let (generator, plan) = (self.generator, terrain.plan());
+        let prepared = generator.prepared(terrain, generator.grid_kernel(plan))?;
+        let size = tile_size(plan, &prepared, region, !plan.stages.is_empty(), u32::MAX);
+        region.tiles(size).try_for_each(|([x, y], tile)| {
+            let span = Span {
+                binding: buffer.as_entire_binding(),
+                first: y * stride + x,
+                stride,
+                plane_stride: stride * region.size()[1],
+            };
+            record_tile(
+                generator,
+                self.pass_for(tile.sample_count() as f64 * plan.cost()),
+                plan,
+                &prepared,
+                &tile,
+                span,
+                0,
+            )
+        })
+    }
 
+    fn deliver(
+        &mut self,
+        terrain: &Terrain,
+        region: &Region,
+        outputs: &[(Content, Range<usize>, Target<'_>)],
+    ) -> Result<()> {
+        let direct =
+            if let [(Content::Height, _, Target(Place::Buffer(buffer)))] = outputs { Some(buffer) } else { None };
+        let has_rim = outputs.iter().any(|(content, ..)| *content == Content::Normal);
         let (generator, plan, region_width) = (self.generator, terrain.plan(), region.size()[0]);
-        let prepared = generator.prepared(terrain, generator.grid_kernel(terrain))?;
-        let (limits, needs_scratch) = (&generator.limits, direct.is_none() || !plan.stages.is_empty());
-        let side = if needs_scratch { plan.longest_side(region, SCRATCH_SAMPLES) } else { LONGEST_SIDE };
-        let alignment = limits.min_storage_buffer_offset_alignment;
-        let binding_bytes = limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
-        let rows = outputs()
-            .map(|(content, target)| target.most_rows(content, region_width, binding_bytes))
-            .fold(side.min(region.size()[1]), u32::min);
+        let prepared = generator.prepared(terrain, generator.grid_kernel(plan))?;
+        let alignment = generator.limits.min_storage_buffer_offset_alignment;
+        let binding_bytes = generator.limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
+        let rows = outputs.iter().map(|(content, _, target)| target.most_rows(*content, region_width, binding_bytes));
+        let size = tile_size(
+            plan,
+            &prepared,
+            region,
+            direct.is_none() || !plan.stages.is_empty(),
+            rows.fold(u32::MAX, u32::min),
+        );
 
         let cost = plan.cost();
-        for (first, tile) in
-            region.tiles(tile_within([side.min(region_width), rows], samples_a_dispatch(plan, &prepared)))
-        {
+        for (first, tile) in region.tiles(size) {
             let pass = self.pass_for(tile.sample_count() as f64 * cost);
             if let Some(buffer) = direct {
                 let span = buffer.span(Content::Height, region_width, first, tile.size(), alignment);
-                record_tile(generator, pass, plan, &prepared, &tile, span)?;
+                record_tile(generator, pass, plan, &prepared, &tile, span, 0)?;
                 continue;
             }
-            let made = if normals.is_some() { tile.with_rim() } else { tile };
-            let scratch = generator.heights.with_room(generator.device(), made.sample_count())?;
-            let span = Span { binding: scratch.as_entire_binding(), first: 0, stride: made.size()[0] };
-            record_tile(generator, pass, plan, &prepared, &made, span)?;
-            let parcel = Parcel { terrain, heights: &scratch, has_rim: normals.is_some(), tile, first, region_width };
-            outputs().try_for_each(|(content, target)| {
-                generator.deliveries.record(&generator.pipelines, pass, &parcel, content, target)
-            })?;
+            let made = if has_rim { tile.with_rim() } else { tile };
+            let scratch =
+                generator.heights.with_room(generator.device(), made.sample_count() * plan.outputs.len() as u64)?;
+            let (stride, plane_stride) = (made.size()[0], made.sample_count() as u32);
+            record_tile(
+                generator,
+                pass,
+                plan,
+                &prepared,
+                &made,
+                Span { binding: scratch.as_entire_binding(), first: 0, stride, plane_stride },
+                0,
+            )?;
+            let parcel = Parcel { terrain, heights: &scratch, has_rim, tile, first, region_width };
+            for (content, planes, target) in outputs {
+                generator.deliveries.record(
+                    &generator.pipelines,
+                    pass,
+                    &parcel,
+                    (*content, planes.clone()),
+                    *target,
+                )?;
+            }
         }
         Ok(())
     }
@@ -174,6 +239,12 @@ fn samples_a_dispatch(plan: &Plan, prepared: &Prepared) -> u32 {
     ((WORK_A_DISPATCH / plan.cost()) as u32).min(carried).max(1)
 }
 
+fn tile_size(plan: &Plan, prepared: &Prepared, region: &Region, needs_scratch: bool, most_rows: u32) -> [u32; 2] {
+    let side = if needs_scratch { plan.longest_side(region, SCRATCH_SAMPLES) } else { LONGEST_SIDE };
+    let [width, height] = region.size().map(|length| length.min(side));
+    tile_within([width, height.min(most_rows)], samples_a_dispatch(plan, prepared))
+}
+
 /// A tile of at most `size` and `most` samples: wide, since rows are copied whole, but tall enough to fill its strips.
 pub(super) fn tile_within([width, height]: [u32; 2], most: u32) -> [u32; 2] {
     const FEWEST_ROWS: u32 = 64;
@@ -189,8 +260,19 @@ fn record_tile(
     prepared: &Prepared,
     tile: &Region,
     span: Span<'_>,
+    depth: usize,
 ) -> Result<()> {
-    let made = (!plan.stages.is_empty()).then(|| generator.stages.record(&generator.pipelines, pass, plan, tile));
+    let mut record_inner = |pass: &mut ComputePass<'_>, stage: usize, region: &Region, span: Span<'_>| {
+        let Some((plan, prepared)) = plan.stages[stage].stage.inner_plan().zip(prepared.inner[stage].as_ref()) else {
+            return Ok(());
+        };
+        region.tiles(tile_size(plan, prepared, region, true, u32::MAX)).try_for_each(|([x, y], tile)| {
+            let span = Span { binding: span.binding.clone(), first: span.first + y * span.stride + x, ..span };
+            record_tile(generator, pass, plan, prepared, &tile, span, depth + 1)
+        })
+    };
+    let made = (!plan.stages.is_empty())
+        .then(|| generator.stages.record(&generator.pipelines, pass, plan, tile, depth, &mut record_inner));
     run(generator, pass, prepared, Tile::new(&plan.space, tile), span, made.transpose()?.as_ref())
 }
 
@@ -203,13 +285,16 @@ fn run(
     span: Span<'_>,
     input: Option<&wgpu::Buffer>,
 ) -> Result<()> {
-    let (device, tile) = (generator.device(), Tile { output_first: span.first, output_stride: span.stride, ..tile });
+    let (device, tile) = (
+        generator.device(),
+        Tile { output_first: span.first, output_stride: span.stride, plane_stride: span.plane_stride, ..tile },
+    );
     let uniform = upload(device, bytemuck::bytes_of(&tile), BufferUsages::UNIFORM)?;
     let words = u64::from(prepared.slots) * u64::from(tile.width) * u64::from(tile.height);
     let carried = (words > 0).then(|| generator.carried.with_room(device, words)).transpose()?;
     let rows = tile.height + if matches!(prepared.kernel, Kernel::Strips { .. }) { tile.skipped_rows } else { 0 };
     for part in &prepared.parts {
-        let others = input.into_iter().chain(carried.iter().filter(|_| part.carries));
+        let others = input.into_iter().chain(carried.iter().filter(|_| part.carries)).chain(&part.bands);
         let resources = [part.numbers.as_entire_binding(), uniform.as_entire_binding(), span.binding.clone()];
         let bindings =
             part.program.bind(device, resources.into_iter().chain(others.map(wgpu::Buffer::as_entire_binding)));

@@ -10,7 +10,7 @@ use super::compose::Kernel;
 use super::failure::{checked, lost, wait_for};
 use super::pipelines::{LABEL, lock, new_buffer};
 use super::readback::Receipt;
-use super::{BufferTarget, Generator, Readback};
+use super::{Generator, Readback};
 use crate::plan::stage::Use;
 use crate::{Error, Region, Result, Terrain, spelling};
 
@@ -131,9 +131,11 @@ impl Gpu {
         samples: &mut [f32],
         keep_going: &dyn Fn() -> Result<()>,
     ) -> Result<()> {
-        let width = region.size()[0] as usize;
+        let (width, planes) = (region.size()[0] as usize, terrain.plan().outputs.len());
         let mut collect = |(first, tile, submission): ([u32; 2], Region, Submission)| {
-            let rows = samples[first[1] as usize * width..].chunks_mut(width);
+            let rows = samples
+                .chunks_mut(region.sample_count() as usize)
+                .flat_map(|plane| plane[first[1] as usize * width..].chunks_mut(width).take(tile.size()[1] as usize));
             self.finish(submission, |values| {
                 for (row, values) in rows.zip(values.chunks(row_stride(&tile) as usize)) {
                     let length = tile.size()[0] as usize;
@@ -145,9 +147,10 @@ impl Gpu {
         for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
             keep_going()?;
             let stride = row_stride(&tile);
-            let submission = self.submit(u64::from(stride) * u64::from(tile.size()[1]), |batch, buffer| {
-                batch.record(terrain, &tile, BufferTarget::new(buffer).with_row_stride(stride))
-            })?;
+            let submission = self
+                .submit(u64::from(stride) * u64::from(tile.size()[1]) * planes as u64, |batch, buffer| {
+                    batch.record_planes(terrain, &tile, buffer, stride)
+                })?;
             in_flight.push_back((first, tile, submission));
             if in_flight.len() == IN_FLIGHT {
                 in_flight.pop_front().map(&mut collect).transpose()?;
@@ -224,7 +227,8 @@ fn row_stride(tile: &Region) -> u32 {
 }
 
 fn samples_a_submission(terrain: &Terrain) -> u32 {
-    ((WORK_A_DISPATCH / terrain.plan().cost()) as u32).clamp(1, MOST_SAMPLES_A_SUBMISSION)
+    ((WORK_A_DISPATCH / terrain.plan().cost()) as u32)
+        .clamp(1, MOST_SAMPLES_A_SUBMISSION / terrain.plan().outputs.len() as u32)
 }
 
 fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {

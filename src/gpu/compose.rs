@@ -7,7 +7,7 @@ use super::parts::{self, MOST_TURNS, Part};
 use super::uniforms::STRIP_ROWS;
 use crate::Wrap;
 use crate::plan::shader::shader;
-use crate::plan::{Fractal, Operator, Plan, Step, Style, UNWARPED};
+use crate::plan::{Fractal, Operator, Plan, Shape, Step, Style, UNWARPED};
 use crate::recipe::MOST_OCTAVES;
 
 /// More would take too many registers.
@@ -38,7 +38,7 @@ pub(super) enum Kernel {
 impl Kernel {
     /// The fastest kernel for a grid.
     pub fn for_grid(plan: &Plan) -> Self {
-        let (strips, paired) = (strips(plan).len(), plan.steps.iter().filter(|step| step.is_noise()).count() == 1);
+        let (strips, paired) = (strips(plan).len(), plan.steps.iter().filter(|step| step.is_source()).count() == 1);
         let a_sample = 1 + plan.steps.iter().map(parts::turns).sum::<usize>();
         let turns = STRIP_ROWS as usize * a_sample * (1 + usize::from(paired)) + strips * MOST_OCTAVES;
         if strips > 0 && turns <= MOST_TURNS && parts::ranges(plan).len() == 1 {
@@ -90,11 +90,18 @@ pub(super) fn kernel(
     if !plan.stages.is_empty() {
         wgsl += shader!("kernels/fields");
     }
+    let first_free = 3 + usize::from(kernel.has_input(plan));
     if part.carries() {
-        let binding = 3 + u32::from(kernel.has_input(plan));
-        wgsl += &format!("@group(0) @binding({binding}) var<storage, read_write> carried: array<u32>;\n");
+        wgsl += &format!("@group(0) @binding({first_free}) var<storage, read_write> carried: array<u32>;\n");
         wgsl += shader!("kernels/carry");
     }
+    for (band, binding) in (0..part.bands(plan).len()).zip(first_free + usize::from(part.carries())..) {
+        wgsl += &format!("@group(0) @binding({binding}) var<storage, read> band{band}: array<f32>;\n");
+        wgsl += &shader!("shapes/image").replace("PIXELS", &format!("band{band}"));
+    }
+    let put = |plane: usize| format!("    output[index + {plane}u * plane_stride] = values[{plane}];\n");
+    let puts: String = (0..part.outputs(plan).len()).map(put).collect();
+    wgsl += &format!("\nfn put_values(index: u32, plane_stride: u32, values: Values) {{\n{puts}}}\n");
     if let Kernel::Strips { paired } = kernel {
         wgsl += &strip_functions(&strips, numbers, paired);
     }
@@ -119,8 +126,22 @@ pub(super) fn library(plan: &Plan, part: &Part) -> String {
     if plan.space.wrap == Wrap::Sphere {
         files.push(shader!("core/sphere"));
     }
+    let steps = &plan.steps[part.steps.clone()];
+    if steps.iter().any(|step| matches!(step, Step::Island { .. } | Step::Shape { .. })) {
+        files.push(shader!("shapes/places"));
+    }
+    let shape_file = |step: &Step| match step {
+        Step::Shape { shape, .. } => match **shape {
+            Shape::Image(_) => Some(shader!("shapes/image_axis")),
+            Shape::Stroke(_) => Some(shader!("shapes/stroke")),
+            Shape::Ramp(_) => Some(shader!("shapes/ramp")),
+            Shape::Upward(_) => None,
+        },
+        _ => None,
+    };
+    files.extend(BTreeSet::from_iter(steps.iter().filter_map(shape_file)));
     let (mut templates, mut most_dimensions) = (BTreeSet::new(), 1);
-    for step in &plan.steps[part.steps.clone()] {
+    for step in steps {
         let fractal = match step {
             Step::Fractal { fractal, .. } => fractal,
             Step::Island { island, .. } => {
@@ -156,7 +177,7 @@ fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool
     )
 }
 
-/// The function `evaluate`: one line for each of the part's steps. Only the last part returns the plan's output.
+/// The function `evaluate`: one line for each of the part's steps.
 pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
     // Names count from the part's start, so that parts which are alike share a shader.
     let made = |step: usize| {
@@ -168,8 +189,11 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usiz
 
     let strips_parameter = if strips.is_empty() { "" } else { ", fields: Fields, right: bool, row: u32" };
     let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
-    let mut wgsl =
-        format!("\nfn evaluate(map: Position, index: u32{strips_parameter}) -> f32 {{\n    let here = {unwarped};\n");
+    let (wrap, bands) = (constant("WRAP", plan.space.wrap.name()), part.bands(plan));
+    let mut wgsl = format!("\nalias Values = array<f32, {}>;\n", part.outputs(plan).len().max(1));
+    wgsl += &format!(
+        "\nfn evaluate(map: Position, index: u32{strips_parameter}) -> Values {{\n    let here = {unwarped};\n"
+    );
     for (&step, slot) in &part.loads {
         wgsl += &format!("    let {} = carried_{}({slot}u, index);\n", made(step), kind(step));
     }
@@ -180,9 +204,18 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usiz
                 None => format!("{}_fractal({}, {at}u, {})", fractal.noise, style(&fractal.style), at_place(*place)),
             },
             Step::Island { place, island } => {
-                let (wrap, shore) = (constant("WRAP", plan.space.wrap.name()), &island.shore);
+                let shore = &island.shore;
                 format!("{}_island({}, {wrap}, {at}u, {})", shore.noise, style(&shore.style), at_place(*place))
             }
+            Step::Shape { place, shape } => match &**shape {
+                Shape::Image(image) => {
+                    let band = bands.iter().position(|band| band.has_the_rows_of(image)).expect("the part binds it");
+                    format!("band{band}_image({wrap}, {at}u, {})", at_place(*place))
+                }
+                Shape::Stroke(_) => format!("stroke({wrap}, {at}u, {})", at_place(*place)),
+                Shape::Ramp(_) => format!("ramp({wrap}, {at}u, {})", at_place(*place)),
+                Shape::Upward(axis) => format!("upward({})[{axis}]", at_place(*place)),
+            },
             Step::Field { stage, field } => format!("field_sample({}u, index)", plan.fields_before(*stage) + field),
             Step::Operator { operator, inputs } => {
                 let inputs: String = inputs.iter().map(|&input| format!(", {}", made(input))).collect();
@@ -198,8 +231,8 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usiz
     for (&step, slot) in &part.stores {
         wgsl += &format!("    carry_{}({slot}u, index, {});\n", kind(step), made(step));
     }
-    let output = if part.steps.end == plan.steps.len() { made(plan.output) } else { "0.0".into() };
-    wgsl + &format!("    return {output};\n}}\n\n")
+    let outputs = Vec::from_iter(part.outputs(plan).iter().map(|&output| made(output)));
+    wgsl + &format!("    return Values({});\n}}\n\n", outputs.join(", "))
 }
 
 fn style(Style { dimensions, wrap, fade, gradients, feature, folded, odd }: &Style) -> String {
@@ -228,5 +261,7 @@ fn operator_name(operator: &Operator) -> &'static str {
         Operator::Terrace { .. } => "terrace",
         Operator::Ashore { .. } => "ashore",
         Operator::OnLand { .. } => "on_land",
+        Operator::Steepness { .. } => "steepness",
+        Operator::Bend { .. } => "bend",
     }
 }

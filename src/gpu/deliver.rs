@@ -1,6 +1,7 @@
-//! Recording `deliver.wgsl`: heights into a texture, and normals into a buffer or texture.
+//! Recording `deliver.wgsl`: planes of samples, and normals, into a buffer or texture.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use wgpu::{BufferUsages, TextureFormat};
@@ -19,7 +20,7 @@ pub(super) type Variant = (Content, Option<TextureFormat>);
 #[derive(Default)]
 pub(super) struct Deliveries(Mutex<HashMap<Variant, Arc<Program>>>);
 
-/// One tile's heights in a scratch buffer.
+/// One tile's planes in a scratch buffer.
 pub(super) struct Parcel<'a> {
     pub terrain: &'a Terrain,
     pub heights: &'a wgpu::Buffer,
@@ -36,7 +37,7 @@ impl Deliveries {
         pipelines: &Pipelines,
         pass: &mut wgpu::ComputePass<'_>,
         parcel: &Parcel<'_>,
-        content: Content,
+        (content, planes): (Content, Range<usize>),
         target: Target<'_>,
     ) -> Result<()> {
         let (device, size, view) = (&pipelines.device, parcel.tile.size(), std::cell::OnceCell::new());
@@ -61,7 +62,9 @@ impl Deliveries {
             size,
             destination,
             slope_scale: space.slope_scale(parcel.tile.step(), parcel.terrain.height_scale()),
-            padding: [0; 2],
+            first_plane: planes.start as u32,
+            planes: planes.len() as u32,
+            padding: [],
         };
         let uniform = upload(device, bytemuck::bytes_of(&delivery), BufferUsages::UNIFORM)?;
         let program = self.program(pipelines, (content, format))?;
@@ -90,7 +93,11 @@ impl Deliveries {
 }
 
 pub(super) fn wgsl((content, format): Variant) -> String {
-    let (function, element) = if content == Content::Height { ("height", "f32") } else { ("normal", "vec4<f32>") };
+    let (function, element) = match content {
+        Content::Height => ("single", "f32"),
+        Content::Four => ("four", "vec4<f32>"),
+        Content::Normal => ("normal", "vec4<f32>"),
+    };
     let (declaration, statement) = match format {
         None => (
             format!("var<storage, read_write> output: array<{element}>"),
@@ -103,7 +110,11 @@ pub(super) fn wgsl((content, format): Variant) -> String {
             format!("var output: texture_storage_2d<{}, write>", format!("{format:?}").to_lowercase()),
             format!(
                 "textureStore(output, delivery.destination + at, {})",
-                if format == TextureFormat::Rgba8Unorm { "0.5 + 0.5 * value" } else { "value" }
+                if (content, format) == (Content::Normal, TextureFormat::Rgba8Unorm) {
+                    "0.5 + 0.5 * value"
+                } else {
+                    "value"
+                }
             ),
         ),
     };

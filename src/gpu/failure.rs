@@ -27,17 +27,35 @@ pub(super) fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, 
 pub(super) fn checked<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
     match scoped(device, work) {
         (outcome, None) | (outcome @ Err(_), Some(wgpu::Error::Validation { .. })) => outcome,
-        (_, Some(wgpu::Error::OutOfMemory { .. })) => Err(Error::gpu("the GPU is out of memory")),
-        (_, Some(error)) if is_lost(device) => Err(lost(causes(&error))),
-        (_, Some(error)) => Err(Error::gpu(format!("the GPU refused the work: {}", causes(&error)))),
+        (_, Some(wgpu::Error::OutOfMemory { .. })) => Err(out_of_memory()),
+        (_, Some(error)) => Err(match health(device) {
+            Health::Sound => Error::gpu(format!("the GPU refused the work: {}", causes(&error))),
+            Health::Full => out_of_memory(),
+            Health::Lost => lost(causes(&error)),
+        }),
     }
 }
 
+pub(super) enum Health {
+    Sound,
+    /// wgpu may give the device up for this, so it is seen only once.
+    Full,
+    Lost,
+}
+
 /// A loss is announced only to the device's owner, but a lost device makes nothing but invalid buffers.
-pub(super) fn is_lost(device: &wgpu::Device) -> bool {
+pub(super) fn health(device: &wgpu::Device) -> Health {
     let usage = wgpu::BufferUsages::MAP_WRITE;
     let probe = wgpu::BufferDescriptor { label: None, size: 4, usage, mapped_at_creation: true };
-    scoped(device, || device.create_buffer(&probe).get_mapped_range_mut(..).is_err()).0
+    match scoped(device, || device.create_buffer(&probe).get_mapped_range_mut(..).is_ok()) {
+        (_, Some(wgpu::Error::OutOfMemory { .. })) => Health::Full,
+        (true, _) => Health::Sound,
+        (false, _) => Health::Lost,
+    }
+}
+
+pub(super) fn out_of_memory() -> Error {
+    Error::gpu("the GPU is out of memory")
 }
 
 /// Waits for a submission. wgpu panics here when the device is lost meanwhile.

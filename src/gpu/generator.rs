@@ -7,14 +7,16 @@ use wgpu::{BufferUsages, CommandEncoder};
 use super::batch::Batch;
 use super::compose::{self, Kernel};
 use super::deliver::Deliveries;
+use super::images::Images;
 use super::numbers::{Numbers, Packing};
 use super::parts::{self, Part};
 use super::pipelines::{Pipelines, Program, READ, Scratch, UNIFORM, WRITE, lock, new_buffer, upload};
 use super::readback::{Readback, Receipt};
 use super::stages::Stages;
 use super::target::{BufferTarget, Target};
+use crate::plan::Plan;
 use crate::terrain::WeakTerrain;
-use crate::{Error, Region, Result, Terrain};
+use crate::{Channel, Error, Region, Result, Terrain};
 
 /// Records terrain into the caller's command encoder, on the caller's device.
 ///
@@ -29,7 +31,9 @@ use crate::{Error, Region, Result, Terrain};
 pub struct Generator {
     pub(super) pipelines: Pipelines,
     pub(super) limits: wgpu::Limits,
-    prepared: Mutex<Vec<Arc<Prepared>>>,
+    /// Each is kept for as long as its terrain lives.
+    prepared: Mutex<Vec<(WeakTerrain, Arc<Prepared>)>>,
+    images: Images,
     pub(super) stages: Stages,
     pub(super) deliveries: Deliveries,
     pub(super) heights: Scratch,
@@ -37,19 +41,21 @@ pub struct Generator {
     pointwise_only: bool,
 }
 
-/// What a terrain needs on this device, kept for as long as the terrain lives.
+/// What a plan needs on this device.
 pub(super) struct Prepared {
-    terrain: WeakTerrain,
     pub kernel: Kernel,
     pub parts: Vec<PreparedPart>,
     /// Words that the parts hand on for each sample.
     pub slots: u32,
+    /// For the inner plan of each stage that has one.
+    pub inner: Vec<Option<Prepared>>,
 }
 
 pub(super) struct PreparedPart {
     pub program: Arc<Program>,
     pub numbers: wgpu::Buffer,
     pub carries: bool,
+    pub bands: Vec<wgpu::Buffer>,
 }
 
 impl Generator {
@@ -59,6 +65,7 @@ impl Generator {
             pipelines: Pipelines::new(device),
             limits: device.limits(),
             prepared: Mutex::default(),
+            images: Images::default(),
             stages: Stages::default(),
             deliveries: Deliveries::default(),
             heights: Scratch::default(),
@@ -79,10 +86,7 @@ impl Generator {
     /// Textures and normals also take a small shader for each format, which all terrains share, and points take their
     /// own. To compile those ahead too, record one call into an encoder and drop it.
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
-        for staged in &terrain.plan().stages {
-            self.stages.program(&self.pipelines, staged.stage_type)?;
-        }
-        self.prepared(terrain, self.grid_kernel(terrain)).map(drop)
+        self.prepared(terrain, self.grid_kernel(terrain.plan())).map(drop)
     }
 
     /// How many shaders this generator has compiled.
@@ -119,6 +123,25 @@ impl Generator {
         normals: impl Into<Target<'a>>,
     ) -> Result<()> {
         self.batch(encoder).record_with_normals(terrain, region, heights, normals)
+    }
+
+    /// Records several channels of a region from one evaluation, each into its own target.
+    ///
+    /// ```
+    /// # use terrane::{Channel, Generator, Region, Terrain, wgpu};
+    /// # fn chunk(generator: &Generator, encoder: &mut wgpu::CommandEncoder, terrain: &Terrain, region: &Region,
+    /// #     heights: &wgpu::Buffer, splat: &wgpu::Texture) -> terrane::Result<()> {
+    /// generator.record_channels(encoder, terrain, region, &[(Channel::Heights, heights.into()), (Channel::Weights(0), splat.into())])
+    /// # }
+    /// ```
+    pub fn record_channels(
+        &self,
+        encoder: &mut CommandEncoder,
+        terrain: &Terrain,
+        region: &Region,
+        channels: &[(Channel<'_>, Target<'_>)],
+    ) -> Result<()> {
+        self.batch(encoder).record_channels(terrain, region, channels)
     }
 
     /// Records the values at points of one to four coordinates, one `f32` each. Diamond-square and erosion need a grid, and are refused.
@@ -182,35 +205,49 @@ impl Generator {
         Ok(receipt.fetch_with(encoder, staging.clone(), count as usize))
     }
 
-    pub(super) fn grid_kernel(&self, terrain: &Terrain) -> Kernel {
-        if self.pointwise_only { Kernel::Pointwise } else { Kernel::for_grid(terrain.plan()) }
+    pub(super) fn grid_kernel(&self, plan: &Plan) -> Kernel {
+        if self.pointwise_only { Kernel::Pointwise } else { Kernel::for_grid(plan) }
     }
 
     pub(super) fn prepared(&self, terrain: &Terrain, kernel: Kernel) -> Result<Arc<Prepared>> {
-        if let Some(known) =
-            lock(&self.prepared).iter().find(|known| known.kernel == kernel && known.terrain.is(terrain))
+        if let Some((_, known)) =
+            lock(&self.prepared).iter().find(|(owner, known)| known.kernel == kernel && owner.is(terrain))
         {
             return Ok(known.clone());
         }
-        let (parts, slots) = parts::cut(terrain.plan());
-        let parts = parts.iter().map(|part| self.prepare_part(terrain, part, kernel)).collect::<Result<_>>()?;
-        let prepared = Arc::new(Prepared { terrain: terrain.downgrade(), kernel, parts, slots });
+        let prepared = Arc::new(self.prepare_plan(terrain.plan(), kernel)?);
         let mut all = lock(&self.prepared);
-        all.retain(|known| known.terrain.is_alive());
-        all.push(prepared.clone());
+        all.retain(|(owner, _)| owner.is_alive());
+        all.push((terrain.downgrade(), prepared.clone()));
         Ok(prepared)
     }
 
-    fn prepare_part(&self, terrain: &Terrain, part: &Part, kernel: Kernel) -> Result<PreparedPart> {
-        let (plan, numbers) = (terrain.plan(), Numbers::new(terrain.plan(), part, Packing::Roomy));
+    fn prepare_plan(&self, plan: &Plan, kernel: Kernel) -> Result<Prepared> {
+        let mut inner = Vec::new();
+        for staged in &plan.stages {
+            self.stages.program(&self.pipelines, staged.stage_type)?;
+            inner.push(
+                staged.stage.inner_plan().map(|plan| self.prepare_plan(plan, self.grid_kernel(plan))).transpose()?,
+            );
+        }
+        let (parts, slots) = parts::cut(plan);
+        let parts = parts.iter().map(|part| self.prepare_part(plan, part, kernel)).collect::<Result<_>>()?;
+        Ok(Prepared { kernel, parts, slots, inner })
+    }
+
+    fn prepare_part(&self, plan: &Plan, part: &Part, kernel: Kernel) -> Result<PreparedPart> {
+        let numbers = Numbers::new(plan, part, Packing::Roomy);
+        let bands: Vec<_> =
+            part.bands(plan).iter().map(|band| self.images.buffer(self.device(), band)).collect::<Result<_>>()?;
         let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
         // It takes dozens of noises and curves to outgrow a uniform.
         let fits = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size;
         let mut bindings = vec![if fits { UNIFORM } else { READ }, UNIFORM, WRITE];
         bindings.extend(kernel.has_input(plan).then_some(READ).into_iter().chain(part.carries().then_some(WRITE)));
+        bindings.extend(bands.iter().map(|_| READ));
         let program = self.pipelines.program(compose::kernel(plan, part, &numbers, kernel, fits), &bindings)?;
         let numbers = upload(self.device(), bytes, if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
-        Ok(PreparedPart { program, numbers, carries: part.carries() })
+        Ok(PreparedPart { program, numbers, carries: part.carries(), bands })
     }
 
     pub(super) fn device(&self) -> &wgpu::Device {

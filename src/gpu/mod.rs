@@ -6,6 +6,7 @@ mod compose;
 mod deliver;
 mod failure;
 mod generator;
+mod images;
 mod numbers;
 mod parts;
 mod pipelines;
@@ -18,6 +19,7 @@ mod standalone;
 mod target;
 mod uniforms;
 
+pub(crate) use self::target::Content;
 pub use batch::Batch;
 pub use generator::Generator;
 pub use readback::Readback;

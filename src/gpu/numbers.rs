@@ -2,8 +2,11 @@
 
 use super::parts::Part;
 use crate::Wrap;
-use crate::plan::{Fractal, Island, Operator, Plan, Step};
-use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES};
+use crate::plan::gauge::Gauge;
+use crate::plan::image::Image;
+use crate::plan::shape::{Line, RAMP_TURN, Stroke};
+use crate::plan::{Fractal, Island, Operator, Plan, Shape, Step, greatest_rise};
+use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
 use crate::reference::sphere::on_sphere;
 
 pub(super) type Row = [u32; 4];
@@ -31,6 +34,15 @@ impl Numbers {
             match step {
                 Step::Fractal { fractal, .. } => numbers.push_fractal(fractal, MOST_OCTAVES),
                 Step::Island { island, .. } => numbers.push_island(island, plan),
+                Step::Shape { shape, .. } => match &**shape {
+                    Shape::Image(image) => numbers.push_image(image),
+                    Shape::Stroke(stroke) => numbers.push_stroke(stroke, plan),
+                    Shape::Ramp(ramp) => {
+                        numbers.rows.push(floats([RAMP_TURN / ramp.length]));
+                        ramp.gauges.iter().for_each(|gauge| numbers.push_gauge(gauge));
+                    }
+                    Shape::Upward(_) => {}
+                },
                 Step::Field { .. } => {}
                 Step::Operator { operator, .. } => numbers.push_operator(operator),
                 Step::Warp { offsets, .. } => numbers.rows.push(floats(offsets.iter().map(|&(_, turns)| turns))),
@@ -59,6 +71,36 @@ impl Numbers {
         self.push_fractal(&island.shore, 1);
     }
 
+    fn push_gauge(&mut self, gauge: &Gauge) {
+        self.rows.extend([gauge.first].into_iter().chain(gauge.strides).map(words).map(|[a, b, c]| [a, b, c, 0]));
+    }
+
+    fn push_image(&mut self, image: &Image) {
+        let [gain, low, ..] = floats([image.gain, image.low]);
+        self.rows.push([image.band.start as u32, image.band.end as u32, gain, low]);
+        for axis in &image.axes {
+            let [low, high, ..] = ticks([axis.shift, 0]);
+            self.rows
+                .extend([ticks(axis.ends.map(|end| end as u64)), [low, high, axis.period.packed(), axis.first as u32]]);
+            self.rows.push([axis.count as u32, axis.edges as u32, 0, 0]);
+            self.push_gauge(&axis.gauge);
+        }
+    }
+
+    fn push_stroke(&mut self, stroke: &Stroke, plan: &Plan) {
+        let ([across, down, ..], on_sphere) = (floats(plan.space.map_circles()), plan.space.wrap == Wrap::Sphere);
+        self.rows.push([stroke.lines.len() as u32, stroke.images, across, down]);
+        self.rows.push(floats([1.0 / stroke.radius, stroke.steepness, stroke.smoothness]));
+        for &Line { middle: [x, y, z, _], half, frame } in &stroke.lines {
+            if on_sphere {
+                self.rows.extend([ticks([x, y]), ticks([z, 0]), floats(half)].into_iter().chain(frame.map(floats)));
+            } else {
+                self.rows.extend([ticks([x, y]), floats(half)]);
+            }
+        }
+        self.leave_room((MOST_PLACES - 1 - stroke.lines.len()) * if on_sphere { 6 } else { 2 });
+    }
+
     fn push_operator(&mut self, operator: &Operator) {
         match *operator {
             Operator::Add | Operator::Multiply | Operator::Min | Operator::Max | Operator::Mix | Operator::Abs => {}
@@ -69,6 +111,9 @@ impl Numbers {
             Operator::Terrace { steps, level, steepness } => self.rows.push(floats([steps, level, steepness])),
             Operator::Ashore { sea, shore, bounds: [low, high] } => self.rows.push(floats([sea, shore, low, high])),
             Operator::OnLand { sea } => self.rows.push(floats([sea])),
+            Operator::Steepness { gain } | Operator::Bend { gain } => {
+                self.rows.push(floats([gain, greatest_rise(gain)]))
+            }
             Operator::Curve(ref segments) => {
                 for segment in segments {
                     let [start, inverse_width, ..] = floats([segment.start, segment.inverse_width]);

@@ -5,8 +5,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::plan::{Fractal, Operator, Plan, Step, UNWARPED};
-use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES};
+use crate::plan::image::Image;
+use crate::plan::{Fractal, Operator, Plan, Shape, Step, UNWARPED};
+use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
 
 /// llvmpipe silently ends all loops of an invocation once they have turned 65,535 times together.
 pub(super) const MOST_TURNS: usize = 60_000;
@@ -14,6 +15,8 @@ const MOST_STEPS: usize = 1024;
 /// A driver's time to compile grows faster than the shader, so a graph that must be cut is cut small.
 const MOST_SOURCES_UNCUT: usize = 64;
 const MOST_SOURCES_IN_A_PART: usize = 16;
+/// wgpu's default limit of storage buffers, less those that any part may need.
+const MOST_BANDS: usize = 4;
 const SLOTS_A_PLACE: u32 = 8;
 
 /// Some consecutive steps, with the slots that they read from earlier parts and fill for later ones.
@@ -30,9 +33,29 @@ impl Part {
         Self { steps: 0..plan.steps.len(), loads: BTreeMap::new(), stores: BTreeMap::new() }
     }
 
+    /// The bands of images that it binds, in order.
+    pub fn bands<'a>(&self, plan: &'a Plan) -> Vec<&'a Image> {
+        bands(&plan.steps[self.steps.clone()])
+    }
+
+    /// Only the last part has any.
+    pub fn outputs<'a>(&self, plan: &'a Plan) -> &'a [usize] {
+        if self.steps.end == plan.steps.len() { &plan.outputs } else { &[] }
+    }
+
     pub fn carries(&self) -> bool {
         !(self.loads.is_empty() && self.stores.is_empty())
     }
+}
+
+fn bands(steps: &[Step]) -> Vec<&Image> {
+    let mut bands: Vec<&Image> = Vec::new();
+    for image in steps.iter().filter_map(Step::image) {
+        if !bands.iter().any(|band| band.has_the_rows_of(image)) {
+            bands.push(image);
+        }
+    }
+    bands
 }
 
 /// The parts, and how many slots they need.
@@ -43,13 +66,13 @@ pub(super) fn cut(plan: &Plan) -> (Vec<Part>, u32) {
         plan.steps[index].inputs().chain(place.map(|place| warps[place - 1]))
     };
     (0..plan.steps.len()).for_each(|index| reads(index).for_each(|read| last_read[read] = index));
-    last_read[plan.output] = plan.steps.len();
+    plan.outputs.iter().for_each(|&output| last_read[output] = plan.steps.len());
 
     let is_place = |step: usize| usize::from(matches!(plan.steps[step], Step::Warp { .. }));
     let (mut held, mut free, mut slots) = (BTreeMap::new(), [BTreeSet::new(), BTreeSet::new()], 0);
     let part = |steps: Range<usize>| {
         let is_last = steps.end == plan.steps.len();
-        let needed = steps.clone().flat_map(reads).chain(is_last.then_some(plan.output));
+        let needed = steps.clone().flat_map(reads).chain(plan.outputs.iter().copied().filter(|_| is_last));
         let loads = needed.filter(|&read| read < steps.start).map(|read| (read, held[&read])).collect();
         // A part loads all before it stores any, so it may reuse the slots that it is the last to read.
         for (step, slot) in held.extract_if(.., |&step, _| last_read[step] < steps.end) {
@@ -76,10 +99,11 @@ pub(super) fn ranges(plan: &Plan) -> Vec<Range<usize>> {
     let within = |most_sources: usize| {
         let (mut ranges, mut start, mut turned, mut sources) = (Vec::new(), 0, 0, 0);
         for (index, step) in plan.steps.iter().enumerate() {
-            (turned, sources) = (turned + turns(step), sources + usize::from(step.is_noise()));
-            if turned > MOST_TURNS || sources > most_sources || index - start == MOST_STEPS {
+            (turned, sources) = (turned + turns(step), sources + usize::from(step.is_source()));
+            let overbinds = step.image().is_some() && bands(&plan.steps[start..=index]).len() > MOST_BANDS;
+            if overbinds || turned > MOST_TURNS || sources > most_sources || index - start == MOST_STEPS {
                 ranges.push(start..index);
-                (start, turned, sources) = (index, turns(step), step.is_noise().into());
+                (start, turned, sources) = (index, turns(step), step.is_source().into());
             }
         }
         ranges.push(start..plan.steps.len());
@@ -99,6 +123,7 @@ pub(super) fn turns(step: &Step) -> usize {
         Step::Fractal { fractal, .. } => MOST_OCTAVES * octave(fractal),
         Step::Island { island, .. } => MOST_IMAGES * (1 + octave(&island.shore)),
         Step::Operator { operator: Operator::Curve(_), .. } => MOST_CURVE_POINTS,
-        Step::Operator { .. } | Step::Field { .. } | Step::Warp { .. } => 0,
+        Step::Shape { shape, .. } if matches!(**shape, Shape::Stroke(_)) => MOST_IMAGES * MOST_PLACES,
+        Step::Shape { .. } | Step::Operator { .. } | Step::Field { .. } | Step::Warp { .. } => 0,
     }
 }

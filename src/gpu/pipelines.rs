@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
 
-use super::failure::{causes, checked, is_lost, lost, scoped};
+use super::failure::{Health, causes, checked, health, lost, out_of_memory, scoped};
 use crate::{Error, Result};
 
 /// An editor makes a new structure with every rewiring; past this many the cache starts again.
@@ -67,15 +67,19 @@ impl Pipelines {
     }
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
-        if is_lost(&self.device) {
-            return Err(lost("it can compile nothing"));
+        match health(&self.device) {
+            Health::Sound => {}
+            Health::Full => return Err(out_of_memory()),
+            Health::Lost => return Err(lost("it can compile nothing")),
         }
-        let cause = match scoped(&self.device, || self.create(wgsl, bindings)) {
-            (_, Some(error @ wgpu::Error::Internal { .. })) => causes(&error),
+        let (program, error) = scoped(&self.device, || self.create(wgsl, bindings));
+        let cause = match (error, health(&self.device)) {
+            (Some(error @ wgpu::Error::Internal { .. }), _) => causes(&error),
+            (Some(wgpu::Error::OutOfMemory { .. }), _) | (_, Health::Full) => return Err(out_of_memory()),
             // On Vulkan, wgpu takes a compiler's failure for the loss of the device.
-            _ if is_lost(&self.device) => "its driver failed with no message".into(),
-            (_, Some(error)) => causes(&error),
-            (program, None) => return program,
+            (_, Health::Lost) => "its driver failed with no message".into(),
+            (Some(error), _) => causes(&error),
+            (None, _) => return program,
         };
         Err(Error::gpu(format!("a shader did not compile on {}: {cause}", self.device.adapter_info().name)))
     }
@@ -155,10 +159,19 @@ pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) 
 
 /// A buffer of its own for these bytes, so that no later call can overwrite them before they are used.
 pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
-    let descriptor = wgpu::BufferDescriptor { label: LABEL, size: bytes.len() as u64, usage, mapped_at_creation: true };
+    upload_with(device, bytes.len() as u64, usage, |mapped| mapped.copy_from_slice(bytes))
+}
+
+pub(super) fn upload_with(
+    device: &wgpu::Device,
+    size: u64,
+    usage: BufferUsages,
+    fill: impl FnOnce(&mut wgpu::BufferViewMut),
+) -> Result<wgpu::Buffer> {
+    let descriptor = wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: true };
     checked(device, || {
         let buffer = device.create_buffer(&descriptor);
-        buffer.get_mapped_range_mut(..).map_err(|_| lost("it takes no more work"))?.copy_from_slice(bytes);
+        fill(&mut buffer.get_mapped_range_mut(..).map_err(|_| lost("it takes no more work"))?);
         buffer.unmap();
         Ok(buffer)
     })

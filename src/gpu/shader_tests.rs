@@ -28,18 +28,19 @@ fn every_module() -> Vec<String> {
         recipe.with_node(&number.to_string(), crate::nodes::Warp::new().input((number - 1).to_string()))
     });
     modules.extend([super::readback::RECEIPT_WGSL.to_owned(), kernel(&chain, None)]);
-    for content in [Content::Height, Content::Normal] {
+    for content in [Content::Height, Content::Normal, Content::Four] {
         let formats = content.formats().iter().copied().map(Some).chain([None]);
         modules.extend(formats.map(|format| deliver::wgsl((content, format))));
     }
     modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
     for node_type in NodeType::all() {
         let mut recipe = Recipe::new().with_node("node", Node::new(node_type));
+        recipe = recipe.with_pixels("a", crate::recipe::Pixels::from_floats([1, 1], vec![0.0]).unwrap());
         let mut input = "input=1";
         if node_type.name() == "erosion_map" {
             (recipe, input) = (recipe.with_node("land", crate::nodes::Erode::new().input(1.0)), "input=land");
         }
-        for key in [input, "inputs=1,2", "a=0", "b=1", "mask=0.5"] {
+        for key in [input, "inputs=1,2", "a=0", "b=1", "mask=0.5", "file=a"] {
             recipe.assign(&format!("node.{key}")).ok();
         }
         modules.push(kernel(&recipe, None));

@@ -6,9 +6,11 @@ use std::sync::{Arc, Mutex};
 use wgpu::BufferUsages;
 
 use super::pipelines::{Pipelines, Program, READ, Scratch, WRITE, dispatch, lock, upload};
+use super::target::Span;
 use crate::Result;
-use crate::plan::stage::{Passes, StageType};
+use crate::plan::stage::{Given, Passes, StageType};
 use crate::plan::{Plan, Region};
+use crate::stages::relief::MOST_NESTED;
 
 const FOOTPRINT: [u32; 2] = [16, 4];
 /// Room for one dispatch's uniform. No device asks for a coarser alignment.
@@ -22,9 +24,12 @@ const DISPATCH_BINDING: wgpu::BindingType = wgpu::BindingType::Buffer {
 #[derive(Default)]
 pub(super) struct Stages {
     programs: Mutex<HashMap<&'static str, Arc<Program>>>,
-    scratch: Scratch,
-    made: Scratch,
+    /// The scratch buffer and `made`, for each depth of inner plans.
+    buffers: [[Scratch; 2]; MOST_NESTED + 1],
 }
+
+/// Records the inner plan of the stage with this number, over a region, into a span.
+pub(super) type RecordInner<'a> = &'a mut dyn FnMut(&mut wgpu::ComputePass<'_>, usize, &Region, Span<'_>) -> Result<()>;
 
 impl Stages {
     pub fn program(&self, pipelines: &Pipelines, stage_type: &StageType) -> Result<Arc<Program>> {
@@ -43,12 +48,15 @@ impl Stages {
         pass: &mut wgpu::ComputePass<'_>,
         plan: &Plan,
         tile: &Region,
+        depth: usize,
+        record_inner: RecordInner<'_>,
     ) -> Result<wgpu::Buffer> {
         let (device, start_of) = (&pipelines.device, |stage| plan.fields_before(stage) as u64 * tile.sample_count());
-        let made = self.made.with_room(device, start_of(plan.stages.len()))?;
+        let [scratch, made] = &self.buffers[depth];
+        let made = made.with_room(device, start_of(plan.stages.len()))?;
         for (index, staged) in plan.stages.iter().enumerate() {
             let program = self.program(pipelines, staged.stage_type)?;
-            let Passes { tables: mut words, scratch_words, dispatches } =
+            let Passes { tables: mut words, scratch_words, given, dispatches } =
                 staged.stage.passes(tile, &staged.fields, start_of(index) as u32);
             // The uniforms follow the tables in one buffer.
             let first_uniform = words.len().next_multiple_of(UNIFORM_WORDS);
@@ -57,7 +65,15 @@ impl Stages {
                 slot[..each.uniform.len()].copy_from_slice(&each.uniform);
             }
             let inputs = upload(device, bytemuck::cast_slice(&words), BufferUsages::UNIFORM | BufferUsages::STORAGE)?;
-            let scratch = self.scratch.with_room(device, scratch_words.max(4))?;
+            let scratch = scratch.with_room(device, scratch_words.max(4))?;
+            for Given { region, first, stride } in given {
+                record_inner(
+                    pass,
+                    index,
+                    &region,
+                    Span { binding: scratch.as_entire_binding(), first, stride, plane_stride: 0 },
+                )?;
+            }
             let uniform = wgpu::BufferBinding {
                 buffer: &inputs,
                 offset: 4 * first_uniform as u64,

@@ -36,9 +36,12 @@ pub struct TextureTarget<'a> {
 
 /// What is written for each sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Content {
+pub(crate) enum Content {
+    /// Or any other single value.
     Height,
     Normal,
+    /// Values in [0, 1].
+    Four,
 }
 
 impl Content {
@@ -48,7 +51,11 @@ impl Content {
 
     pub fn formats(self) -> &'static [TextureFormat] {
         use TextureFormat::{R32Float, Rgba8Snorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
-        if self == Self::Height { &[R32Float] } else { &[Rgba32Float, Rgba16Float, Rgba8Snorm, Rgba8Unorm] }
+        match self {
+            Self::Height => &[R32Float],
+            Self::Normal => &[Rgba32Float, Rgba16Float, Rgba8Snorm, Rgba8Unorm],
+            Self::Four => &[Rgba32Float, Rgba16Float, Rgba8Unorm],
+        }
     }
 }
 
@@ -57,6 +64,8 @@ pub(super) struct Span<'a> {
     pub binding: wgpu::BindingResource<'a>,
     pub first: u32,
     pub stride: u32,
+    /// From one of a plan's outputs to the next.
+    pub plane_stride: u32,
 }
 
 impl<'a> BufferTarget<'a> {
@@ -116,6 +125,7 @@ impl<'a> BufferTarget<'a> {
             binding: wgpu::BindingResource::Buffer(binding),
             first: ((start - offset) / content.bytes()) as u32,
             stride,
+            plane_stride: 0,
         }
     }
 }

@@ -22,7 +22,8 @@ uniform! {
         row_turns: f32,
         output_first: u32,
         output_stride: u32,
-    } padding: 1
+        plane_stride: u32,
+    } padding: 0
 }
 
 uniform! {
@@ -35,7 +36,9 @@ uniform! {
         size: [u32; 2],
         destination: [u32; 2],
         slope_scale: [f32; 2],
-    } padding: 2
+        first_plane: u32,
+        planes: u32,
+    } padding: 0
 }
 
 impl Tile {
@@ -58,7 +61,8 @@ impl Tile {
             row_turns: (region.step() / circle) as f32,
             output_first: 0,
             output_stride: width,
-            padding: [0],
+            plane_stride: 0,
+            padding: [],
         }
     }
 }

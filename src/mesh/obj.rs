@@ -1,5 +1,6 @@
 //! Reading and writing Wavefront OBJ, keeping every statement that is not moved.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::geometry::Vector;
@@ -35,13 +36,16 @@ impl Mesh {
             renumbered: false,
             encoding: Default::default(),
         };
-        let mut reader = Reader { mesh, counts: [0; 3], highest: (0, 0), line: 0, textures: vec![] };
+        let mut reader =
+            Reader { mesh, counts: [0; 3], highest: (0, 0), line: 0, textures: vec![], placeless: BTreeMap::new() };
         let obj = text::tidy(obj);
         let mut lines = obj.lines().zip(1..);
         while let Some((line, number)) = lines.next() {
             let mut statement = line.to_owned();
-            // A backslash joins the next line, except in a comment, where it may end a Windows path.
-            while statement.trim_end().ends_with('\\') && !statement.contains('#') {
+            // A backslash joins the next line, except in a name or a comment, where it may end a Windows path.
+            let keyword = line.split_whitespace().next().unwrap_or("").to_ascii_lowercase();
+            let is_geometry = ["v", "vt", "vn", "f", "l", "p"].contains(&keyword.as_str());
+            while is_geometry && statement.trim_end().ends_with('\\') && !statement.contains('#') {
                 statement.truncate(statement.trim_end().len() - 1);
                 statement.extend([" ", lines.next().map_or("", |(line, _)| line)]);
             }
@@ -53,7 +57,7 @@ impl Mesh {
                 Err(fault(Some(line), format!("it uses vertex {highest}, and the file has {count}")))
             }
             (0, _) => Err(fault(None, "it has no vertices (`v` lines), so it is no OBJ mesh".into())),
-            _ => Ok(reader.without_dangling_references()),
+            _ => reader.settle_placeless().map(|()| reader.without_dangling_references()),
         }
     }
 
@@ -97,6 +101,8 @@ struct Reader {
     line: usize,
     /// For each face, the highest texture coordinate that it uses, if each corner has one.
     textures: Vec<Option<usize>>,
+    /// The vertices whose positions are unsound, each with its line and its fault.
+    placeless: BTreeMap<usize, (usize, String)>,
 }
 
 impl Reader {
@@ -107,6 +113,14 @@ impl Reader {
         let keyword = words.next().unwrap_or("").to_ascii_lowercase();
         let words: Vec<&str> = words.collect();
         let statement = match keyword.as_str() {
+            "v" if words.len() >= 3
+                && let Err(problem) = vector(&words) =>
+            {
+                self.placeless.insert(self.counts[VERTEX], (self.line, problem));
+                self.mesh.positions.push([0.0; 3]);
+                self.counts[VERTEX] += 1;
+                Statement::Position(String::new())
+            }
             "v" => {
                 self.mesh.positions.push(vector(&words)?);
                 self.counts[VERTEX] += 1;
@@ -132,7 +146,17 @@ impl Reader {
             "l" if words.len() >= 2 => {
                 let curve = self.corners(&words)?;
                 self.mesh.curves.push(curve.iter().map(|corner| corner.position).collect());
-                Statement::Other(written)
+                let has_texture =
+                    |word: &&str| self.index(TEXTURE, word).is_some_and(|index| index < self.counts[TEXTURE]);
+                if words.iter().all(has_texture) || !code.contains('/') {
+                    Statement::Other(written)
+                } else {
+                    Statement::Other(statement_text(
+                        "l",
+                        curve.iter().map(|corner| (corner.position + 1).to_string()),
+                        comment,
+                    ))
+                }
             }
             "f" | "l" | "p" => self.corners(&words).map(|_| Statement::Other(written.clone()))?,
             _ => Statement::Other(written),
@@ -166,6 +190,19 @@ impl Reader {
         }
     }
 
+    /// A vertex with no position may only be spare, in a mesh with faces. It goes where it changes no bounds.
+    fn settle_placeless(&mut self) -> Result<()> {
+        let Mesh { faces, curves, positions, .. } = &mut self.mesh;
+        let mut used = faces.iter().flatten().map(|corner| &corner.position).chain(curves.iter().flatten());
+        let spare_is_no_excuse = self.placeless.values().next().filter(|_| faces.is_empty());
+        if let Some((line, problem)) = spare_is_no_excuse.or_else(|| used.find_map(|vertex| self.placeless.get(vertex)))
+        {
+            return Err(fault(Some(*line), problem.clone()));
+        }
+        self.placeless.keys().for_each(|&vertex| positions[vertex] = positions[faces[0][0].position]);
+        Ok(())
+    }
+
     /// A face that names a texture coordinate or a normal which is not there loses all of that kind.
     fn without_dangling_references(mut self) -> Mesh {
         let texts = self.mesh.statements.iter_mut().filter_map(|statement| match statement {
@@ -191,7 +228,7 @@ impl Reader {
                 word.split('/').count() == parts && word.split('/').zip(kept).all(is_right)
             };
             if !words().all(is_sound) {
-                *written = face_text(words().map(sound), comment);
+                *written = statement_text("f", words().map(sound), comment);
             }
         }
         self.mesh
@@ -219,8 +256,9 @@ fn vector(words: &[&str]) -> std::result::Result<Vector, String> {
     numbers.try_into().map_err(|numbers: Vec<f64>| format!("it has {} numbers, and needs 3", numbers.len()))
 }
 
-fn face_text(corners: impl Iterator<Item = String>, comment: &str) -> String {
-    let words = ["f".to_owned()].into_iter().chain(corners).chain((!comment.is_empty()).then(|| comment.to_owned()));
+fn statement_text(keyword: &str, corners: impl Iterator<Item = String>, comment: &str) -> String {
+    let words =
+        [keyword.to_owned()].into_iter().chain(corners).chain((!comment.is_empty()).then(|| comment.to_owned()));
     words.collect::<Vec<_>>().join(" ")
 }
 
@@ -231,7 +269,7 @@ fn renumbered_face(written: &str, corners: &[FaceCorner]) -> String {
         Some((normal, (before, _))) => format!("{before}/{}", normal + 1),
         None => word.to_owned(),
     };
-    face_text(code.split_whitespace().skip(1).zip(corners).map(corner), comment) + "\n"
+    statement_text("f", code.split_whitespace().skip(1).zip(corners).map(corner), comment) + "\n"
 }
 
 fn fault(line: Option<usize>, problem: String) -> Error {

@@ -3,21 +3,26 @@
 mod diamond_square;
 pub(crate) mod erosion;
 mod fractal;
+pub(crate) mod gauge;
+pub(crate) mod image;
 mod island;
 mod operator;
 pub(crate) mod patch;
 mod region;
+pub(crate) mod relief;
 pub(crate) mod seed;
 pub(crate) mod shader;
+pub(crate) mod shape;
 pub(crate) mod space;
 pub(crate) mod stage;
 
 pub(crate) use diamond_square::{DiamondSquare, Level, Pyramid, Tap};
 pub(crate) use fractal::{Cells, Fractal, FractalKeys, Octave, ROW_HEIGHT, Style};
 pub(crate) use island::Island;
-pub(crate) use operator::{Bounds, Operator, Segment};
+pub(crate) use operator::{Bounds, Operator, Segment, greatest_rise};
 pub use region::Region;
 pub(crate) use region::{check_coordinates, within_reach};
+pub(crate) use shape::Shape;
 pub(crate) use space::{Position, Space};
 use stage::Staged;
 
@@ -35,7 +40,9 @@ pub(crate) struct Plan {
     pub place_count: usize,
     /// Made in passes of their own, before the steps.
     pub stages: Vec<Staged>,
-    pub output: usize,
+    /// The steps that it gives, as one plane of samples after another.
+    pub outputs: Vec<usize>,
+    /// Of the first output.
     pub bounds: Bounds,
 }
 
@@ -48,6 +55,10 @@ pub(crate) enum Step {
     Island {
         place: usize,
         island: Box<Island>,
+    },
+    Shape {
+        place: usize,
+        shape: Box<Shape>,
     },
     /// Reads one of the fields that the plan takes from one of its stages.
     Field {
@@ -70,13 +81,23 @@ impl Step {
     /// The place that it reads, if any.
     pub fn place(&self) -> Option<usize> {
         match *self {
-            Self::Fractal { place, .. } | Self::Island { place, .. } | Self::Warp { from: place, .. } => Some(place),
+            Self::Fractal { place, .. }
+            | Self::Island { place, .. }
+            | Self::Shape { place, .. }
+            | Self::Warp { from: place, .. } => Some(place),
             Self::Field { .. } | Self::Operator { .. } => None,
         }
     }
 
-    pub fn is_noise(&self) -> bool {
-        matches!(self, Self::Fractal { .. } | Self::Island { .. })
+    pub fn is_source(&self) -> bool {
+        matches!(self, Self::Fractal { .. } | Self::Island { .. } | Self::Shape { .. })
+    }
+
+    pub fn image(&self) -> Option<&image::Image> {
+        match self {
+            Self::Shape { shape, .. } if let Shape::Image(image) = &**shape => Some(image),
+            _ => None,
+        }
     }
 
     /// The values that it reads.
@@ -99,10 +120,21 @@ impl Plan {
                 fractal.octaves.len() as f64 * corners * f64::from(1 << fractal.style.dimensions.saturating_sub(2))
             }
             Step::Island { island, .. } => 2.0 * f64::from(island.images),
+            Step::Shape { shape, .. } => match &**shape {
+                Shape::Image(_) => 4.0,
+                Shape::Stroke(stroke) => stroke.lines.len() as f64 * f64::from(stroke.images) * 0.5,
+                Shape::Ramp(_) | Shape::Upward(_) => 0.5,
+            },
             Step::Operator { operator: Operator::Curve(segments), .. } => 0.2 * segments.len() as f64,
             Step::Field { .. } | Step::Operator { .. } | Step::Warp { .. } => 0.1,
         };
         self.steps.iter().map(cost).chain(self.stages.iter().map(|staged| staged.stage.cost())).sum()
+    }
+
+    /// Whether its values change with a region's `z` and `w`.
+    pub fn follows_slice(&self) -> bool {
+        let is_solid = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
+        self.steps.iter().any(is_solid) || self.stages.iter().any(|staged| staged.stage.follows_slice())
     }
 
     /// The step that makes each place after the first.
@@ -127,7 +159,7 @@ impl Plan {
 
     /// The longest side of a tile whose fields, and each stage's working values, stay within about `values`.
     pub fn longest_side(&self, region: &Region, values: u32) -> u32 {
-        let fields = self.fields_before(self.stages.len()) as f64;
+        let fields = self.fields_before(self.stages.len()).max(self.outputs.len()) as f64;
         (f64::from(values).sqrt() / self.density(region).max(fields.sqrt())).max(1.0) as u32
     }
 }

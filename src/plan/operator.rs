@@ -46,6 +46,19 @@ pub(crate) enum Operator {
     OnLand {
         sea: f64,
     },
+    /// Degrees, from the rises along up to three directions, which `gain` makes slopes.
+    Steepness {
+        gain: f64,
+    },
+    /// In [-1, 1], from a sum of second differences, which `gain` makes a change of slope.
+    Bend {
+        gain: f64,
+    },
+}
+
+/// The most that a rise counts for, so that no square of it overflows.
+pub(crate) fn greatest_rise(gain: f64) -> f64 {
+    (1e9 / gain).min(1e30)
 }
 
 /// One piece of a curve: a cubic in `t = (v − start) · inverse_width`, lowest power first.
@@ -117,6 +130,8 @@ impl Operator {
                 }
             }
             Self::OnLand { .. } => hull([0.0, b[0], b[1]]),
+            Self::Steepness { .. } => [0.0, 90.0],
+            Self::Bend { .. } => [-1.0, 1.0],
         }
     }
 

@@ -112,6 +112,17 @@ impl Region {
         Self { size, anchor: sides.map(|side| side / 2.0), offset: cells.first, steps: sides, slice: [0.0; 2] }
     }
 
+    /// From the first sample of another window of the same grid to this one's.
+    #[cfg(feature = "export")]
+    pub(crate) fn samples_from(&self, other: &Self) -> [i64; 2] {
+        [0, 1].map(|axis| self.offset[axis] - other.offset[axis])
+    }
+
+    /// The corners of those cells.
+    pub(crate) fn of_corners(cells: Rect, sides: [f64; 2]) -> Self {
+        Self { anchor: [0.0; 2], ..Self::of_centres(cells, sides) }
+    }
+
     /// The same grid with one more sample on every side.
     pub(crate) fn with_rim(&self) -> Self {
         self.window([-1, -1], self.size.map(|side| side + 2))

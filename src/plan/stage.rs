@@ -45,6 +45,11 @@ pub(crate) trait Stage: Debug + Send + Sync {
     /// The vectorised form, in rows of `stride`.
     fn cpu(&self, level: fearless_simd::Level, region: &Region, fields: &[usize], stride: usize) -> Vec<Vec<f32>>;
 
+    /// The plan that a GPU must run for it first, if any.
+    fn inner_plan(&self) -> Option<&Plan> {
+        None
+    }
+
     /// The dispatches that leave the fields in the shader's `made`, one after another from element `first`.
     fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes;
 }
@@ -113,7 +118,16 @@ pub(crate) struct Staged {
 pub(crate) struct Passes {
     pub tables: Vec<u32>,
     pub scratch_words: u64,
+    /// Where its inner plan is needed. Those samples are put into the scratch buffer first.
+    pub given: Vec<Given>,
     pub dispatches: Vec<Dispatch>,
+}
+
+/// A region of an inner plan, with the place of its first sample and the stride of its rows.
+pub(crate) struct Given {
+    pub region: Region,
+    pub first: u32,
+    pub stride: u32,
 }
 
 pub(crate) struct Dispatch {
@@ -128,7 +142,7 @@ impl StageType {
     /// Why it cannot serve this use, and what to do.
     pub fn refusal(&self, asked: Use<'_>) -> Option<String> {
         let advice = (self.instead)(asked)?;
-        let passes = "needs a pass over a grid for each level, so it cannot serve";
+        let passes = "needs a pass of its own over a grid, so it cannot serve";
         let cause = match asked {
             Use::UnderWarp(warp) => {
                 format!("is made on a grid, so the warp `{}` cannot push it", crate::spelling::printable(warp))

@@ -133,6 +133,44 @@ choices! {
         /// The height of the water's surface, and of the ground where it is dry.
         Water = "water",
     }
+    /// Which part of a picture's pixels an `image` node reads.
+    ImageChannel {
+        /// Its brightness. What is transparent counts as black.
+        Gray = "gray",
+        /// Red.
+        Red = "red",
+        /// Green.
+        Green = "green",
+        /// Blue.
+        Blue = "blue",
+        /// Its opacity.
+        Alpha = "alpha",
+    }
+    /// What an `image` node gives outside its area.
+    ImageEdges {
+        /// The nearest pixel's value.
+        Clamp = "clamp",
+        /// The image again.
+        Repeat = "repeat",
+        /// 0.
+        Zero = "zero",
+    }
+    /// How a stroke falls from its line to its radius.
+    Profile {
+        /// A rounded top and foot.
+        Smooth = "smooth",
+        /// A straight slope under a sharp crest.
+        Cone = "cone",
+        /// Level for half the radius, then smooth.
+        Flat = "flat",
+    }
+    /// Whether pictures show water in an erosion's rivers and lakes.
+    Rivers {
+        /// They do.
+        Flowing = "flowing",
+        /// They show the bare beds.
+        Dry = "dry",
+    }
     /// How a curve runs between its points.
     Interpolation {
         /// A cubic that never overshoots.

@@ -2,7 +2,8 @@
 
 use super::node::{self, Node, NodeType};
 use super::parameter::ParameterKind;
-use super::{Recipe, Value, parameters};
+use super::validate::check_node_name;
+use super::{Layer, Recipe, Value, layer, parameters};
 use crate::{Error, Result, spelling};
 
 /// What a key path points at.
@@ -12,10 +13,11 @@ enum Place<'a> {
     World(&'a str),
     Type { node: &'a str },
     Key { node: &'a str, key: &'a str },
+    Layer { name: &'a str, key: &'a str },
 }
 
 impl Recipe {
-    /// The value of `seed`, `output`, `world.KEY` or `NODE.KEY`, or its default when the recipe leaves it out.
+    /// The value of `seed`, `output`, `world.KEY`, `NODE.KEY` or `layers.NAME.KEY`, or its default when the recipe leaves it out.
     pub fn get(&self, path: &str) -> Option<Value> {
         match self.place(path).ok()? {
             Place::Seed => Some(self.seed.into()),
@@ -23,12 +25,14 @@ impl Recipe {
             Place::World(key) => self.world_settings().get(key),
             Place::Type { node } => Some(self.node(node)?.node_type().name.into()),
             Place::Key { node, key } => self.settings(self.node(node)?).get(key),
+            Place::Layer { name, key } => self.layers.iter().find(|layer| layer.name == name)?.get(key),
         }
     }
 
-    /// Sets `seed`, `output`, `world.KEY` or `NODE.KEY`, after checking the value's kind and range.
+    /// Sets `seed`, `output`, `world.KEY`, `NODE.KEY` or `layers.NAME.KEY`, after checking the value's kind and range.
     ///
-    /// Setting `NODE.type` makes that node, or changes its type and keeps the keys that still apply.
+    /// Setting `NODE.type` makes that node, or changes its type and keeps the keys that still apply. Setting the `color`
+    /// of a layer that is not there adds it on top.
     pub fn set(&mut self, path: &str, value: impl Into<Value>) -> Result<()> {
         let value = value.into();
         let stored = self.place(path).and_then(|place| self.store(&place, &value));
@@ -48,6 +52,15 @@ impl Recipe {
             Some(ParameterKind::Numbers(..)) => unbracketed.split([',', 'x', 'X']).map(loose_value).collect(),
             Some(ParameterKind::Inputs) => toml_value(&format!("[{unbracketed}]"))
                 .unwrap_or_else(|| unbracketed.split(',').map(loose_value).collect()),
+            Some(ParameterKind::Places) => {
+                let numbers =
+                    Vec::from_iter(text.split([',', '[', ']', ' ']).filter(|part| !part.is_empty()).map(loose_value));
+                numbers.chunks(2).map(|place| Value::List(place.into())).collect()
+            }
+            Some(ParameterKind::File) => text.trim_matches(['"', '\'']).into(),
+            None if matches!(place, Place::Layer { key, .. } if !spelling::same(key, "mask")) => {
+                text.trim_matches(['"', '\'']).into()
+            }
             None if matches!(place, Place::Output) => text.trim_matches(['"', '\'']).into(),
             _ => loose_value(text),
         };
@@ -81,10 +94,34 @@ impl Recipe {
         let was_output = self.output().is_ok_and(|output| output == name);
         let (_, removed) = self.nodes.remove(index);
         let heir = removed.inputs().next();
-        let replace = |item: &Value| match item.as_text() {
-            Some(text) if text == name => heir.map_or(Value::Number(0.0), Value::from),
-            _ => item.clone(),
-        };
+        self.relink(name, &heir.map_or(Value::Number(0.0), Value::from));
+        self.layout.remove(name);
+        if was_output {
+            self.output = heir.or(self.nodes.last().map(|(name, _)| name.as_str())).map(str::to_owned);
+        }
+        Some(removed)
+    }
+
+    /// Gives a node another name, wherever it is used. Saving keeps its comments.
+    pub fn rename_node(&mut self, name: &str, new_name: &str) -> Result<()> {
+        let refused = |problem: String| fault(&format!("nodes.{name}"), problem);
+        self.existing_node(name).map(drop).and_then(|()| check_node_name(new_name)).map_err(refused)?;
+        if name != new_name && self.node(new_name).is_some() {
+            return Err(refused(format!("there is a node `{}` already", spelling::printable(new_name))));
+        }
+        let names = self.nodes.iter_mut().map(|(name, _)| name).chain(&mut self.output);
+        names.filter(|other| *other == name).for_each(|other| new_name.clone_into(other));
+        self.relink(name, &new_name.into());
+        let place = self.layout.remove(name);
+        self.layout.extend(place.map(|place| (new_name.to_owned(), place)));
+        let former = self.source.former_names.remove(name).into_iter().flatten().chain([name.to_owned()]).collect();
+        self.source.former_names.insert(new_name.to_owned(), former);
+        Ok(())
+    }
+
+    /// Gives whatever this node feeds another input.
+    fn relink(&mut self, name: &str, input: &Value) {
+        let replace = |item: &Value| if item.as_text() == Some(name) { input } else { item }.clone();
         for (_, node) in &mut self.nodes {
             let keys: Vec<&str> = node.links().map(|(key, _)| key).collect();
             for (_, value) in node.keys.iter_mut().filter(|(key, _)| keys.contains(key)) {
@@ -92,10 +129,7 @@ impl Recipe {
                     if let Value::List(items) = value { items.iter().map(replace).collect() } else { replace(value) };
             }
         }
-        if was_output {
-            self.output = heir.or(self.nodes.last().map(|(name, _)| name.as_str())).map(str::to_owned);
-        }
-        Some(removed)
+        self.layers.iter_mut().for_each(|layer| layer.mask = replace(&layer.mask));
     }
 
     fn node_mut(&mut self, name: &str) -> Option<&mut Node> {
@@ -121,6 +155,11 @@ impl Recipe {
         if spelling::same(table, "world") && (self.node(table).is_none() || node::find(parameters::WORLD, key).is_ok())
         {
             return Ok(Place::World(key));
+        }
+        if let Some(name) =
+            table.strip_prefix("layers.").filter(|_| self.node(table).is_none() && layer::key_named(key).is_ok())
+        {
+            return Ok(Place::Layer { name, key });
         }
         let node = table.strip_prefix("nodes.").unwrap_or(table);
         Ok(if spelling::same(key, "type") { Place::Type { node } } else { Place::Key { node, key } })
@@ -167,6 +206,24 @@ impl Recipe {
                 let parameter = node::find(node.node_type().parameters, key)?;
                 node.keys.insert(parameter.name, parameter.kind.check(value)?);
                 Ok(format!("nodes.{name}.{}", parameter.name))
+            }
+            Place::Layer { name, key } => {
+                match self.layers.iter_mut().find(|layer| layer.name == name) {
+                    Some(layer) => layer.set(key, value)?,
+                    None if spelling::same(key, "color") => {
+                        let mut layer = Layer::new(name, [0; 3], 1.0);
+                        layer.set("name", &name.into()).and_then(|()| layer.set(key, value))?;
+                        self.layers.push(layer);
+                    }
+                    None => {
+                        return Err(spelling::unknown(
+                            "layer",
+                            name,
+                            self.layers.iter().map(|layer| layer.name.as_str()),
+                        ));
+                    }
+                }
+                Ok(format!("layers.{name}.{key}"))
             }
         }
     }

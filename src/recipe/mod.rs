@@ -2,13 +2,16 @@
 
 mod choices;
 mod edit;
+mod files;
+mod graph;
+mod layer;
 mod node;
 pub mod nodes;
 mod parameter;
 mod parameters;
+mod pixels;
 mod presets;
 mod read;
-mod rivers;
 mod validate;
 mod value;
 mod write;
@@ -18,11 +21,14 @@ use std::path::PathBuf;
 
 pub use choices::Wrap;
 pub(crate) use choices::words;
+pub use layer::Layer;
 pub(crate) use node::{Lattice, Settings};
 pub use node::{Node, NodeType};
-pub(crate) use parameter::MOST_CURVE_POINTS;
 pub use parameter::{Limits, Parameter, ParameterKind};
+pub(crate) use parameter::{MOST_CURVE_POINTS, MOST_PLACES};
 pub(crate) use parameters::MOST_OCTAVES;
+pub use pixels::Pixels;
+pub(crate) use pixels::{WeakPixels, check_image_size};
 pub use presets::Preset;
 pub use value::Value;
 
@@ -34,7 +40,7 @@ const FORMAT_VERSION: u64 = 1;
 /// The keys that were given, by name.
 type Keys = BTreeMap<&'static str, Value>;
 
-/// A description of a world: a seed, a size and wrap, and a graph of named nodes.
+/// A description of a world: a seed, a size and wrap, a graph of named nodes, and perhaps layers.
 ///
 /// A recipe may be incomplete while it is edited. [`Terrain::new`](crate::Terrain::new) checks it as a whole.
 ///
@@ -50,6 +56,10 @@ pub struct Recipe {
     output: Option<String>,
     world: Keys,
     nodes: Vec<(String, Node)>,
+    layers: Vec<Layer>,
+    layout: BTreeMap<String, [i32; 2]>,
+    /// What the caller has handed in, by the `file` that it stands for.
+    pixels: BTreeMap<String, Pixels>,
     source: Source,
 }
 
@@ -58,11 +68,14 @@ pub struct Recipe {
 struct Source {
     file: Option<PathBuf>,
     lines: BTreeMap<String, usize>,
+    /// What each node has been called before, so that its comments follow it.
+    former_names: BTreeMap<String, Vec<String>>,
 }
 
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
         (self.seed, &self.output, &self.world) == (other.seed, &other.output, &other.world)
+            && (&self.layers, &self.layout, &self.pixels) == (&other.layers, &other.layout, &other.pixels)
             && self.nodes.len() == other.nodes.len()
             && self.nodes().all(|(name, node)| other.node(name) == Some(node))
     }
@@ -119,6 +132,20 @@ impl Recipe {
         self
     }
 
+    /// Paints a layer over those before it. `color` is sRGB, and `mask` a node's name or a number.
+    #[must_use]
+    pub fn with_layer(mut self, name: &str, color: [u8; 3], mask: impl Into<nodes::Input>) -> Self {
+        self.layers.push(Layer::new(name, color, mask));
+        self
+    }
+
+    /// Gives the `image` nodes whose `file` is this their pixels, so that no file is read.
+    #[must_use]
+    pub fn with_pixels(mut self, file: &str, pixels: Pixels) -> Self {
+        self.pixels.insert(file.to_owned(), pixels);
+        self
+    }
+
     fn with_world(mut self, key: &'static str, value: Value) -> Self {
         node::store(&mut self.world, parameters::WORLD, key, value);
         self
@@ -149,6 +176,11 @@ impl Recipe {
         self.world_settings().number("sea_level")
     }
 
+    /// The light of pictures: degrees clockwise from the top of the map, and degrees above the horizon.
+    pub fn sun(&self) -> [f64; 2] {
+        self.world_settings().numbers("sun")
+    }
+
     /// The keys of the `[world]` table.
     pub fn world_parameters() -> &'static [Parameter] {
         parameters::WORLD
@@ -162,6 +194,26 @@ impl Recipe {
     /// The node of that name.
     pub fn node(&self, name: &str) -> Option<&Node> {
         self.nodes().find(|&(other, _)| other == name).map(|(_, node)| node)
+    }
+
+    /// The layers, from the bottom up.
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// The layers, to add, remove, reorder or change. [`Terrain::new`](crate::Terrain::new) checks them.
+    pub fn layers_mut(&mut self) -> &mut Vec<Layer> {
+        &mut self.layers
+    }
+
+    /// Where an editor shows each node, from the `[layout]` table. It has no effect on the terrain.
+    pub fn layout(&self) -> &BTreeMap<String, [i32; 2]> {
+        &self.layout
+    }
+
+    /// The layout, to change.
+    pub fn layout_mut(&mut self) -> &mut BTreeMap<String, [i32; 2]> {
+        &mut self.layout
     }
 
     fn world_settings(&self) -> Settings<'_> {

@@ -16,7 +16,10 @@
 //!
 //! Builders take any value of the right type; [`Terrain::new`](crate::Terrain::new) checks the ranges.
 
-pub use super::choices::{Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, Interpolation};
+pub use super::choices::{
+    Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation, Profile,
+    Rivers,
+};
 use super::node::{Lattice, Node, NodeType};
 use super::parameters as key;
 pub use super::value::Input;
@@ -156,6 +159,22 @@ node_table! {
         basis: Basis = BASIS,
         seed: u64 = SEED,
     }
+    Image = "image", "A heightmap or a painted mask, read smoothly between its pixels.", None, {
+        file: String as from = FILE,
+        area: [f64; 4] = AREA,
+        to: [f64; 2] = BLACK_AND_WHITE,
+        channel: ImageChannel = CHANNEL,
+        edges: ImageEdges = IMAGE_EDGES,
+    }
+    Stroke = "stroke", "1 on a line through given places, falling to 0 beside it: a peak, a range, a pass or a level site.", None, {
+        points: [f64; 2] as each = PLACES,
+        radius: f64 = STROKE_RADIUS,
+        profile: Profile = PROFILE,
+    }
+    Ramp = "ramp", "An even rise from 0 at one place to 1 at another, level beyond them.", None, {
+        start: [f64; 2] = START,
+        end: [f64; 2] = END,
+    }
     Constant = "constant", "One value everywhere.", None, {
         value: f64 = VALUE,
     }
@@ -217,11 +236,20 @@ node_table! {
         strength: f64 = EROSION_STRENGTH,
         talus: f64 = TALUS,
         sediment: f64 = SEDIMENT,
+        rivers: Rivers = RIVERS,
         seed: u64 = SEED,
     }
     ErosionMap = "erosion_map", "What an erode node's water has done, as a mask in [0, 1] or as the water's height.", None, {
         input: Input as from = ERODED,
         map: ErosionMask = MASK_KIND,
+    }
+    Slope = "slope", "How steep its input is, in degrees.", None, {
+        input: Input as from = MEASURED,
+        radius: f64 = MEASURE_RADIUS,
+    }
+    Curvature = "curvature", "How its input bends: from -1 in hollows, through 0 on even ground, to 1 on crests.", None, {
+        input: Input as from = MEASURED,
+        radius: f64 = MEASURE_RADIUS,
     }
 }
 

@@ -4,6 +4,7 @@ use super::{Recipe, Value};
 use crate::spelling::{self, number, printable};
 
 pub(crate) const MOST_CURVE_POINTS: usize = 32;
+pub(crate) const MOST_PLACES: usize = 64;
 const MOST_INPUTS: usize = 256;
 /// The largest number that a recipe may hold.
 pub(super) const LARGEST: f64 = 1e12;
@@ -41,6 +42,10 @@ pub enum ParameterKind {
     Inputs,
     /// A list of `[input, output]` pairs, with rising inputs.
     Points,
+    /// A list of `[x, y]` places.
+    Places,
+    /// A file's path.
+    File,
 }
 
 /// The range of a numeric key.
@@ -114,6 +119,10 @@ impl ParameterKind {
             Value::Text(_) => Ok(value.clone()),
             _ => any_number(value).map(Value::Number),
         };
+        let pair = |item: &Value| match item.items() {
+            [x, y] => Ok([any_number(x)?, any_number(y)?]),
+            _ => Err(wrong()),
+        };
         match (*self, value) {
             (Self::Number(limits), _) => within(value, limits.valid).map(Value::Number),
             (Self::Whole(limits), _) => {
@@ -141,14 +150,16 @@ impl ParameterKind {
                 items.iter().map(input).collect()
             }
             (Self::Points, Value::List(items)) if (2..=MOST_CURVE_POINTS).contains(&items.len()) => {
-                let pair = |item: &Value| match item.items() {
-                    [x, y] => Ok([any_number(x)?, any_number(y)?]),
-                    _ => Err(wrong()),
-                };
                 let points = items.iter().map(pair).collect::<Result<Vec<_>, _>>()?;
                 let rising = points.windows(2).all(|pair| pair[1][0] - pair[0][0] >= 1e-9);
                 if rising { Ok(points.into_iter().collect()) } else { Err(wrong()) }
             }
+            // One place needs no list round it.
+            (Self::Places, Value::List(items)) if items.iter().all(|item| item.as_number().is_some()) => {
+                Ok([pair(value)?].into())
+            }
+            (Self::Places, Value::List(items)) if items.len() <= MOST_PLACES => items.iter().map(pair).collect(),
+            (Self::File, Value::Text(path)) if !path.is_empty() => Ok(value.clone()),
             _ => Err(wrong()),
         }
     }
@@ -178,6 +189,8 @@ impl std::fmt::Display for ParameterKind {
             Self::Input => write!(formatter, "a node's name or a number within ±{LARGEST:e}"),
             Self::Inputs => write!(formatter, "a list of 1 to {MOST_INPUTS} node names or numbers"),
             Self::Points => write!(formatter, "2 to {MOST_CURVE_POINTS} [input, output] pairs with rising inputs"),
+            Self::Places => write!(formatter, "1 to {MOST_PLACES} [x, y] places"),
+            Self::File => write!(formatter, "a file's path"),
         }
     }
 }

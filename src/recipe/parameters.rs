@@ -1,6 +1,9 @@
 //! The parameter table: every key of every node and of the world, declared once.
 
-use super::choices::{Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, Interpolation, Wrap};
+use super::choices::{
+    Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation, Profile,
+    Rivers, Wrap,
+};
 use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
 use super::{Keys, Recipe, Value};
 
@@ -59,6 +62,12 @@ pub(super) const WORLD: &[Parameter] = &[
         "World units that a value of 1 rises. It steers shading, slopes, normals and erosion.",
     ),
     number("sea_level", HEIGHT, 0.0, "The value up to which maps show water, and down to which erosion cuts."),
+    pair(
+        "sun",
+        limits([-360.0, 360.0], [0.0, 360.0]),
+        &[315.0, 45.0],
+        "The light of pictures: degrees clockwise from the top of the map, and 0 to 90 degrees above the horizon.",
+    ),
 ];
 
 pub(super) const SEED: Parameter =
@@ -134,6 +143,51 @@ pub(super) const LOBES: Parameter =
     whole("lobes", limits([1.0, 256.0], [1.0, 32.0]), 6.0, "Bays and headlands round the shore. More is more ragged.");
 pub(super) const BASIS: Parameter = choice("basis", Basis::WORDS, "The noise that shapes the shore.");
 
+pub(super) const FILE: Parameter = key(
+    "file",
+    Kind::File,
+    Fallback::Required,
+    "A PNG, JPEG, TIFF, EXR, npy, r16 or f32 file, relative to the recipe.",
+);
+pub(super) const AREA: Parameter = key(
+    "area",
+    Kind::Numbers(4, PLACE),
+    Fallback::Derived("the world", |recipe, _| Some([0.0, 0.0, recipe.size()[0], recipe.size()[1]].into())),
+    "The x, y, width and height that it covers, in world units. The first pixel lies at x, y.",
+);
+pub(super) const BLACK_AND_WHITE: Parameter = pair(
+    "to",
+    HEIGHT,
+    &[0.0, 1.0],
+    "What black and white become; for floats and signed integers, what 0 and 1 become.",
+);
+pub(super) const CHANNEL: Parameter =
+    choice("channel", ImageChannel::WORDS, "Its brightness, one colour, or its opacity.");
+pub(super) const IMAGE_EDGES: Parameter =
+    choice("edges", ImageEdges::WORDS, "Outside its area: the nearest pixel, the image again, or 0.");
+
+pub(super) const PLACES: Parameter = key(
+    "points",
+    Kind::Places,
+    Fallback::Derived("the world's middle", |recipe, _| Some([recipe.size().map(|side| side / 2.0)].into())),
+    "The places that the line joins, in world units. One makes a round hill.",
+);
+pub(super) const STROKE_RADIUS: Parameter = key(
+    "radius",
+    Kind::Number(limits([1e-4, LARGEST], [4.0, 1024.0])),
+    Fallback::Derived("an eighth of the world's shorter side", |recipe, _| Some((shorter_side(recipe) / 8.0).into())),
+    "How far from the line it reaches 0, in world units.",
+);
+pub(super) const PROFILE: Parameter =
+    choice("profile", Profile::WORDS, "A rounded top, a sharp crest, or a top that is level for half the radius.");
+pub(super) const START: Parameter = pair("start", PLACE, &[0.0, 0.0], "The place where it is 0, in world units.");
+pub(super) const END: Parameter = key(
+    "end",
+    Kind::Numbers(2, PLACE),
+    Fallback::Derived("the world's bottom left", |recipe, _| Some([0.0, recipe.size()[1]].into())),
+    "The place where it is 1.",
+);
+
 pub(super) const VALUE: Parameter = number("value", HEIGHT, 0.0, "The value everywhere.");
 pub(super) const INPUTS: Parameter = key("inputs", Kind::Inputs, Fallback::Required, "What to combine.");
 pub(super) const INPUT: Parameter = input("input", "What to change.");
@@ -195,11 +249,23 @@ pub(super) const TALUS: Parameter = number(
 );
 pub(super) const SEDIMENT: Parameter =
     number("sediment", between(0.0, 1.0), 0.5, "0 leaves bare rock; more gives wider valley floors and fans.");
+pub(super) const RIVERS: Parameter =
+    choice("rivers", Rivers::WORDS, "Whether pictures show water in its rivers and lakes. The land is the same.");
 pub(super) const ERODED: Parameter = input("input", "The name of an erode node; a number will not do.");
 pub(super) const MASK_KIND: Parameter = choice(
     "map",
     ErosionMask::WORDS,
     "The streams; open rivers and lakes; deposits; the depth cut away; or the height of the water's surface.",
+);
+
+pub(super) const MEASURED: Parameter = input("input", "The land to measure. It reads the world's height_scale.");
+pub(super) const MEASURE_RADIUS: Parameter = key(
+    "radius",
+    Kind::Number(limits([1e-3, LENGTH.valid[1]], [0.25, 64.0])),
+    Fallback::Derived("1/512 of the world's shorter side", |recipe, _| {
+        Some((shorter_side(recipe) / 512.0).max(1e-3).into())
+    }),
+    "How far to each side it looks, in world units. Larger passes over small bumps.",
 );
 
 fn default_valley_scale(recipe: &Recipe) -> f64 {

@@ -32,6 +32,7 @@ impl Preset {
             "highlands",
             "alps",
             "badlands",
+            "desert",
             "continents",
             "plasma",
             "clouds"

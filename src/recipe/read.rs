@@ -1,14 +1,16 @@
 //! TOML to a recipe.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use toml_edit::{Document, Item, Key, TableLike};
 
 use super::validate::check_node_count;
-use super::{FORMAT_VERSION, Recipe, Value, node, parameters};
+use super::{FORMAT_VERSION, Layer, Recipe, Value, layer, node, parameters};
 use crate::text::{self, Text};
 use crate::{Error, Result, spelling};
 
+pub(super) const KEYS: [&str; 7] = ["version", "seed", "output", "world", "nodes", "layers", "layout"];
 pub(super) const MOST_BYTES: u64 = 1 << 20;
 
 impl Recipe {
@@ -49,7 +51,6 @@ struct Entry<'a> {
 
 impl Reader {
     fn read_root(&mut self, root: &dyn TableLike) -> Result<()> {
-        const KEYS: [&str; 5] = ["version", "seed", "output", "world", "nodes"];
         let mut entries = self.entries(root);
         // The version comes first, so that a newer file is called newer, not misspelt.
         entries.sort_by_key(|entry| !spelling::same(entry.key, "version"));
@@ -62,6 +63,8 @@ impl Reader {
                     check_node_count(nodes.len()).map_err(|problem| fault(entry.line, "nodes", problem))?;
                     self.entries(nodes).iter().try_for_each(|node| self.read_node(node))?;
                 }
+                Some("layers") => self.read_layers(&entry)?,
+                Some("layout") => self.read_layout(&entry)?,
                 Some(name) => self.read_value(name, &entry)?,
                 None => return Err(fault(entry.line, "", spelling::unknown("key", entry.key, KEYS))),
             }
@@ -81,6 +84,44 @@ impl Reader {
         self.read_keys(&path, node, parameters)
     }
 
+    fn read_layers(&mut self, layers: &Entry<'_>) -> Result<()> {
+        let tables = layer_tables(layers.item).filter(|_| self.recipe.layers.is_empty());
+        let tables =
+            tables.ok_or_else(|| fault(layers.line, "layers", "expected a [[layers]] table for each layer".into()))?;
+        layer::check_layer_count(tables.len()).map_err(|problem| fault(layers.line, "layers", problem))?;
+        for table in tables {
+            let (mut layer, mut lines, entries) = (Layer::new("", [0; 3], 1.0), BTreeMap::new(), self.entries(table));
+            for entry in &entries {
+                let key = layer::key_named(entry.key).map_err(|problem| fault(entry.line, "layers", problem))?;
+                let path = format!("layers.{key}");
+                layer.set(key, &value_of(&path, entry)?).map_err(|problem| fault(entry.line, &path, problem))?;
+                lines.insert(key, entry.line);
+            }
+            let needed = &layer::KEYS[..if self.recipe.layers.is_empty() { 2 } else { 3 }];
+            if let Some(missing) = needed.iter().find(|key| !lines.contains_key(*key)) {
+                let line = entries.first().map_or(layers.line, |entry| entry.line);
+                return Err(fault(line, "layers", format!("this layer has no `{missing}` key")));
+            }
+            let lines =
+                lines.into_iter().filter_map(|(key, line)| Some((format!("layers.{}.{key}", layer.name), line?)));
+            self.recipe.source.lines.extend(lines);
+            self.recipe.layers.push(layer);
+        }
+        Ok(())
+    }
+
+    fn read_layout(&mut self, layout: &Entry<'_>) -> Result<()> {
+        for entry in self.entries(table("layout", layout)?) {
+            let path = format!("layout.{}", entry.key);
+            let numbers: Option<Vec<f64>> = value_of(&path, &entry)?.items().iter().map(Value::as_number).collect();
+            let Some(&[x, y]) = numbers.as_deref() else {
+                return Err(fault(entry.line, &path, "expected a place, [x, y]".into()));
+            };
+            self.recipe.layout.insert(entry.key.to_owned(), [x as i32, y as i32]);
+        }
+        Ok(())
+    }
+
     fn read_keys(&mut self, path: &str, parent: &Entry<'_>, parameters: &[super::Parameter]) -> Result<()> {
         self.recipe.source.lines.extend(parent.line.map(|line| (path.to_owned(), line)));
         for entry in self.entries(table(path, parent)?) {
@@ -97,12 +138,7 @@ impl Reader {
         if let Some(first) = self.recipe.source.lines.get(path) {
             return Err(fault(entry.line, path, format!("it is given twice, first on line {first}")));
         }
-        let Some(value) = entry.item.as_value().and_then(Value::from_toml) else {
-            let problem =
-                format!("expected a number, a name or a list of them, found a TOML {}", entry.item.type_name());
-            return Err(fault(entry.line, path, problem));
-        };
-        self.recipe.set(path, value).map_err(|error| match error {
+        self.recipe.set(path, value_of(path, entry)?).map_err(|error| match error {
             Error::Recipe { problem, .. } => fault(entry.line, path, problem),
             other => other,
         })?;
@@ -129,10 +165,27 @@ impl Reader {
             }
             () if code.contains('\u{a0}') => "; it has a no-break space where a plain one belongs",
             () if code.contains('−') => "; write a hyphen (-) in place of the minus sign",
+            () if code.contains('\\') => "; in a path, write / for each \\",
+            () if code.trim_end().ends_with('=') && text.contains('#') => "; a colour needs quotes, as in \"#80786e\"",
             () if code.contains('[') => "",
             () => spelling::decimal_comma_hint(code),
         };
         fault(line, "", format!("`{}` is not valid TOML: {}{hint}", spelling::printable(text), error.message().trim()))
+    }
+}
+
+fn value_of(path: &str, entry: &Entry<'_>) -> Result<Value> {
+    entry.item.as_value().and_then(Value::from_toml).ok_or_else(|| {
+        let problem = format!("expected a number, a name or a list of them, found a TOML {}", entry.item.type_name());
+        fault(entry.line, path, problem)
+    })
+}
+
+/// From `[[layers]]` tables, or from a list of inline ones.
+fn layer_tables(layers: &Item) -> Option<Vec<&dyn TableLike>> {
+    match layers.as_array_of_tables() {
+        Some(tables) => Some(tables.iter().map(|table| table as &dyn TableLike).collect()),
+        None => layers.as_array()?.iter().map(|table| Some(table.as_inline_table()? as &dyn TableLike)).collect(),
     }
 }
 

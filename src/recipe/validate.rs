@@ -17,15 +17,14 @@ const GREATEST_RATIO: f64 = 4096.0;
 type Fault = (&'static str, String);
 
 impl Recipe {
-    /// The node whose values are the terrain: the `output` key, or else the only node that feeds no other.
+    /// The node whose values are the terrain: the `output` key, or else the only node that feeds no other and no layer.
     pub fn output(&self) -> Result<&str> {
         let names = || self.nodes().map(|(name, _)| name);
         if let Some(output) = &self.output {
             let problem = || self.fault("output", spelling::unknown("node", output, names()));
             return names().find(|name| name == output).ok_or_else(problem);
         }
-        let used: HashSet<&str> = self.nodes().flat_map(|(_, node)| node.inputs()).collect();
-        match names().filter(|name| !used.contains(name)).collect::<Vec<_>>()[..] {
+        match self.loose_ends()[..] {
             [only] => Ok(only),
             [] => Err(self.fault("", "the recipe has no node to output; add [nodes.hills] with type = \"perlin\"")),
             ref several => {
@@ -41,13 +40,14 @@ impl Recipe {
     pub(crate) fn validate(&self) -> Result<()> {
         check_node_count(self.nodes.len()).map_err(|problem| self.fault("nodes", problem))?;
         check_keys(self.world_settings()).map_err(|(key, problem)| self.fault(&format!("world.{key}"), problem))?;
+        if !(0.0..=90.0).contains(&self.sun()[1]) {
+            return Err(self.fault("world.sun", "its second number, the elevation, must be from 0 to 90"));
+        }
         for (name, node) in self.nodes() {
-            if name.is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) {
-                let problem = format!("a node's name needs 1 to {LONGEST_NAME} bytes, and no control characters");
-                return Err(self.fault(&format!("nodes.{name}"), problem));
-            }
+            check_node_name(name).map_err(|problem| self.fault(&format!("nodes.{name}"), problem))?;
             self.check_node(node).map_err(|(key, problem)| self.fault(&format!("nodes.{name}.{key}"), problem))?;
         }
+        self.check_layers()?;
         let mut cleared = HashSet::new();
         self.nodes().try_for_each(|(name, _)| self.check_cycles(name, &mut Vec::new(), &mut cleared))
     }
@@ -147,7 +147,7 @@ impl Recipe {
         cleared: &mut HashSet<&'a str>,
     ) -> Result<()> {
         if let Some(start) = path.iter().position(|&other| other == name) {
-            let cycle = printable(&[&path[start..], &[name]].concat().join(" → "));
+            let cycle = printable(&[&path[start..], &[name]].concat().join(" -> "));
             return Err(self.fault(&format!("nodes.{name}"), format!("it feeds itself, in the cycle {cycle}")));
         }
         if cleared.insert(name) {
@@ -159,6 +159,13 @@ impl Recipe {
         }
         Ok(())
     }
+}
+
+pub(super) fn check_node_name(name: &str) -> std::result::Result<(), String> {
+    if name.is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) {
+        return Err(format!("a node's name needs 1 to {LONGEST_NAME} bytes, and no control characters"));
+    }
+    Ok(())
 }
 
 pub(super) fn check_node_count(count: usize) -> std::result::Result<(), String> {

@@ -1,8 +1,8 @@
 //! A recipe to TOML, afresh or over a document whose comments are kept.
 
-use toml_edit::{DocumentMut, Item, Table, TableLike};
+use toml_edit::{ArrayOfTables, DocumentMut, Item, Key, Table, TableLike};
 
-use super::{FORMAT_VERSION, Keys, Parameter, ParameterKind, Recipe, Value, parameters};
+use super::{FORMAT_VERSION, Keys, Parameter, ParameterKind, Recipe, Value, layer, parameters};
 use crate::{spelling, text};
 
 impl Recipe {
@@ -27,9 +27,7 @@ impl Recipe {
             return format!("{}\n# The text that this recipe replaced:\n{kept}", self.to_toml());
         };
         let root = document.as_table_mut();
-        keep_only(root, |key| {
-            ["version", "seed", "output", "world", "nodes"].iter().any(|name| spelling::same(key, name))
-        });
+        keep_only(root, |key| super::read::KEYS.iter().any(|name| spelling::same(key, name)));
         put(root, "version", ParameterKind::Seed, Some(&FORMAT_VERSION.into()));
         let seed = (self.seed != 0 || spelt(root, "seed").is_some()).then_some(self.seed.into());
         put(root, "seed", ParameterKind::Seed, seed.as_ref());
@@ -40,6 +38,12 @@ impl Recipe {
         }
         let key = spelt(root, "nodes").unwrap_or("nodes".into());
         let nodes = child(root, &key, true);
+        for (name, former) in self.source.former_names.iter().filter(|(name, _)| self.node(name).is_some()) {
+            let old = former.iter().rfind(|old| self.node(old).is_none() && nodes.contains_key(old));
+            if let Some(old) = old.filter(|_| !nodes.contains_key(name)) {
+                rename(nodes, old, name);
+            }
+        }
         keep_only(nodes, |name| self.node(name).is_some());
         for (name, node) in self.nodes() {
             let earlier = template.as_ref().and_then(|template| template.get("nodes")?.get(name));
@@ -54,12 +58,68 @@ impl Recipe {
             }
             put_keys(table, node.node_type().parameters, &node.keys, true);
         }
+        self.put_layers(root);
+        self.put_layout(root);
         document.to_string()
+    }
+
+    fn put_layout(&self, root: &mut Table) {
+        let key = spelt(root, "layout").unwrap_or("layout".into());
+        if self.layout.is_empty() {
+            root.remove(&key);
+            return;
+        }
+        let table = child(root, &key, false);
+        keep_only(table, |name| self.layout.contains_key(name));
+        for (name, place) in &self.layout {
+            let mut new = Value::from(place.map(f64::from)).to_toml();
+            match table.get_mut(name).and_then(Item::as_value_mut) {
+                Some(old) => {
+                    *new.decor_mut() = old.decor().clone();
+                    *old = new;
+                }
+                None => drop(table.insert(name, Item::Value(new))),
+            }
+        }
+    }
+
+    fn put_layers(&self, root: &mut Table) {
+        let key = spelt(root, "layers").unwrap_or("layers".into());
+        let tables = root.get(&key).cloned().and_then(|old| old.into_array_of_tables().ok());
+        let mut old: Vec<Option<Table>> = tables.into_iter().flatten().map(Some).collect();
+        let mut positions = Vec::from_iter(old.iter().flatten().map(Table::position)).into_iter();
+        let name_of = |table: &Table| Some(table.get(&spelt(table, "name")?)?.as_str()?.to_owned());
+        let is_gone = |table: &mut Table| !self.layers.iter().any(|layer| name_of(table).as_ref() == Some(&layer.name));
+        let mut tables = ArrayOfTables::new();
+        for (index, layer) in self.layers.iter().enumerate() {
+            // A layer keeps its comments when it moves, and when it is renamed.
+            let named =
+                old.iter_mut().find_map(|table| table.take_if(|table| name_of(table).as_ref() == Some(&layer.name)));
+            let mut table = named.or_else(|| old.get_mut(index)?.take_if(is_gone)).unwrap_or_default();
+            table.set_position(positions.next().flatten());
+            keep_only(&mut table, |key| layer::key_named(key).is_ok());
+            let is_implied = index == 0 && layer.mask == 1.0.into() && spelt(&table, "mask").is_none();
+            for key in layer::KEYS.into_iter().filter(|&key| key != "mask" || !is_implied) {
+                put(&mut table, key, ParameterKind::Input, layer.get(key).as_ref());
+            }
+            tables.push(table);
+        }
+        match root.get_mut(&key) {
+            _ if tables.is_empty() => drop(root.remove(&key)),
+            Some(Item::ArrayOfTables(old)) => *old = tables,
+            Some(Item::Value(inline)) => {
+                let decor = inline.decor().clone();
+                *inline = tables.into_array().into();
+                *inline.decor_mut() = decor;
+            }
+            _ => drop(root.insert(&key, Item::ArrayOfTables(tables))),
+        }
     }
 
     /// Writes the recipe to a file, keeping the comments of the file that is there. The old file stays whole if it fails.
     ///
     /// Where there is no file yet, or it lacks a node, the comments come from `template`: a preset's text, or nothing.
+    /// The paths of images are [kept right](Self::moved_to).
     #[cfg(feature = "export")]
     pub fn save(&self, path: impl AsRef<std::path::Path>, template: &str) -> crate::Result<()> {
         let path = path.as_ref();
@@ -68,7 +128,7 @@ impl Recipe {
             let old = text::Text::read(path, super::read::MOST_BYTES);
             text = old.map_err(|problem| Self::new().fault("", problem).in_file(path))?;
         }
-        text.content = self.rewrite(&text.content, template);
+        text.content = self.moved_to(path).rewrite(&text.content, template);
         crate::pending_file::write(path, &text.into_bytes())
     }
 }
@@ -76,6 +136,16 @@ impl Recipe {
 /// The key as this table spells it.
 fn spelt(table: &dyn TableLike, name: &str) -> Option<String> {
     table.iter().map(|(key, _)| key).find(|key| spelling::same(key, name)).map(str::to_owned)
+}
+
+/// It keeps its place, and the comment above it.
+fn rename(table: &mut dyn TableLike, old: &str, new: &str) {
+    let keys = Vec::from_iter(table.iter().filter_map(|(name, _)| table.key(name).cloned()));
+    for key in keys {
+        let item = table.remove(key.get()).unwrap_or_default();
+        let key = if key.get() == old { Key::new(new).with_leaf_decor(key.leaf_decor().clone()) } else { key };
+        table.entry_format(&key).or_insert(item);
+    }
 }
 
 fn keep_only(table: &mut dyn TableLike, keep: impl Fn(&str) -> bool) {

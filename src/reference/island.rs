@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::fixed::{ticks_of_turns, turns_of_ticks};
 use super::fractal::fractal;
 use super::gradient::dot;
+use super::places::from_copy;
 use super::sphere::on_sphere;
 use crate::Wrap;
 use crate::plan::{Island, Position, Space};
@@ -27,13 +28,7 @@ pub fn island(island: &Island, space: &Space, position: Position) -> f64 {
         return cone(island, [east, south], space.radius() * east.hypot(south).atan2(space.radius() + up));
     }
     let image = |image: u32| {
-        let bits = if space.wrap == Wrap::Poles { image } else { image << 1 };
-        let [x, y, ..] = position;
-        let place = if bits & 1 == 0 { [x, y] } else { [x.wrapping_add(1 << 63), y.wrapping_neg()] };
-        let offset = [0, 1].map(|axis| {
-            let nearest = turns_of_ticks(place[axis].wrapping_sub(island.center[axis]));
-            circles[axis] * if bits >> (axis + 1) & 1 == 0 { nearest } else { nearest - nearest.signum() }
-        });
+        let offset = from_copy(space, image, island.center, position);
         cone(island, offset, dot(offset, offset).sqrt())
     };
     (0..island.images).map(image).fold(0.0, f64::max)

@@ -11,18 +11,24 @@ pub(crate) mod fixed;
 pub(crate) mod fractal;
 pub(crate) mod gradient;
 pub(crate) mod hash;
+pub(crate) mod image;
 pub(crate) mod island;
 pub(crate) mod lattice;
+pub mod normal;
 pub(crate) mod operators;
 mod perlin;
+pub(crate) mod places;
+mod ramp;
+pub(crate) mod relief;
 pub(crate) mod separable;
 pub(crate) mod simplex;
 pub(crate) mod sphere;
+mod stroke;
 mod value;
 mod warp;
 
 use crate::Wrap;
-use crate::plan::{Fractal, Plan, Position, Region, Step, UNWARPED};
+use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
 
 /// The twin that gives one octave of a noise.
 fn noise_named(name: &str) -> fn(&Fractal, &lattice::Site) -> f64 {
@@ -35,10 +41,20 @@ fn noise_named(name: &str) -> fn(&Fractal, &lattice::Site) -> f64 {
     }
 }
 
+#[inline]
+pub(crate) fn shape_at(shape: &Shape, space: &Space, position: Position) -> f64 {
+    match shape {
+        Shape::Image(image) => image::image(image, space.wrap, position),
+        Shape::Stroke(stroke) => stroke::stroke(stroke, space, position),
+        Shape::Ramp(ramp) => ramp::ramp(ramp, space.wrap, position),
+        Shape::Upward(axis) => places::upward(position)[*axis],
+    }
+}
+
 /// Sets the value of a fractal at each position.
 pub(crate) type Sum = fn(&Fractal, &[Position], &mut [f64]);
 
-/// Runs a plan's steps, each for a batch of samples.
+/// Runs a plan's steps, each for a batch of samples. Its outputs come one whole plane after another.
 pub(crate) struct Evaluator<'a> {
     plan: &'a Plan,
     sum: Sum,
@@ -70,7 +86,7 @@ impl<'a> Evaluator<'a> {
     /// `made` has each field of each stage, for every sample.
     fn evaluate(&self, count: usize, on_map: impl Fn(usize) -> Position, made: &[Vec<Vec<f64>>]) -> Vec<f64> {
         const BATCH: usize = 128;
-        let (plan, mut output) = (self.plan, Vec::with_capacity(count));
+        let (plan, mut output) = (self.plan, vec![0.0; count * self.plan.outputs.len()]);
         let (mut places, mut values) = (vec![Vec::new(); plan.place_count], vec![Vec::<f64>::new(); plan.steps.len()]);
         for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             let unwarped = |map| if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
@@ -86,6 +102,9 @@ impl<'a> Evaluator<'a> {
                     }
                     Step::Island { place, island } => {
                         values.extend(places[*place].iter().map(|&place| island::island(island, &plan.space, place)))
+                    }
+                    Step::Shape { place, shape } => {
+                        values.extend(places[*place].iter().map(|&place| shape_at(shape, &plan.space, place)))
                     }
                     Step::Field { stage, field } => values.extend(&made[*stage][*field][batch.clone()]),
                     Step::Operator { operator, inputs } => {
@@ -105,7 +124,9 @@ impl<'a> Evaluator<'a> {
                     }
                 }
             }
-            output.extend(&values[plan.output]);
+            for (plane, &step) in output.chunks_mut(count).zip(&plan.outputs) {
+                plane[batch.clone()].copy_from_slice(&values[step]);
+            }
         }
         output
     }

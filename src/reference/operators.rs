@@ -1,6 +1,6 @@
 //! Twin of `operators.wgsl`.
 
-use crate::plan::{Operator, Segment};
+use crate::plan::{Operator, Segment, greatest_rise};
 
 /// Inputs that the operator does not take are ignored.
 pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
@@ -34,6 +34,14 @@ pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
             land * (1.0 - mask) + a * mask
         }
         Operator::Ashore { .. } => a,
+        Operator::Steepness { gain } => {
+            let slopes = [a, b, mask].map(|rise| rise.abs().min(greatest_rise(gain)) * gain);
+            libm::atan(super::gradient::dot(slopes, slopes).sqrt()).to_degrees()
+        }
+        Operator::Bend { gain } => {
+            let change = (0.0 - a).clamp(-greatest_rise(gain), greatest_rise(gain)) * gain;
+            change / (1.0 + change * change).sqrt()
+        }
         Operator::OnLand { sea } => {
             if a > sea {
                 b

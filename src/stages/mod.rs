@@ -2,7 +2,9 @@
 
 mod diamond_square;
 mod erosion;
+pub(crate) mod relief;
 
 use crate::plan::stage::StageType;
 
-pub(crate) const TYPES: &[StageType] = &[diamond_square::TYPE, erosion::TYPE];
+pub(crate) const EROSION: &StageType = &erosion::TYPE;
+pub(crate) const TYPES: &[StageType] = &[diamond_square::TYPE, erosion::TYPE, relief::TYPE];

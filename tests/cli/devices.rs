@@ -13,7 +13,7 @@ fn every_failure_of_a_device_is_named_and_leaves_the_old_file() {
         ("LOSE_AT", &[1, 2, 9][..], "the GPU device was lost"),
         ("FAIL_PIPELINE", &[1, 2], "a shader did not compile on llvmpipe"),
         ("KILL_AT", &[1, 2, 15, 16], "dropped its work unfinished"),
-        ("FULL_AT", &[3, 4, 5, 6, 7, 8, 9, 30], "memory"),
+        ("FULL_AT", &[3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 30], "memory"),
     ] {
         for (count, hardware) in counts.iter().zip(["", "HARDWARE=1"].iter().cycle()) {
             let shell = Shell::new();
@@ -41,6 +41,8 @@ fn no_tile_holds_what_a_killed_or_lost_submission_left() {
 fn auto_goes_on_with_the_cpu_when_a_shader_does_not_compile() {
     let shell = Shell::new();
     assert!(run(&shell, "HARDWARE=1", "generate --size 64 -o gpu.f32", 0).contains("backend: gpu"));
+    let unopened = run(&shell, "HARDWARE=1 FULL_AT=1", "generate --size 64 -o cpu.f32", 0);
+    assert!(unopened.contains("backend: cpu") && unopened.contains("llvmpipe"), "{unopened}");
     for (count, map) in [(1, "hills"), (2, "plasma"), (3, "highlands --map color")] {
         let args = format!("generate {map} --size 64 --split 32 --format f32 -o");
         let said = run(&shell, &format!("HARDWARE=1 FAIL_PIPELINE={count}"), &format!("{args} auto{count}"), 0);

@@ -103,7 +103,7 @@ fn a_disk_that_cannot_flush_is_written_and_one_whose_flush_fails_is_an_error() {
 fn resuming_remakes_a_tile_that_lost_its_end_in_any_format() {
     for format in terrane::export::Format::ALL {
         let (shell, args) =
-            (Shell::new(), format!("generate --size 600x40 --split 300 --format {format} --resume -o tiles"));
+            (Shell::new(), format!("generate --size 599x40 --split 300 --format {format} --resume -o tiles"));
         shell.run(&args);
         let (before, name) = (shell.files("tiles"), format!("tile_x1_y0.{format}"));
         assert!(shell.run(&args).contains("0 written, 2 kept"), "{format}");

@@ -6,7 +6,7 @@ use terrane::recipe::{NodeType, Parameter};
 use crate::common::*;
 use crate::shell::*;
 
-fn page(name: &str) -> String {
+pub fn page(name: &str) -> String {
     std::fs::read_to_string(project().join(name)).unwrap()
 }
 
@@ -16,18 +16,18 @@ fn pages() -> Vec<String> {
         .read_dir()
         .unwrap()
         .map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
-    docs.filter(|name| name.ends_with(".md")).chain(["README.md".into()]).map(|name| page(&name)).collect()
+    // The guide has a test of its own.
+    let is_a_page = |name: &String| name.ends_with(".md") && name != "docs/guide.md";
+    docs.filter(is_a_page).chain(["README.md".into()]).map(|name| page(&name)).collect()
+}
+
+pub fn fenced(page: &str, language: &str) -> Vec<String> {
+    let blocks = page.split("```").skip(1).step_by(2);
+    blocks.filter_map(|block| Some(block.strip_prefix(language)?.strip_prefix('\n')?.to_owned())).collect()
 }
 
 pub fn blocks(language: &str) -> Vec<String> {
-    let fenced = |page: &String| {
-        page.split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| Some(block.strip_prefix(language)?.strip_prefix('\n')?.to_owned()))
-            .collect::<Vec<_>>()
-    };
-    pages().iter().flat_map(fenced).collect()
+    pages().iter().flat_map(|page| fenced(page, language)).collect()
 }
 
 #[test]

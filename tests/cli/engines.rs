@@ -111,6 +111,11 @@ fn unreal_s_tiles_abut_and_have_one_size_unless_they_are_to_share_edges() {
     assert!(shell.run(&format!("{args} --overlap 1 -o shared")).contains("World Composition"));
     assert!(shell.picture("shared/tile_x1_y1.png").samples == crop(&whole, 1010, [504; 2], [505; 2]));
 
+    let small = "generate plasma --seed 1 --size 127 --step 1 --target unreal --range auto";
+    let (_, said) = (shell.run(&format!("{small} -o one.png")), shell.run(&format!("{small} --split 10 -o padded")));
+    assert!(crop(&joined(&shell, "padded", 13, 10), 130, [1, 1], [127; 2]) == shell.picture("one.png").samples);
+    assert!(!said.contains("warning"), "{said}");
+
     // A folder with shared edges goes on that way with no flag.
     let before = shell.files("shared");
     std::fs::remove_file(shell.path("shared/tile_x1_y0.png")).unwrap();
@@ -127,6 +132,8 @@ fn unreal_s_raw_file_gets_its_sidecar_but_no_other_file_is_replaced() {
         shell.run(&format!("generate hills --target unreal --size {size} -o u.r16"));
         assert_eq!(shell.read("u.json").trim_ascii(), expected.as_bytes());
     }
+    shell.run("generate hills --size 9 -o u.r16");
+    assert!(shell.read("u.json").starts_with(br#"{"width":9,"#), "an old one is not left to mislead");
     shell.write("u.json", r#"{"mine": 1}"#);
     assert!(shell.run("generate hills --target unreal --size 127 -o u.raw").contains("u.json, which is another file"));
     assert_eq!(shell.read("u.json"), br#"{"mine": 1}"#);
@@ -161,6 +168,9 @@ fn every_setting_for_godot_and_unity_is_one_that_it_takes() {
             format!("godot --size 65536 --step 1 --split 4096 {NONE}"),
             &["Region Size: 2048", "Vector3(-32768 + x * 4096"],
         ),
+        (format!("godot --size 16384x8 --step 1 --split 256 {NONE}"), &["Region Size: 512", "split by 512"]),
+        (format!("godot --size 8192x64 --step 1 --split 1000 {NONE}"), &["overwrite each other; split by 1024"]),
+        (format!("godot --size 1024 --step 1 --split 384 {NONE}"), &["Region Size: 128"]),
         (format!("godot --size 70000 --step 1 --split 4096 {NONE}"), &["needs several"]),
         ("godot --size 8 --step 400 -o a.exr".into(), &["Vertex Spacing: 100", "Import Scale: 0.25"]),
         ("unity --size 33 --step 4000 -o a.raw".into(), &["within 100000 m across"]),

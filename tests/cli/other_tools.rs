@@ -35,6 +35,8 @@ fn a_planet_spans_the_globe_exactly_and_each_pixel_holds_the_value_at_its_place(
         let expected = planet.height((longitude + 180.0) / 360.0 * 2048.0, (90.0 - latitude) / 180.0 * 1024.0).unwrap();
         assert!((value as f32 - expected).abs() <= TOLERANCE, "{value} at {longitude}, {latitude}");
     }
+    shell.run("generate planet --size 64x32 --step 8 -o corner.tif");
+    assert_same_bits("a window", &through_gdal(&shell, "corner.tif"), &shell.floats("planet --size 64x32 --step 8"));
     assert!(shell.run("generate planet --size 35 -o odd.tif").contains("reach past a pole"));
 }
 
@@ -52,6 +54,23 @@ fn a_folder_whose_samples_start_on_the_pole_resumes_on_that_grid() {
         &shell.floats("planet --size 16x16 --step 64"),
     );
     assert_eq!(pixels(&shell, "tiles/tile_x1_y0.tif")[0][..2], [0.0, 90.0]);
+}
+
+#[test]
+fn a_resume_keeps_tiles_that_other_tools_have_edited() {
+    for (format, edit) in [
+        ("tif", "gdaladdo -q $tile 2"),
+        ("tif", "gdal_translate -q -a_srs EPSG:32633 -co ENDIANNESS=BIG $tile new.tif; mv new.tif $tile"),
+        ("png", "echo a note >> $tile"),
+        ("exr", "exrmaketiled $tile new.exr; mv new.exr $tile"),
+        ("obj", "sed -i /^#/d $tile"),
+    ] {
+        let (shell, args) =
+            (Shell::new(), format!("generate hills --size 41 --split 21 --format {format} --resume -o tiles"));
+        shell.run(&args);
+        output_of(&mut shell.script(&format!("tile=tiles/tile_x0_y0.{format}; {edit}")));
+        assert!(shell.run(&args).contains("0 written, 4 kept"), "{edit}");
+    }
 }
 
 #[test]

@@ -1,11 +1,15 @@
 //! Promise 6: worlds last. The files in tests/frozen may be added to, and never changed.
 
-use terrane::recipe::{NodeType, Preset};
+use terrane::recipe::{NodeType, Pixels, Preset};
 use terrane::{Recipe, Region, Terrain, Wrap};
 
 use crate::common::*;
 
 const VALUES: &str = include_str!("../frozen/values.txt");
+
+fn levels() -> Pixels {
+    Pixels::from_bytes([40, 30], &Vec::from_iter((0..1200u32).map(|index| ((index % 40).pow(2) / 50 + index / 40 / 4) as u8))).unwrap()
+}
 
 /// Each line's recipe and its values.
 fn frozen() -> impl Iterator<Item = (&'static str, Recipe, Vec<f32>)> {
@@ -13,7 +17,7 @@ fn frozen() -> impl Iterator<Item = (&'static str, Recipe, Vec<f32>)> {
         let (what, values) = line.split_once(" | ").unwrap();
         let mut words = what.split(' ');
         let mut recipe = match words.next().unwrap() {
-            "-" => Recipe::new(),
+            "-" => Recipe::new().with_pixels("speckles", crate::shapes::speckles()).with_pixels("levels", levels()),
             file if file.ends_with(".toml") => Recipe::load(project().join("tests/frozen").join(file)).unwrap(),
             preset => Recipe::preset(preset).unwrap(),
         };

@@ -95,6 +95,7 @@ fn a_broken_obj_gets_its_line_number() {
         ("v 0 0 0\nv 1 0\n", "line 2: it has 2 numbers, and needs 3"),
         ("# a\n\nv 0,5 0 0\n", "line 3: `0,5` is not a number within ±1e12; a decimal comma"),
         ("v 0 0 nan\n", "line 1: `nan` is not a number"),
+        ("v 0 0 0\nv 0 inf 0\nf 1 2 1\n", "line 2: `inf` is not a number"),
         ("v 0 0 \\\n 0\nf 1 1 9\n", "line 3: it uses vertex 9, and the file has 1"),
         ("v 0 0 0\nf 1 1 0\n", "line 2: `0` is no vertex number"),
         ("v 0 0 0\nl 1 -2\n", "line 2: it uses vertex -2, and only 1 come before it"),
@@ -138,6 +139,11 @@ fn an_obj_is_read_whenever_its_geometry_is_clear_and_written_back_sound() {
         assert_eq!(mesh.positions(), clean.positions(), "{rest}");
         assert!(mesh.to_obj().ends_with(&format!("{face}\n")) && !mesh.to_obj().contains("NaN"), "{}", mesh.to_obj());
     }
+    for odd in ["mtllib C:\\models\\\n{}f 1 2 3", "o a\\\n{}v nan nan nan\nf 1 2 3"] {
+        let mesh = moved(&odd.replace("{}", CORNERS), &bumps(), Along::Normal);
+        assert!(mesh.positions()[..3] == *clean.positions() && !mesh.to_obj().to_lowercase().contains("nan"), "{odd}");
+    }
+    assert!(Mesh::from_obj(&format!("{CORNERS}l 1/0 2/0\n")).unwrap().to_obj().ends_with("l 1 2\n"));
     let coloured = Mesh::from_obj("v 0, 0, 0\nv 1 0 0 nan nan nan\nv 0 1 0 1\n").unwrap();
     assert_eq!(coloured.positions(), Mesh::from_obj(CORNERS).unwrap().positions());
 }

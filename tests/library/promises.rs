@@ -28,7 +28,7 @@ fn every_source_keeps_every_promise_under_every_wrap() {
     }
 }
 
-fn backends_agree_near_and_far(case: &Case) {
+pub fn backends_agree_near_and_far(case: &Case) {
     let regions = [
         window([67, 41], [-33.0, -20.0], 1.0),
         window([33, 37], [-40.1, 7.7], 2.9),
@@ -55,7 +55,7 @@ fn backends_agree_near_and_far(case: &Case) {
     assert!((corner - queried).abs() <= TOLERANCE, "{}: the point query is off", case.name);
 }
 
-fn pieces_have_no_seams(what: &str, case: &Case, backend: &Backend) {
+pub fn pieces_have_no_seams(what: &str, case: &Case, backend: &Backend) {
     let generate = |region: Region| backend.generate(&case.terrain, &region).unwrap();
     let awkward = window([45, 39], [-7.3, 55.1], 0.37);
     assert_same_bits(
@@ -82,7 +82,7 @@ fn pieces_have_no_seams(what: &str, case: &Case, backend: &Backend) {
     }
 }
 
-fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>) {
+pub fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>) {
     let [width, height] = WORLD;
     let patch = |x: f64, y: f64| generate(window([24, 17], [x, y], 1.0));
     let upside_down = |map: Vec<f32>| -> Vec<f32> { map.chunks(24).rev().flatten().copied().collect() };

@@ -29,7 +29,7 @@ fn an_error_gives_its_place_its_cause_and_the_nearest_spelling() {
         (node("type = 'abs'; input = 'aa'"), "line 4: nodes.a.input: unknown node `aa`"),
         (
             node("type = 'abs'; input = 'b'; [nodes.b]; type = 'abs'; input = 'a'"),
-            "nodes.a: it feeds itself, in the cycle a → b → a",
+            "nodes.a: it feeds itself, in the cycle a -> b -> a",
         ),
         (node("type = 'perlin'; [nodes.b]; type = 'value'"), "several nodes feed nothing (a, b)"),
         (
@@ -156,7 +156,7 @@ fn every_default_is_valid_and_every_slider_stays_in_range() {
             match recipe.get(&path) {
                 Some(default) => recipe.clone().set(&path, default).unwrap(),
                 None => assert!(
-                    matches!(key.kind(), ParameterKind::Input | ParameterKind::Inputs) || key.name() == "corners",
+                    matches!(key.kind(), ParameterKind::Input | ParameterKind::Inputs | ParameterKind::File) || key.name() == "corners",
                     "{path}"
                 ),
             }

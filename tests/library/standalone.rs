@@ -21,7 +21,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 fn exportable() -> Vec<(String, Terrain)> {
     let presets = Preset::all()
         .iter()
-        .filter(|preset| !["plasma", "highlands", "alps", "badlands", "continents"].contains(&preset.name()))
+        .filter(|preset| !["plasma", "highlands", "alps", "badlands", "desert", "continents"].contains(&preset.name()))
         .map(|preset| (preset.name().to_owned(), Terrain::preset(preset.name()).unwrap()));
     let sources = cases().into_iter().filter(|case| case.type_name != "diamond_square");
     presets

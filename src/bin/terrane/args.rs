@@ -32,13 +32,15 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write a map of any size to a file, a folder of tiles or standard output
+    /// Write maps or a mesh of any size to a file, a folder or standard output
     #[command(after_help = "\
 Examples:
   terrane generate continents --map color -o world.png
   terrane generate mountains --size 4096 --seed 7 --range auto -o height.png
   terrane generate hills --set hills.octaves=12 --origin -5e11,9 --size 512 --step 0.25 -o far.npy
   terrane generate island --target unreal --size 2017 --heights -200,400 -o island.png
+  terrane generate highlands --target unity --size 1025 -o import/
+  terrane generate desert --size 513 --max-error 0.5 -o desert.glb
   terrane generate planet --size 8192 --split 2048 --format tif --shard 1/4 --resume -o tiles")]
     Generate(Box<Generate>),
     /// Shape a world in a live window
@@ -80,7 +82,7 @@ pub struct Generate {
     /// A recipe file, or a preset's name
     #[arg(default_value = "hills")]
     pub recipe: PathBuf,
-    /// The file; the folder for tiles; or - for standard output
+    /// The file; the folder for several maps or for tiles; or - for standard output
     #[arg(short, long, value_name = "FILE|DIR|-")]
     pub output: PathBuf,
     #[command(flatten)]
@@ -99,9 +101,15 @@ pub struct Generate {
     /// The file format [default: from the extension]
     #[arg(long, value_parser = Choice::of(Format::ALL).parsed_by(Format::from_extension), help_heading = "Pixels")]
     pub format: Option<Format>,
-    /// What each sample shows
-    #[arg(long, value_parser = Choice::of(Map::ALL), default_value = "height", help_heading = "Pixels")]
-    pub map: Map,
+    /// What each sample shows; several, with commas between them, go into a folder [default: height]
+    #[arg(long, value_parser = Choice::of(Map::ALL), value_delimiter = ',', help_heading = "Pixels")]
+    pub map: Vec<Map>,
+    /// The bits of each channel of a PNG [default: 16 for height and slope, else 8]
+    #[arg(long, value_name = "8|16", value_parser = values::bits, help_heading = "Pixels")]
+    pub bits: Option<u8>,
+    /// How far a glb or obj mesh may lie from any sample, in world units [default: a tenth of the step]
+    #[arg(long, value_name = "E", value_parser = values::number, allow_hyphen_values = true, help_heading = "Pixels")]
+    pub max_error: Option<f64>,
     /// The values that become 0 and 65535; auto scans the whole map first [default: -1,1]
     #[arg(long, value_name = "MIN,MAX|auto", value_parser = values::range, allow_hyphen_values = true, help_heading = "Pixels")]
     pub range: Option<Range>,
@@ -111,10 +119,10 @@ pub struct Generate {
     /// Which way a normal map's green points [default: opengl, or directx for unreal]
     #[arg(long, value_parser = Choice::of(Green::ALL), help_heading = "Pixels")]
     pub green: Option<Green>,
-    /// The sun, in degrees clockwise from the top and above the horizon [default: 315,45]
+    /// The sun, in degrees clockwise from the top and above the horizon [default: the recipe's, or 315,45]
     #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = values::pair, allow_hyphen_values = true, help_heading = "Pixels")]
     pub sun: Option<[f64; 2]>,
-    /// Take an engine's format and layout, check the size, and print its import settings
+    /// Take an engine's format and layout, check the size, and print its import settings. A folder gets a recipe's layers too
     #[arg(long, value_parser = Choice::of(Engine::ALL), help_heading = "Pixels")]
     pub target: Option<Engine>,
 
@@ -252,6 +260,28 @@ impl Changes {
             None => Recipe::load(name)?,
         };
         Ok(Terrain::new(&self.apply(recipe)?)?)
+    }
+}
+
+/// Refuses an output that is the recipe, or one of its images.
+pub fn refuse_to_replace_inputs(name: &Path, recipe: &Recipe, output: &Path, maps: &[Map]) -> Outcome {
+    refuse_to_replace(name, output)?;
+    let written = output.canonicalize().unwrap_or_default();
+    let files = recipe.nodes().filter_map(|(node, _)| recipe.get(&format!("nodes.{node}.file")));
+    let is_written = |image: &PathBuf| {
+        let stem = image.file_stem().unwrap_or_default().to_string_lossy();
+        let is_a_map_s = |map: &Map| {
+            stem == map.name()
+                || (*map == Map::Splat && ["splat_", "weight_", "control"].iter().any(|start| stem.starts_with(start)))
+        };
+        *image == written || (image.parent() == Some(&written) && maps.iter().any(is_a_map_s))
+    };
+    match files.filter_map(|file| recipe.path_of(file.as_text()?).canonicalize().ok()).find(is_written) {
+        Some(image) => Err(Failure::usage(format!(
+            "{} is one of the recipe's images; name another output with -o",
+            image.display()
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -3,40 +3,67 @@
 use std::io::IsTerminal;
 use std::path::Path;
 
-use terrane::export::{Export, Format, Map, Report, Tiles};
+use terrane::export::{Engine, Export, Format, Map, Report, Tiles};
 use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
 
-use crate::args::{Generate, refuse_to_replace};
+use crate::args::{Generate, refuse_to_replace_inputs};
 use crate::failure::{Failure, Outcome};
 use crate::terminal::{binary_stdout, note, with_progress};
 use crate::values::Range;
 
 pub fn run(args: &Generate) -> Outcome {
     let terrain = args.changes.terrain(&args.recipe)?;
-    refuse_to_replace(&args.recipe, &args.output)?;
-    let region = region(args, terrain.recipe())?;
+    let recipe = terrain.recipe();
+    let (region, maps) = (region(args, recipe)?, maps(args, recipe));
+    refuse_to_replace_inputs(&args.recipe, recipe, &args.output, &maps)?;
     region.check()?;
-    let (export, tiles) = (with_options(Export::new(&terrain, region), args), tiles(args, &region)?);
-    let to_stdout = args.output == Path::new("-");
-    if to_stdout && tiles.is_some() {
-        return Err(Failure::usage("tiles need a folder, and cannot go to standard output"));
-    } else if to_stdout && std::io::stdout().is_terminal() {
-        return Err(Failure::usage(
-            "standard output is a terminal, and a map is binary; pipe it, or name a file with -o",
-        ));
-    }
+    let (export, destination) =
+        (with_options(Export::new(&terrain, region).with_maps(&maps), args), destination(args, &region, &maps)?);
     let backend = open_backend(args, &terrain)?;
-    let report = match tiles {
-        Some(tiles) => with_progress(true, |progress| export.write_tiles(&backend, &args.output, &tiles, progress))?,
-        None if to_stdout => {
+    let report = match destination {
+        Destination::Tiles(tiles) => {
+            with_progress(true, |progress| export.write_tiles(&backend, &args.output, &tiles, progress))?
+        }
+        Destination::Folder => with_progress(true, |progress| export.write_folder(&backend, &args.output, progress))?,
+        Destination::File => with_progress(true, |progress| export.write_file(&backend, &args.output, progress))?,
+        Destination::Stdout => {
             let stdout = binary_stdout().map_err(|error| Failure::at_work(format!("standard output: {error}")))?;
             with_progress(false, |progress| export.write_stream(&backend, stdout, progress))?
         }
-        None => with_progress(true, |progress| export.write_file(&backend, &args.output, progress))?,
     };
-    describe_cover(args, terrain.recipe(), &region);
-    describe(args, terrain.recipe(), &report, tiles.is_some());
+    describe_cover(args, recipe, &region);
+    if maps.contains(&Map::Height) && args.target.is_none() && !report.format.is_mesh() {
+        describe_heights(args, recipe, &report);
+    }
+    describe(args, &report, destination);
     Ok(())
+}
+
+#[derive(Clone, Copy)]
+enum Destination {
+    File,
+    Stdout,
+    Folder,
+    Tiles(Tiles),
+}
+
+fn is_named_as_folder(output: &Path) -> bool {
+    output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator)
+}
+
+fn format_in_name(output: &Path) -> Option<Format> {
+    Format::from_extension(output.extension()?.to_str()?).ok()
+}
+
+/// For an engine, a recipe with layers fills a folder with all that it needs.
+fn maps(args: &Generate, recipe: &Recipe) -> Vec<Map> {
+    let names_a_file = args.output == Path::new("-") || args.output.extension().is_some() || args.format.is_some();
+    let to_a_folder = args.split.is_some() || is_named_as_folder(&args.output) || !names_a_file;
+    match args.target {
+        _ if !args.map.is_empty() => Map::ALL.iter().copied().filter(|map| args.map.contains(map)).collect(),
+        Some(engine) if to_a_folder && !recipe.layers().is_empty() => engine.maps(recipe).into(),
+        _ => vec![Map::Height],
+    }
 }
 
 fn region(args: &Generate, recipe: &Recipe) -> Outcome<Region> {
@@ -70,29 +97,50 @@ fn with_options(export: Export, args: &Generate) -> Export {
     export = args.green.into_iter().fold(export, Export::with_green);
     export = args.heights.into_iter().fold(export, |export, [low, high]| export.with_heights(low, high));
     export = args.sun.into_iter().fold(export, |export, [azimuth, elevation]| export.with_sun(azimuth, elevation));
-    export.with_map(args.map)
+    export = args.bits.into_iter().fold(export, Export::with_bits);
+    export = args.max_error.into_iter().fold(export, Export::with_max_error);
+    let mesh_in_name = format_in_name(&args.output).filter(|format| format.is_mesh() && args.format.is_none());
+    mesh_in_name.into_iter().fold(export, Export::with_format)
 }
 
-/// `None` for a single file. With `--target`, naming a folder is enough to get tiles.
-fn tiles(args: &Generate, region: &Region) -> Outcome<Option<Tiles>> {
-    let output = &args.output;
-    let named_as_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
-    let too_large = |engine: terrane::export::Engine| {
-        region.size().iter().any(|&side| side > engine.nearest_size([u32::MAX; 2])[0])
-    };
-    let needs_tiles =
-        args.target.is_some_and(|engine| named_as_folder || (output.extension().is_none() && too_large(engine)));
-    let mut tiles = match args.split {
-        Some(side) => Tiles::new(side),
-        None if needs_tiles => Tiles::for_engine(),
-        None => {
-            let flags =
-                [("--overlap", args.overlap.is_some()), ("--shard", args.shard.is_some()), ("--resume", args.resume)];
-            let stray = flags.into_iter().find(|&(_, given)| given);
-            return stray.map_or(Ok(None), |(flag, _)| {
-                Err(Failure::usage(format!("{flag} works on tiles, so it needs --split N")))
-            });
+fn destination(args: &Generate, region: &Region, maps: &[Map]) -> Outcome<Destination> {
+    let (output, named_as_folder) = (&args.output, is_named_as_folder(&args.output));
+    let is_a_set = maps.len() > 1 || (maps == [Map::Splat] && named_as_folder);
+    let tiles = tiles(args, region, is_a_set)?;
+    match tiles {
+        _ if output != Path::new("-") => {}
+        Some(_) => return Err(Failure::usage("tiles need a folder, and cannot go to standard output")),
+        None if std::io::stdout().is_terminal() && args.format != Some(Format::Obj) => {
+            return Err(Failure::usage(
+                "standard output is a terminal, and a map is binary; pipe it, or name a file with -o",
+            ));
         }
+        None => return Ok(Destination::Stdout),
+    }
+    // A name such as `maps.png` is meant as a file, and the library says why it cannot be one.
+    let is_a_folder = is_a_set && (named_as_folder || format_in_name(output).is_none());
+    Ok(tiles.map_or(if is_a_folder { Destination::Folder } else { Destination::File }, Destination::Tiles))
+}
+
+/// With `--target`, naming a folder is enough to get tiles: of a single map always, and of several where they need them.
+fn tiles(args: &Generate, region: &Region, is_a_set: bool) -> Outcome<Option<Tiles>> {
+    let named_as_folder = is_named_as_folder(&args.output);
+    let flags = [("--overlap", args.overlap.is_some()), ("--shard", args.shard.is_some()), ("--resume", args.resume)];
+    let tile_flag = flags.into_iter().find(|&(_, given)| given).map(|(flag, _)| flag);
+    let needs_tiles = args.target.is_some_and(|engine| {
+        let [width, height] = region.size();
+        let too_large = width.max(height) > engine.nearest_size([u32::MAX; 2])[0];
+        if is_a_set {
+            too_large || tile_flag.is_some() || (engine == Engine::Unity && width != height)
+        } else {
+            named_as_folder || (args.output.extension().is_none() && too_large)
+        }
+    });
+    let mut tiles = match (args.split, tile_flag) {
+        (Some(side), _) => Tiles::new(side),
+        _ if needs_tiles => Tiles::for_engine(),
+        (None, Some(flag)) => return Err(Failure::usage(format!("{flag} works on tiles, so it needs --split N"))),
+        (None, None) => return Ok(None),
     };
     tiles = args.overlap.into_iter().fold(tiles, Tiles::with_overlap);
     tiles = args.shard.into_iter().fold(tiles, |tiles, [number, count]| tiles.with_shard(number, count));
@@ -107,7 +155,8 @@ fn open_backend(args: &Generate, terrain: &Terrain) -> Outcome<Backend> {
             return Err(Failure::usage(format!("--adapter names a GPU, so it cannot go with --backend {kind}")));
         }
     };
-    let fell_back = args.backend == BackendKind::Auto && backend.kind() != BackendKind::Gpu;
+    let fell_back =
+        args.backend == BackendKind::Auto && backend.kind() != BackendKind::Gpu && backend.gpu_failure().is_none();
     if backend.kind() == BackendKind::Gpu && args.backend == BackendKind::Auto {
         backend.prepare(terrain)?;
     }
@@ -124,29 +173,24 @@ fn describe_cover(args: &Generate, recipe: &Recipe, region: &Region) {
     }
 }
 
-fn describe(args: &Generate, recipe: &Recipe, report: &Report, tiled: bool) {
-    let [min, max] = report.range;
-    let holds_floats = !matches!(report.format, Format::Png | Format::R16);
+fn describe_heights(args: &Generate, recipe: &Recipe, report: &Report) {
+    let (format, [min, max]) = (report.format, report.range);
+    let holds_floats = !matches!(format, Format::Png | Format::R16);
+    if holds_floats && args.range.is_some() && args.heights.is_none() {
+        note(format_args!("note: {format} holds the values unscaled; add --heights LOW,HIGH to stretch the range"));
+    } else if let (false, Some([low, high])) = (holds_floats, args.heights) {
+        let most = if args.bits == Some(8) { 255 } else { 65535 };
+        note(format_args!("note: {format} holds whole numbers; 0 stands for {low} m and {most} for {high} m"));
+    }
+    let sea = args.heights.map(|[low, high]| low + (recipe.sea_level() - min) / (max - min) * (high - low));
+    sea.filter(|&sea| sea != 0.0).inspect(|&sea| note(format_args!("note: the sea lies at {} m", sea as f32)));
+}
+
+fn describe(args: &Generate, report: &Report, destination: Destination) {
     if matches!(args.range, Some(Range(None))) {
-        note(format_args!("range: {min},{max}"));
+        note(format_args!("range: {},{}", report.range[0], report.range[1]));
     }
-    if args.map == Map::Height && args.target.is_none() {
-        if holds_floats && args.range.is_some() && args.heights.is_none() {
-            note(format_args!(
-                "note: {} holds the values unscaled; add --heights LOW,HIGH to stretch the range",
-                report.format
-            ));
-        } else if let (false, Some([low, high])) = (holds_floats, args.heights) {
-            note(format_args!(
-                "note: {} holds whole numbers; 0 stands for {low} m and 65535 for {high} m",
-                report.format
-            ));
-        }
-        let sea = args.heights.map(|[low, high]| low + (recipe.sea_level() - min) / (max - min) * (high - low));
-        sea.filter(|&sea| sea != 0.0).inspect(|&sea| note(format_args!("note: the sea lies at {} m", sea as f32)));
-    }
-    let suggested = args.output.extension().and_then(|extension| Format::from_extension(extension.to_str()?).ok());
-    if suggested.is_some_and(|suggested| suggested != report.format) {
+    if format_in_name(&args.output).is_some_and(|suggested| suggested != report.format) {
         note(format_args!(
             "note: {} holds {}, whatever its name; --format chooses",
             args.output.display(),
@@ -155,7 +199,13 @@ fn describe(args: &Generate, recipe: &Recipe, report: &Report, tiled: bool) {
     }
     report.notes.iter().for_each(|said| note(format_args!("note: {said}")));
     clipping(report).inspect(|clipping| note(format_args!("warning: {clipping}")));
-    if tiled {
+    if report.format.is_mesh() {
+        note(format_args!("triangles: {}", report.triangles));
+    }
+    if report.files.len() > 1 {
+        note(format_args!("files: {}", report.files.join(", ")));
+    }
+    if matches!(destination, Destination::Tiles(_)) {
         note(format_args!("tiles: {} written, {} kept", report.files_written, report.files_kept));
     }
     if let Some(settings) = &report.import_settings {

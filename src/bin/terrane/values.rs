@@ -30,6 +30,10 @@ pub fn whole<const LEAST: u32>(text: &str) -> Result<u32, String> {
     }
 }
 
+pub fn bits(text: &str) -> Result<u8, String> {
+    text.trim().parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or_else(|| "expected 8 or 16".into())
+}
+
 pub fn seed(text: &str) -> Result<u64, String> {
     let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
     digits.parse().map_err(|_| "expected a whole number from 0 to 2^64 - 1".into())

@@ -6,8 +6,9 @@ pub(super) mod unreal;
 
 use super::job::Job;
 use super::layout::Layout;
+use super::set::Set;
 use super::{Engine, Format, Map};
-use crate::{Error, Result};
+use crate::{Error, Recipe, Result};
 
 /// What to type into an importer, one setting a line, and what it cannot take.
 #[derive(Default)]
@@ -42,7 +43,8 @@ impl Engine {
         match (self, map) {
             (Self::Unity, Map::Height) => &[Format::R16],
             (Self::Unreal, Map::Height) => &[Format::Png, Format::R16],
-            (Self::Godot, Map::Height) => &[Format::Exr],
+            (Self::Godot, Map::Height | Map::Splat) => &[Format::Exr],
+            (_, Map::Splat) => &[Format::Png],
             _ => &[Format::Png, Format::Exr],
         }
     }
@@ -105,6 +107,35 @@ impl Engine {
             return Err(Error::argument("size", problem));
         }
         Ok(())
+    }
+
+    /// The maps that make up a whole import of this recipe.
+    pub fn maps(self, recipe: &Recipe) -> &'static [Map] {
+        const ALL: [Map; 4] = [Map::Height, Map::Normal, Map::Albedo, Map::Splat];
+        &ALL[..if recipe.layers().is_empty() { 3 } else { 4 }]
+    }
+
+    /// How its weights are imported, if the set has any.
+    pub(super) fn material_settings(self, set: &Set) -> Vec<String> {
+        let layers = Vec::from_iter(set.terrain.recipe().layers().iter().map(|layer| layer.name.as_str()));
+        let numbered =
+            Vec::from_iter(layers.iter().enumerate().map(|(number, name)| format!("{number} {name}"))).join(", ");
+        match self {
+            _ if !set.jobs.iter().any(|job| job.map == Map::Splat) => vec![],
+            Self::Unity => vec![
+                format!("Terrain Layers, in order: {numbered}"),
+                format!("Each splat texture: sRGB off, Non-Power of 2 ToNearest, Max Size {}, Compression None", set.first().file_size[0] - 1),
+                "Then Terrain Toolbox > Terrain Utilities > Terrain Splatmaps: add them in order, and Apply to Terrain".into(),
+            ],
+            Self::Unreal => vec![
+                format!("Material: one with a Landscape Layer Blend of {}", layers.join(", ")),
+                "Layers: give each a Weight-Blended Layer Info, and its weight file".into(),
+            ],
+            Self::Godot => vec![
+                "Control File Name: the control map. Color File Name: the albedo, if the textures are not to give the colour".into(),
+                format!("Texture ids: {numbered}"),
+            ],
+        }
     }
 
     /// For a height map. A world unit counts as a metre.

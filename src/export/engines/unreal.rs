@@ -104,14 +104,16 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
     Import { settings, notes: vec![] }
 }
 
+pub fn has_sidecar(raw: &Path) -> bool {
+    let text = Text::read(&raw.with_extension("json"), 4096).unwrap_or_default();
+    let is_a_size = |key: &String| ["width", "height", "bpp"].contains(&key.as_str());
+    matches!(serde_json::from_str(&text.content), Ok(Value::Object(fields)) if !fields.is_empty() && fields.keys().all(is_a_size))
+}
+
 /// Writes the JSON beside a raw file that tells Unreal its size. Gives a note if some other file has that name.
 pub fn write_sidecar(raw: &Path, [width, height]: [u32; 2]) -> Result<Option<String>> {
     let (path, fields) = (raw.with_extension("json"), json!({ "width": width, "height": height, "bpp": 16 }));
-    let is_a_sidecar = || {
-        let old: Value = serde_json::from_str(&Text::read(&path, 4096).ok()?.content).ok()?;
-        Some(old.as_object()?.keys().all(|key| fields.get(key).is_some()))
-    };
-    if path.exists() && is_a_sidecar() != Some(true) {
+    if path.exists() && !has_sidecar(raw) {
         let taken = path.display();
         return Ok(Some(format!(
             "Unreal takes the map's size from {taken}, which is another file and was kept; it must hold {fields}"

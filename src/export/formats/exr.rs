@@ -14,13 +14,14 @@ use exr::prelude::{Compression, Vec2};
 use super::{Encoded, Pieces, Sink, read_at};
 use crate::export::Engine;
 use crate::export::engines::godot;
-use crate::export::job::Job;
+use crate::export::job::{Job, Weights};
 
 /// In the alphabetical order that the format asks for.
 fn channel_names(job: &Job) -> &'static [&'static str] {
-    match (job.map.channels(), job.engine) {
+    match (job.channels(), job.engine) {
         // Godot spreads Y over three channels too.
-        (1, Some(Engine::Godot)) if godot::overflows_as_rgb(job.file_size) => &["R"],
+        (1, Some(Engine::Godot)) if godot::overflows_as_rgb(job.file_size) || job.weights == Weights::Control => &["R"],
+        (4, _) => &["A", "B", "G", "R"],
         (3, _) | (_, Some(Engine::Godot)) => &["B", "G", "R"],
         _ => &["Y"],
     }
@@ -34,7 +35,7 @@ fn header(job: &Job, [width, height]: [u32; 2]) -> Header {
 }
 
 pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
-    let (headers, channels) = ([header(job, [width, 1])], job.map.channels());
+    let (headers, channels) = ([header(job, [width, 1])], job.channels());
     let index =
         BlockIndex { layer: 0, pixel_position: Vec2(0, 0), pixel_size: Vec2(width as usize, 1), level: Vec2(0, 0) };
     for row in pixels.as_chunks::<4>().0.chunks_exact(width as usize * channels) {
@@ -67,14 +68,17 @@ pub fn write(job: &Job, size: [u32; 2], sink: &mut dyn Sink, pieces: Pieces<'_>)
     written.map_err(to_io)
 }
 
-/// Whether the table after the header leads to a last row that ends with the file.
+/// Whether the table after the header leads to a last row that lies within the file.
 pub fn is_whole(file: &mut File, rows: u32, length: u64) -> io::Result<bool> {
     let mut header = io::BufReader::with_capacity(1, &*file);
-    exr::meta::MetaData::read_from_buffered(&mut header, false).map_err(to_io)?;
+    let headers = exr::meta::MetaData::read_from_buffered(&mut header, false).map_err(to_io)?.headers;
+    if headers[0].compression != Compression::ZIP1 || headers[0].blocks != BlockDescription::ScanLines {
+        return Ok(true);
+    }
     let table = header.stream_position()?;
     let last = u64::from_le_bytes(read_at(file, SeekFrom::Start(table + 8 * u64::from(rows - 1)))?);
     let row_and_bytes = u64::from_le_bytes(read_at(file, SeekFrom::Start(last))?);
-    Ok(row_and_bytes as u32 == rows - 1 && last + 8 + (row_and_bytes >> 32) == length)
+    Ok(row_and_bytes as u32 == rows - 1 && last + 8 + (row_and_bytes >> 32) <= length)
 }
 
 fn to_io(error: exr::error::Error) -> io::Error {

@@ -1,7 +1,9 @@
 //! The file formats: how each cuts a map into pieces, encodes one piece, and joins the results.
 
 mod exr;
+pub(super) mod glb;
 mod npy;
+pub(super) mod obj;
 mod png;
 mod tiff;
 
@@ -10,10 +12,12 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Status, Strategy};
 
+use super::Format;
 use super::job::Job;
 use super::pixels::Saturation;
-use super::{Format, Map};
 use crate::Region;
+
+pub(super) use self::tiff::TILE as TIFF_TILE;
 
 /// One encoded piece of a file.
 #[derive(Default)]
@@ -40,19 +44,6 @@ pub(super) type Pieces<'a> = &'a mut dyn FnMut(&mut dyn FnMut(&Encoded) -> io::R
 pub(super) trait Sink: Write + Seek {}
 impl<T: Write + Seek> Sink for T {}
 
-/// The most samples across and down in one piece. It depends on the width alone, and so do the file's bytes.
-pub(super) fn piece_size(job: &Job, width: u32) -> [u32; 2] {
-    const FEWEST_SAMPLES: u32 = 1 << 18;
-    const MOST_SAMPLES: u32 = 1 << 22;
-    const GOOD_ROWS: u32 = 128;
-    if job.format == Format::Tif {
-        return [width.min(16 * tiff::TILE), tiff::TILE];
-    }
-    let rows = (FEWEST_SAMPLES / width + 1).next_multiple_of(GOOD_ROWS).min(1 << (MOST_SAMPLES / width).max(1).ilog2());
-    // With its rim, a picture's piece is then a whole number of blocks.
-    [width, if job.map != Map::Height && rows >= 16 { rows - 2 } else { rows }]
-}
-
 /// Turns a piece's pixels into its part of a compressed file.
 pub(super) fn compress(job: &Job, size: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
     encoded.bytes.clear();
@@ -69,6 +60,15 @@ pub(super) fn write(job: &Job, region: &Region, sink: &mut dyn Sink, pieces: Pie
         Format::Png => png::write(job, region.size(), sink, pieces),
         Format::Tif => tiff::write(job, region, sink, pieces),
         Format::Exr => exr::write(job, region.size(), sink, pieces),
+        Format::R16 if job.bottom_row_first() && job.is_one_of_several => {
+            // Pieces come top first, for the other files' sake.
+            let mut end = plain_length(job, region);
+            pieces(&mut |piece| {
+                end -= piece.bytes.len() as u64;
+                sink.seek(SeekFrom::Start(end)).and_then(|_| sink.write_all(&piece.bytes))
+            })
+        }
+        Format::Glb | Format::Obj => unreachable!("a mesh is not made of pixels"),
         Format::R16 | Format::F32 | Format::Npy => {
             sink.write_all(&header(job, region.size()))?;
             pieces(&mut |piece| sink.write_all(&piece.bytes))
@@ -83,13 +83,16 @@ pub(super) fn plain_length(job: &Job, region: &Region) -> u64 {
 }
 
 /// Whether a file has its end. A copy may have been cut short, and so may a file that a crash caught unflushed.
+/// One that another tool has added to or rewritten is someone's work, and counts as whole.
 pub(super) fn is_whole(job: &Job, region: &Region, file: &mut File) -> io::Result<bool> {
     let length = file.metadata()?.len();
     match job.format {
-        Format::Png => Ok(read_at(file, SeekFrom::End(-12))? == png::END),
+        Format::Png => png::is_whole(file),
         Format::Tif => tiff::is_whole(file, length),
         Format::Exr => exr::is_whole(file, region.size()[1], length),
-        Format::R16 | Format::F32 | Format::Npy => Ok(length == plain_length(job, region)),
+        Format::Glb => Ok(u64::from(u32::from_le_bytes(read_at(file, SeekFrom::Start(8))?)).wrapping_sub(1) < length),
+        Format::Obj => obj::is_whole(file),
+        Format::R16 | Format::F32 | Format::Npy => Ok(length >= plain_length(job, region)),
     }
 }
 
@@ -99,7 +102,7 @@ fn read_at<const N: usize>(file: &mut File, place: SeekFrom) -> io::Result<[u8; 
 }
 
 fn header(job: &Job, size: [u32; 2]) -> Vec<u8> {
-    if job.format == Format::Npy { npy::header(size, job.map.channels()) } else { Vec::new() }
+    if job.format == Format::Npy { npy::header(size, job.channels()) } else { Vec::new() }
 }
 
 /// Filtered terrain has runs where it is flat, and hardly any other repeats; looking for what is not there only costs time.

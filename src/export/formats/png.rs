@@ -1,16 +1,16 @@
 //! PNG. Each piece is filtered and deflated alone, and ends on a byte, so that pieces made on different cores join
 //! into the one zlib stream that the format allows.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, SeekFrom};
 
 use zlib_rs::DeflateFlush;
 use zlib_rs::adler32::{adler32, adler32_combine};
 
-use super::{Encoded, Pieces, Sink, deflate};
-use crate::export::job::Job;
-use crate::export::pixels::Sample;
+use super::{Encoded, Pieces, Sink, deflate, read_at};
+use crate::export::job::{Job, Sample};
 
-pub const END: [u8; 12] = *b"\0\0\0\0IEND\xae\x42\x60\x82";
+const END: [u8; 12] = *b"\0\0\0\0IEND\xae\x42\x60\x82";
 const FILTER_SUB: u8 = 1;
 const FILTER_PAETH: u8 = 4;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
@@ -58,8 +58,12 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 
 pub fn write(job: &Job, [width, height]: [u32; 2], sink: &mut dyn Sink, pieces: Pieces<'_>) -> io::Result<()> {
     let mut encoder = png::Encoder::new(sink, width, height);
-    encoder.set_color(if job.map.channels() == 3 { png::ColorType::Rgb } else { png::ColorType::Grayscale });
-    encoder.set_depth(if job.sample() == Sample::U8 { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
+    encoder.set_color(match job.channels() {
+        4 => png::ColorType::Rgba,
+        3 => png::ColorType::Rgb,
+        _ => png::ColorType::Grayscale,
+    });
+    encoder.set_depth(if job.sample == Sample::U8 { png::BitDepth::Eight } else { png::BitDepth::Sixteen });
     let mut writer = encoder.write_header().map_err(to_io)?;
     let mut data = |bytes: &[u8]| writer.write_chunk(png::chunk::IDAT, bytes).map_err(to_io);
     data(&ZLIB_HEADER)?;
@@ -70,6 +74,18 @@ pub fn write(job: &Job, [width, height]: [u32; 2], sink: &mut dyn Sink, pieces: 
     })?;
     data(&[&EMPTY_FINAL_BLOCK[..], &checksum.to_be_bytes()].concat())?;
     writer.finish().map_err(to_io)
+}
+
+/// Whether its chunks lead to the last one.
+pub fn is_whole(file: &mut File) -> io::Result<bool> {
+    let mut place = 8;
+    loop {
+        match read_at(file, SeekFrom::Start(place))? {
+            END => return Ok(true),
+            [_, _, _, _, 0, ..] => return Ok(false),
+            [a, b, c, d, ..] => place += 12 + u64::from(u32::from_be_bytes([a, b, c, d])),
+        }
+    }
 }
 
 fn to_io(error: png::EncodingError) -> io::Error {

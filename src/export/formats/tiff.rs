@@ -9,8 +9,7 @@ use tiff::tags::Tag;
 use zlib_rs::DeflateFlush;
 
 use super::{Encoded, Pieces, Sink, deflate, read_at};
-use crate::export::job::Job;
-use crate::export::pixels::Sample;
+use crate::export::job::{Job, Sample};
 use crate::{Region, Wrap};
 
 pub const TILE: u32 = 256;
@@ -23,7 +22,7 @@ pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Enco
         for (row, tile_row) in pixels.chunks_exact(row_bytes).zip(tile.chunks_exact_mut(tile_row_bytes)) {
             let row = &row[left..row_bytes.min(left + tile_row_bytes)];
             planes.fill(0);
-            if job.sample() == Sample::U8 {
+            if job.sample == Sample::U8 {
                 planes[..row.len()].copy_from_slice(row);
             } else {
                 // The floating-point predictor: all the highest bytes of the row first, then the next, and so on.
@@ -34,7 +33,7 @@ pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Enco
                         .for_each(|(to, float)| *to = (u32::from_le_bytes(*float) >> (8 * byte)) as u8);
                 }
             }
-            let channels = job.map.channels();
+            let channels = job.channels();
             tile_row[..channels].copy_from_slice(&planes[..channels]);
             for ((to, here), before) in tile_row[channels..].iter_mut().zip(&planes[channels..]).zip(&planes) {
                 *to = here.wrapping_sub(*before);
@@ -58,11 +57,14 @@ pub fn write(job: &Job, region: &Region, sink: &mut dyn Sink, pieces: Pieces<'_>
 /// The directory comes last, and says where each tile is.
 pub fn is_whole(file: &mut File, length: u64) -> io::Result<bool> {
     let start: [u8; 16] = read_at(file, SeekFrom::Start(0))?;
+    if start.starts_with(b"MM") {
+        return Ok(true);
+    }
     let number = |bytes: &[u8]| bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte));
     let (directory, [count_bytes, entry_bytes, link_bytes]) =
         if start[2] == 43 { (number(&start[8..]), [8, 20, 8]) } else { (number(&start[4..8]), [2, 12, 4]) };
     let count = number(&read_at::<2>(file, SeekFrom::Start(directory))?);
-    Ok(count > 0 && directory + count_bytes + count * entry_bytes + link_bytes == length)
+    Ok(count > 0 && directory + count_bytes + count * entry_bytes + link_bytes <= length)
 }
 
 fn to_io(error: TiffError) -> io::Error {
@@ -102,15 +104,15 @@ fn describe<K: TiffKind>(
     directory: &mut DirectoryEncoder<'_, &mut dyn Sink, K>,
 ) -> Result<(), TiffError> {
     const DEFLATE: u16 = 8;
-    let ([width, height], channels) = (region.size(), job.map.channels());
+    let ([width, height], channels) = (region.size(), job.channels());
     for (tag, value) in
         [(Tag::ImageWidth, width), (Tag::ImageLength, height), (Tag::TileWidth, TILE), (Tag::TileLength, TILE)]
     {
         directory.write_tag(tag, value)?;
     }
     // Unsigned with horizontal differences, or IEEE floats with the floating-point predictor.
-    let (sample_format, predictor): (u16, u16) = if job.sample() == Sample::U8 { (1, 2) } else { (3, 3) };
-    let (grey_or_rgb, interleaved) = (if channels == 3 { 2 } else { 1 }, 1);
+    let (sample_format, predictor): (u16, u16) = if job.sample == Sample::U8 { (1, 2) } else { (3, 3) };
+    let (grey_or_rgb, interleaved) = (if channels >= 3 { 2 } else { 1 }, 1);
     for (tag, value) in [
         (Tag::Compression, DEFLATE),
         (Tag::Predictor, predictor),
@@ -120,7 +122,11 @@ fn describe<K: TiffKind>(
     ] {
         directory.write_tag(tag, value)?;
     }
-    directory.write_tag(Tag::BitsPerSample, &vec![8 * job.sample().bytes() as u16; channels][..])?;
+    if channels == 4 {
+        // The fourth is data, and not opacity.
+        directory.write_tag(Tag::ExtraSamples, 0u16)?;
+    }
+    directory.write_tag(Tag::BitsPerSample, &vec![8 * job.sample.bytes() as u16; channels][..])?;
     directory.write_tag(Tag::SampleFormat, &vec![sample_format; channels][..])?;
 
     let (spacing, [x, y], keys) = place(job, region);

@@ -4,7 +4,6 @@ use super::lattice::Lattice;
 use super::pages::Pages;
 use super::window::Sharpness;
 use super::{Erosion, guide, trunk};
-use crate::plan::Step;
 use crate::plan::erosion::{Law, Look, SUMMIT};
 use crate::plan::stage::{Blueprint, Fault};
 use crate::reference::erosion::law::ONE;
@@ -35,7 +34,6 @@ impl Erosion {
         let base = low.max(recipe.sea_level());
         let unit = (high - base).max(1e-30) / f64::from(SUMMIT);
         let cell = (lattice.cell(0)[0] * lattice.cell(0)[1]).sqrt();
-        let is_solid = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
         Ok(Self {
             levels: libm::log2(scale / detail).round().max(1.0) as u32,
             scale,
@@ -51,7 +49,7 @@ impl Erosion {
             talus: libm::tan(settings.number("talus").to_radians()),
             sediment: settings.number("sediment"),
             chain,
-            follows_slice: input.steps.iter().any(is_solid),
+            follows_slice: input.follows_slice(),
             lattice,
             input,
             guide_pages: Pages::new(guide::MOST_PAGES),

@@ -1,11 +1,17 @@
 //! Walking a recipe's graph into a list of steps.
 
-use std::collections::HashMap;
+mod images;
+mod planes;
+mod relief;
+
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use crate::plan::stage::{Blueprint, Formula, Stage, StageType, Staged, Use};
-use crate::plan::{Bounds, FractalKeys, Island, Operator, Plan, Space, Step, UNWARPED, seed};
-use crate::recipe::{Settings, Value};
+pub(crate) use self::planes::Plane;
+use crate::plan::shape::{Ramp, Stroke};
+use crate::plan::stage::{Blueprint, Fault, Formula, Stage, StageType, Staged, Use};
+use crate::plan::{Bounds, FractalKeys, Island, Operator, Plan, Shape, Space, Step, UNWARPED, seed};
+use crate::recipe::{Pixels, Settings, Value};
 use crate::{Error, Recipe, Result, Wrap, stages};
 
 const MOST_EVALUATIONS: usize = 1024;
@@ -14,23 +20,64 @@ const LARGEST_VALUE: f64 = 1e30;
 /// A generous bound on the relative error of one f32 step.
 const ROUNDING: f64 = 1e-4;
 
-/// The stage of each node that has one, so that plans of one recipe share it, and its caches.
-pub(crate) type Built = HashMap<String, Arc<dyn Stage>>;
+/// What plans of one recipe share.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Built {
+    /// With their caches.
+    pub stages: HashMap<StageKey, Arc<dyn Stage>>,
+    /// Of each `image` node.
+    pub images: BTreeMap<String, Pixels>,
+}
+
+/// A stage's node; or the node that it measures, with the bits of the radius.
+pub(crate) type StageKey = (String, Option<u64>);
+
+impl Built {
+    /// What of it serves `new` as it did `old`.
+    pub fn still_true(&self, old: &Recipe, new: &Recipe) -> Self {
+        let is_as_read = |name: &str| self.images.get(name).is_none_or(|pixels| images::is_current(new, name, pixels));
+        let mut stages = self.stages.clone();
+        stages.retain(|(name, _), _| {
+            old.agrees_on(new, name) && new.upstream(name).iter().all(|(name, _)| is_as_read(name))
+        });
+        let mut images = self.images.clone();
+        images.retain(|name, _| {
+            stages.keys().any(|(staged, _)| new.upstream(staged).iter().any(|(used, _)| used == name))
+        });
+        Self { stages, images }
+    }
+}
 
 impl Plan {
+    #[cfg(test)]
     pub fn new(recipe: &Recipe) -> Result<Self> {
+        Self::checked(recipe, &mut Built::default())
+    }
+
+    /// The plan of the output, once the whole recipe has been checked.
+    pub fn checked(recipe: &Recipe, built: &mut Built) -> Result<Self> {
         recipe.validate()?;
-        Self::of_input(recipe, &recipe.output()?.into(), &mut Built::new())
+        images::check_total(recipe)?;
+        let plan = Self::of_planes(recipe, &[Plane::Output], built)?;
+        if !recipe.layers().is_empty() {
+            Self::of_planes(recipe, &[Plane::Output, Plane::Weight(0)], built)?;
+        }
+        Ok(plan)
     }
 
     /// The plan of one node or number of a valid recipe.
     pub fn of_input(recipe: &Recipe, input: &Value, built: &mut Built) -> Result<Self> {
+        Self::of_planes(recipe, &[Plane::Of(input.clone())], built)
+    }
+
+    pub fn of_planes(recipe: &Recipe, planes: &[Plane], built: &mut Built) -> Result<Self> {
         let space = Space { wrap: recipe.wrap(), size: recipe.size() };
-        let plan = Self { space, steps: vec![], place_count: 1, stages: vec![], output: 0, bounds: [0.0; 2] };
+        let plan = Self { space, steps: vec![], place_count: 1, stages: vec![], outputs: vec![], bounds: [0.0; 2] };
+        let (done, shifts) = Default::default();
         let mut lowering =
-            Lowering { recipe, plan, built, ranges: vec![], done: HashMap::new(), evaluations: 0, warps: vec![] };
-        let output = lowering.input(input, UNWARPED)?;
-        Ok(Self { output, bounds: lowering.ranges[output].exact, ..lowering.plan })
+            Lowering { recipe, plan, built, ranges: vec![], done, shifts, evaluations: 0, warps: vec![] };
+        let outputs: Vec<usize> = planes.iter().map(|plane| lowering.plane(plane)).collect::<Result<_>>()?;
+        Ok(Self { bounds: lowering.ranges[outputs[0]].exact, outputs, ..lowering.plan })
     }
 }
 
@@ -48,6 +95,8 @@ struct Lowering<'a> {
     ranges: Vec<Range>,
     /// The value of each node at each place, so that a node used twice is evaluated once.
     done: HashMap<(String, usize), usize>,
+    /// The places on either side of a place, by the bits of their distance.
+    shifts: HashMap<(usize, u64), Vec<[usize; 2]>>,
     evaluations: usize,
     /// The name of the warp that made each place after the first.
     warps: Vec<String>,
@@ -61,7 +110,7 @@ impl Lowering<'_> {
         self.evaluations += 1;
         if self.evaluations > MOST_EVALUATIONS {
             let problem = format!(
-                "a sample takes more than the limit of {MOST_EVALUATIONS} node evaluations; each warp evaluates its input anew"
+                "a sample takes more than the limit of {MOST_EVALUATIONS} node evaluations; each warp, slope and curvature evaluates its input anew"
             );
             return Err(self.recipe.fault(&format!("nodes.{name}"), problem));
         }
@@ -73,12 +122,18 @@ impl Lowering<'_> {
             .find(|stage_type| stage_type.name == type_name || stage_type.map_type == Some(type_name));
         let value = match (type_name, Operator::read(type_name, settings), stage_type) {
             (_, Some((operator, keys)), _) => self.operator(name, operator, keys, settings, place)?,
-            (_, _, Some(stage_type)) if stage_type.name == type_name => self.stage(name, stage_type, None, place)?,
+            (_, _, Some(stage_type)) if stage_type.name == type_name => {
+                self.stage(name, (name.into(), None), stage_type, None, place)?
+            }
             (_, _, Some(stage_type)) => {
                 let (staged, map) = (node.inputs().next().expect("validation requires it"), settings.get("map"));
-                self.stage(staged, stage_type, map.as_ref().and_then(Value::as_text), place)?
+                self.stage(staged, (staged.into(), None), stage_type, map.as_ref().and_then(Value::as_text), place)?
             }
             ("warp", ..) => self.warp(name, settings, seed, place)?,
+            ("slope" | "curvature", ..) => self.relief(name, type_name, settings, place)?,
+            ("image", ..) => self.image(name, settings, place)?,
+            ("stroke", ..) => self.shape(name, Stroke::new(settings, &self.plan.space).map(Shape::Stroke), place)?,
+            ("ramp", ..) => self.shape(name, Ramp::new(settings, &self.plan.space).map(Shape::Ramp), place)?,
             ("island", ..) => {
                 let island = Island::new(settings, seed, &self.plan.space);
                 let island = Box::new(island.map_err(|problem| self.fault(name, "max_radius", problem))?);
@@ -95,7 +150,16 @@ impl Lowering<'_> {
             return self.node(name, place);
         }
         let number = input.as_number().unwrap_or(0.0);
-        Ok(self.source(Step::Operator { operator: Operator::Constant(number), inputs: vec![] }, [number; 2]))
+        Ok(self.constant(number))
+    }
+
+    fn constant(&mut self, number: f64) -> usize {
+        self.source(Step::Operator { operator: Operator::Constant(number), inputs: vec![] }, [number; 2])
+    }
+
+    fn shape(&mut self, name: &str, shape: std::result::Result<Shape, Fault>, place: usize) -> Result<usize> {
+        let shape = Box::new(shape.map_err(|(key, problem)| self.fault(name, key, problem))?);
+        Ok(self.source(Step::Shape { place, shape }, [0.0, 1.0]))
     }
 
     fn fractal(&mut self, name: &str, keys: FractalKeys, place: usize) -> Result<usize> {
@@ -111,15 +175,28 @@ impl Lowering<'_> {
             keys.style.odd = axis == 1 && space.wrap == Wrap::Poles;
             offsets.push((self.fractal(name, keys, from)?, settings.number("strength") / space.noise_circles()[axis]));
         }
+        let to = self.pushed(name, from, offsets);
+        self.input(&settings.get("input").expect("validation requires it"), to)
+    }
+
+    /// Makes a place.
+    fn pushed(&mut self, name: &str, from: usize, offsets: Vec<(usize, f64)>) -> usize {
         let to = self.plan.place_count;
         self.plan.place_count += 1;
         self.warps.push(name.to_owned());
         self.source(Step::Warp { from, to, offsets }, [0.0; 2]);
-        self.input(&settings.get("input").expect("validation requires it"), to)
+        to
     }
 
     /// The value of a stage's node, or of one of its maps.
-    fn stage(&mut self, name: &str, stage_type: &'static StageType, map: Option<&str>, place: usize) -> Result<usize> {
+    fn stage(
+        &mut self,
+        name: &str,
+        key: StageKey,
+        stage_type: &'static StageType,
+        map: Option<&str>,
+        place: usize,
+    ) -> Result<usize> {
         let uses = [
             (place != UNWARPED).then(|| Use::UnderWarp(&self.warps[place - 1])),
             (self.plan.space.wrap == Wrap::Sphere).then_some(Use::OnSphere),
@@ -129,23 +206,18 @@ impl Lowering<'_> {
         }
         let recipe = self.recipe;
         let settings = recipe.settings(recipe.node(name).expect("validation has found every node"));
-        if !self.built.contains_key(name) {
+        if !self.built.stages.contains_key(&key) {
             let input = settings.get("input").map(|input| Plan::of_input(recipe, &input, self.built)).transpose()?;
             let seed = seed::of_node(recipe.seed(), stage_type.name, settings.whole("seed"));
             let stage = (stage_type.build)(Blueprint { settings, seed, space: self.plan.space, input });
-            self.built.insert(name.to_owned(), stage.map_err(|(key, problem)| self.fault(name, key, problem))?);
+            self.built.stages.insert(key.clone(), stage.map_err(|(key, problem)| self.fault(name, key, problem))?);
         }
-        let stages = &mut self.plan.stages;
-        let stage = stages.iter().position(|staged| staged.node == name).unwrap_or_else(|| {
-            stages.push(Staged {
-                node: name.to_owned(),
-                stage_type,
-                stage: self.built[name].clone(),
-                fields: Vec::new(),
-            });
+        let (stages, stage) = (&mut self.plan.stages, self.built.stages[&key].clone());
+        let number = stages.iter().position(|staged| Arc::ptr_eq(&staged.stage, &stage)).unwrap_or_else(|| {
+            stages.push(Staged { node: name.to_owned(), stage_type, stage: stage.clone(), fields: Vec::new() });
             stages.len() - 1
         });
-        self.formula(name, settings, stage, self.built[name].formula(map))
+        self.formula(name, settings, number, stage.formula(map))
     }
 
     fn formula(&mut self, name: &str, settings: Settings<'_>, stage: usize, formula: Formula) -> Result<usize> {

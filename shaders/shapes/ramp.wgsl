@@ -1,0 +1,8 @@
+// A ramp, in [0, 1]. Its rows of numbers: turns of its gauges to its length; a gauge for x; and one for y.
+
+fn ramp(wrap: u32, at: u32, position: Position) -> f32 {
+    let place = on_map(wrap, position);
+    let along = advance(gauged(at + 1u, place[0]), gauged(at + 6u, place[1]), 1u);
+    let turns = (f32(along.z) + (f32(along.y) + f32(along.x) / WORD_RANGE) / WORD_RANGE) / WORD_RANGE;
+    return select(min(turns * floats(at).x, 1.0), 0.0, along.z >= 0x80000000u);
+}
