@@ -1,22 +1,21 @@
 // Showing a picture in a rectangle of the viewport.
 
-// Left, top, right and bottom, as shares of the viewport.
-@group(0) @binding(0) var<uniform> corners: vec4<f32>;
-@group(0) @binding(1) var picture: texture_2d<f32>;
-@group(0) @binding(2) var smooth_sampler: sampler;
+@group(0) @binding(0) var picture: texture_2d<f32>;
+@group(0) @binding(1) var picture_sampler: sampler;
 
 struct Corner {
     @builtin(position) clip: vec4<f32>,
     @location(0) uv: vec2<f32>,
 }
 
+// `corners` are its left, top, right and bottom, as shares of the viewport.
 @vertex
-fn blit_vertex(@builtin(vertex_index) index: u32) -> Corner {
+fn blit_vertex(@builtin(vertex_index) index: u32, @location(0) corners: vec4<f32>) -> Corner {
     let uv = vec2(f32(index & 1u), f32(index >> 1u));
     return Corner(vec4(mix(corners.xy, corners.zw, uv) * vec2(2.0, -2.0) + vec2(-1.0, 1.0), 0.0, 1.0), uv);
 }
 
 @fragment
 fn blit_fragment(corner: Corner) -> @location(0) vec4<f32> {
-    return textureSampleLevel(picture, smooth_sampler, corner.uv, 0.0);
+    return vec4(textureSampleLevel(picture, picture_sampler, corner.uv, 0.0).rgb, 1.0);
 }

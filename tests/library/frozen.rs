@@ -8,7 +8,11 @@ use crate::common::*;
 const VALUES: &str = include_str!("../frozen/values.txt");
 
 fn levels() -> Pixels {
-    Pixels::from_bytes([40, 30], &Vec::from_iter((0..1200u32).map(|index| ((index % 40).pow(2) / 50 + index / 40 / 4) as u8))).unwrap()
+    Pixels::from_bytes(
+        [40, 30],
+        &Vec::from_iter((0..1200u32).map(|index| ((index % 40).pow(2) / 50 + index / 40 / 4) as u8)),
+    )
+    .unwrap()
 }
 
 /// Each line's recipe and its values.

@@ -156,7 +156,8 @@ fn every_default_is_valid_and_every_slider_stays_in_range() {
             match recipe.get(&path) {
                 Some(default) => recipe.clone().set(&path, default).unwrap(),
                 None => assert!(
-                    matches!(key.kind(), ParameterKind::Input | ParameterKind::Inputs | ParameterKind::File) || key.name() == "corners",
+                    matches!(key.kind(), ParameterKind::Input | ParameterKind::Inputs | ParameterKind::File)
+                        || key.name() == "corners",
                     "{path}"
                 ),
             }

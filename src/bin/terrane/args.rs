@@ -46,6 +46,12 @@ Examples:
     /// Shape a world in a live window
     #[command(after_help = "Examples:\n  terrane preview\n  terrane preview my.toml")]
     Preview(Preview),
+    /// Draw the window's 3D view into a PNG, with no display
+    #[command(after_help = "\
+Examples:
+  terrane render highlands --size 640x360 -o island.png
+  terrane render alps --size 640x360 --look-at 1500,1100 --distance 300 --camera 160,12 --sun 250,20 -o valley.png")]
+    Render(Render),
     /// Print the value at one point
     #[command(after_help = "Examples:\n  terrane sample hills 100 -250.5\n  terrane sample clouds 0 0 40")]
     Sample(Sample),
@@ -153,16 +159,45 @@ pub struct Generate {
 #[derive(Args)]
 pub struct Preview {
     /// A recipe file, or a preset's name
-    #[arg(default_value = "world")]
+    #[arg(default_value = "highlands")]
     pub recipe: PathBuf,
     #[command(flatten)]
     pub changes: Changes,
-    /// Use the adapter whose name contains NAME
+    /// Make and draw the terrain on the adapter whose name contains NAME
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
     /// Print a line on standard error for each frame, with its time and what it did
     #[arg(long)]
     pub log_frames: bool,
+}
+
+#[derive(Args)]
+pub struct Render {
+    /// A recipe file, or a preset's name
+    pub recipe: PathBuf,
+    /// The picture
+    #[arg(short, long, value_name = "FILE.png")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub changes: Changes,
+    /// Pixels across and down
+    #[arg(long, value_name = "W[xH]", value_parser = values::size, allow_hyphen_values = true, default_value = "1920x1080")]
+    pub size: (u32, Option<u32>),
+    /// The sun, in degrees clockwise from the top of the map and above the horizon [default: the recipe's, or 315,45]
+    #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = values::pair, allow_hyphen_values = true)]
+    pub sun: Option<[f64; 2]>,
+    /// Where the camera stands, in the same way [default: with the sun over its shoulder]
+    #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = values::pair, allow_hyphen_values = true)]
+    pub camera: Option<[f64; 2]>,
+    /// The place that it looks at [default: the world's middle]
+    #[arg(long, value_name = "X,Y", value_parser = values::pair, allow_hyphen_values = true)]
+    pub look_at: Option<[f64; 2]>,
+    /// How far it stands from there, in world units [default: so that the world fills the picture]
+    #[arg(long, value_name = "D", value_parser = values::number, allow_hyphen_values = true)]
+    pub distance: Option<f64>,
+    /// Make and draw the terrain on the adapter whose name contains NAME
+    #[arg(long, value_name = "NAME")]
+    pub adapter: Option<String>,
 }
 
 #[derive(Args)]

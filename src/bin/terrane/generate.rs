@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::path::Path;
 
-use terrane::export::{Engine, Export, Format, Map, Report, Tiles};
+use terrane::export::{Engine, Export, Format, Map, Progress, Report, Tiles};
 use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
 
 use crate::args::{Generate, refuse_to_replace_inputs};
@@ -11,26 +11,44 @@ use crate::failure::{Failure, Outcome};
 use crate::terminal::{binary_stdout, note, with_progress};
 use crate::values::Range;
 
+/// What the flags ask for, checked.
+pub struct Order<'a> {
+    output: &'a Path,
+    export: Export,
+    destination: Destination,
+    region: Region,
+    maps: Vec<Map>,
+}
+
+impl<'a> Order<'a> {
+    pub fn new(args: &'a Generate, terrain: &Terrain) -> Outcome<Self> {
+        let (region, maps) = (region(args, terrain.recipe())?, maps(args, terrain.recipe()));
+        refuse_to_replace_inputs(&args.recipe, terrain.recipe(), &args.output, &maps)?;
+        region.check()?;
+        let export = with_options(Export::new(terrain, region).with_maps(&maps), args);
+        Ok(Self { output: &args.output, export, destination: destination(args, &region, &maps)?, region, maps })
+    }
+
+    pub fn write(&self, backend: &Backend, progress: &Progress) -> terrane::Result<Report> {
+        match self.destination {
+            Destination::Tiles(tiles) => self.export.write_tiles(backend, self.output, &tiles, progress),
+            Destination::Folder => self.export.write_folder(backend, self.output, progress),
+            Destination::File | Destination::Stdout => self.export.write_file(backend, self.output, progress),
+        }
+    }
+}
+
 pub fn run(args: &Generate) -> Outcome {
     let terrain = args.changes.terrain(&args.recipe)?;
-    let recipe = terrain.recipe();
-    let (region, maps) = (region(args, recipe)?, maps(args, recipe));
-    refuse_to_replace_inputs(&args.recipe, recipe, &args.output, &maps)?;
-    region.check()?;
-    let (export, destination) =
-        (with_options(Export::new(&terrain, region).with_maps(&maps), args), destination(args, &region, &maps)?);
+    let (order, recipe) = (Order::new(args, &terrain)?, terrain.recipe());
     let backend = open_backend(args, &terrain)?;
-    let report = match destination {
-        Destination::Tiles(tiles) => {
-            with_progress(true, |progress| export.write_tiles(&backend, &args.output, &tiles, progress))?
-        }
-        Destination::Folder => with_progress(true, |progress| export.write_folder(&backend, &args.output, progress))?,
-        Destination::File => with_progress(true, |progress| export.write_file(&backend, &args.output, progress))?,
-        Destination::Stdout => {
-            let stdout = binary_stdout().map_err(|error| Failure::at_work(format!("standard output: {error}")))?;
-            with_progress(false, |progress| export.write_stream(&backend, stdout, progress))?
-        }
+    let report = if let Destination::Stdout = order.destination {
+        let stdout = binary_stdout().map_err(|error| Failure::at_work(format!("standard output: {error}")))?;
+        with_progress(false, |progress| order.export.write_stream(&backend, stdout, progress))?
+    } else {
+        with_progress(true, |progress| order.write(&backend, progress))?
     };
+    let Order { destination, region, maps, .. } = order;
     describe_cover(args, recipe, &region);
     if maps.contains(&Map::Height) && args.target.is_none() && !report.format.is_mesh() {
         describe_heights(args, recipe, &report);

@@ -9,6 +9,8 @@ mod generate;
 mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
+mod render;
+mod renderer;
 mod terminal;
 mod values;
 
@@ -29,6 +31,7 @@ fn main() -> ExitCode {
         Command::Preview(_) => Err(failure::Failure::usage(
             "this build has no window; install terrane with its `preview` feature, or use `terrane generate`",
         )),
+        Command::Render(args) => device_failure::guarded(|| render::run(&args)),
         Command::Sample(args) => inspect::sample(&args),
         Command::Displace(args) => displace::run(&args),
         Command::Wgsl(args) => inspect::wgsl(&args),

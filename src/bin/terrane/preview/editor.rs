@@ -1,63 +1,129 @@
 //! The window's state apart from its graphics, and the actions that buttons and keys share.
 
+use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use terrane::recipe::Preset;
+use terrane::recipe::NodeType;
 
-use super::document::Document;
+use super::chooser::{self, Answer, Purpose, Question};
+use super::document::heightmap::Heightmap;
+use super::document::recovery::{Orphan, Recovery};
+use super::document::{Document, Source, command_line, wiring};
 use super::export::Exporter;
-use super::recovery::{Orphan, Recovery};
-use super::view::View;
+use super::memory::{self, Sizes};
+use super::painter::{News, Painter};
+use super::view::{Mode, View};
+use super::{Waker, give_way};
+use crate::failure::Outcome;
+use crate::renderer::{Picture, Shot};
 
 const MESSAGE_TIME: Duration = Duration::from_secs(6);
 
 /// What would drop unsaved changes.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Leaving {
     Quit,
-    Open(Preset),
+    Open(Source),
 }
 
 pub enum Dialog {
     Unsaved(Leaving),
     ChangedOnDisk,
-    SaveAs { path: String, then: Option<Leaving> },
     QuitDuringExport,
-    Recover(Orphan),
+    Recover(Box<Orphan>),
+    /// The system's file dialog is open.
+    Waiting,
+    /// The window's own, with what was wrong with the last answer.
+    Browse(Question, Option<String>),
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Tab {
+    Node,
+    World,
+    Layers,
+    Export,
+}
+
+/// The latest from the painter.
+#[derive(Default)]
+pub struct Painted {
+    pub backend: String,
+    pub error: Option<String>,
+    pub picture: Option<(Picture, Shot)>,
+    /// How many there have been.
+    pub pictures: u64,
+    pub thumbnails: HashMap<String, Vec<f32>>,
+    pub has_new_thumbnails: bool,
+    /// The numbers of the latest wish, of the one that is pictured, and of the one that is finished.
+    pub wishes: [u64; 3],
+    samples_made: u64,
+    notes: Vec<String>,
+}
+
+/// What to do once work in the background is done.
+type Sequel = Box<dyn FnOnce(&mut Editor) + Send>;
 
 pub struct Editor {
     pub document: Document,
     pub view: View,
+    pub sizes: Sizes,
+    selected: Option<String>,
+    pub tab: Tab,
     pub exporter: Exporter,
     pub dialog: Option<Dialog>,
     /// Good or bad news, and when it fades.
     pub message: Option<(Result<String, String>, Instant)>,
+    pub painter: Painter,
+    pub painted: Painted,
+    /// Counts outside changes, any of which may have been to an image.
+    pub reloads: u64,
+    /// What is typed in the search for a node to add, while that is open.
+    pub search: Option<String>,
+    pub shows_graph: bool,
     pub shows_keys: bool,
+    pub wants_rename: bool,
     pub wants_screenshot: bool,
     pub quitting: bool,
     pub frame_time: Duration,
     recovery: Recovery,
+    /// The source that the view belongs to.
+    viewed: String,
+    sequels: (Sender<Sequel>, Receiver<Sequel>),
+    wake: Waker,
 }
 
 impl Editor {
-    pub fn new(document: Document) -> Self {
-        let (view, exporter, frame_time) = (View::new(), Exporter::new(), Duration::ZERO);
-        let recovery = Recovery::new();
-        Self {
-            dialog: recovery.orphan(&document.source().identity()).map(Dialog::Recover),
-            recovery,
+    pub fn new(document: Document, adapter: Option<String>, wake: Waker) -> Self {
+        let mut editor = Self {
+            view: View::first(document.recipe()),
             document,
-            view,
-            exporter,
+            sizes: memory::sizes(),
+            selected: None,
+            tab: Tab::Node,
+            exporter: Exporter::new(),
+            dialog: None,
             message: None,
+            painter: Painter::start(adapter, wake.clone()),
+            painted: Painted::default(),
+            reloads: 0,
+            search: None,
+            shows_graph: true,
             shows_keys: false,
+            wants_rename: false,
             wants_screenshot: false,
             quitting: false,
-            frame_time,
-        }
+            frame_time: Duration::ZERO,
+            recovery: Recovery::new(),
+            viewed: String::new(),
+            sequels: channel(),
+            wake,
+        };
+        editor.greet_source();
+        editor
     }
 
     pub fn title(&self) -> String {
@@ -70,17 +136,38 @@ impl Editor {
 
     pub fn announce(&mut self, news: Result<String, String>) {
         self.message = Some((news, Instant::now() + MESSAGE_TIME));
+        (self.wake)();
+    }
+
+    pub fn error(&self) -> Option<&str> {
+        self.document.file_error().or(self.painted.error.as_deref())
+    }
+
+    /// Brings back its view, and offers its unsaved changes.
+    fn greet_source(&mut self) {
+        let recipe = self.document.recipe();
+        (self.viewed, self.view) = (self.document.source().identity(), View::first(recipe));
+        self.selected = wiring::erosion(recipe).or(recipe.nodes().next().map(|(name, _)| name)).map(str::to_owned);
+        memory::recall(&self.viewed, &mut self.view);
+        self.dialog = self.recovery.orphan(&self.viewed).map(|orphan| Dialog::Recover(Box::new(orphan)));
+        self.exporter.begin_anew(&self.document);
+        self.remember();
+    }
+
+    pub fn remember(&self) {
+        memory::keep(&self.sizes, &self.viewed, &self.view);
     }
 
     /// Says whether the copy is up to date.
     pub fn keep_recovery_copy(&mut self) -> bool {
         let unsaved = (self.document.has_unsaved_changes() && !self.quitting).then(|| self.document.recipe());
-        let kept = self.recovery.keep(&self.document.source().identity(), unsaved);
+        let kept = self.recovery.keep(&self.viewed, unsaved);
         kept.map_err(|error| self.announce(Err(format!("No recovery copy is kept: {error}")))).is_ok()
     }
 
     pub fn recover(&mut self, orphan: &Orphan) {
-        self.document.edit("recover", |recipe| *recipe = orphan.recipe.clone());
+        let recovered = orphan.recipe.moved_to(self.document.recipe().path_of("recipe.toml"));
+        self.document.edit("recover", |recipe| *recipe = recovered);
         if self.keep_recovery_copy() {
             orphan.remove();
         }
@@ -92,30 +179,194 @@ impl Editor {
 
     /// Whether any noise varies along z.
     pub fn can_play(&self) -> bool {
-        super::command_line::nodes_with_depth(self.document.recipe()).next().is_some()
+        command_line::nodes_with_depth(self.document.recipe()).next().is_some()
+    }
+
+    pub fn selected(&self) -> Option<String> {
+        self.selected.clone().filter(|name| self.document.recipe().node(name).is_some())
+    }
+
+    pub fn select(&mut self, node: Option<&str>) {
+        self.selected = node.map(str::to_owned);
+        self.tab = if node.is_some() { Tab::Node } else { self.tab };
+    }
+
+    /// The square to export is drawn on the map.
+    pub fn show_tab(&mut self, tab: Tab) {
+        self.tab = tab;
+        if tab == Tab::Export && self.exporter.area.is_some() {
+            self.view.set_mode(Mode::Map);
+        }
+    }
+
+    /// After the selected node. One that is not yet part of the terrain is shown alone.
+    pub fn add_node(&mut self, node_type: &'static NodeType) {
+        if node_type.name() == "image" {
+            return self.choose(Purpose::Image(None));
+        }
+        let after = self.selected();
+        if let Some(name) = self.document.try_edit("add", |recipe| wiring::add(recipe, node_type, after.as_deref())) {
+            self.present_new(&name);
+        }
+    }
+
+    fn present_new(&mut self, name: &str) {
+        let recipe = self.document.recipe();
+        let is_used = wiring::land(recipe).contains(name) || wiring::masks(recipe).contains(name);
+        let is_placed = matches!(wiring::type_of(recipe, name), "stroke" | "island" | "ramp" | "image");
+        // A stroke is placed by the land that it will join.
+        let is_shown_alone = !is_used && wiring::type_of(recipe, name) != "stroke";
+        self.document.show_alone(is_shown_alone.then_some(name));
+        self.select(Some(name));
+        if is_placed && self.view.mode == Mode::Solid {
+            self.view.set_mode(Mode::Map);
+        }
+    }
+
+    pub fn duplicate_selected(&mut self) {
+        let copy =
+            self.selected().and_then(|name| self.document.edit("duplicate", |recipe| wiring::duplicate(recipe, &name)));
+        self.select(copy.as_deref());
+    }
+
+    pub fn remove_selected(&mut self) {
+        match self.selected() {
+            Some(_) if self.document.recipe().nodes().count() == 1 => {
+                self.announce(Err("A recipe needs at least one node".into()))
+            }
+            Some(name) => self.document.edit("remove", |recipe| wiring::remove(recipe, &name)),
+            None => {}
+        }
+    }
+
+    pub fn toggle_solo(&mut self) {
+        let alone = self.selected().filter(|name| self.document.solo() != Some(name));
+        self.document.show_alone(alone.as_deref());
+    }
+
+    fn in_background<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+        then: impl FnOnce(&mut Self, T) + Send + 'static,
+    ) {
+        let (sender, wake) = (self.sequels.0.clone(), self.wake.clone());
+        std::thread::spawn(move || {
+            give_way();
+            let outcome = work();
+            sender.send(Box::new(move |editor: &mut Self| then(editor, outcome))).ok();
+            wake();
+        });
+    }
+
+    pub fn choose(&mut self, purpose: Purpose) {
+        let folder = if matches!(purpose, Purpose::ExportFolder) {
+            PathBuf::from(&self.exporter.folder)
+        } else {
+            self.document.recipe().path_of(".")
+        };
+        let name =
+            if matches!(purpose, Purpose::SaveAs(_)) { self.document.source().stem() + ".toml" } else { String::new() };
+        let question = Question {
+            purpose,
+            folder: folder.canonicalize().or_else(|_| std::env::current_dir()).unwrap_or_default(),
+            name,
+        };
+        self.dialog = Some(Dialog::Waiting);
+        self.in_background(chooser::begin(&question), |editor, answer| {
+            editor.dialog.take_if(|dialog| matches!(dialog, Dialog::Waiting));
+            match answer {
+                Answer::Chosen(path) => editor.take_answer(question, &path, true),
+                Answer::Unasked => editor.dialog = Some(Dialog::Browse(question, None)),
+                Answer::Cancelled => {}
+            }
+        });
+    }
+
+    /// An answer that will not do keeps the question open. `may_replace` says that the user has seen what is there.
+    pub fn take_answer(&mut self, question: Question, path: &Path, may_replace: bool) {
+        let outcome = match question.purpose.clone() {
+            Purpose::SaveAs(then) => {
+                let is_named = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+                let named = if is_named { path.to_owned() } else { path.with_added_extension("toml") };
+                if named.exists() && !(may_replace && is_named) {
+                    let (folder, name) = (
+                        named.parent().unwrap_or(path).to_owned(),
+                        named.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+                    );
+                    self.dialog = Some(Dialog::Browse(Question { folder, name, ..question }, None));
+                    return;
+                }
+                self.save_to(&named, then)
+            }
+            Purpose::ExportFolder => {
+                self.exporter.folder = path.display().to_string();
+                Ok(())
+            }
+            _ if !path.is_file() => Err(format!("There is no file {}", path.display())),
+            Purpose::Open => terrane::Recipe::load(path)
+                .map(|_| self.ask_to_leave(Leaving::Open(Source::File(path.to_owned()))))
+                .map_err(|error| error.to_string()),
+            purpose => {
+                self.bring_in(path.to_owned(), purpose);
+                Ok(())
+            }
+        };
+        if let Err(problem) = outcome {
+            self.dialog = Some(Dialog::Browse(question, Some(problem)));
+        }
+    }
+
+    /// A recipe is opened, and an image becomes a node.
+    pub fn take_dropped(&mut self, path: PathBuf) {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            self.ask_to_leave(Leaving::Open(Source::File(path)));
+        } else {
+            self.bring_in(path, Purpose::Image(None));
+        }
+    }
+
+    fn bring_in(&mut self, path: PathBuf, purpose: Purpose) {
+        self.announce(Ok(format!("Reading {}", path.display())));
+        self.in_background(
+            move || Heightmap::read(&path),
+            |editor, read| {
+                editor.message = None;
+                match (read, purpose) {
+                    (Err(problem), _) => editor.announce(Err(problem)),
+                    (Ok(heightmap), Purpose::Image(Some(node))) => {
+                        editor.document.edit("image", |recipe| heightmap.fit(recipe, &node))
+                    }
+                    (Ok(heightmap), Purpose::Image(None)) => {
+                        let name = wiring::free_name(editor.document.recipe(), "image");
+                        editor.document.edit("add", |recipe| {
+                            wiring::pin_output(recipe, &recipe.clone());
+                            heightmap.fit(recipe, &name);
+                        });
+                        editor.present_new(&name);
+                    }
+                    (Ok(heightmap), _) => editor.ask_to_leave(Leaving::Open(heightmap.into_source())),
+                }
+            },
+        );
     }
 
     pub fn save(&mut self, then: Option<Leaving>) {
         match self.document.path().map(Path::to_owned) {
-            Some(path) => self.save_to(&path, then),
-            None => self.save_as(then),
+            Some(path) => self.save_to(&path, then).unwrap_or_else(|problem| self.announce(Err(problem))),
+            None => self.choose(Purpose::SaveAs(then)),
         }
     }
 
-    pub fn save_as(&mut self, then: Option<Leaving>) {
-        let name = self.document.source().name();
-        self.dialog =
-            Some(Dialog::SaveAs { path: if self.document.path().is_some() { name } else { name + ".toml" }, then });
-    }
-
-    pub fn save_to(&mut self, path: &Path, then: Option<Leaving>) {
-        let saved = self.document.save(path);
-        self.announce(
-            saved.as_ref().map(|()| format!("Saved {}", path.display())).map_err(|error| format!("Not saved: {error}")),
-        );
-        if let (Ok(()), Some(leaving)) = (saved, then) {
-            self.leave(leaving);
+    fn save_to(&mut self, path: &Path, then: Option<Leaving>) -> Result<(), String> {
+        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+            return Err(format!("Not saved: there is no folder {}", folder.display()));
         }
+        self.document.save(path).map_err(|error| format!("Not saved: {error}"))?;
+        self.viewed = self.document.source().identity();
+        self.remember();
+        self.announce(Ok(format!("Saved {}", path.display())));
+        then.into_iter().for_each(|leaving| self.leave(leaving));
+        Ok(())
     }
 
     pub fn ask_to_quit(&mut self) {
@@ -137,19 +388,15 @@ impl Editor {
     pub fn leave(&mut self, leaving: Leaving) {
         match leaving {
             Leaving::Quit => self.quitting = true,
-            Leaving::Open(preset) => match Document::of_preset(preset) {
-                Ok(document) => {
-                    self.document.replace(document);
-                    self.dialog = self.recovery.orphan(&self.document.source().identity()).map(Dialog::Recover);
-                    self.view.fit();
-                    self.view.time = 0.0;
-                }
-                Err(error) => self.announce(Err(error.to_string())),
-            },
+            Leaving::Open(source) => {
+                self.document.switch_to(source).unwrap_or_else(|error| self.announce(Err(error.to_string())))
+            }
         }
     }
 
     pub fn file_changed(&mut self) {
+        let recipe = self.document.recipe();
+        self.reloads += u64::from(recipe.nodes().any(|(name, _)| wiring::type_of(recipe, name) == "image"));
         match (self.document.reread(), self.document.has_unsaved_changes()) {
             (true, true) => self.dialog = Some(Dialog::ChangedOnDisk),
             (true, false) => self.document.resolve_reread(true),
@@ -157,8 +404,40 @@ impl Editor {
         }
     }
 
+    /// Takes in what other threads have done.
+    pub fn begin_frame(&mut self) -> Outcome {
+        while let Ok(sequel) = self.sequels.1.try_recv() {
+            sequel(self);
+        }
+        while let Ok(news) = self.painter.news.try_recv() {
+            let painted = &mut self.painted;
+            match news {
+                News::Backend(name) => painted.backend = name,
+                News::Checked(Err(error)) => painted.error = Some(error),
+                News::Checked(Ok(notes)) => {
+                    let news = notes.iter().find(|note| !painted.notes.contains(note)).cloned();
+                    (painted.error, painted.notes) = (None, notes);
+                    news.into_iter().for_each(|note| self.announce(Ok(note)));
+                }
+                News::Picture { picture, shot, wish, samples_made } => {
+                    (painted.picture, painted.pictures) = (Some((picture, shot)), painted.pictures + 1);
+                    (painted.wishes[1], painted.samples_made) = (wish, samples_made);
+                }
+                News::Thumbnails(thumbnails) => (painted.thumbnails, painted.has_new_thumbnails) = (thumbnails, true),
+                News::Done(wish) => painted.wishes[2] = wish,
+                News::Failed(failure) => return Err(failure),
+            }
+        }
+        Ok(())
+    }
+
     /// Moves time on, and asks for a frame only if something will change without any input.
     pub fn end_frame(&mut self, context: &egui::Context) {
+        if self.viewed != self.document.source().identity() {
+            self.remember();
+            self.greet_source();
+            context.request_repaint();
+        }
         if !context.input(|input| input.pointer.any_down()) {
             self.document.end_gesture();
             self.keep_recovery_copy();
@@ -169,10 +448,13 @@ impl Editor {
             self.view.time += units_a_second * f64::from(context.input(|input| input.stable_dt).min(0.1));
             context.request_repaint();
         }
-        if let Some(news) = self.exporter.finished() {
-            self.announce(news);
-            context.request_repaint();
-        }
+        self.document
+            .complaint
+            .take()
+            .map(Err)
+            .or_else(|| self.exporter.finished())
+            .into_iter()
+            .for_each(|news| self.announce(news));
         if self.exporter.progress().is_some() {
             context.request_repaint_after(Duration::from_millis(150));
         }
@@ -182,21 +464,36 @@ impl Editor {
         }
     }
 
+    pub fn is_sharp(&self) -> bool {
+        self.painted.wishes[0] == self.painted.wishes[2]
+    }
+
     /// For `--log-frames`.
     pub fn log(&self) -> String {
-        let (view, document) = (&self.view, &self.document);
-        let ([x, y], step) = (view.visible.origin(), view.visible.step());
+        let (view, document, painted) = (&self.view, &self.document, &self.painted);
+        let word = |text: Option<&str>| text.unwrap_or("none").replace(char::is_whitespace, "_");
+        let dialog = self
+            .dialog
+            .as_ref()
+            .map_or("false", |dialog| if matches!(dialog, Dialog::Waiting) { "waiting" } else { "true" });
         format!(
-            "view={:?} map={} origin={x},{y} step={step} time={} seed={} nodes={} unsaved={} error={} dialog={} exporting={}",
+            "wish={} pictured={} sharp={} generated={} clearance={} view={:?} map={} time={} seed={} nodes={} selected={} undo={} unsaved={} error={} dialog={dialog} exporting={} message={}",
+            painted.wishes[0],
+            painted.wishes[1],
+            self.is_sharp(),
+            painted.samples_made,
+            painted.picture.as_ref().map_or(0.0, |(picture, _)| picture.clearance),
             view.mode,
             view.map,
             view.time,
             document.recipe().seed(),
             document.recipe().nodes().count(),
+            word(self.selected().as_deref()),
+            document.history()[0],
             document.has_unsaved_changes(),
-            document.error().is_some(),
-            self.dialog.is_some(),
+            self.error().is_some(),
             self.exporter.progress().is_some(),
+            word(self.message.as_ref().map(|(Ok(text) | Err(text), _)| text.as_str())),
         )
     }
 }

@@ -1,197 +1,211 @@
-//! Exporting from the window, in the background.
+//! Exporting from the window, in the background. Its settings become the flags of `generate`, which does the work.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use egui::Ui;
-use terrane::export::{Export, Map, Progress};
-use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
+use clap::Parser;
+use terrane::export::{Engine, Format, Map, Progress, Report};
+use terrane::{Backend, BackendKind, Recipe, Terrain};
 
-use super::command_line::{assignments, at_time, quoted};
-use super::document::Document;
-use super::view::View;
-use super::widgets::{choice, row};
+use super::document::command_line::{assignments, quoted};
+use super::document::{Document, Source};
+use crate::args::{Cli, Command};
+use crate::failure::{Failure, Outcome};
+use crate::generate::{Order, clipping};
 
-pub struct Exporter {
-    pub is_open: bool,
-    path: String,
-    width: u32,
-    map: Map,
-    whole_world: bool,
-    auto_range: bool,
-    running: Option<Running>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Product {
+    Maps,
+    Mesh,
+    Import(Engine),
 }
 
-struct Running {
-    progress: Arc<Progress>,
-    thread: JoinHandle<Result<String, String>>,
+pub struct Exporter {
+    pub product: Product,
+    pub maps: Vec<Map>,
+    pub map_format: Format,
+    pub mesh_format: Format,
+    /// In steps.
+    pub max_error: f64,
+    /// The x, y, width and height of a part of the world.
+    pub area: Option<[f64; 4]>,
+    pub width: u32,
+    pub auto_range: bool,
+    pub folder: String,
+    pub name: String,
+    /// Of the last export: its remarks and its import settings.
+    pub result: Option<String>,
+    running: Option<(Arc<Progress>, PathBuf, JoinHandle<Outcome<Report>>)>,
 }
 
 impl Exporter {
     pub fn new() -> Self {
         Self {
-            is_open: false,
-            path: "terrain.png".into(),
-            width: 4096,
-            map: Map::Height,
-            whole_world: true,
-            auto_range: false,
+            product: Product::Maps,
+            maps: vec![Map::Height],
+            map_format: Format::Png,
+            mesh_format: Format::Glb,
+            max_error: 0.1,
+            area: None,
+            width: 2048,
+            auto_range: true,
+            folder: String::new(),
+            name: String::new(),
+            result: None,
             running: None,
         }
     }
 
+    pub fn begin_anew(&mut self, document: &Document) {
+        let folder = document.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
+        (self.folder, self.name) = (folder.unwrap_or(Path::new(".")).display().to_string(), document.source().stem());
+        (self.area, self.result) = (None, None);
+    }
+
+    pub fn needs_a_square(&self) -> bool {
+        matches!(self.product, Product::Import(Engine::Unity | Engine::Unreal))
+    }
+
+    pub fn covered(&self, recipe: &Recipe) -> [f64; 4] {
+        let [x, y, width, height] = self.area.unwrap_or([0.0, 0.0, recipe.size()[0], recipe.size()[1]]);
+        let side = width.min(height);
+        if self.needs_a_square() {
+            [x + (width - side) / 2.0, y + (height - side) / 2.0, side, side]
+        } else {
+            [x, y, width, height]
+        }
+    }
+
+    /// Samples across and down, and their step. An engine's and a mesh's lie on both edges.
+    pub fn grid(&self, recipe: &Recipe) -> ([u32; 2], f64) {
+        let ([_, _, width, height], extra) = (self.covered(recipe), u32::from(self.product != Product::Maps));
+        let across = if let Product::Import(engine) = self.product {
+            engine.nearest_size([self.width; 2])[0]
+        } else {
+            self.width
+        }
+        .max(1 + extra);
+        let step = width / f64::from(across - extra);
+        ([across, (height / step).round().clamp(1.0, 1e9) as u32 + extra], step)
+    }
+
+    fn chosen_maps(&self, recipe: &Recipe) -> Vec<Map> {
+        match self.product {
+            Product::Maps => {
+                self.maps.iter().copied().filter(|&map| map != Map::Splat || !recipe.layers().is_empty()).collect()
+            }
+            Product::Mesh => vec![Map::Height],
+            Product::Import(engine) => engine.maps(recipe).into(),
+        }
+    }
+
+    /// Its name says what it holds, so that one kind never replaces another.
+    pub fn output(&self, recipe: &Recipe) -> PathBuf {
+        Path::new(&self.folder).join(match (self.product, &self.chosen_maps(recipe)[..]) {
+            (Product::Mesh, _) => format!("{}.{}", self.name, self.mesh_format),
+            (Product::Import(engine), _) => format!("{}_{engine}", self.name),
+            (_, [map]) => format!("{}_{map}.{}", self.name, self.map_format),
+            _ => format!("{}_maps", self.name),
+        })
+    }
+
+    fn flags(&self, recipe: &Recipe) -> Vec<(&'static str, String)> {
+        let (([width, height], step), [x, y, ..], maps) =
+            (self.grid(recipe), self.covered(recipe), self.chosen_maps(recipe));
+        let mut flags = vec![("--size", format!("{width}x{height}")), ("--step", step.to_string())];
+        flags.extend(([x, y] != [0.0; 2]).then(|| ("--origin", format!("{x},{y}"))));
+        flags.extend(
+            (maps != [Map::Height]).then(|| ("--map", Vec::from_iter(maps.iter().map(|map| map.name())).join(","))),
+        );
+        flags.extend(match self.product {
+            Product::Maps => (maps.len() > 1).then(|| ("--format", self.map_format.to_string())),
+            Product::Mesh => Some(("--max-error", (self.max_error * step).to_string())),
+            Product::Import(engine) => Some(("--target", engine.to_string())),
+        });
+        flags.extend((self.auto_range && self.can_clip(recipe)).then(|| ("--range", "auto".into())));
+        flags.push(("--output", self.output(recipe).display().to_string()));
+        flags
+    }
+
+    /// Whether heights go into whole numbers.
+    pub fn can_clip(&self, recipe: &Recipe) -> bool {
+        self.needs_a_square()
+            || (self.product == Product::Maps
+                && self.chosen_maps(recipe).contains(&Map::Height)
+                && matches!(self.map_format, Format::Png | Format::R16))
+    }
+
+    /// The command that does the same, if flags can say all the edits.
+    pub fn command(&self, document: &Document, recipe: &Recipe) -> Option<String> {
+        let edits = assignments(document.stored(), recipe).filter(|_| !matches!(document.source(), Source::New(..)))?;
+        quoted(&words(document, edits.into_iter().map(|edit| ("--set", edit)).chain(self.flags(recipe))))
+    }
+
+    pub fn start(&mut self, document: &Document, recipe: Recipe) {
+        let (words, progress) = (words(document, self.flags(&recipe)), Arc::new(Progress::new()));
+        let (watched, output, is_empty) =
+            (progress.clone(), self.output(&recipe), self.chosen_maps(&recipe).is_empty());
+        let thread = std::thread::spawn(move || {
+            super::give_way();
+            let parsed = Cli::try_parse_from(words)
+                .map_err(|error| Failure::usage(if is_empty { "choose a map".into() } else { error.to_string() }))?;
+            let Command::Generate(args) = parsed.command else { unreachable!("the words start with `generate`") };
+            Ok(Order::new(&args, &Terrain::new(&recipe)?)?.write(&Backend::open(BackendKind::Auto)?, &watched)?)
+        });
+        (self.running, self.result) = (Some((progress, output, thread)), None);
+    }
+
     /// The share that is done, while an export runs.
     pub fn progress(&self) -> Option<f32> {
-        self.running.as_ref().map(|Running { progress, .. }| progress.done() as f32 / progress.total().max(1) as f32)
+        self.running.as_ref().map(|(progress, ..)| progress.done() as f32 / progress.total().max(1) as f32)
+    }
+
+    pub fn cancel(&self) {
+        self.running.iter().for_each(|(progress, ..)| progress.cancel());
     }
 
     /// What to tell the user, once.
     pub fn finished(&mut self) -> Option<Result<String, String>> {
-        let running = self.running.take_if(|running| running.thread.is_finished())?;
-        Some(running.thread.join().unwrap_or_else(|_| Err("The export failed".into())))
-    }
-
-    pub fn show_progress(&self, ui: &mut Ui) {
-        if let Some((done, running)) = self.progress().zip(self.running.as_ref()) {
-            ui.add(egui::ProgressBar::new(done).desired_width(220.0).text(format!("Exporting {:.0}%", 100.0 * done)));
-            if ui.button("Cancel").clicked() {
-                running.progress.cancel();
+        let (_, output, thread) = self.running.take_if(|(.., thread)| thread.is_finished())?;
+        Some(match thread.join().unwrap_or_else(|_| Err(Failure::at_work("it failed"))) {
+            Ok(report) => {
+                let triangles = report.format.is_mesh().then(|| format!("{} triangles", report.triangles));
+                let range = self
+                    .auto_range
+                    .then(|| format!("Range: {} to {}", report.range[0] as f32, report.range[1] as f32))
+                    .filter(|_| report.range != [-1.0, 1.0]);
+                let remarks = report
+                    .import_settings
+                    .iter()
+                    .cloned()
+                    .chain(clipping(&report))
+                    .chain(report.notes.clone())
+                    .chain(triangles)
+                    .chain(range);
+                self.result =
+                    Some(Vec::from_iter(remarks.chain([format!("Files: {}", report.files.join(", "))])).join("\n"));
+                Ok(format!("Wrote {}", output.display()))
             }
-        }
-    }
-
-    pub fn show(&mut self, context: &egui::Context, document: &Document, view: &View) {
-        let mut is_open = self.is_open;
-        let window = egui::Window::new("Export")
-            .default_pos([344.0, 52.0])
-            .collapsible(false)
-            .resizable(false)
-            .open(&mut is_open);
-        window.show(context, |ui| {
-            ui.set_width(400.0);
-            let recipe = at_time(document.terrain().recipe(), view.time);
-            self.settings(ui, &recipe, view);
-            ui.separator();
-            self.show_command(ui, document, &recipe, view);
-            ui.separator();
-            ui.horizontal(|ui| {
-                let label = if Path::new(&self.path).exists() { "Export, replacing the file" } else { "Export" };
-                if self.running.is_none() && ui.add(egui::Button::new(label).selected(true)).clicked() {
-                    self.start(recipe, view);
-                }
-                self.show_progress(ui);
-            });
-        });
-        self.is_open = is_open;
-    }
-
-    fn settings(&mut self, ui: &mut Ui, recipe: &Recipe, view: &View) {
-        row(ui, "file", "Its extension picks the format: png, r16, raw, f32, npy, tif or exr.", |ui| {
-            _ = ui.text_edit_singleline(&mut self.path)
-        });
-        row(ui, "map", "What each sample shows.", |ui| {
-            let names: Vec<&str> = Map::ALL.iter().map(|map| map.name()).collect();
-            self.map = choice(ui, self.map.name(), &names).and_then(|name| name.parse().ok()).unwrap_or(self.map);
-        });
-        row(ui, "area", "The whole world, or what the map view shows.", |ui| {
-            ui.horizontal(|ui| {
-                ui.selectable_value(&mut self.whole_world, true, "whole world");
-                ui.selectable_value(&mut self.whole_world, false, "this view");
-            });
-        });
-        row(ui, "size", "Samples across; the height follows.", |ui| {
-            ui.horizontal(|ui| {
-                ui.add(egui::DragValue::new(&mut self.width).range(1..=1 << 24).speed(16));
-                ui.label(format!("× {}", self.region(recipe, view).size()[1]));
-            });
-        });
-        row(ui, "range", "Otherwise the range is -1 to 1.", |ui| {
-            _ = ui.checkbox(&mut self.auto_range, "stretch to the lowest and highest value")
-        });
-    }
-
-    fn region(&self, recipe: &Recipe, view: &View) -> Region {
-        if self.whole_world {
-            return Region::whole_world(recipe, self.width);
-        }
-        let [across, down] = view.visible.size().map(f64::from);
-        let height = (f64::from(self.width) * down / across).round().max(1.0) as u32;
-        Region::new([self.width, height])
-            .with_step(view.visible.step() * across / f64::from(self.width))
-            .with_origin(view.visible.origin())
-    }
-
-    fn show_command(&self, ui: &mut Ui, document: &Document, recipe: &Recipe, view: &View) {
-        let Some(command) = self.command(document, recipe, view) else {
-            ui.label("Save the recipe to see the command that does the same.");
-            return;
-        };
-        ui.horizontal(|ui| {
-            ui.weak("The same from a terminal:");
-            if ui.small_button("Copy").clicked() {
-                ui.ctx().copy_text(command.clone());
-            }
-        });
-        egui::ScrollArea::vertical()
-            .max_height(160.0)
-            .show(ui, |ui| ui.add(egui::Label::new(egui::RichText::new(command).monospace()).wrap().selectable(true)));
-    }
-
-    fn command(&self, document: &Document, recipe: &Recipe, view: &View) -> Option<String> {
-        let region = self.region(recipe, view);
-        let ([width, height], [x, y], [azimuth, elevation]) = (region.size(), region.origin(), view.sun);
-        let mut flags: Vec<(&str, String)> =
-            assignments(document.stored(), recipe)?.into_iter().map(|assignment| ("--set", assignment)).collect();
-        flags.push(("--size", format!("{width}x{height}")));
-        if !self.whole_world {
-            flags.extend([("--origin", format!("{x},{y}")), ("--step", region.step().to_string())]);
-        }
-        flags.extend((self.map != Map::Height).then(|| ("--map", self.map.to_string())));
-        flags.extend(self.auto_range.then(|| ("--range", "auto".into())));
-        flags.extend((view.sun != Export::DEFAULT_SUN).then(|| ("--sun", format!("{azimuth},{elevation}"))));
-        flags.push(("-o", self.path.clone()));
-        // A value that starts with a hyphen must not be taken for a flag.
-        let words = |(flag, value): (&str, String)| {
-            if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.to_owned(), value] }
-        };
-        let start = ["terrane".into(), "generate".into(), document.source().name()];
-        quoted(&start.into_iter().chain(flags.into_iter().flat_map(words)).collect::<Vec<_>>())
-    }
-
-    fn start(&mut self, recipe: Recipe, view: &View) {
-        let (region, path, map, auto_range, [azimuth, elevation]) =
-            (self.region(&recipe, view), self.path.clone(), self.map, self.auto_range, view.sun);
-        let progress = Arc::new(Progress::new());
-        let watched = progress.clone();
-        let thread = std::thread::spawn(move || {
-            let write = || {
-                let export = Export::new(&Terrain::new(&recipe)?, region).with_map(map).with_sun(azimuth, elevation);
-                if auto_range { export.with_auto_range() } else { export }.write_file(
-                    &Backend::open(BackendKind::Auto)?,
-                    &path,
-                    &watched,
-                )
-            };
-            match write() {
-                Ok(report) => {
-                    let remarks = crate::generate::clipping(&report).into_iter().chain(report.notes);
-                    Ok(remarks.fold(format!("Wrote {path}"), |news, remark| format!("{news}; {remark}")))
-                }
-                Err(terrane::Error::Cancelled) => Ok("The export was cancelled".into()),
-                Err(error) => Err(format!("Not exported: {error}")),
-            }
-        });
-        self.running = Some(Running { progress, thread });
+            Err(failure) => Err(format!("Not exported: {}", failure.message)),
+        })
     }
 }
 
-/// Waits for a running export to remove its partial file.
+/// Waits for a running export to remove its partial files.
 impl Drop for Exporter {
     fn drop(&mut self) {
-        if let Some(running) = self.running.take() {
-            running.progress.cancel();
-            running.thread.join().ok();
-        }
+        self.cancel();
+        self.running.take().map(|(.., thread)| thread.join());
     }
+}
+
+fn words(document: &Document, flags: impl IntoIterator<Item = (&'static str, String)>) -> Vec<String> {
+    // What starts with a hyphen must not be taken for a flag.
+    let words = |(flag, value): (&str, String)| {
+        if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.to_owned(), value] }
+    };
+    let name = document.source().name();
+    let start = ["terrane".into(), "generate".into(), if name.starts_with('-') { format!("./{name}") } else { name }];
+    start.into_iter().chain(flags.into_iter().flat_map(words)).collect()
 }

@@ -1,18 +1,20 @@
-//! The device, the window's surface, and drawing egui's output.
+//! The window's surface, and drawing egui's output.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use terrane::wgpu;
 use winit::window::Window;
 
-use super::{WITHOUT_A_WINDOW, no_window};
-use crate::failure::{Failure, Outcome};
+use super::no_window;
+use crate::failure::Outcome;
+use crate::render::write_whole;
+use crate::renderer::Picture;
+use crate::renderer::gpu::{Gpu, begin_pass, no_adapter};
 
 pub struct Graphics {
-    pub device: wgpu::Device,
-    pub queue: wgpu::Queue,
+    pub gpu: Gpu,
     pub adapter_name: String,
-    pub smooth_sampler: wgpu::Sampler,
     renderer: egui_wgpu::Renderer,
     instance: wgpu::Instance,
     window: Arc<Window>,
@@ -24,7 +26,7 @@ pub struct Graphics {
 /// One frame's triangles, ready to draw.
 pub struct Frame {
     primitives: Vec<egui::ClippedPrimitive>,
-    pub screen: egui_wgpu::ScreenDescriptor,
+    screen: egui_wgpu::ScreenDescriptor,
     spent_textures: Vec<egui::TextureId>,
 }
 
@@ -37,9 +39,7 @@ impl Graphics {
         let instance = wgpu::Instance::new(descriptor.with_env());
         let surface = instance.create_surface(window.clone()).map_err(no_adapter)?;
         let adapter = choose_adapter(&instance, &surface, adapter_name)?;
-        let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(no_adapter)?;
-        crate::device_failure::watch(&device);
+        let gpu = Gpu::on(&adapter)?;
 
         let mut configuration =
             surface.get_default_config(&adapter, 0, 0).ok_or_else(|| no_adapter("it cannot draw to this window"))?;
@@ -53,24 +53,8 @@ impl Graphics {
             .unwrap_or(configuration.format);
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let renderer = egui_wgpu::Renderer::new(&device, configuration.format, options);
-        let linear = wgpu::FilterMode::Linear;
-        let smooth_sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: linear,
-            min_filter: linear,
-            ..Default::default()
-        });
-        Ok(Self {
-            smooth_sampler,
-            device,
-            queue,
-            adapter_name: adapter.get_info().name,
-            renderer,
-            instance,
-            window,
-            surface,
-            configuration,
-        })
+        let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
+        Ok(Self { gpu, adapter_name: adapter.get_info().name, renderer, instance, window, surface, configuration })
     }
 
     pub fn format(&self) -> wgpu::TextureFormat {
@@ -79,14 +63,15 @@ impl Graphics {
 
     pub fn prepare(&mut self, context: &egui::Context, output: &mut egui::FullOutput, size: [u32; 2]) -> Frame {
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| self.renderer.update_texture(&self.device, &self.queue, id, delta));
+            deltas.iter().for_each(|delta| self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
         }
-        let size_in_pixels = size.map(|side| side.min(self.device.limits().max_texture_dimension_2d));
+        let size_in_pixels = size.map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point };
         let primitives = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
-        let mut encoder = self.encoder();
-        let uploads = self.renderer.update_buffers(&self.device, &self.queue, &mut encoder, &primitives, &screen);
-        self.queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        let mut encoder = self.gpu.encoder();
+        let uploads =
+            self.renderer.update_buffers(&self.gpu.device, &self.gpu.queue, &mut encoder, &primitives, &screen);
+        self.gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
         Frame { primitives, screen, spent_textures: output.textures_delta.free.drain().collect() }
     }
 
@@ -95,7 +80,7 @@ impl Graphics {
         use wgpu::CurrentSurfaceTexture as Current;
         if [self.configuration.width, self.configuration.height] != frame.screen.size_in_pixels {
             [self.configuration.width, self.configuration.height] = frame.screen.size_in_pixels;
-            self.surface.configure(&self.device, &self.configuration);
+            self.surface.configure(&self.gpu.device, &self.configuration);
         }
         let current = self.surface.get_current_texture();
         if !matches!(current, Current::Success(_) | Current::Timeout | Current::Occluded) {
@@ -103,11 +88,11 @@ impl Graphics {
         }
         let done = match current {
             Current::Success(texture) | Current::Suboptimal(texture) => {
-                let mut encoder = self.encoder();
+                let mut encoder = self.gpu.encoder();
                 self.draw(&mut encoder, frame, &texture.texture);
-                self.queue.submit([encoder.finish()]);
+                self.gpu.queue.submit([encoder.finish()]);
                 self.window.pre_present_notify();
-                self.queue.present(texture);
+                self.gpu.queue.present(texture);
                 true
             }
             Current::Lost => {
@@ -122,124 +107,32 @@ impl Graphics {
         Ok(done)
     }
 
-    pub fn draw(&self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, target: &wgpu::Texture) {
-        let mut pass = begin_pass(encoder, &target.create_view(&Default::default()), None).forget_lifetime();
+    fn draw(&self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, target: &wgpu::Texture) {
+        let mut pass = begin_pass(encoder, &target.create_view(&Default::default()), None, true).forget_lifetime();
         self.renderer.render(&mut pass, &frame.primitives, &frame.screen);
     }
 
-    pub fn encoder(&self) -> wgpu::CommandEncoder {
-        self.device.create_command_encoder(&Default::default())
+    /// Writes `terrane-N.png` in the current folder, with the first number that is free. Gives what to tell the user.
+    pub fn screenshot(&self, frame: &Frame) -> Result<String, String> {
+        let order = match self.format().remove_srgb_suffix() {
+            wgpu::TextureFormat::Rgba8Unorm => [0, 1, 2, 3],
+            wgpu::TextureFormat::Bgra8Unorm => [2, 1, 0, 3],
+            other => return Err(format!("The window is {other:?}, and a screenshot needs 8-bit colour")),
+        };
+        let (size, mut encoder) = (frame.screen.size_in_pixels, self.gpu.encoder());
+        let target = self.gpu.target(size, self.format());
+        self.draw(&mut encoder, frame, target.texture());
+        let pixels = self.gpu.read(encoder, target.texture()).map_err(|failure| failure.message)?;
+        let pixels = pixels.iter().map(|pixel| order.map(|channel| pixel[channel])).collect();
+        let png = Picture { size, pixels, heights: vec![], clearance: 0.0 }.to_png().map_err(std::io::Error::other);
+        let path = (1..)
+            .map(|number| PathBuf::from(format!("terrane-{number}.png")))
+            .find(|path| !path.exists())
+            .unwrap_or_default();
+        png.and_then(|png| write_whole(&path, Some(&png)))
+            .map_err(|error| format!("The screenshot failed: {error}"))?;
+        Ok(format!("Saved {}", path.display()))
     }
-
-    /// Submits and waits, so that the caller learns how long the work takes.
-    pub fn run(&self, encoder: wgpu::CommandEncoder) {
-        self.queue.submit([encoder.finish()]);
-        self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
-    }
-
-    pub fn texture(
-        &self,
-        [width, height]: [u32; 2],
-        format: wgpu::TextureFormat,
-        usage: wgpu::TextureUsages,
-    ) -> wgpu::Texture {
-        self.device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format,
-            usage: usage | wgpu::TextureUsages::RENDER_ATTACHMENT,
-            view_formats: &[],
-        })
-    }
-
-    pub fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
-    }
-
-    /// A pipeline of triangle strips.
-    pub fn pipeline(
-        &self,
-        module: &wgpu::ShaderModule,
-        [vertex, fragment]: [&str; 2],
-        format: wgpu::TextureFormat,
-        depth: Option<wgpu::DepthStencilState>,
-    ) -> wgpu::RenderPipeline {
-        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(fragment),
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(vertex),
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(fragment),
-                compilation_options: Default::default(),
-                targets: &[Some(format.into())],
-            }),
-            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
-            depth_stencil: depth,
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        })
-    }
-
-    pub fn module(&self, wgsl: &str) -> wgpu::ShaderModule {
-        self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: None,
-            source: wgpu::ShaderSource::Wgsl(wgsl.into()),
-        })
-    }
-
-    /// Binds `uniform` and then `others`.
-    pub fn bind(
-        &self,
-        pipeline: &wgpu::RenderPipeline,
-        uniform: &[u8],
-        others: &[wgpu::BindingResource<'_>],
-    ) -> wgpu::BindGroup {
-        let buffer = self.buffer(uniform.len() as u64, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST);
-        self.queue.write_buffer(&buffer, 0, uniform);
-        let resources = [buffer.as_entire_binding()].into_iter().chain(others.iter().cloned());
-        let entries: Vec<_> =
-            resources.zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }).collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &pipeline.get_bind_group_layout(0),
-            entries: &entries,
-        })
-    }
-}
-
-/// Clears to the panels' colour, so that they need no fill of their own.
-pub fn begin_pass<'a>(
-    encoder: &'a mut wgpu::CommandEncoder,
-    color: &wgpu::TextureView,
-    depth: Option<&wgpu::TextureView>,
-) -> wgpu::RenderPass<'a> {
-    let [r, g, b, a] = super::widgets::PANEL.to_array().map(|channel| f64::from(channel) / 255.0);
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }), store: wgpu::StoreOp::Store };
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Discard });
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-            view: color,
-            depth_slice: None,
-            resolve_target: None,
-            ops,
-        })],
-        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
-            view,
-            depth_ops,
-            stencil_ops: None,
-        }),
-        ..Default::default()
-    })
 }
 
 fn choose_adapter(
@@ -260,9 +153,4 @@ fn choose_adapter(
     let found =
         adapters.into_iter().find(|adapter| adapter.get_info().name == name && adapter.is_surface_supported(surface));
     found.ok_or_else(|| no_adapter(format!("{name} cannot draw to this window")))
-}
-
-fn no_adapter(cause: impl std::fmt::Display) -> Failure {
-    let advice = "Install your GPU's Vulkan driver, or for a software one the package mesa-vulkan-drivers";
-    Failure::at_work(format!("no GPU adapter can show the window: {cause}\n{advice}.\n{WITHOUT_A_WINDOW}"))
 }

@@ -1,20 +1,18 @@
 //! The event loop: it sleeps until something changes, then draws one frame.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use notify::{RecursiveMode, Watcher};
 use winit::application::ApplicationHandler;
 use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::window::{Window, WindowId};
 
-use super::canvas::Canvas;
-use super::document::Document;
 use super::editor::Editor;
 use super::graphics::Graphics;
-use super::{dialogs, keys, no_window, panel, screenshot, widgets};
+use super::no_window;
+use super::watcher::Watcher;
+use super::widgets::{self, Widgets};
 use crate::args::Preview;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
@@ -23,16 +21,19 @@ use crate::terminal::note;
 /// Editors save in several steps; the file is read once they have been quiet this long.
 const SETTLING: Duration = Duration::from_millis(80);
 
-/// The recipe's file has been touched.
-pub struct FileChanged;
+pub enum Wake {
+    Frame,
+    /// The recipe's file, or one of its images, has been touched.
+    FileChanged,
+}
 
 pub struct App<'a> {
     args: &'a Preview,
     pub editor: Editor,
     pub failure: Option<Failure>,
-    proxy: EventLoopProxy<FileChanged>,
+    proxy: EventLoopProxy<Wake>,
     open: Option<Open>,
-    watched: Option<(PathBuf, Option<notify::RecommendedWatcher>)>,
+    watcher: Watcher,
     reload_at: Option<Instant>,
     redraw_at: Option<Instant>,
 }
@@ -41,7 +42,7 @@ struct Open {
     window: Arc<Window>,
     graphics: Graphics,
     input: egui_winit::State,
-    canvas: Canvas,
+    widgets: Widgets,
     title: String,
     /// The scale factor that was last announced, and how far the zoom already makes up for the window's own.
     scale: f64,
@@ -60,28 +61,28 @@ impl Open {
 }
 
 impl<'a> App<'a> {
-    pub fn new(args: &'a Preview, document: Document, proxy: EventLoopProxy<FileChanged>) -> Self {
+    pub fn new(args: &'a Preview, editor: Editor, proxy: EventLoopProxy<Wake>) -> Self {
         Self {
             args,
-            editor: Editor::new(document),
+            editor,
             failure: None,
             proxy,
             open: None,
-            watched: None,
+            watcher: Watcher::default(),
             reload_at: None,
             redraw_at: None,
         }
     }
 
     fn open_window(&self, event_loop: &ActiveEventLoop) -> Outcome<Open> {
-        let attributes =
-            Window::default_attributes().with_title("terrane").with_inner_size(winit::dpi::LogicalSize::new(1280, 720));
+        let size = winit::dpi::LogicalSize::<f32>::from(self.editor.sizes.window);
+        let attributes = Window::default_attributes().with_title("terrane").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
         let graphics = Graphics::new(window.clone(), self.args.adapter.as_deref())?;
         note(format_args!("adapter: {}", graphics.adapter_name));
         let context = egui::Context::default();
         widgets::apply_theme(&context);
-        let most_texels = graphics.device.limits().max_texture_dimension_2d as usize;
+        let most_texels = graphics.gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
@@ -90,8 +91,8 @@ impl<'a> App<'a> {
             None,
             Some(most_texels),
         );
-        let (canvas, scale) = (Canvas::new(&graphics), window.scale_factor());
-        Ok(Open { canvas, window, graphics, input, title: String::new(), scale, correction: 1.0 })
+        let (widgets, scale) = (Widgets::new(&graphics), window.scale_factor());
+        Ok(Open { widgets, window, graphics, input, title: String::new(), scale, correction: 1.0 })
     }
 
     fn frame(&mut self) -> Outcome {
@@ -99,24 +100,22 @@ impl<'a> App<'a> {
             return Ok(());
         }
         let (Some(open), editor, start) = (&mut self.open, &mut self.editor, Instant::now()) else { return Ok(()) };
+        editor.begin_frame()?;
         let size = open.window.inner_size();
         if size.width == 0 || size.height == 0 || open.window.is_minimized() == Some(true) {
             return Ok(());
         }
         open.follow_scale();
+        editor.sizes.window = size.to_logical::<f32>(open.scale).into();
         let context = open.input.egui_ctx().clone();
         let mut output = context.run_ui(open.input.take_egui_input(&open.window), |ui| {
-            keys::handle(ui.ctx(), editor);
-            panel::show(ui, editor, &open.graphics.adapter_name);
-            open.canvas.show(ui, editor, &open.graphics);
-            dialogs::show(ui.ctx(), editor);
+            open.widgets.show(ui, editor, &open.graphics);
             editor.end_frame(ui.ctx());
         });
         open.input.handle_platform_output(&open.window, std::mem::take(&mut output.platform_output));
         let frame = open.graphics.prepare(&context, &mut output, size.into());
         if std::mem::take(&mut editor.wants_screenshot) {
-            editor.announce(screenshot::take(&open.graphics, &frame));
-            open.window.request_redraw();
+            editor.announce(open.graphics.screenshot(&frame));
         }
         let presented = open.graphics.present(&frame)?;
         editor.frame_time = start.elapsed();
@@ -136,32 +135,11 @@ impl<'a> App<'a> {
                 editor.frame_time.as_secs_f64() * 1e3,
                 size.width,
                 size.height,
-                open.canvas.log(),
-                editor.log()
+                editor.log(),
+                open.widgets.log(&context)
             ));
         }
         Ok(())
-    }
-
-    /// Watches the folder, since an editor that saves by renaming replaces the file itself.
-    fn follow_file(&mut self) {
-        let path = self.editor.document.path();
-        if self.watched.as_ref().map(|(watched, _)| watched.as_path()) == path {
-            return;
-        }
-        let watch = |path: &Path| {
-            let (file, proxy) = (path.canonicalize()?, self.proxy.clone());
-            let name = file.file_name().map(ToOwned::to_owned);
-            let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-                let is_ours = |path: &PathBuf| path.file_name() == name.as_deref();
-                if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(is_ours)) {
-                    proxy.send_event(FileChanged).ok();
-                }
-            })?;
-            watcher.watch(file.parent().unwrap_or(&file), RecursiveMode::NonRecursive).map(|()| watcher)
-        };
-        let warn = |error: &notify::Error| note(format_args!("warning: outside edits will not be noticed: {error}"));
-        self.watched = path.map(|path| (path.to_owned(), watch(path).inspect_err(warn).ok()));
     }
 
     fn fail(&mut self, event_loop: &ActiveEventLoop, failure: Failure) {
@@ -170,7 +148,7 @@ impl<'a> App<'a> {
     }
 }
 
-impl ApplicationHandler<FileChanged> for App<'_> {
+impl ApplicationHandler<Wake> for App<'_> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.open.is_none() {
             match guarded(|| self.open_window(event_loop)) {
@@ -188,8 +166,11 @@ impl ApplicationHandler<FileChanged> for App<'_> {
         }
     }
 
-    fn user_event(&mut self, _: &ActiveEventLoop, _: FileChanged) {
-        self.reload_at = Some(Instant::now() + SETTLING);
+    fn user_event(&mut self, _: &ActiveEventLoop, wake: Wake) {
+        match wake {
+            Wake::Frame => self.open.iter().for_each(|open| open.window.request_redraw()),
+            Wake::FileChanged => self.reload_at = Some(Instant::now() + SETTLING),
+        }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
@@ -205,6 +186,10 @@ impl ApplicationHandler<FileChanged> for App<'_> {
                 self.editor.ask_to_quit();
                 open.window.request_redraw();
             }
+            WindowEvent::DroppedFile(path) => {
+                self.editor.take_dropped(path);
+                open.window.request_redraw();
+            }
             WindowEvent::Destroyed => self.fail(event_loop, Failure::at_work("the window was destroyed")),
             event if open.input.on_window_event(&open.window, &event).repaint => open.window.request_redraw(),
             _ => {}
@@ -215,7 +200,8 @@ impl ApplicationHandler<FileChanged> for App<'_> {
         if self.editor.quitting {
             event_loop.exit();
         }
-        self.follow_file();
+        let proxy = self.proxy.clone();
+        self.watcher.follow(&self.editor.document, move || proxy.send_event(Wake::FileChanged).unwrap_or(()));
         let wake_at = [self.redraw_at, self.reload_at].into_iter().flatten().min();
         event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }

@@ -1,7 +1,7 @@
 //! Saying what the window shows as the words of a `terrane generate` command.
 
+use terrane::Recipe;
 use terrane::recipe::Value;
-use terrane::{Recipe, Terrain};
 
 /// The key tables of the noises that vary along z.
 pub fn nodes_with_depth(recipe: &Recipe) -> impl Iterator<Item = String> {
@@ -32,6 +32,9 @@ pub fn assignments(stored: &Recipe, wanted: &Recipe) -> Option<Vec<String>> {
         let keys = node.node_type().parameters().iter().map(|key| key.name());
         paths.extend(["type"].into_iter().chain(keys).map(|key| format!("{table}.{key}")));
     }
+    paths.extend(
+        wanted.layers().iter().flat_map(|layer| ["color", "mask"].map(|key| format!("layers.{}.{key}", layer.name))),
+    );
     paths.push("output".into());
 
     let (mut made, mut assignments) = (stored.clone(), Vec::new());
@@ -42,7 +45,8 @@ pub fn assignments(stored: &Recipe, wanted: &Recipe) -> Option<Vec<String>> {
             assignments.push(assignment);
         }
     }
-    (paths.iter().all(|path| made.get(path) == wanted.get(path)) && Terrain::new(&made).is_ok()).then_some(assignments)
+    let has_no_more = made.layers() == wanted.layers() && made.nodes().count() == wanted.nodes().count();
+    (has_no_more && paths.iter().all(|path| made.get(path) == wanted.get(path))).then_some(assignments)
 }
 
 fn typed(value: &Value) -> String {

@@ -1,13 +1,13 @@
-//! The window's shaders against naga: their uniforms' layout, and their translation to each native language.
+//! The renderer's shaders against naga: their uniforms' layout, and their translation to each native language.
 
 use std::mem::offset_of;
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+use super::scene::Scene;
 use super::shading::Shading;
-use super::solid::Scene;
-use super::{picture, shading, solid};
+use super::{blit, scene, shading};
 
 macro_rules! layout {
     ($type:ident: $($field:ident)+) => {
@@ -18,20 +18,25 @@ macro_rules! layout {
 #[test]
 fn every_shader_matches_its_uniform_and_translates() {
     let modules = [
-        (shading::WGSL, layout!(Shading: sun sea_level slope_scale latitude row_stride rivers)),
-        (solid::WGSL, layout!(Scene: to_clip from_clip eye sea_level sun wet extent pivot rise samples quads base)),
-        (picture::WGSL, (size_of::<[f32; 4]>(), vec![])),
+        (shading::WGSL, Some(layout!(Shading: sun sea_level slope_scale latitude range has_layers))),
+        (scene::WGSL, Some(layout!(Scene: to_clip ahead floor right rise above lift sun radius eye dip haze))),
+        (blit::WGSL, None),
     ];
     for (wgsl, expected) in modules {
         let module =
             naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
         let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
-        let (_, uniform) =
-            module.global_variables.iter().find(|(_, global)| global.space == naga::AddressSpace::Uniform).unwrap();
-        let declared = &module.types[uniform.ty].inner;
-        let members = if let naga::TypeInner::Struct { members, .. } = declared { &members[..] } else { &[] };
-        let offsets = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
-        assert_eq!((declared.size(module.to_ctx()) as usize, offsets), expected);
+        let uniform = module.global_variables.iter().find(|(_, global)| global.space == naga::AddressSpace::Uniform);
+        let layout = uniform.map(|(_, uniform)| {
+            let naga::TypeInner::Struct { members, span } = &module.types[uniform.ty].inner else {
+                panic!("no struct")
+            };
+            (
+                *span as usize,
+                members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect(),
+            )
+        });
+        assert_eq!(layout, expected);
         spv::write_vec(&module, &info, &Default::default(), None).unwrap();
         msl::write_string(
             &module,

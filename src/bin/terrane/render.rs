@@ -1,0 +1,79 @@
+//! `terrane render`.
+
+use std::io::Write;
+use std::path::Path;
+
+use terrane::export::Map;
+
+use crate::args::{Render, refuse_to_replace_inputs};
+use crate::failure::{Failure, Outcome};
+use crate::renderer::{Camera, LONGEST_SIDE, Lens, Look, Renderer, Shot};
+use crate::terminal::note;
+
+pub fn run(args: &Render) -> Outcome {
+    let (width, height) = args.size;
+    let pixels = [width, height.unwrap_or((width * 9 / 16).max(1))];
+    if pixels.iter().any(|&side| side > LONGEST_SIDE) {
+        return Err(Failure::usage(format!(
+            "size: {}x{} is too large; the limit is {LONGEST_SIDE} a side",
+            pixels[0], pixels[1]
+        )));
+    } else if !args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        return Err(Failure::usage(format!(
+            "output: the picture is a PNG, so {} must end in .png",
+            args.output.display()
+        )));
+    }
+    let terrain = args.changes.terrain(&args.recipe)?;
+    refuse_to_replace_inputs(&args.recipe, terrain.recipe(), &args.output, &[])?;
+    let mut recipe = terrain.recipe().clone();
+    args.sun.map_or(Ok(()), |sun| check_angles("sun", sun, [0.0, 90.0]))?;
+    args.sun.map_or(Ok(()), |sun| recipe.set("world.sun", sun))?;
+    args.camera.map_or(Ok(()), |angles| check_angles("camera", angles, [1.0, 90.0]))?;
+    if args.distance.is_some_and(|distance| distance <= 0.0) {
+        return Err(Failure::usage("distance: it must be more than 0"));
+    }
+    let first = Camera::first(&recipe, pixels);
+    let [azimuth, elevation] = args.camera.unwrap_or([first.azimuth, first.elevation]);
+    let asked = Camera {
+        target: args.look_at.unwrap_or(first.target),
+        azimuth,
+        elevation,
+        distance: args.distance.unwrap_or(first.distance),
+    };
+    let camera = asked.within(&recipe);
+    if camera.distance != asked.distance {
+        note(format_args!("note: in this world the nearest distance that can be used is {}", camera.distance));
+    }
+    let failed = |error: &dyn std::fmt::Display| Failure::at_work(format!("{}: {error}", args.output.display()));
+    // A place that cannot be written is found before the work.
+    write_whole(&args.output, None).map_err(|error| failed(&error))?;
+
+    let mut renderer = Renderer::open(args.adapter.as_deref(), &terrain)?;
+    note(format_args!("backend: {}", renderer.backend()));
+    let picture = renderer.render(&Shot {
+        lens: Lens::Through(camera, pixels),
+        look: Look { map: Map::Color, sun: recipe.sun() },
+        time: 0.0,
+    })?;
+    write_whole(&args.output, Some(&picture.to_png().map_err(|error| failed(&error))?)).map_err(|error| failed(&error))
+}
+
+fn check_angles(name: &str, [azimuth, elevation]: [f64; 2], [lowest, highest]: [f64; 2]) -> Outcome {
+    if azimuth.abs() <= 360.0 && (lowest..=highest).contains(&elevation) {
+        return Ok(());
+    }
+    Err(Failure::usage(format!(
+        "{name}: {azimuth},{elevation} is out of range; give an azimuth within ±360 and an elevation of {lowest} to {highest} degrees"
+    )))
+}
+
+/// The file gets its name only when whole. With no bytes, it is only tried.
+pub fn write_whole(path: &Path, bytes: Option<&[u8]>) -> std::io::Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new()
+        .prefix(".terrane-")
+        .make_in(folder, |path| std::fs::File::create_new(path))
+        .map_err(|error| error.kind())?;
+    bytes.map_or(Ok(()), |bytes| file.write_all(bytes).and_then(|()| file.persist(path).map(drop).map_err(|failure| failure.error)))
+}

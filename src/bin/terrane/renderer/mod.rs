@@ -1,0 +1,263 @@
+//! Pictures of a terrain, from above or through a camera. It needs no window.
+
+pub mod blit;
+mod camera;
+mod choice;
+mod flight;
+pub mod gpu;
+mod light;
+mod scene;
+#[cfg(test)]
+mod shader_tests;
+mod shading;
+mod tile;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use terrane::export::Map;
+use terrane::{Backend, BackendKind, Region, Terrain, wgpu};
+
+use self::blit::Blitter;
+pub use self::camera::{Camera, FIELD_OF_VIEW};
+use self::flight::Flight;
+use self::gpu::Gpu;
+use self::scene::Stage;
+use self::shading::Shader;
+pub use self::tile::Heights;
+use self::tile::{Key, Tile};
+use crate::failure::Outcome;
+
+/// Tiles that are out of sight are dropped once there are this many.
+const MOST_KEPT: usize = 500;
+pub const LONGEST_SIDE: u32 = 8192;
+
+type Tiles = HashMap<Key, Tile>;
+/// Asked between pieces of work.
+pub type Stop<'a> = &'a dyn Fn() -> bool;
+
+/// All that a picture depends on besides its terrain.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shot {
+    pub lens: Lens,
+    pub look: Look,
+    /// Added to every node's z.
+    pub time: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lens {
+    /// A pixel for each sample. Its origin is a multiple of its step.
+    Above(Region),
+    Through(Camera, [u32; 2]),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Look {
+    pub map: Map,
+    pub sun: [f64; 2],
+}
+
+/// How well a camera's picture is drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Quality {
+    /// Pixels drawn for each that is shown, along a side.
+    density: f64,
+    /// The most pixels that a sample may cover.
+    blur: f64,
+    /// Along a tile's mesh.
+    quads: u32,
+}
+
+impl Quality {
+    /// The roughest first.
+    pub const ALL: [Self; 4] = [
+        Self { density: 0.5, blur: 4.0, quads: 20 },
+        Self { density: 0.75, blur: 2.4, quads: 30 },
+        Self { density: 1.0, blur: 1.3, quads: 40 },
+        Self::FINEST,
+    ];
+    pub const FINEST: Self = Self { density: 2.0, blur: 1.3, quads: 60 };
+}
+
+pub struct Picture {
+    pub size: [u32; 2],
+    /// sRGB, row by row.
+    pub pixels: Vec<[u8; 4]>,
+    /// Of what it shows from above, the finest last.
+    pub heights: Vec<Arc<Heights>>,
+    /// How far the camera is above the ground, in world units.
+    pub clearance: f64,
+}
+
+pub struct Renderer {
+    gpu: Gpu,
+    backend: Backend,
+    shader: Shader,
+    blitter: Blitter,
+    stage: Stage,
+    terrain: Terrain,
+    tiles: Tiles,
+    /// That the tiles were made at.
+    time: f64,
+    /// A running mean, with every thread at work.
+    seconds_a_tile: f64,
+    pub samples_made: u64,
+}
+
+impl Renderer {
+    /// A named adapter makes the terrain as well as drawing it. Otherwise that is left to the `auto` backend.
+    pub fn open(adapter: Option<&str>, terrain: &Terrain) -> Outcome<Self> {
+        let backend = adapter.map_or_else(|| Backend::open(BackendKind::Auto), Backend::on_adapter_named)?;
+        let gpu = Gpu::open(adapter.map(|_| backend.device_name()))?;
+        let (shader, blitter, stage) = (Shader::new(&gpu), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
+        let (terrain, tiles) = (terrain.clone(), Tiles::new());
+        Ok(Self {
+            gpu,
+            backend,
+            shader,
+            blitter,
+            stage,
+            terrain,
+            tiles,
+            time: 0.0,
+            seconds_a_tile: 0.02,
+            samples_made: 0,
+        })
+    }
+
+    pub fn backend(&self) -> &Backend {
+        &self.backend
+    }
+
+    pub fn set_terrain(&mut self, terrain: &Terrain) {
+        self.terrain = terrain.clone();
+        self.tiles.clear();
+    }
+
+    /// The best picture, however long it takes.
+    pub fn render(&mut self, shot: &Shot) -> Outcome<Picture> {
+        while !self.gather(shot, Duration::from_millis(500), &|| false)? {}
+        Ok(self.draw(shot, Quality::FINEST, &|| false)?.expect("nothing stops it"))
+    }
+
+    /// Makes tiles for about this long, and says whether the shot has all that it needs.
+    ///
+    /// It first covers the whole view, as finely as the time allows. A new terrain gets no more than that, so that its
+    /// first picture is even.
+    pub fn gather(&mut self, shot: &Shot, budget: Duration, stop: Stop<'_>) -> Outcome<bool> {
+        if std::mem::replace(&mut self.time, shot.time) != shot.time {
+            self.tiles.clear();
+        }
+        let (start, is_new) = (Instant::now(), self.tiles.is_empty());
+        let affordable = (budget.as_secs_f64() / self.seconds_a_tile) as usize;
+        let (cover, needed) = match shot.lens {
+            Lens::Above(region) => choice::from_above(&region, &self.tiles, affordable),
+            Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable),
+        };
+        if self.tiles.len() > MOST_KEPT {
+            let wanted: HashSet<&Key> = cover.iter().chain(&needed).collect();
+            let mut spare = Vec::from_iter(
+                self.tiles.iter().filter(|(key, _)| !wanted.contains(key)).map(|(key, tile)| (tile.used, *key)),
+            );
+            spare.sort_by_key(|&(used, _)| used);
+            spare.iter().take(self.tiles.len() - MOST_KEPT).for_each(|(_, key)| drop(self.tiles.remove(key)));
+        }
+        let missing =
+            |keys: &[Key], tiles: &Tiles| Vec::from_iter(keys.iter().copied().filter(|key| !tiles.contains_key(key)));
+        let was_complete = missing(&needed, &self.tiles).is_empty();
+        self.make(&missing(&cover, &self.tiles))?;
+        for some in missing(&needed, &self.tiles).chunks(2 * rayon::current_num_threads()) {
+            if is_new || start.elapsed() > budget || stop() {
+                return Ok(false);
+            }
+            self.make(some)?;
+        }
+        // What a camera needs depends on the heights of what it has.
+        Ok(was_complete || matches!(shot.lens, Lens::Above(_)))
+    }
+
+    fn make(&mut self, keys: &[Key]) -> Outcome {
+        let (start, Self { gpu, backend, terrain, time, .. }) = (Instant::now(), &*self);
+        let made: Vec<Tile> =
+            keys.par_iter().map(|key| Tile::new(gpu, backend, terrain, *key, *time)).collect::<Outcome<_>>()?;
+        if !keys.is_empty() {
+            self.seconds_a_tile = self.seconds_a_tile.midpoint(start.elapsed().as_secs_f64() / keys.len() as f64);
+        }
+        self.samples_made += (keys.len() * tile::SIDE * tile::SIDE) as u64;
+        self.tiles.extend(keys.iter().copied().zip(made));
+        Ok(())
+    }
+
+    fn flight(&self, shot: &Shot) -> Outcome<Flight> {
+        Flight::new(&self.terrain, shot, &self.tiles)
+    }
+
+    /// With the tiles that it has. There is no picture if it was stopped.
+    pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
+        match shot.lens {
+            Lens::Above(region) => self.draw_from_above(&region, shot.look).map(Some),
+            Lens::Through(..) => self.draw_flight(shot, quality, stop),
+        }
+    }
+
+    fn draw_from_above(&mut self, region: &Region, look: Look) -> Outcome<Picture> {
+        let keys = choice::showing(region, &self.tiles);
+        self.shader.shade(&self.gpu, &self.terrain, look, false, &keys, &mut self.tiles);
+        let (target, mut encoder) = (self.gpu.target(region.size(), gpu::FORMAT), self.gpu.encoder());
+        let mut pass = gpu::begin_pass(&mut encoder, &target, None, true);
+        for key in &keys {
+            let is_exact = key.step() == region.step();
+            self.blitter
+                .prepare(&self.gpu, &self.tiles[key].picture, key.corners_in(region), !is_exact)
+                .draw(&mut pass);
+        }
+        drop(pass);
+        let heights = keys.iter().map(|key| self.tiles[key].heights.clone()).collect();
+        Ok(Picture { size: region.size(), pixels: self.gpu.read(encoder, target.texture())?, heights, clearance: 0.0 })
+    }
+
+    fn draw_flight(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
+        let flight = self.flight(shot)?;
+        let patches = flight.patches(&self.tiles, quality.blur);
+        let sources = Vec::from_iter(patches.iter().map(|&(source, _)| source));
+        let is_lit = shot.look.map == Map::Color;
+        for some in sources.chunks(16) {
+            if stop() {
+                return Ok(None);
+            } else if is_lit {
+                some.iter()
+                    .for_each(|key| light::expose(&self.gpu, &flight.space, shot.look.sun, *key, &mut self.tiles));
+            }
+            self.shader.shade(&self.gpu, &self.terrain, shot.look, is_lit, some, &mut self.tiles);
+        }
+        let density = quality.density.min(f64::from(LONGEST_SIDE) / f64::from(flight.pixels[0].max(flight.pixels[1])));
+        let size = flight.pixels.map(|side| ((f64::from(side) * density) as u32).max(1));
+        let mut target = self.gpu.target(size, gpu::FORMAT);
+        if !self.stage.draw(&self.gpu, &flight, &patches, &self.tiles, (&target, quality.quads), stop) {
+            return Ok(None);
+        }
+        let mut encoder = self.gpu.encoder();
+        if density > 1.0 {
+            let large: wgpu::TextureView = std::mem::replace(&mut target, self.gpu.target(flight.pixels, gpu::FORMAT));
+            let shrink = self.blitter.prepare(&self.gpu, &large, [0.0, 0.0, 1.0, 1.0], true);
+            shrink.draw(&mut gpu::begin_pass(&mut encoder, &target, None, true));
+        }
+        let (size, pixels) =
+            ([target.texture().width(), target.texture().height()], self.gpu.read(encoder, target.texture())?);
+        Ok(Some(Picture { size, pixels, heights: vec![], clearance: flight.clearance }))
+    }
+}
+
+impl Picture {
+    pub fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
+        let (mut png, rgb) =
+            (Vec::new(), Vec::from_iter(self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue])));
+        let mut encoder = png::Encoder::new(&mut png, self.size[0], self.size[1]);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header()?.write_image_data(&rgb)?;
+        Ok(png)
+    }
+}
