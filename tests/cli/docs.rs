@@ -35,7 +35,7 @@ fn every_command_in_the_docs_and_the_help_runs() {
     let shell = Shell::new();
     shell.write("sphere.obj", sphere_obj(6));
     shell.write("my.toml", page("presets/hills.toml"));
-    let helps = ["", "generate", "sample", "displace", "wgsl", "presets", "completions"]
+    let helps = ["", "generate", "render", "sample", "displace", "wgsl", "presets", "completions"]
         .map(|command| shell.stdout(&format!("{command} --help")));
     let examples = helps.iter().filter_map(|help| Some(help.split_once("Examples:")?.1.to_owned()));
     let mut ran = 0;
@@ -74,7 +74,7 @@ fn the_readme_s_snippet_is_the_example_that_is_run() {
 #[test]
 fn every_flag_is_in_the_command_line_page() {
     let (shell, page) = (Shell::new(), page("docs/command-line.md"));
-    for command in ["generate", "preview", "sample", "displace", "wgsl", "bench"] {
+    for command in ["generate", "preview", "render", "sample", "displace", "wgsl", "bench"] {
         let help = shell.stdout(&format!("{command} --help"));
         let flags = help
             .split_whitespace()

@@ -15,5 +15,6 @@ mod materials;
 mod meshes;
 mod other_tools;
 mod real_files;
+mod render;
 mod shell;
 mod tiles;

@@ -9,13 +9,6 @@ use std::time::{Duration, Instant};
 
 use super::{output_of, wait_until};
 
-/// Places in the panel at 1280x720, with the first node's card open.
-pub const DICE: [i32; 2] = [228, 80];
-pub const ADD_NODE: [i32; 2] = [290, 285];
-pub const TERRACE_IN_THE_MENU: [i32; 2] = [345, 484];
-pub const FIRST_SOLO: [i32; 2] = [260, 340];
-pub const FIRST_SLIDER: [i32; 2] = [160, 383];
-
 pub struct Screen {
     server: Child,
     pub display: String,
@@ -66,12 +59,13 @@ impl Frame {
         self.numbers(key)[0]
     }
 
+    pub fn word(&self, key: &str) -> &str {
+        self.fields.get(key).map_or("", String::as_str)
+    }
+
     /// Whether it has every `key=value` of `fields`.
     pub fn has(&self, fields: &str) -> bool {
-        fields
-            .split_whitespace()
-            .filter_map(|field| field.split_once('='))
-            .all(|(key, value)| self.fields[key] == value)
+        fields.split_whitespace().filter_map(|field| field.split_once('=')).all(|(key, value)| self.word(key) == value)
     }
 }
 
@@ -84,16 +78,26 @@ pub struct Preview {
 }
 
 impl Preview {
-    pub fn open(program: &str, folder: &Path, recipe: &str) -> Self {
-        Self::start(Command::new(program), folder, recipe)
+    pub fn open(program: &str, folder: &Path, args: &str) -> Self {
+        Self::start(Command::new(program), folder, args)
     }
 
     /// The window keeps its own files in `state`, inside `folder`.
-    pub fn start(mut command: Command, folder: &Path, recipe: &str) -> Self {
+    pub fn start(mut command: Command, folder: &Path, args: &str) -> Self {
         let screen = Screen::new();
-        command.env("TERRANE_STATE_DIR", folder.join("state"));
+        // With no bus and no zenity, the window uses its own file dialog.
+        command
+            .env("TERRANE_STATE_DIR", folder.join("state"))
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
+            .env("PATH", folder);
         let mut process = screen
-            .show_on(command.args(["preview", recipe, "--log-frames"]).current_dir(folder).stderr(Stdio::piped()))
+            .show_on(
+                command
+                    .args(["preview", "--log-frames"])
+                    .args(shlex::split(args).unwrap())
+                    .current_dir(folder)
+                    .stderr(Stdio::piped()),
+            )
             .spawn()
             .unwrap();
         let (frames, complaints) = (Arc::new(Mutex::new(Vec::new())), Arc::new(Mutex::new(Vec::new())));
@@ -115,10 +119,10 @@ impl Preview {
             }
         });
         let mut preview = Self { process, window: String::new(), frames, complaints, screen };
-        preview.wait("sharp=true");
+        preview.wait("");
         preview.window = preview.screen.xdotool("search --name terrane$").trim().to_owned();
-        preview.act(&format!("windowfocus --sync {} mousemove 800 400", preview.window));
-        preview.settle();
+        preview.act(&format!("windowfocus --sync {}", preview.window));
+        preview.move_to([300, 200]);
         preview
     }
 
@@ -126,12 +130,62 @@ impl Preview {
         self.screen.xdotool(commands);
     }
 
-    /// Moves there first, since a control only takes a click once it has been drawn under the pointer.
-    pub fn click(&self, [x, y]: [i32; 2]) {
+    /// The middle of a control, once it shows.
+    #[track_caller]
+    pub fn place(&self, name: &str) -> [i32; 2] {
+        let key = format!("@{name}");
+        let place = self.wait_for(&key, |frame| frame.has("again=false") && !frame.word(&key).is_empty()).numbers(&key);
+        [place[0] as i32, place[1] as i32]
+    }
+
+    #[track_caller]
+    pub fn move_to(&self, [x, y]: [i32; 2]) {
         self.act(&format!("mousemove {x} {y}"));
-        self.settle();
-        self.act("click 1");
-        self.settle();
+        self.wait(&format!("pointer={x},{y} again=false"));
+    }
+
+    /// Waits until the window has taken that many more presses.
+    #[track_caller]
+    pub fn press(&self, commands: &str, presses: usize) -> Frame {
+        let before = self.wait("").number("presses");
+        self.act(commands);
+        self.wait_for(commands, |frame| frame.number("presses") >= before + presses as f64 && frame.has("again=false"))
+    }
+
+    #[track_caller]
+    pub fn key(&self, key: &str) -> Frame {
+        self.press(&format!("key {key}"), 1)
+    }
+
+    #[track_caller]
+    pub fn type_in(&self, text: &str) -> Frame {
+        self.press(&format!("type -- {text}"), text.chars().filter(|letter| letter.is_ascii_alphanumeric()).count())
+    }
+
+    /// Moves there first, since a control only takes a click once it has been drawn under the pointer.
+    #[track_caller]
+    pub fn click(&self, name: &str) -> Frame {
+        self.move_to(self.place(name));
+        self.press("click 1", 1);
+        self.wait("down=false again=false")
+    }
+
+    /// Types into a field, and enters it.
+    #[track_caller]
+    pub fn enter(&self, name: &str, text: &str) -> Frame {
+        self.click(name);
+        self.type_in(text);
+        self.key("Return")
+    }
+
+    #[track_caller]
+    pub fn drag(&self, from: [i32; 2], to: [i32; 2], button: u8) -> Frame {
+        self.move_to(from);
+        self.press(&format!("mousedown {button}"), 1);
+        self.move_to([0, 1].map(|axis| from[axis].midpoint(to[axis])));
+        self.move_to(to);
+        self.act(&format!("mouseup {button}"));
+        self.wait("down=false again=false")
     }
 
     pub fn frames(&self) -> Vec<Frame> {

@@ -75,5 +75,7 @@ pub fn write_whole(path: &Path, bytes: Option<&[u8]>) -> std::io::Result<()> {
         .prefix(".terrane-")
         .make_in(folder, |path| std::fs::File::create_new(path))
         .map_err(|error| error.kind())?;
-    bytes.map_or(Ok(()), |bytes| file.write_all(bytes).and_then(|()| file.persist(path).map(drop).map_err(|failure| failure.error)))
+    bytes.map_or(Ok(()), |bytes| {
+        file.write_all(bytes).and_then(|()| file.persist(path).map(drop).map_err(|failure| failure.error))
+    })
 }

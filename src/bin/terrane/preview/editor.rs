@@ -497,3 +497,24 @@ impl Editor {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dropped_recipe_is_opened_and_a_dropped_image_becomes_a_node() {
+        let (project, (waker, woken)) = (Path::new(env!("CARGO_MANIFEST_DIR")), channel());
+        let hills = Document::open(Source::File(project.join("presets/hills.toml")), Ok::<_, terrane::Error>).unwrap();
+        let mut editor = Editor::new(hills, None, std::sync::Arc::new(move || waker.send(()).unwrap_or(())));
+        editor.take_dropped(project.join("presets/world.toml"));
+        assert_eq!(editor.document.source().stem(), "world");
+        editor.take_dropped(project.join("docs/images/sketch.png"));
+        while editor.document.solo().is_none() {
+            woken.recv().unwrap();
+            editor.begin_frame().unwrap();
+        }
+        assert_eq!(editor.document.recipe().get("image.file"), Some("../docs/images/sketch.png".into()));
+        assert_eq!(terrane::Terrain::new(&editor.document.shown()).unwrap().pixels("image").unwrap().size(), [64; 2]);
+    }
+}

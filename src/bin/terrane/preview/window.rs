@@ -131,8 +131,9 @@ impl<'a> App<'a> {
         }
         if self.args.log_frames {
             note(format_args!(
-                "frame ms={:.1} window={}x{} {} {}",
+                "frame ms={:.1} again={} window={}x{} {} {}",
                 editor.frame_time.as_secs_f64() * 1e3,
+                delay.is_zero(),
                 size.width,
                 size.height,
                 editor.log(),

@@ -22,6 +22,9 @@ pub struct Orphan {
 
 /// Where the window keeps what is not the user's own: `TERRANE_STATE_DIR`, or the system's place for it.
 pub fn state_folder() -> PathBuf {
+    if cfg!(test) {
+        return std::env::temp_dir().join("terrane-tests");
+    }
     let usual = || dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("terrane");
     std::env::var_os("TERRANE_STATE_DIR").map_or_else(usual, PathBuf::from)
 }

@@ -71,8 +71,15 @@ impl Canvas<'_> {
     /// Between places on the screen.
     pub fn wire(&self, from: Pos2, to: Pos2, color: Color32) {
         let pull = vec2(((to.x - from.x).abs() / 2.0).clamp(16.0 * self.to_screen.scaling, 90.0), 0.0);
+        // A long, level wire bows over the cards in its way.
+        let span = (to - from) / self.to_screen.scaling;
+        let bow = vec2(
+            0.0,
+            if span.x > CARD_WIDTH as f32 && span.y.abs() < 30.0 { -52.0 * self.to_screen.scaling } else { 0.0 },
+        );
+        let pull = if bow.y < 0.0 { pull.min(vec2(20.0 * self.to_screen.scaling, 0.0)) } else { pull };
         let curve = CubicBezierShape::from_points_stroke(
-            [from, from + pull, to - pull, to],
+            [from, from + pull + bow, to - pull + bow, to],
             false,
             Color32::TRANSPARENT,
             (1.5, color),

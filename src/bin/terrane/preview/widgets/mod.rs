@@ -18,7 +18,7 @@ mod theme;
 mod toolbar;
 mod viewport;
 
-use egui::{Panel, Ui};
+use egui::{Event, Panel, Ui};
 
 use self::graph::Graph;
 pub use self::theme::apply_theme;
@@ -29,16 +29,22 @@ use super::graphics::Graphics;
 pub struct Widgets {
     viewport: Viewport,
     graph: Graph,
+    /// How many times a key or a button has gone down.
+    presses: usize,
 }
 
 impl Widgets {
     pub fn new(graphics: &Graphics) -> Self {
-        Self { viewport: Viewport::new(graphics), graph: Graph::default() }
+        Self { viewport: Viewport::new(graphics), graph: Graph::default(), presses: 0 }
     }
 
     pub fn show(&mut self, ui: &mut Ui, editor: &mut Editor, graphics: &Graphics) {
         let (room, history) = (ui.available_size(), editor.document.history());
         marks::clear(ui.ctx());
+        let is_a_press = |event: &&Event| {
+            matches!(event, Event::Key { pressed: true, .. } | Event::PointerButton { pressed: true, .. })
+        };
+        self.presses += ui.input(|input| input.events.iter().filter(is_a_press).count());
         shortcuts::handle(ui.ctx(), editor);
         Panel::top("toolbar").show(ui, |ui| toolbar::show(ui, editor));
         Panel::bottom("status").show(ui, |ui| toolbar::status(ui, editor, &graphics.adapter_name));
@@ -69,6 +75,11 @@ impl Widgets {
 
     /// For `--log-frames`.
     pub fn log(&self, context: &egui::Context) -> String {
-        format!("{} popup={} {}", self.viewport.log(), egui::Popup::is_any_open(context), marks::log(context))
+        let (pointer, is_down) = context.input(|input| {
+            (input.pointer.latest_pos().unwrap_or_default() * input.pixels_per_point, input.pointer.any_down())
+        });
+        let (presses, popup) = (self.presses, egui::Popup::is_any_open(context));
+        let input = format!("pointer={:.0},{:.0} down={is_down} presses={presses} popup={popup}", pointer.x, pointer.y);
+        [self.viewport.log(), input, marks::log(context)].join(" ")
     }
 }
