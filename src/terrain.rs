@@ -86,15 +86,7 @@ impl Terrain {
 
     /// What a user should know of how its images were read, a sentence each.
     pub fn notes(&self) -> Vec<String> {
-        let with_gaps = self.0.built.images.iter().filter(|(_, pixels)| pixels.filled() > 0);
-        with_gaps
-            .map(|(name, pixels)| {
-                format!(
-                    "{} pixels of the image `{name}` had no data, and were filled from their neighbours",
-                    pixels.filled()
-                )
-            })
-            .collect()
+        self.0.built.images.iter().flat_map(|(name, pixels)| crate::lower::notes(self.recipe(), name, pixels)).collect()
     }
 
     /// The built-in recipe of that name, as it stands.

@@ -201,6 +201,15 @@ impl Job {
         let mut notes: Vec<String> = plan.stages.iter().filter_map(|staged| staged.stage.caveat(region)).collect();
         notes.dedup();
         notes.extend(self.terrain.notes());
+        let is_coloured = self.terrain.recipe().layers().is_empty()
+            && (matches!(self.map, Map::Color | Map::Albedo) || self.format == Format::Glb);
+        let has_images = self.terrain.recipe().nodes().any(|(name, _)| self.terrain.pixels(name).is_some());
+        if is_coloured && has_images && plan.bounds[1] > 16.0 * self.range[1].abs() && !self.auto_range {
+            notes.push(format!(
+                "its colours span the range, and its heights reach {}; try --range auto",
+                number(plan.bounds[1].round())
+            ));
+        }
         let [top, bottom] =
             [-0.5, f64::from(region.size()[1]) - 0.5].map(|row| region.origin()[1] + row * region.step());
         let overruns = top < -1e-9 * region.step() || bottom > plan.space.size[1] + 1e-6 * region.step();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
 
@@ -32,11 +32,18 @@ pub(super) struct Pipelines {
     pub device: wgpu::Device,
     by_source: Mutex<HashMap<String, Arc<Program>>>,
     compiled: AtomicU64,
+    /// The first failure, which may have taken the device with it.
+    fatal: OnceLock<String>,
 }
 
 impl Pipelines {
     pub fn new(device: &wgpu::Device) -> Self {
-        Self { device: device.clone(), by_source: Mutex::default(), compiled: AtomicU64::new(0) }
+        Self {
+            device: device.clone(),
+            by_source: Mutex::default(),
+            compiled: AtomicU64::new(0),
+            fatal: OnceLock::new(),
+        }
     }
 
     pub fn compiled(&self) -> u64 {
@@ -70,7 +77,7 @@ impl Pipelines {
         match health(&self.device) {
             Health::Sound => {}
             Health::Full => return Err(out_of_memory()),
-            Health::Lost => return Err(lost("it can compile nothing")),
+            Health::Lost => return Err(self.fatal.get().map_or_else(|| lost("it can compile nothing"), Error::gpu)),
         }
         let (program, error) = scoped(&self.device, || self.create(wgsl, bindings));
         let cause = match (error, health(&self.device)) {
@@ -81,7 +88,9 @@ impl Pipelines {
             (Some(error), _) => causes(&error),
             (None, _) => return program,
         };
-        Err(Error::gpu(format!("a shader did not compile on {}: {cause}", self.device.adapter_info().name)))
+        let problem = format!("a shader did not compile on {}: {cause}", self.device.adapter_info().name);
+        self.fatal.get_or_init(|| problem.clone());
+        Err(Error::gpu(problem))
     }
 
     fn create(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {

@@ -5,7 +5,7 @@ use exr::block::reader::ChunksReader;
 use exr::meta::attribute::{ChannelList, SampleType};
 use exr::prelude::{Vec2, f16};
 
-use super::{Bands, Opened, Reader, Result, damaged, room_for};
+use super::{Bands, Depth, Opened, Reader, Result, damaged, room_for};
 use crate::nodes::ImageChannel;
 
 pub fn open(reader: Reader) -> Result<Opened> {
@@ -38,7 +38,7 @@ pub fn open(reader: Reader) -> Result<Opened> {
         read.map_err(fault)?;
         if done == count { Ok(values) } else { Err(damaged("some of its pixels are not there")) }
     };
-    Ok(Opened { size: [width as u64, height as u64], is_coarse: false, decode: Box::new(decode) })
+    Ok(Opened { size: [width as u64, height as u64], depth: Depth::Other, decode: Box::new(decode) })
 }
 
 fn plane(block: &UncompressedBlock, channels: &ChannelList, number: usize) -> exr::error::Result<Vec<f32>> {

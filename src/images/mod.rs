@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
+pub(crate) use self::raw::is_size_guessed;
 use crate::nodes::ImageChannel;
 use crate::recipe::{Pixels, WeakPixels, check_image_size};
 
@@ -24,15 +25,24 @@ pub(crate) struct Request {
     pub channel: ImageChannel,
     /// Of the area that it covers, from which a file with no header takes its size.
     pub aspect: f64,
+    pub is_upside_down: bool,
 }
 
 /// A file whose header has been read.
 struct Opened {
     size: [u64; 2],
-    /// Its values are levels out of 255.
-    is_coarse: bool,
+    depth: Depth,
     /// Given room for the pixels, and the channel. Missing ones are NaN.
     decode: Box<dyn FnOnce(usize, ImageChannel) -> Result<Vec<f32>>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Depth {
+    /// Levels out of 255.
+    Byte,
+    /// Of a PNG, out of 65535.
+    Word,
+    Other,
 }
 
 /// What a pixel's samples are.
@@ -68,7 +78,7 @@ impl Bands {
                 } else {
                     green
                 };
-                if self.is_straight { gray * alpha() } else { gray }
+                if self.is_straight { gray * alpha().clamp(0.0, 1.0) } else { gray }
             }
         }
     }
@@ -76,19 +86,21 @@ impl Bands {
 
 /// The pixels, which are shared with any terrain that has read the same file since it last changed.
 pub(crate) fn load(request: &Request) -> Result<Pixels> {
-    type Version = (PathBuf, ImageChannel, [u64; 2], u64, Option<SystemTime>);
+    type Version = (PathBuf, (ImageChannel, bool), [u64; 2], u64, Option<SystemTime>);
     static LOADED: Mutex<Vec<(Version, WeakPixels)>> = Mutex::new(Vec::new());
     let loaded = || LOADED.lock().unwrap_or_else(PoisonError::into_inner);
     let read = || {
         let (opened, metadata) = (open(request)?, request.path.metadata().map_err(cause)?);
         let path = request.path.canonicalize().map_err(cause)?;
-        let version = (path, request.channel, opened.size, metadata.len(), metadata.modified().ok());
+        let version =
+            (path, (request.channel, request.is_upside_down), opened.size, metadata.len(), metadata.modified().ok());
         if let Some(pixels) =
             loaded().iter().filter(|(known, _)| *known == version).find_map(|(_, pixels)| pixels.upgrade())
         {
             return Ok(pixels);
         }
         let pixels = decode(opened, request.channel)?;
+        let pixels = if request.is_upside_down { pixels.upside_down() } else { pixels };
         loaded().retain(|(_, pixels)| pixels.upgrade().is_some());
         loaded().push((version, pixels.downgrade()));
         Ok(pixels)
@@ -105,10 +117,9 @@ fn open(request: &Request) -> Result<Opened> {
         return Err("it is not a file".into());
     }
     let mut reader = BufReader::new(File::open(&request.path).map_err(cause)?);
-    let extension = request.path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let opened = match reader.fill_buf().map_err(cause)? {
         [] => Err("it is empty".into()),
-        _ if matches!(&*extension, "r16" | "raw" | "f32") => raw::open_headerless(reader, request, extension == "f32"),
+        _ if let Some(number) = raw::headerless_number(&request.path) => raw::open_headerless(reader, request, number),
         [0x89, b'P', b'N', b'G', ..] => picture::open(reader, image::ImageFormat::Png),
         [0xff, 0xd8, ..] => picture::open(reader, image::ImageFormat::Jpeg),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(reader),
@@ -122,8 +133,11 @@ fn open(request: &Request) -> Result<Opened> {
     check_image_size(opened.size).map(|_| opened)
 }
 
-fn decode(Opened { size, is_coarse, decode }: Opened, channel: ImageChannel) -> Result<Pixels> {
+fn decode(Opened { size, depth, decode }: Opened, channel: ImageChannel) -> Result<Pixels> {
     let (values, size) = (decode(check_image_size(size)?, channel)?, size.map(|side| side as u32));
+    // A painting may have been saved with more bits than it was made with.
+    let is_a_level = |value: &f32| f32::from((value * 255.0 + 0.5) as u8) / 255.0 == *value;
+    let is_coarse = depth == Depth::Byte || (depth == Depth::Word && values.iter().all(is_a_level));
     let pixels = if is_coarse && !values.iter().any(|value| value.is_nan()) {
         let levels: Vec<u8> = values.iter().map(|value| (value * 255.0 + 0.5) as u8).collect();
         drop(values);

@@ -4,7 +4,7 @@ use std::io::{BufRead, Seek};
 
 use image::{ImageDecoder, ImageFormat, metadata::Orientation};
 
-use super::{Bands, Opened, Reader, Result, cause, damaged, room_for};
+use super::{Bands, Depth, Opened, Reader, Result, cause, damaged, room_for};
 use crate::nodes::ImageChannel;
 
 pub fn open(mut reader: Reader, format: ImageFormat) -> Result<Opened> {
@@ -40,10 +40,14 @@ pub fn open(mut reader: Reader, format: ImageFormat) -> Result<Opened> {
         }
         values.truncate(count);
         values.shrink_to_fit();
-        Ok(upright(values, [width, height], orientation))
+        Ok(upright(values, [width, height], orientation.to_exif()))
     };
     let size = if is_turned { [height, width] } else { [width, height] };
-    Ok(Opened { size: size.map(u64::from), is_coarse: pixel_bytes == bands.count, decode: Box::new(decode) })
+    Ok(Opened {
+        size: size.map(u64::from),
+        depth: if pixel_bytes == bands.count { Depth::Byte } else { Depth::Word },
+        decode: Box::new(decode),
+    })
 }
 
 /// The decoder paints what a short file lacks in grey, and says nothing. Whether an end follows the last scan's start.
@@ -70,8 +74,8 @@ fn jpeg_ends(reader: &mut Reader) -> std::io::Result<bool> {
 }
 
 /// As a camera's or a paint program's EXIF tag says that it is shown.
-fn upright(values: Vec<f32>, size: [u32; 2], orientation: Orientation) -> Vec<f32> {
-    let ([width, height], tag) = (size.map(|side| side as usize), orientation.to_exif());
+pub fn upright(values: Vec<f32>, size: [u32; 2], tag: u8) -> Vec<f32> {
+    let [width, height] = size.map(|side| side as usize);
     if tag == 1 {
         return values;
     }

@@ -1,14 +1,15 @@
 //! Plain arrays of numbers: NumPy's, and r16 and f32 with no header.
 
 use std::io::{Read, Seek};
+use std::path::Path;
 
-use super::{Bands, Opened, Reader, Request, Result, cause, damaged, room_for};
+use super::{Bands, Depth, Opened, Reader, Request, Result, cause, damaged, room_for};
 use crate::nodes::ImageChannel;
 use crate::text::Text;
 
 /// In NumPy's terms: `u`, `i`, `f` or `b`, with its bytes.
 #[derive(Clone, Copy)]
-struct Number {
+pub struct Number {
     kind: u8,
     bytes: usize,
     is_big_endian: bool,
@@ -57,17 +58,28 @@ fn array_of(header: &str) -> Option<Array> {
     })
 }
 
+/// What a file of this name holds, if it is of a kind that has no header.
+pub fn headerless_number(path: &Path) -> Option<Number> {
+    match &*path.extension()?.to_string_lossy().to_lowercase() {
+        "r16" | "raw" => Some(Number { kind: b'u', bytes: 2, is_big_endian: false }),
+        "f32" => Some(Number { kind: b'f', bytes: 4, is_big_endian: false }),
+        _ => None,
+    }
+}
+
+fn size_in_sidecar(path: &Path) -> Option<[u64; 2]> {
+    let sidecar: serde_json::Value =
+        serde_json::from_str(&Text::read(&path.with_extension("json"), 4096).ok()?.content).ok()?;
+    Some([sidecar["width"].as_u64()?, sidecar["height"].as_u64()?])
+}
+
+pub fn is_size_guessed(path: &Path) -> bool {
+    headerless_number(path).is_some() && size_in_sidecar(path).is_none()
+}
+
 /// Its size comes from Unreal's sidecar, or else it has the proportions of its area, or else it is square.
-pub fn open_headerless(reader: Reader, request: &Request, holds_floats: bool) -> Result<Opened> {
-    let number = Number {
-        kind: if holds_floats { b'f' } else { b'u' },
-        bytes: if holds_floats { 4 } else { 2 },
-        is_big_endian: false,
-    };
-    let length = reader.get_ref().metadata().map_err(cause)?.len();
-    let sidecar = Text::read(&request.path.with_extension("json"), 4096).unwrap_or_default();
-    let sidecar: serde_json::Value = serde_json::from_str(&sidecar.content).unwrap_or_default();
-    let given = sidecar["width"].as_u64().zip(sidecar["height"].as_u64()).map(|(width, height)| [width, height]);
+pub fn open_headerless(reader: Reader, request: &Request, number: Number) -> Result<Opened> {
+    let (length, given) = (reader.get_ref().metadata().map_err(cause)?.len(), size_in_sidecar(&request.path));
     let fitting = |bands: usize| {
         let count = length / (bands * number.bytes) as u64;
         let shaped = |aspect: f64| {
@@ -76,15 +88,21 @@ pub fn open_headerless(reader: Reader, request: &Request, holds_floats: bool) ->
                 (near.saturating_sub(2 * aspect.ceil() as u64).max(1)..=near + 2 * aspect.ceil() as u64).take(64);
             widths.map(move |width| [width, (width as f64 / aspect).round() as u64])
         };
-        let mut sizes = given
-            .into_iter()
-            .chain([request.aspect, 1.0].into_iter().filter(|aspect| (1e-5..1e5).contains(aspect)).flat_map(shaped));
+        let mut sizes = given.into_iter().chain(
+            [request.aspect, 1.0]
+                .into_iter()
+                .filter(|aspect| given.is_none() && (1e-5..1e5).contains(aspect))
+                .flat_map(shaped),
+        );
         let size = sizes.find(|[width, height]| {
             width.saturating_mul(*height).saturating_mul((bands * number.bytes) as u64) == length
         })?;
         Some(Array { size, bands, number, columns_first: false })
     };
-    let array = fitting(1).or_else(|| fitting(3).filter(|_| holds_floats)).ok_or_else(|| {
+    let array = [1, 3, 4].into_iter().filter(|&bands| bands == 1 || number.kind == b'f').find_map(fitting).ok_or_else(|| {
+        if let Some([width, height]) = given {
+            return damaged(format!("its {length} bytes are not the {width}x{height} samples that its .json says"));
+        }
         format!(
             "its {length} bytes are not a square of {}-byte samples, nor in the proportions of its area. It may be cut short; if not, \
              put its size in a .json of the same name, as {{\"width\": 1009, \"height\": 505}}",
@@ -113,7 +131,11 @@ fn opened(mut reader: Reader, Array { size, bands, number, columns_first }: Arra
         }
         Ok(values)
     };
-    Ok(Opened { size, is_coarse: (number.kind, number.bytes) == (b'u', 1), decode: Box::new(decode) })
+    Ok(Opened {
+        size,
+        depth: if (number.kind, number.bytes) == (b'u', 1) { Depth::Byte } else { Depth::Other },
+        decode: Box::new(decode),
+    })
 }
 
 impl Number {

@@ -4,7 +4,8 @@ use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-use super::{Bands, Opened, Reader, Result, cause, damaged, room_for};
+use super::picture::upright;
+use super::{Bands, Depth, Opened, Reader, Result, cause, damaged, room_for};
 use crate::nodes::ImageChannel;
 
 struct Layout {
@@ -14,6 +15,8 @@ struct Layout {
     /// Each band has chunks of its own.
     is_planar: bool,
     no_data: Option<f64>,
+    /// Its second band is 0 where it has no data.
+    is_masked: bool,
 }
 
 pub fn open(reader: Reader) -> Result<Opened> {
@@ -21,16 +24,23 @@ pub fn open(reader: Reader) -> Result<Opened> {
     let mut decoder = Decoder::new(reader).map_err(fault)?;
     let (width, height) = decoder.dimensions().map_err(fault)?;
     let layout = layout(&mut decoder)?;
-    let is_unsigned = decoder.get_tag_u16_vec(Tag::SampleFormat).map_or(true, |formats| formats.first() == Some(&1));
-    let is_coarse = layout.bits <= 8 && is_unsigned;
+    let depth = if layout.bits <= 8 && is_unsigned(&mut decoder) { Depth::Byte } else { Depth::Other };
+    let orientation =
+        decoder.get_tag_unsigned(Tag::Orientation).ok().filter(|tag| (1..=8).contains(tag)).unwrap_or(1u8);
     let decode = move |count: usize, channel: ImageChannel| {
         // A chunk is no larger than the whole picture, padding apart.
         let mut limits = Limits::default();
         limits.decoding_buffer_size = (count * layout.bands.count * usize::from(layout.bits.div_ceil(8))).max(1 << 26);
         limits.intermediate_buffer_size = length as usize;
         read(decoder.with_limits(limits), &layout, length, channel, room_for(count)?)
+            .map(|values| upright(values, [width, height], orientation))
     };
-    Ok(Opened { size: [width, height].map(u64::from), is_coarse, decode: Box::new(decode) })
+    let size = if orientation >= 5 { [height, width] } else { [width, height] };
+    Ok(Opened { size: size.map(u64::from), depth, decode: Box::new(decode) })
+}
+
+fn is_unsigned(decoder: &mut Decoder<Reader>) -> bool {
+    decoder.get_tag_u16_vec(Tag::SampleFormat).map_or(true, |formats| formats.first() == Some(&1))
 }
 
 fn layout(decoder: &mut Decoder<Reader>) -> Result<Layout> {
@@ -49,8 +59,12 @@ fn layout(decoder: &mut Decoder<Reader>) -> Result<Layout> {
         return Err(format!("its samples have {bits} bits; save it with 8, 16 or 32"));
     }
     let no_data = decoder.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
+    let has_alpha = extra.first() == Some(&STRAIGHT_ALPHA);
+    let is_masked =
+        has_alpha && count == 2 && (!is_unsigned(decoder) || decoder.get_tag(Tag::GeoKeyDirectoryTag).is_ok());
     Ok(Layout {
-        bands: Bands::usual(count, extra.first() == Some(&STRAIGHT_ALPHA)),
+        is_masked,
+        bands: Bands::usual(count, has_alpha && !is_masked),
         bits,
         is_ycbcr: matches!(color, ColorType::YCbCr(_)),
         is_planar: decoder.get_tag_unsigned(Tag::PlanarConfiguration).is_ok_and(|planar: u16| planar == 2),
@@ -112,6 +126,9 @@ impl Layout {
             index if self.is_planar => self.sample(&planes[band], index),
             index => self.sample(&planes[0], index * self.bands.count + band),
         };
+        if self.is_masked && channel != ImageChannel::Alpha && band(1) == 0.0 {
+            return f32::NAN;
+        }
         let from_ycbcr = |[blue, red]: [f32; 2]| {
             (band(0) + blue * (band(1) - 128.0 / 255.0) + red * (band(2) - 128.0 / 255.0)).clamp(0.0, 1.0)
         };

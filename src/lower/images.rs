@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{LARGEST_VALUE, Lowering};
+use crate::nodes::FirstRow;
 use crate::plan::image::Image;
 use crate::plan::{Operator, Shape, Step};
 use crate::recipe::{Pixels, Settings};
@@ -43,9 +44,14 @@ fn file_of(settings: Settings<'_>) -> String {
     settings.get("file").and_then(|file| Some(file.as_text()?.to_owned())).unwrap_or_default()
 }
 
+fn is_upside_down(settings: Settings<'_>) -> bool {
+    settings.choice("first_row") == Some(FirstRow::Bottom)
+}
+
 fn pixels_of(settings: Settings<'_>) -> std::result::Result<Pixels, String> {
     let file = file_of(settings);
     match settings.recipe().handed_in(&file) {
+        Some(pixels) if is_upside_down(settings) => Ok(pixels.clone().upside_down()),
         Some(pixels) => Ok(pixels.clone()),
         #[cfg(feature = "images")]
         None => crate::images::load(&request(settings)),
@@ -60,7 +66,24 @@ fn pixels_of(settings: Settings<'_>) -> std::result::Result<Pixels, String> {
 fn request(settings: Settings<'_>) -> crate::images::Request {
     let [_, _, width, height] = settings.numbers("area");
     let channel = settings.choice("channel").unwrap_or(crate::nodes::ImageChannel::Gray);
-    crate::images::Request { path: settings.recipe().path_of(&file_of(settings)), channel, aspect: width / height }
+    crate::images::Request {
+        path: settings.recipe().path_of(&file_of(settings)),
+        channel,
+        aspect: width / height,
+        is_upside_down: is_upside_down(settings),
+    }
+}
+
+/// What a user should know of how this node's image was read.
+pub(crate) fn notes(recipe: &Recipe, name: &str, pixels: &Pixels) -> Vec<String> {
+    let (settings, [width, height]) = (recipe.node(name).map(|node| recipe.settings(node)), pixels.size());
+    let read_file = settings.filter(|&settings| recipe.handed_in(&file_of(settings)).is_none());
+    #[cfg(feature = "images")]
+    let read_file = read_file.filter(|&settings| crate::images::is_size_guessed(&request(settings).path));
+    let guess = read_file.map(|_| format!("the image `{name}` has no header, and was read as {width}x{height}"));
+    let gaps =
+        format!("{} pixels of the image `{name}` had no data, and were filled from their neighbours", pixels.filled());
+    guess.into_iter().chain((pixels.filled() > 0).then_some(gaps)).collect()
 }
 
 /// From their headers, before any is decoded.

@@ -7,6 +7,7 @@ mod relief;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+pub(crate) use self::images::notes;
 pub(crate) use self::planes::Plane;
 use crate::plan::shape::{Ramp, Stroke};
 use crate::plan::stage::{Blueprint, Fault, Formula, Stage, StageType, Staged, Use};

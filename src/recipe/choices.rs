@@ -155,6 +155,13 @@ choices! {
         /// 0.
         Zero = "zero",
     }
+    /// Where an image's first row lies.
+    FirstRow {
+        /// As nearly all files have it.
+        Top = "top",
+        /// As Unity's raw files have it.
+        Bottom = "bottom",
+    }
     /// How a stroke falls from its line to its radius.
     Profile {
         /// A rounded top and foot.

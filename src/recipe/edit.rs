@@ -3,7 +3,7 @@
 use super::node::{self, Node, NodeType};
 use super::parameter::ParameterKind;
 use super::validate::check_node_name;
-use super::{Layer, Recipe, Value, layer, parameters};
+use super::{Recipe, Value, layer, parameters};
 use crate::{Error, Result, spelling};
 
 /// What a key path points at.
@@ -31,8 +31,7 @@ impl Recipe {
 
     /// Sets `seed`, `output`, `world.KEY`, `NODE.KEY` or `layers.NAME.KEY`, after checking the value's kind and range.
     ///
-    /// Setting `NODE.type` makes that node, or changes its type and keeps the keys that still apply. Setting the `color`
-    /// of a layer that is not there adds it on top.
+    /// Setting `NODE.type` makes that node, or changes its type and keeps the keys that still apply.
     pub fn set(&mut self, path: &str, value: impl Into<Value>) -> Result<()> {
         let value = value.into();
         let stored = self.place(path).and_then(|place| self.store(&place, &value));
@@ -208,21 +207,9 @@ impl Recipe {
                 Ok(format!("nodes.{name}.{}", parameter.name))
             }
             Place::Layer { name, key } => {
-                match self.layers.iter_mut().find(|layer| layer.name == name) {
-                    Some(layer) => layer.set(key, value)?,
-                    None if spelling::same(key, "color") => {
-                        let mut layer = Layer::new(name, [0; 3], 1.0);
-                        layer.set("name", &name.into()).and_then(|()| layer.set(key, value))?;
-                        self.layers.push(layer);
-                    }
-                    None => {
-                        return Err(spelling::unknown(
-                            "layer",
-                            name,
-                            self.layers.iter().map(|layer| layer.name.as_str()),
-                        ));
-                    }
-                }
+                let unknown = || spelling::unknown("layer", name, self.layers.iter().map(|layer| layer.name.as_str()));
+                let index = self.layers.iter().position(|layer| layer.name == name).ok_or_else(unknown)?;
+                self.layers[index].set(key, value)?;
                 Ok(format!("layers.{name}.{key}"))
             }
         }

@@ -7,6 +7,8 @@ use crate::spelling::{self, printable};
 
 const MOST_LAYERS: usize = 16;
 const LONGEST_NAME: usize = 64;
+/// As macOS writes them: apart from their letters.
+const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 pub(super) const KEYS: [&str; 3] = ["name", "color", "mask"];
 
 /// A material, painted over the layers before it. Its weight is its mask times one minus each later mask.
@@ -54,7 +56,9 @@ fn check_name(value: &Value) -> std::result::Result<&str, String> {
     let is_plain = |name: &&str| {
         (1..=LONGEST_NAME).contains(&name.len())
             && name.trim() == *name
-            && name.chars().all(|letter| letter.is_alphanumeric() || " _-".contains(letter))
+            && name
+                .chars()
+                .all(|letter| letter.is_alphanumeric() || " _-".contains(letter) || ACCENTS.contains(&letter))
     };
     value.as_text().filter(is_plain).ok_or_else(|| {
         format!(

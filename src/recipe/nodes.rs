@@ -17,8 +17,8 @@
 //! Builders take any value of the right type; [`Terrain::new`](crate::Terrain::new) checks the ranges.
 
 pub use super::choices::{
-    Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation, Profile,
-    Rivers,
+    Basis, Edges, ErosionMask, Fade, Feature, FirstRow, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation,
+    Profile, Rivers,
 };
 use super::node::{Lattice, Node, NodeType};
 use super::parameters as key;
@@ -165,6 +165,7 @@ node_table! {
         to: [f64; 2] = BLACK_AND_WHITE,
         channel: ImageChannel = CHANNEL,
         edges: ImageEdges = IMAGE_EDGES,
+        first_row: FirstRow = FIRST_ROW,
     }
     Stroke = "stroke", "1 on a line through given places, falling to 0 beside it: a peak, a range, a pass or a level site.", None, {
         points: [f64; 2] as each = PLACES,

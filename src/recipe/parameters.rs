@@ -1,8 +1,8 @@
 //! The parameter table: every key of every node and of the world, declared once.
 
 use super::choices::{
-    Basis, Edges, ErosionMask, Fade, Feature, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation, Profile,
-    Rivers, Wrap,
+    Basis, Edges, ErosionMask, Fade, Feature, FirstRow, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation,
+    Profile, Rivers, Wrap,
 };
 use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
 use super::{Keys, Recipe, Value};
@@ -165,6 +165,8 @@ pub(super) const CHANNEL: Parameter =
     choice("channel", ImageChannel::WORDS, "Its brightness, one colour, or its opacity.");
 pub(super) const IMAGE_EDGES: Parameter =
     choice("edges", ImageEdges::WORDS, "Outside its area: the nearest pixel, the image again, or 0.");
+pub(super) const FIRST_ROW: Parameter =
+    choice("first_row", FirstRow::WORDS, "Where the file's first row lies. Unity's raw files start at the bottom.");
 
 pub(super) const PLACES: Parameter = key(
     "points",

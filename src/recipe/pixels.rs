@@ -26,6 +26,7 @@ const LARGEST_VALUE: f32 = 1e30;
 #[derive(Clone)]
 pub struct Pixels(Arc<Stored>);
 
+#[derive(Clone)]
 struct Stored {
     size: [u32; 2],
     values: Vec<f32>,
@@ -58,7 +59,8 @@ impl Pixels {
     /// Levels as 0 to 1. The terraces that so few levels leave are smoothed, which moves no pixel by over half a level.
     pub fn from_bytes(size: [u32; 2], levels: &[u8]) -> Result<Self> {
         check(size, levels.len())?;
-        Self::from_floats(size, terraces::smoothed(size.map(|side| side as usize), levels, room_for(levels.len())?))
+        let buffers = [room_for(levels.len())?, room_for(levels.len())?];
+        Self::from_floats(size, terraces::smoothed(size.map(|side| side as usize), levels, buffers))
     }
 
     /// Columns and rows.
@@ -73,6 +75,13 @@ impl Pixels {
 
     pub(crate) fn values(&self) -> &[f32] {
         &self.0.values
+    }
+
+    pub(crate) fn upside_down(self) -> Self {
+        let mut stored = Arc::unwrap_or_clone(self.0);
+        stored.values.reverse();
+        stored.values.chunks_mut(stored.size[0] as usize).for_each(<[f32]>::reverse);
+        Self(Arc::new(stored))
     }
 
     /// How many were missing.

@@ -43,6 +43,22 @@ fn all_that_generate_writes_reads_back() {
 }
 
 #[test]
+fn a_raw_file_s_size_and_way_up_are_never_silently_wrong() {
+    let shell = Shell::new();
+    shell.run("generate --size 33 --target unity -o unity.raw");
+    assert_close(
+        "unity",
+        &read(&shell, "unity.raw", [33; 2], "to = [-1, 1]\nfirst_row = 'bottom'"),
+        &shell.floats("--size 33"),
+        33,
+        1.6e-5,
+    );
+    assert!(shell.run("generate read.toml -o a.png").contains("was read as 33x33"));
+    shell.write("unity.json", r#"{"width": 34, "height": 34}"#);
+    shell.refuses("generate read.toml -o a.png", "not the 34x34 samples");
+}
+
+#[test]
 fn surveys_come_in_sample_for_sample_however_gdal_stores_them() {
     let shell = Shell::new();
     shell.run("generate mountains --size 300x270 --heights -900,3000 -o survey.tif");
@@ -58,6 +74,9 @@ fn surveys_come_in_sample_for_sample_however_gdal_stores_them() {
         let expected = Vec::from_iter(through_gdal(&shell, "-b 1 other.tif").iter().map(|value| value / white));
         assert_same_bits(options, &read(&shell, "other.tif", [300, 270], ""), &expected);
     }
+    output_of(&mut shell.script("gdalwarp -q -dstalpha survey.tif masked.tif"));
+    assert_same_bits("masked", &read(&shell, "masked.tif", [300, 270], ""), &through_gdal(&shell, "survey.tif"));
+    assert!(shell.run("generate read.toml --map color -o a.png").contains("try --range auto"));
     gdal(&shell, "-ot Int16 -a_nodata -32768 -srcwin -4 0 300 270 survey.tif gaps.tif");
     let filled = read(&shell, "gaps.tif", [300, 270], "");
     assert!(filled.chunks(300).all(|row| (row[3] - row[4]).abs() < 400.0));
@@ -88,6 +107,8 @@ fn paintings_of_every_kind_are_read_within_half_a_level() {
             (levels + 0.01) / 255.0,
         );
     }
+    gdal(&shell, "-ot UInt16 -scale 0 255 0 65535 grey.png deep.png");
+    assert_same_bits("deep", &read(&shell, "deep.png", [90, 50], ""), &read(&shell, "grey.png", [90, 50], ""));
     for (color, depth, data) in [
         (png::ColorType::Grayscale, png::BitDepth::One, 0b0100_0000),
         (png::ColorType::Indexed, png::BitDepth::Four, 0x01),

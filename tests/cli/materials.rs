@@ -59,7 +59,7 @@ fn weights_sum_exactly_and_albedo_is_their_blend() {
 fn each_engine_gets_a_whole_import() {
     let shell = Shell::new();
     let weights = |side: u32| {
-        shell.run(&format!("generate {LAND} --size {side} --map splat -o plain/"));
+        shell.run(&format!("generate {LAND} --size {side} --map splat -o plain"));
         let [first, second] = [0, 1].map(|number| shell.picture(&format!("plain/splat_{number}.png")).samples);
         Vec::from_iter(first.chunks(4).zip(second.chunks(4)).map(|(first, second)| [first, second].concat()))
     };
@@ -107,6 +107,7 @@ fn maps_that_cannot_be_written_as_asked_are_refused() {
         ("hills --map splat -o a.png", "no [[layers]]"),
         ("desert --map height,normal -o a.png", "several maps need a folder"),
         ("desert --map splat --format png -o -", "2 files"),
+        ("desert --set layers.rok.color=#f00 -o a.png", "did you mean `rock`"),
         ("desert --bits 8 -o a.exr", "it is for png"),
         ("desert --map height,normal --format r16 -o a", "r16 holds one channel"),
         ("desert --target unreal --set layers.sand.name=../../up -o a", "a layer's name"),

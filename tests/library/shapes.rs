@@ -125,6 +125,18 @@ fn an_eight_bit_slope_loses_its_terraces_and_gaps_are_filled() {
             .all(|pair| (0.08..0.14).contains(&(pair[1] - pair[0])))
     );
 
+    let dome = |index: usize| {
+        40.0 * (-[index % 256, index / 256].map(|at| (at as f32 - 128.0).powi(2)).iter().sum::<f32>() / 9000.0).exp()
+    };
+    let (smooth, _) =
+        read(Pixels::from_bytes([256; 2], &Vec::from_iter((0..65536).map(|index| dome(index).round() as u8))).unwrap());
+    let slope_errors = Vec::from_iter(
+        (1..65536)
+            .filter(|index| index % 256 > 0)
+            .map(|index| 255.0 * (smooth[index] - smooth[index - 1]) - (dome(index) - dome(index - 1))),
+    );
+    assert!(deviation(&slope_errors) < 0.03, "{}", deviation(&slope_errors));
+
     let (filled, notes) = read(Pixels::from_floats([3, 2], vec![2.0, f32::NAN, 4.0, 2.0, -3e38, 4.0]).unwrap());
     assert!(
         filled[0] == 2.0

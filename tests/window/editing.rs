@@ -131,10 +131,10 @@ fn layers_are_added_coloured_masked_and_ordered() {
         preview.click(control);
     }
     let [x, y] = preview.place("color.layer_1");
-    screenshot(&preview, folder.path(), "layers");
     preview.drag([x + 60, y + 120], [x + 150, y + 150], 1);
     preview.key("Escape");
     preview.enter("layer.2", "rock");
+    screenshot(&preview, folder.path(), "layers");
     let recipe = Recipe::from_toml(&saved(&preview, folder.path())).unwrap();
     let [first, _, last] = recipe.layers() else { panic!("{recipe:?}") };
     assert!(first.color != [125, 138, 84] && (last.name.as_str(), last.mask.as_text()) == ("rock", Some("folded")));

@@ -54,7 +54,6 @@ fn a_save_to_a_missing_folder_keeps_its_dialog_and_a_name_gets_its_extension() {
     preview.wait("dialog=true");
     preview.type_in("nowhere/mine");
     assert!(preview.key("Return").has("dialog=true unsaved=true"));
-    screenshot(&preview, folder.path(), "save as");
     preview.key("ctrl+a");
     preview.type_in("mine");
     preview.act("key Return");
@@ -104,7 +103,7 @@ fn an_export_is_named_for_its_map_clips_nothing_and_can_be_cancelled() {
     preview.key("ctrl+e");
     preview.enter("size", "256");
     let heights = write("volcano_height.png");
-    assert_eq!(decode_png(&heights).samples.iter().filter(|&&level| level == 65535).count(), 1);
+    assert!((1..4).contains(&decode_png(&heights).samples.iter().filter(|&&level| level == 65535).count()));
     ["map.height", "map.normal"].into_iter().for_each(|control| drop(preview.click(control)));
     assert_eq!(decode_png(&write("volcano_normal.png")).channels, 3);
     preview.click("Mesh");

@@ -123,7 +123,8 @@ fn with_options(export: Export, args: &Generate) -> Export {
 
 fn destination(args: &Generate, region: &Region, maps: &[Map]) -> Outcome<Destination> {
     let (output, named_as_folder) = (&args.output, is_named_as_folder(&args.output));
-    let is_a_set = maps.len() > 1 || (maps == [Map::Splat] && named_as_folder);
+    let is_a_set = maps.len() > 1
+        || (maps == [Map::Splat] && (named_as_folder || (output.extension().is_none() && output != Path::new("-"))));
     let tiles = tiles(args, region, is_a_set)?;
     match tiles {
         _ if output != Path::new("-") => {}
@@ -224,7 +225,12 @@ fn describe(args: &Generate, report: &Report, destination: Destination) {
         note(format_args!("files: {}", report.files.join(", ")));
     }
     if matches!(destination, Destination::Tiles(_)) {
-        note(format_args!("tiles: {} written, {} kept", report.files_written, report.files_kept));
+        note(format_args!(
+            "{}: {} written, {} kept",
+            if report.files.len() > 1 { "tile files" } else { "tiles" },
+            report.files_written,
+            report.files_kept
+        ));
     }
     if let Some(settings) = &report.import_settings {
         note(settings);

@@ -77,12 +77,11 @@ fn arranged(recipe: &Recipe) -> Places {
             .iter()
             .for_each(|&(from, to): &(usize, usize)| columns[to] = columns[to].max(columns[from] + 1).min(names.len()));
     }
-    // Each then moves up to what it feeds.
+    // Each but the output then moves up to what it feeds.
     let mut order = Vec::from_iter(0..names.len());
     order.sort_by_key(|&node| std::cmp::Reverse(columns[node]));
     for &node in &order {
-        let fed =
-            wires.iter().filter(|&&(from, to)| from == node && land.contains(names[to]) == land.contains(names[node]));
+        let fed = wires.iter().filter(|&&(from, _)| from == node && recipe.output().ok() != Some(names[node]));
         columns[node] = fed.map(|&(_, to)| columns[to].saturating_sub(1)).min().unwrap_or(0).max(columns[node]);
     }
     // A column's cards are ordered as their neighbours are, with the land on top.

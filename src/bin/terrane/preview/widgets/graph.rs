@@ -73,7 +73,8 @@ impl Graph {
     }
 
     fn steer(&mut self, background: &Response, editor: &Editor, cards: &[Card], fits: bool) {
-        let (room, all) = (Rect::from_min_size(Pos2::ZERO, background.rect.size()).shrink(14.0), cards::bounds(cards));
+        let (room, all) =
+            (Rect::from_min_size(Pos2::ZERO, background.rect.size()).shrink2(vec2(12.0, 20.0)), cards::bounds(cards));
         let (source, selected) = (editor.document.source().name(), editor.selected());
         if fits || self.followed.0 != source {
             let zoom = (room.size() / all.size()).min_elem().clamp(if fits { 0.2 } else { 0.8 }, 1.0);

@@ -63,7 +63,8 @@ fn layer(ui: &mut Ui, document: &mut Document, index: usize) {
         if ui.color_edit_button_srgb(&mut color).marked(&format!("color.{name}")).changed() {
             document.edit("color", |recipe| recipe.layers_mut()[index].color = color);
         }
-        if let Some(new) = fields::text(ui, &format!("layer.{index}"), &name, (ui.available_width() - 92.0).max(40.0)) {
+        if let Some(new) = fields::text(ui, &format!("layer.{index}"), &name, (ui.available_width() - 128.0).max(40.0))
+        {
             document.try_edit("rename a layer", |recipe| match new.trim() {
                 new if recipe
                     .layers()
@@ -75,13 +76,10 @@ fn layer(ui: &mut Ui, document: &mut Document, index: usize) {
                 new => recipe.set(&format!("layers.{name}.name"), new).map_err(|error| error.to_string()),
             });
         }
-        for (label, help, other) in
-            [("⏶", "up", Some(index + 1).filter(|&above| above < count)), ("⏷", "down", index.checked_sub(1))]
-        {
+        for (label, other) in [("up", Some(index + 1).filter(|&above| above < count)), ("down", index.checked_sub(1))] {
             if ui
                 .add_enabled(other.is_some(), egui::Button::new(label).small())
-                .on_hover_text(format!("Move {help}"))
-                .marked(&format!("{help}.{name}"))
+                .marked(&format!("{label}.{name}"))
                 .clicked()
             {
                 document.edit("move a layer", |recipe| recipe.layers_mut().swap(index, other.unwrap_or(index)));

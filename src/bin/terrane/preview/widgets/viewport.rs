@@ -56,7 +56,14 @@ impl Viewport {
         let (rect, recipe) = (self.pixels / scale, editor.document.recipe().clone());
         let pixels =
             [self.pixels.width(), self.pixels.height()].map(|side| (side as u32).min(LONGEST_SIDE - 2 * MARGIN));
-        let (response, painter) = (ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG), ui.painter_at(rect));
+        // The panels' edges must stay easy to grab.
+        let (response, painter) = (
+            ui.allocate_rect(
+                Rect::from_min_max(rect.min, (rect.max - vec2(5.0, 5.0)).max(rect.min)),
+                Sense::CLICK | Sense::DRAG,
+            ),
+            ui.painter_at(rect),
+        );
         let arrows = if super::shortcuts::are_free(ui.ctx(), editor) && !ui.ctx().egui_wants_keyboard_input() {
             arrows(ui)
         } else {
