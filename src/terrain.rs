@@ -46,6 +46,15 @@ impl Terrain {
         Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut built)?, built))
     }
 
+    /// If it is eroded, a likeness for an editor's first picture, which is far quicker to begin and has no rivers.
+    /// Its values may change from one release to the next.
+    pub fn draft(&self) -> Option<Self> {
+        self.plan().stages.iter().find(|staged| staged.stage.chain() > 0)?;
+        let mut built = Built { images: self.0.built.images.clone(), is_draft: true, ..Built::default() };
+        let plan = Plan::of_planes(self.recipe(), &[Plane::Output], &mut built).ok()?;
+        Some(Self::planned(self.recipe().clone(), plan, built))
+    }
+
     fn planned(recipe: Recipe, plan: Plan, built: Built) -> Self {
         let (rivers, with_planes) = Default::default();
         Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, built, rivers, with_planes }))

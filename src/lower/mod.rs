@@ -28,6 +28,7 @@ pub(crate) struct Built {
     pub stages: HashMap<StageKey, Arc<dyn Stage>>,
     /// Of each `image` node.
     pub images: BTreeMap<String, Pixels>,
+    pub is_draft: bool,
 }
 
 /// A stage's node; or the node that it measures, with the bits of the radius.
@@ -45,7 +46,7 @@ impl Built {
         images.retain(|name, _| {
             stages.keys().any(|(staged, _)| new.upstream(staged).iter().any(|(used, _)| used == name))
         });
-        Self { stages, images }
+        Self { stages, images, is_draft: self.is_draft }
     }
 }
 
@@ -210,7 +211,13 @@ impl Lowering<'_> {
         if !self.built.stages.contains_key(&key) {
             let input = settings.get("input").map(|input| Plan::of_input(recipe, &input, self.built)).transpose()?;
             let seed = seed::of_node(recipe.seed(), stage_type.name, settings.whole("seed"));
-            let stage = (stage_type.build)(Blueprint { settings, seed, space: self.plan.space, input });
+            let stage = (stage_type.build)(Blueprint {
+                settings,
+                seed,
+                space: self.plan.space,
+                input,
+                is_draft: self.built.is_draft,
+            });
             self.built.stages.insert(key.clone(), stage.map_err(|(key, problem)| self.fault(name, key, problem))?);
         }
         let (stages, stage) = (&mut self.plan.stages, self.built.stages[&key].clone());

@@ -80,6 +80,8 @@ pub(crate) struct Blueprint<'a> {
     pub space: Space,
     /// Of its `input` key alone, if it has one.
     pub input: Option<Plan>,
+    /// A quick likeness will do.
+    pub is_draft: bool,
 }
 
 /// A use that some stage cannot serve.

@@ -164,3 +164,17 @@ fn an_edited_terrain_is_the_one_that_its_recipe_gives() {
         assert!(after != before && land.pixels("i").is_some(), "{change}");
     }
 }
+
+#[test]
+fn a_draft_is_like_its_terrain_on_every_backend() {
+    let (land, region) =
+        (Terrain::preset("highlands").unwrap(), Region::new([100, 100]).with_step(4.0).with_origin([300.0, 300.0]));
+    let draft = REFERENCE.generate(&land.draft().unwrap(), &region).unwrap();
+    assert!(
+        correlation(&draft, &CPU.generate(&land, &region).unwrap()) > 0.98
+            && Terrain::preset("world").unwrap().draft().is_none()
+    );
+    [&*GPU, &*CPU].iter().for_each(|backend| {
+        assert_close("draft", &backend.generate(&land.draft().unwrap(), &region).unwrap(), &draft, 100, TOLERANCE)
+    });
+}

@@ -112,3 +112,20 @@ fn a_small_window_keeps_every_button_and_the_panel_can_be_widened() {
     let edge = before[2] as i32;
     assert!((preview.drag([edge, 200], [edge - 100, 200], 1).numbers("canvas")[2] - (before[2] - 100.0)).abs() < 3.0);
 }
+
+#[test]
+fn the_screen_shows_just_what_a_whole_redraw_would() {
+    let (folder, preview) = open("volcano");
+    ["node:ribs", "World", "Presets", "Presets", "Layers"].into_iter().for_each(|control| drop(preview.click(control)));
+    preview.drag([400, 300], [450, 200], 1);
+    preview.drag([800, 680], [700, 670], 1);
+    preview.settle();
+    let dump =
+        preview.screen.show_on(Command::new("xwd").args(["-silent", "-id", &preview.window])).output().unwrap().stdout;
+    screenshot(&preview, folder.path(), "redrawn");
+    let redrawn = decode_png(&std::fs::read(evidence("window redrawn.png")).unwrap()).samples;
+    let shown = dump[dump.len() - 4 * 1280 * 720..]
+        .chunks(4)
+        .flat_map(|pixel| [2, 1, 0].map(|channel| u16::from(pixel[channel])));
+    assert!(shown.eq(redrawn));
+}

@@ -10,6 +10,7 @@ mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
 mod render;
+#[cfg_attr(not(feature = "preview"), expect(dead_code, unused_imports, reason = "the window uses the rest"))]
 mod renderer;
 mod terminal;
 mod values;

@@ -74,6 +74,7 @@ struct Erosion {
     talus: f64,
     sediment: f64,
     chain: usize,
+    is_draft: bool,
     follows_slice: bool,
     guide_pages: Pages<guide::Key, Patch<i32>>,
     trunk_pages: Pages<trunk::Key, Patch<Trunk>>,

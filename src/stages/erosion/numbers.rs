@@ -17,7 +17,7 @@ const FULL_STRENGTH: f64 = 0.1;
 pub const DEEPEST_BED: f64 = 0.03;
 
 impl Erosion {
-    pub(super) fn new(Blueprint { settings, seed, space, input }: Blueprint<'_>) -> Result<Self, Fault> {
+    pub(super) fn new(Blueprint { settings, seed, space, input, is_draft }: Blueprint<'_>) -> Result<Self, Fault> {
         let input = input.expect("the node has an input");
         let chain = 1 + input.stages.iter().map(|staged| staged.stage.chain()).max().unwrap_or(0);
         if chain > MOST_IN_A_CHAIN {
@@ -49,6 +49,7 @@ impl Erosion {
             talus: libm::tan(settings.number("talus").to_radians()),
             sediment: settings.number("sediment"),
             chain,
+            is_draft,
             follows_slice: input.follows_slice(),
             lattice,
             input,
@@ -83,7 +84,7 @@ impl Erosion {
         };
         (self.strength > 0.0 && step <= 2.0 * self.scale).then_some(Sharpness {
             depth,
-            is_draft: depth == 0 && step > self.cell,
+            is_draft: self.is_draft || (depth == 0 && step > self.cell),
             blur: blur.clamp(1.0 / 128.0, 0.5) as f32,
         })
     }

@@ -31,7 +31,9 @@ fn worlds() -> impl Iterator<Item = (Recipe, Erosion)> {
         let recipe = Recipe::from_toml(&toml).unwrap().with_seed(seed);
         let input = Plan::of_input(&recipe, &"land".into(), &mut Default::default()).unwrap();
         let (settings, seed) = (recipe.settings(recipe.node("eroded").unwrap()), seed::of_node(seed, "erode", 0));
-        let erosion = Erosion::new(Blueprint { settings, seed, space: input.space, input: Some(input) }).unwrap();
+        let erosion =
+            Erosion::new(Blueprint { settings, seed, space: input.space, input: Some(input), is_draft: false })
+                .unwrap();
         (recipe, erosion)
     })
 }

@@ -72,9 +72,11 @@ impl Erosion {
         }
 
         let trunk = if sharpness.is_draft {
-            self.draft_trunk(slice, settled[0]).map(|&node| Trunk {
-                node,
-                level: node.height,
+            let (nodes, guide) = (self.draft_trunk(slice, settled[0]), self.guide(0, slice, settled[0]));
+            Patch::new(settled[0], |cell| Trunk {
+                node: nodes[cell],
+                level: nodes[cell].height,
+                guide: guide[cell],
                 lake: NO_LAKE,
                 ..Trunk::default()
             })
@@ -88,7 +90,11 @@ impl Erosion {
         });
         let needs_land = fields != [field::WET] || bins.values.iter().any(|bin| bin.lake != NO_LAKE);
         let near = if needs_land { settled[0].grown(-2) } else { cells(0, 0) };
-        let courses = if depth == 0 { Vec::new() } else { water::courses(&trunk, near, SEGMENTS_A_REACH << closeness) };
+        let courses = if depth == 0 || sharpness.is_draft {
+            Vec::new()
+        } else {
+            water::courses(&trunk, near, SEGMENTS_A_REACH << closeness)
+        };
         let look = self.look(sharpness);
         let (segments, listed) = self.segments(&courses, bin_depth, &look, &mut bins);
 

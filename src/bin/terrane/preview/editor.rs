@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use terrane::recipe::NodeType;
 
+use super::Waker;
 use super::chooser::{self, Answer, Purpose, Question};
 use super::document::heightmap::Heightmap;
 use super::document::recovery::{Orphan, Recovery};
@@ -16,9 +17,8 @@ use super::export::Exporter;
 use super::memory::{self, Sizes};
 use super::painter::{News, Painter};
 use super::view::{Mode, View};
-use super::{Waker, give_way};
 use crate::failure::Outcome;
-use crate::renderer::{Picture, Shot};
+use crate::renderer::{Picture, Shot, give_way};
 
 const MESSAGE_TIME: Duration = Duration::from_secs(6);
 
@@ -88,7 +88,6 @@ pub struct Editor {
     pub wants_rename: bool,
     pub wants_screenshot: bool,
     pub quitting: bool,
-    pub frame_time: Duration,
     recovery: Recovery,
     /// The source that the view belongs to.
     viewed: String,
@@ -116,7 +115,6 @@ impl Editor {
             wants_rename: false,
             wants_screenshot: false,
             quitting: false,
-            frame_time: Duration::ZERO,
             recovery: Recovery::new(),
             viewed: String::new(),
             sequels: channel(),

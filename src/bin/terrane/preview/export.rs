@@ -147,7 +147,7 @@ impl Exporter {
         let (watched, output, is_empty) =
             (progress.clone(), self.output(&recipe), self.chosen_maps(&recipe).is_empty());
         let thread = std::thread::spawn(move || {
-            super::give_way();
+            crate::renderer::give_way();
             let parsed = Cli::try_parse_from(words)
                 .map_err(|error| Failure::usage(if is_empty { "choose a map".into() } else { error.to_string() }))?;
             let Command::Generate(args) = parsed.command else { unreachable!("the words start with `generate`") };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use terrane::wgpu;
 use winit::window::Window;
 
-use super::no_window;
+use super::{damage, no_window};
 use crate::failure::Outcome;
 use crate::render::write_whole;
 use crate::renderer::Picture;
@@ -21,6 +21,8 @@ pub struct Graphics {
     surface: wgpu::Surface<'static>,
     /// A size of zero means that the surface must be configured.
     configuration: wgpu::SurfaceConfiguration,
+    /// What the window shows, a texture to draw changes in, and what was last drawn.
+    kept: Option<([wgpu::TextureView; 2], Vec<egui::ClippedPrimitive>)>,
 }
 
 /// One frame's triangles, ready to draw.
@@ -52,9 +54,19 @@ impl Graphics {
             .find(|format| plain.contains(format))
             .unwrap_or(configuration.format);
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
+        configuration.usage |= surface.get_capabilities(&adapter).usages & wgpu::TextureUsages::COPY_DST;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
-        Ok(Self { gpu, adapter_name: adapter.get_info().name, renderer, instance, window, surface, configuration })
+        Ok(Self {
+            gpu,
+            adapter_name: adapter.get_info().name,
+            renderer,
+            instance,
+            window,
+            surface,
+            configuration,
+            kept: None,
+        })
     }
 
     pub fn format(&self) -> wgpu::TextureFormat {
@@ -63,6 +75,7 @@ impl Graphics {
 
     pub fn prepare(&mut self, context: &egui::Context, output: &mut egui::FullOutput, size: [u32; 2]) -> Frame {
         for (id, deltas) in output.textures_delta.set.drain() {
+            self.kept = None;
             deltas.iter().for_each(|delta| self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
         }
         let size_in_pixels = size.map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
@@ -89,7 +102,7 @@ impl Graphics {
         let done = match current {
             Current::Success(texture) | Current::Suboptimal(texture) => {
                 let mut encoder = self.gpu.encoder();
-                self.draw(&mut encoder, frame, &texture.texture);
+                self.draw_changes(&mut encoder, frame, &texture.texture);
                 self.gpu.queue.submit([encoder.finish()]);
                 self.window.pre_present_notify();
                 self.gpu.queue.present(texture);
@@ -105,6 +118,54 @@ impl Graphics {
         };
         frame.spent_textures.iter().for_each(|id| self.renderer.free_texture(id));
         Ok(done)
+    }
+
+    fn draw_changes(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, window: &wgpu::Texture) {
+        if !window.usage().contains(wgpu::TextureUsages::COPY_DST) {
+            return self.draw(encoder, frame, window);
+        }
+        let (size, scale) = (frame.screen.size_in_pixels, frame.screen.pixels_per_point);
+        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(size[0] as f32, size[1] as f32));
+        let (textures, changed) =
+            match self.kept.take().filter(|([shown, _], _)| shown.texture().size() == window.size()) {
+                Some((textures, before)) => {
+                    (textures, (damage::between(&before, &frame.primitives) * scale).intersect(whole))
+                }
+                None => ([(); 2].map(|()| self.gpu.target(size, self.format())), whole),
+            };
+        let ([shown, spare], changed) = (
+            textures.each_ref().map(wgpu::TextureView::texture),
+            egui::Rect::from_min_max(changed.min.floor(), changed.max.ceil()),
+        );
+        if changed.is_positive() {
+            let clipped = |drawn: &egui::ClippedPrimitive| egui::ClippedPrimitive {
+                clip_rect: drawn.clip_rect.intersect(changed / scale),
+                ..drawn.clone()
+            };
+            self.draw(
+                encoder,
+                &Frame {
+                    primitives: frame.primitives.iter().map(clipped).collect(),
+                    screen: egui_wgpu::ScreenDescriptor { ..frame.screen },
+                    spent_textures: vec![],
+                },
+                spare,
+            );
+            let origin = wgpu::Origin3d { x: changed.min.x as u32, y: changed.min.y as u32, z: 0 };
+            let [from, to] =
+                [spare, shown].map(|texture| wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() });
+            encoder.copy_texture_to_texture(
+                from,
+                to,
+                wgpu::Extent3d {
+                    width: changed.width() as u32,
+                    height: changed.height() as u32,
+                    depth_or_array_layers: 1,
+                },
+            );
+        }
+        encoder.copy_texture_to_texture(shown.as_image_copy(), window.as_image_copy(), window.size());
+        self.kept = Some((textures, frame.primitives.clone()));
     }
 
     fn draw(&self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, target: &wgpu::Texture) {

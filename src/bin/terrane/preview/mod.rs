@@ -1,6 +1,7 @@
 //! `terrane preview`: the live window.
 
 mod chooser;
+mod damage;
 mod document;
 mod editor;
 mod export;
@@ -69,10 +70,4 @@ fn no_window(cause: impl std::fmt::Display) -> Failure {
     let cause = cause.to_string();
     let cause = cause.rsplit(": ").next().unwrap_or_default();
     Failure::at_work(format!("the window failed: {cause}\n{NEEDS_A_DISPLAY}.\n{WITHOUT_A_WINDOW}"))
-}
-
-/// Lets the window's own thread go first, on this thread and all that it starts.
-fn give_way() {
-    #[cfg(target_os = "linux")]
-    rustix::process::setpriority_process(Some(rustix::thread::gettid()), 5).ok();
 }

@@ -70,7 +70,7 @@ impl Painter {
         let (desk, (sender, news)) = (Arc::default(), channel());
         let studio = Studio { desk: Arc::clone(&desk), sender, wake };
         let thread = std::thread::spawn(move || {
-            super::give_way();
+            crate::renderer::give_way();
             guarded(|| studio.work(adapter.as_deref())).unwrap_or_else(|failure| studio.tell(News::Failed(failure)));
         });
         Self { desk, news, thread: Some(thread) }
@@ -169,7 +169,7 @@ impl Studio {
         let is_best = matches!(shot.lens, Lens::Above(_)) || Quality::ALL[*moving_quality] == Quality::FINEST;
         if let Lens::Through(..) = shot.lens {
             match drawing.elapsed().as_millis() {
-                0..=12 if is_whole => *moving_quality = (*moving_quality + 1).min(Quality::ALL.len() - 1),
+                0..=10 => *moving_quality = (*moving_quality + 1).min(Quality::ALL.len() - 1),
                 50.. => *moving_quality = moving_quality.saturating_sub(1),
                 _ => {}
             }

@@ -118,7 +118,6 @@ impl<'a> App<'a> {
             editor.announce(open.graphics.screenshot(&frame));
         }
         let presented = open.graphics.present(&frame)?;
-        editor.frame_time = start.elapsed();
 
         let delay = output
             .viewport_output
@@ -132,7 +131,7 @@ impl<'a> App<'a> {
         if self.args.log_frames {
             note(format_args!(
                 "frame ms={:.1} again={} window={}x{} {} {}",
-                editor.frame_time.as_secs_f64() * 1e3,
+                start.elapsed().as_secs_f64() * 1e3,
                 delay.is_zero(),
                 size.width,
                 size.height,

@@ -18,6 +18,7 @@ macro_rules! shaders {
 }
 pub(super) use shaders;
 
+#[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,

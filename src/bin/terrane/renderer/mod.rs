@@ -11,6 +11,7 @@ mod scene;
 mod shader_tests;
 mod shading;
 mod tile;
+mod workshop;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -28,10 +29,14 @@ use self::scene::Stage;
 use self::shading::Shader;
 pub use self::tile::Heights;
 use self::tile::{Key, Tile};
+use self::workshop::Workshop;
+pub use self::workshop::give_way;
 use crate::failure::Outcome;
 
 /// Tiles that are out of sight are dropped once there are this many.
 const MOST_KEPT: usize = 500;
+/// The most time for tiles that nothing can interrupt.
+const LONGEST_COVER: Duration = Duration::from_millis(45);
 pub const LONGEST_SIDE: u32 = 8192;
 
 type Tiles = HashMap<Key, Tile>;
@@ -98,7 +103,10 @@ pub struct Renderer {
     shader: Shader,
     blitter: Blitter,
     stage: Stage,
+    workshop: Workshop,
     terrain: Terrain,
+    /// For what cannot wait.
+    draft: Option<Terrain>,
     tiles: Tiles,
     /// That the tiles were made at.
     time: f64,
@@ -113,17 +121,21 @@ impl Renderer {
         let backend = adapter.map_or_else(|| Backend::open(BackendKind::Auto), Backend::on_adapter_named)?;
         let gpu = Gpu::open(adapter.map(|_| backend.device_name()))?;
         let (shader, blitter, stage) = (Shader::new(&gpu), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
-        let (terrain, tiles) = (terrain.clone(), Tiles::new());
+        let (workshop, terrain, tiles) = (Workshop::open(&gpu, &backend), terrain.clone(), Tiles::new());
+        let (draft, time, seconds_a_tile) = (None, 0.0, 0.02);
+        workshop.set_subject(&terrain, time);
         Ok(Self {
             gpu,
             backend,
             shader,
             blitter,
             stage,
+            workshop,
             terrain,
+            draft,
             tiles,
-            time: 0.0,
-            seconds_a_tile: 0.02,
+            time,
+            seconds_a_tile,
             samples_made: 0,
         })
     }
@@ -133,8 +145,9 @@ impl Renderer {
     }
 
     pub fn set_terrain(&mut self, terrain: &Terrain) {
-        self.terrain = terrain.clone();
+        (self.terrain, self.draft) = (terrain.clone(), terrain.draft());
         self.tiles.clear();
+        self.workshop.set_subject(terrain, self.time);
     }
 
     /// The best picture, however long it takes.
@@ -150,9 +163,11 @@ impl Renderer {
     pub fn gather(&mut self, shot: &Shot, budget: Duration, stop: Stop<'_>) -> Outcome<bool> {
         if std::mem::replace(&mut self.time, shot.time) != shot.time {
             self.tiles.clear();
+            self.workshop.set_subject(&self.terrain, self.time);
         }
+        self.collect(Duration::ZERO)?;
         let (start, is_new) = (Instant::now(), self.tiles.is_empty());
-        let affordable = (budget.as_secs_f64() / self.seconds_a_tile) as usize;
+        let affordable = (budget.min(LONGEST_COVER).as_secs_f64() / self.seconds_a_tile) as usize;
         let (cover, needed) = match shot.lens {
             Lens::Above(region) => choice::from_above(&region, &self.tiles, affordable),
             Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable),
@@ -165,30 +180,49 @@ impl Renderer {
             spare.sort_by_key(|&(used, _)| used);
             spare.iter().take(self.tiles.len() - MOST_KEPT).for_each(|(_, key)| drop(self.tiles.remove(key)));
         }
-        let missing =
-            |keys: &[Key], tiles: &Tiles| Vec::from_iter(keys.iter().copied().filter(|key| !tiles.contains_key(key)));
-        let was_complete = missing(&needed, &self.tiles).is_empty();
-        self.make(&missing(&cover, &self.tiles))?;
-        for some in missing(&needed, &self.tiles).chunks(2 * rayon::current_num_threads()) {
-            if is_new || start.elapsed() > budget || stop() {
-                return Ok(false);
+        let missing = |tiles: &Tiles| {
+            Vec::from_iter(needed.iter().copied().filter(|key| tiles.get(key).is_none_or(|tile| tile.is_draft)))
+        };
+        let was_complete = missing(&self.tiles).is_empty();
+        if !was_complete {
+            self.make_now(&Vec::from_iter(cover.into_iter().filter(|key| !self.tiles.contains_key(key))))?;
+        }
+        if !is_new {
+            self.workshop.order(&missing(&self.tiles));
+            while !missing(&self.tiles).is_empty() && start.elapsed() < budget && !stop() {
+                self.collect(Duration::from_millis(3))?;
             }
-            self.make(some)?;
         }
         // What a camera needs depends on the heights of what it has.
-        Ok(was_complete || matches!(shot.lens, Lens::Above(_)))
+        Ok(was_complete || (matches!(shot.lens, Lens::Above(_)) && missing(&self.tiles).is_empty()))
     }
 
-    fn make(&mut self, keys: &[Key]) -> Outcome {
-        let (start, Self { gpu, backend, terrain, time, .. }) = (Instant::now(), &*self);
-        let made: Vec<Tile> =
-            keys.par_iter().map(|key| Tile::new(gpu, backend, terrain, *key, *time)).collect::<Outcome<_>>()?;
-        if !keys.is_empty() {
+    fn make_now(&mut self, keys: &[Key]) -> Outcome {
+        let (start, Self { gpu, backend, terrain, draft, time, .. }) = (Instant::now(), &*self);
+        let make = |&key: &Key| {
+            Ok((
+                key,
+                Tile {
+                    is_draft: draft.is_some(),
+                    ..Tile::new(gpu, backend, draft.as_ref().unwrap_or(terrain), key, *time)?
+                },
+            ))
+        };
+        let made: Vec<_> = keys.par_iter().map(make).collect::<Outcome<_>>()?;
+        if keys.len() > 1 {
             self.seconds_a_tile = self.seconds_a_tile.midpoint(start.elapsed().as_secs_f64() / keys.len() as f64);
         }
-        self.samples_made += (keys.len() * tile::SIDE * tile::SIDE) as u64;
-        self.tiles.extend(keys.iter().copied().zip(made));
+        self.keep(made);
         Ok(())
+    }
+
+    fn collect(&mut self, patience: Duration) -> Outcome {
+        self.workshop.collect(patience).map(|made| self.keep(made))
+    }
+
+    fn keep(&mut self, made: Vec<(Key, Tile)>) {
+        self.samples_made += (made.len() * tile::SIDE * tile::SIDE) as u64;
+        self.tiles.extend(made);
     }
 
     fn flight(&self, shot: &Shot) -> Outcome<Flight> {

@@ -119,6 +119,7 @@ pub struct Tile {
     /// What the picture was made with: a look, and perhaps the exposure of that time.
     pub shaded: Option<(Look, Option<Instant>)>,
     pub used: Instant,
+    pub is_draft: bool,
 }
 
 impl Tile {
@@ -134,7 +135,7 @@ impl Tile {
         let values = made.swap_remove(0);
         let bounds = values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
         let (heights, picture) = (Arc::new(Heights { key, values, bounds }), gpu.target([CELLS as u32 + 1; 2], FORMAT));
-        Ok(Self { heights, samples, exposure: None, picture, shaded: None, used: Instant::now() })
+        Ok(Self { heights, samples, exposure: None, picture, shaded: None, used: Instant::now(), is_draft: false })
     }
 }
 

@@ -116,11 +116,7 @@ pub fn status(ui: &mut Ui, editor: &mut Editor, adapter_name: &str) {
             ui.weak("Sharpening…");
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let text = format!(
-                "terrain: {}   window: {adapter_name}, {:.0} ms a frame",
-                editor.painted.backend,
-                editor.frame_time.as_secs_f64() * 1e3
-            );
+            let text = format!("terrain: {}   window: {adapter_name}", editor.painted.backend);
             ui.add(egui::Label::new(RichText::new(text).size(11.0).weak()).truncate());
         });
     });
