@@ -201,7 +201,7 @@ impl Studio {
         let region = Region::new([THUMBNAIL_SIDE; 2])
             .with_step(side / f64::from(THUMBNAIL_SIDE))
             .with_origin([width - side, height - side].map(|spare| spare / 2.0));
-        let mut thumbnails = HashMap::new();
+        let (mut thumbnails, terrain) = (HashMap::new(), terrain.draft().unwrap_or_else(|| terrain.clone()));
         for (name, _) in terrain.recipe().nodes() {
             if self.is_outdated(number, Duration::ZERO) {
                 return Ok(false);

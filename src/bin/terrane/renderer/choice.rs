@@ -5,13 +5,22 @@ use terrane::Region;
 use super::Tiles;
 use super::tile::{CELLS, Key};
 
+pub struct Choice {
+    /// To make at once.
+    pub cover: Vec<Key>,
+    /// The same, but so far off that anything will do.
+    pub backdrop: Vec<Key>,
+    /// All that the best picture needs, in the order to make them.
+    pub needed: Vec<Key>,
+}
+
 fn extent(region: &Region) -> [[f64; 2]; 2] {
     [[-0.5; 2], region.size().map(|side| f64::from(side) - 0.5)]
         .map(|at| [0, 1].map(|axis| region.origin()[axis] + at[axis] * region.step()))
 }
 
 /// The finest cover that lacks at most `affordable` tiles; and the region's own tiles, the middle first.
-pub fn from_above(region: &Region, tiles: &Tiles, affordable: usize) -> (Vec<Key>, Vec<Key>) {
+pub fn from_above(region: &Region, tiles: &Tiles, affordable: usize) -> Choice {
     let (extent @ [least, most], step) = (extent(region), region.step());
     let mut needed = Vec::from_iter(Key::covering(step, extent));
     let off_middle = |key: &Key| {
@@ -24,7 +33,7 @@ pub fn from_above(region: &Region, tiles: &Tiles, affordable: usize) -> (Vec<Key
     while is_too_dear(&cover) && coarser * CELLS as f64 <= (most[0] - least[0]).max(most[1] - least[1]) {
         (cover, coarser) = (Key::covering(coarser, extent).collect(), 2.0 * coarser);
     }
-    (cover, needed)
+    Choice { cover, backdrop: vec![], needed }
 }
 
 /// From the bottom up.

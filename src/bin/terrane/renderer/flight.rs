@@ -7,6 +7,7 @@ use terrane::export::Map;
 use terrane::{Backend, BackendKind, Region, Terrain};
 
 use super::camera::{FIELD_OF_VIEW, Space, direction};
+use super::choice::Choice;
 use super::tile::{CELLS, Key};
 use super::{Lens, Quality, Shot, Tiles};
 use crate::failure::Outcome;
@@ -30,6 +31,8 @@ pub struct Flight {
     /// The least value that shows.
     pub floor: f64,
     bounds: [f64; 2],
+    /// The place that it looks at.
+    focus: [f64; 2],
     roots: Vec<Key>,
 }
 
@@ -103,6 +106,7 @@ impl Flight {
             sun,
             floor,
             bounds: terrain.bounds(),
+            focus: camera.target,
             roots,
         })
     }
@@ -146,11 +150,11 @@ impl Flight {
     }
 
     /// Split until it is sharp, or has `most_leaves`.
-    fn tree(&self, tiles: &Tiles, most_leaves: usize) -> Tree {
+    fn tree(&self, tiles: &Tiles, roots: &[Key], most_leaves: usize) -> Tree {
         let mut tree = Tree { order: vec![], splits: HashMap::new(), roots: vec![] };
         let (mut leaves, mut known) = (BinaryHeap::new(), HashMap::new());
         let finest = self.roots.first().map_or(0.0, |root| root.step() * 2f64.powi(-MOST_LEVELS)).max(2e-6);
-        let mut unseen = (None, self.roots.clone(), self.bounds);
+        let mut unseen = (None, roots.to_vec(), self.bounds);
         loop {
             let (parent, keys, inherited) = unseen;
             let mut seen = Vec::new();
@@ -180,19 +184,26 @@ impl Flight {
     }
 
     fn whole_tree(&self, tiles: &Tiles) -> Tree {
-        self.tree(tiles, (self.pixels[0] as usize * self.pixels[1] as usize / 2000).clamp(400, 1800))
+        self.tree(tiles, &self.roots, (self.pixels[0] as usize * self.pixels[1] as usize / 2000).clamp(400, 1800))
     }
 
-    /// A cover of about `affordable` tiles for what has none; and all that it needs, in the order to make them.
-    pub fn tiles(&self, tiles: &Tiles, affordable: usize) -> (Vec<Key>, Vec<Key>) {
-        let rough = self.tree(tiles, affordable);
-        let is_bare = |key: &Key| {
-            !rough.splits.contains_key(key)
-                && !std::iter::successors(Some(*key), |key| Some(key.parent()))
-                    .take(MOST_LEVELS as usize + 1)
-                    .any(|key| tiles.contains_key(&key))
+    /// A cover of about `affordable` tiles for what has none. If even the roots are more, a backdrop may stand for the far ones.
+    pub fn tiles(&self, tiles: &Tiles, affordable: usize, has_backdrop: bool) -> Choice {
+        let is_covered = |key: &Key| {
+            let mut line = std::iter::successors(Some(*key), |key| Some(key.parent())).take(MOST_LEVELS as usize + 1);
+            line.any(|key| tiles.contains_key(&key))
         };
-        (rough.order.iter().copied().filter(is_bare).collect(), self.whole_tree(tiles).order)
+        let is_far = |key: &Key| {
+            let gap = |axis: usize| (key.middle()[axis] - self.focus[axis]).abs() - key.width() / 2.0;
+            gap(0).max(gap(1)) > 0.6 * self.haze[0]
+        };
+        let (roots, whole) = (self.tree(tiles, &self.roots, 0).roots, self.whole_tree(tiles));
+        let is_short = has_backdrop && roots.len() > affordable;
+        let (mut backdrop, near): (Vec<Key>, Vec<Key>) = roots.into_iter().partition(|key| is_short && is_far(key));
+        backdrop.retain(|key| !is_covered(key));
+        let rough = self.tree(tiles, &near, affordable);
+        let cover = rough.order.iter().copied().filter(|key| !rough.splits.contains_key(key) && !is_covered(key));
+        Choice { cover: cover.collect(), backdrop, needed: whole.order }
     }
 
     /// Each square to draw, with the tile that it is a part of, the nearest first.

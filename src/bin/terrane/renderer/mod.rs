@@ -23,6 +23,7 @@ use terrane::{Backend, BackendKind, Region, Terrain, wgpu};
 
 use self::blit::Blitter;
 pub use self::camera::{Camera, FIELD_OF_VIEW};
+use self::choice::Choice;
 use self::flight::Flight;
 use self::gpu::Gpu;
 use self::scene::Stage;
@@ -37,6 +38,8 @@ use crate::failure::Outcome;
 const MOST_KEPT: usize = 500;
 /// The most time for tiles that nothing can interrupt.
 const LONGEST_COVER: Duration = Duration::from_millis(45);
+/// Shaded between two chances to stop.
+const TILES_A_PIECE: usize = 4;
 pub const LONGEST_SIDE: u32 = 8192;
 
 type Tiles = HashMap<Key, Tile>;
@@ -105,8 +108,8 @@ pub struct Renderer {
     stage: Stage,
     workshop: Workshop,
     terrain: Terrain,
-    /// For what cannot wait.
-    draft: Option<Terrain>,
+    /// For what cannot wait: with rough erosion, and for the distance with none.
+    drafts: Option<[Terrain; 2]>,
     tiles: Tiles,
     /// That the tiles were made at.
     time: f64,
@@ -122,7 +125,7 @@ impl Renderer {
         let gpu = Gpu::open(adapter.map(|_| backend.device_name()))?;
         let (shader, blitter, stage) = (Shader::new(&gpu), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
         let (workshop, terrain, tiles) = (Workshop::open(&gpu, &backend), terrain.clone(), Tiles::new());
-        let (draft, time, seconds_a_tile) = (None, 0.0, 0.02);
+        let (drafts, time, seconds_a_tile) = (None, 0.0, 0.02);
         workshop.set_subject(&terrain, time);
         Ok(Self {
             gpu,
@@ -132,7 +135,7 @@ impl Renderer {
             stage,
             workshop,
             terrain,
-            draft,
+            drafts,
             tiles,
             time,
             seconds_a_tile,
@@ -145,7 +148,7 @@ impl Renderer {
     }
 
     pub fn set_terrain(&mut self, terrain: &Terrain) {
-        (self.terrain, self.draft) = (terrain.clone(), terrain.draft());
+        (self.terrain, self.drafts) = (terrain.clone(), drafts(terrain));
         self.tiles.clear();
         self.workshop.set_subject(terrain, self.time);
     }
@@ -168,9 +171,9 @@ impl Renderer {
         self.collect(Duration::ZERO)?;
         let (start, is_new) = (Instant::now(), self.tiles.is_empty());
         let affordable = (budget.min(LONGEST_COVER).as_secs_f64() / self.seconds_a_tile) as usize;
-        let (cover, needed) = match shot.lens {
+        let Choice { cover, backdrop, needed } = match shot.lens {
             Lens::Above(region) => choice::from_above(&region, &self.tiles, affordable),
-            Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable),
+            Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable, self.drafts.is_some()),
         };
         if self.tiles.len() > MOST_KEPT {
             let wanted: HashSet<&Key> = cover.iter().chain(&needed).collect();
@@ -185,7 +188,7 @@ impl Renderer {
         };
         let was_complete = missing(&self.tiles).is_empty();
         if !was_complete {
-            self.make_now(&Vec::from_iter(cover.into_iter().filter(|key| !self.tiles.contains_key(key))))?;
+            self.make_now(&Vec::from_iter(cover.into_iter().filter(|key| !self.tiles.contains_key(key))), &backdrop)?;
         }
         if !is_new {
             self.workshop.order(&missing(&self.tiles));
@@ -197,20 +200,16 @@ impl Renderer {
         Ok(was_complete || (matches!(shot.lens, Lens::Above(_)) && missing(&self.tiles).is_empty()))
     }
 
-    fn make_now(&mut self, keys: &[Key]) -> Outcome {
-        let (start, Self { gpu, backend, terrain, draft, time, .. }) = (Instant::now(), &*self);
+    fn make_now(&mut self, cover: &[Key], backdrop: &[Key]) -> Outcome {
+        let (start, Self { gpu, backend, terrain, drafts, time, .. }) = (Instant::now(), &*self);
         let make = |&key: &Key| {
-            Ok((
-                key,
-                Tile {
-                    is_draft: draft.is_some(),
-                    ..Tile::new(gpu, backend, draft.as_ref().unwrap_or(terrain), key, *time)?
-                },
-            ))
+            let terrain = drafts.as_ref().map_or(terrain, |drafts| &drafts[usize::from(backdrop.contains(&key))]);
+            Ok((key, Tile { is_draft: drafts.is_some(), ..Tile::new(gpu, backend, terrain, key, *time)? }))
         };
-        let made: Vec<_> = keys.par_iter().map(make).collect::<Outcome<_>>()?;
-        if keys.len() > 1 {
-            self.seconds_a_tile = self.seconds_a_tile.midpoint(start.elapsed().as_secs_f64() / keys.len() as f64);
+        let made: Vec<_> = cover.par_iter().chain(backdrop).with_max_len(1).map(make).collect::<Outcome<_>>()?;
+        if made.len() > 1 && !cover.is_empty() {
+            let tiles = cover.len() as f64 + backdrop.len() as f64 / 4.0;
+            self.seconds_a_tile = self.seconds_a_tile.midpoint(start.elapsed().as_secs_f64() / tiles);
         }
         self.keep(made);
         Ok(())
@@ -232,14 +231,19 @@ impl Renderer {
     /// With the tiles that it has. There is no picture if it was stopped.
     pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
         match shot.lens {
-            Lens::Above(region) => self.draw_from_above(&region, shot.look).map(Some),
+            Lens::Above(region) => self.draw_from_above(&region, shot.look, stop),
             Lens::Through(..) => self.draw_flight(shot, quality, stop),
         }
     }
 
-    fn draw_from_above(&mut self, region: &Region, look: Look) -> Outcome<Picture> {
+    fn draw_from_above(&mut self, region: &Region, look: Look, stop: Stop<'_>) -> Outcome<Option<Picture>> {
         let keys = choice::showing(region, &self.tiles);
-        self.shader.shade(&self.gpu, &self.terrain, look, false, &keys, &mut self.tiles);
+        for some in keys.chunks(TILES_A_PIECE) {
+            if stop() {
+                return Ok(None);
+            }
+            self.shader.shade(&self.gpu, &self.terrain, look, false, some, &mut self.tiles);
+        }
         let (target, mut encoder) = (self.gpu.target(region.size(), gpu::FORMAT), self.gpu.encoder());
         let mut pass = gpu::begin_pass(&mut encoder, &target, None, true);
         for key in &keys {
@@ -250,7 +254,8 @@ impl Renderer {
         }
         drop(pass);
         let heights = keys.iter().map(|key| self.tiles[key].heights.clone()).collect();
-        Ok(Picture { size: region.size(), pixels: self.gpu.read(encoder, target.texture())?, heights, clearance: 0.0 })
+        let pixels = self.gpu.read(encoder, target.texture())?;
+        Ok(Some(Picture { size: region.size(), pixels, heights, clearance: 0.0 }))
     }
 
     fn draw_flight(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
@@ -258,7 +263,7 @@ impl Renderer {
         let patches = flight.patches(&self.tiles, quality.blur);
         let sources = Vec::from_iter(patches.iter().map(|&(source, _)| source));
         let is_lit = shot.look.map == Map::Color;
-        for some in sources.chunks(16) {
+        for some in sources.chunks(TILES_A_PIECE) {
             if stop() {
                 return Ok(None);
             } else if is_lit {
@@ -283,6 +288,15 @@ impl Renderer {
             ([target.texture().width(), target.texture().height()], self.gpu.read(encoder, target.texture())?);
         Ok(Some(Picture { size, pixels, heights: vec![], clearance: flight.clearance }))
     }
+}
+
+fn drafts(terrain: &Terrain) -> Option<[Terrain; 2]> {
+    let (rough, mut recipe) = (terrain.draft()?, terrain.recipe().clone());
+    for (name, _) in terrain.recipe().nodes().filter(|(_, node)| node.node_type().name() == "erode") {
+        recipe.set(&format!("{name}.strength"), 0.0).ok()?;
+    }
+    let uneroded = rough.edited(&recipe).ok()?;
+    Some([rough, uneroded])
 }
 
 impl Picture {

@@ -37,8 +37,15 @@ impl Workshop {
             let (shared, sender, gpu, backend) = (orders.clone(), sender.clone(), gpu.clone(), backend.clone());
             std::thread::spawn(move || {
                 give_way();
-                while let Some((edition, key, (terrain, time))) = next_order(&shared) {
-                    sender.send((edition, key, guarded(|| Tile::new(&gpu, &backend, &terrain, key, time)))).ok();
+                let work = || {
+                    while let Some((edition, key, (terrain, time))) = next_order(&shared) {
+                        sender.send((edition, key, guarded(|| Tile::new(&gpu, &backend, &terrain, key, time)))).ok();
+                    }
+                };
+                // In the shared pool, its work would hold up a first picture's.
+                match rayon::ThreadPoolBuilder::new().num_threads(1).build() {
+                    Ok(pool) => pool.install(work),
+                    Err(_) => work(),
                 }
             })
         };
