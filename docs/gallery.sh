@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the pictures in docs/images, but for the window's. Needs terrane on the PATH, and ImageMagick.
+# Makes the pictures in docs/images, but for the window's. Needs terrane on the PATH, ImageMagick and the font DejaVu Sans.
 set -euo pipefail
 images=$(cd "$(dirname "$0")" && pwd)/images
 scratch=$(mktemp -d)
@@ -11,7 +11,7 @@ for preset in continents alps highlands badlands desert world planet mountains c
 done
 terrane generate clouds --range 0,1 -o clouds.png
 
-style=(-background '#181b22' -fill '#dddddd' -pointsize 17 -label %t)
+style=(-background '#181b22' -fill '#dddddd' -font DejaVu-Sans -pointsize 17 -label %t)
 montage "${style[@]}" continents.png -geometry 1304x652+4+4 row1.png
 montage "${style[@]}" {alps,highlands,badlands,desert}.png -tile 2x -geometry 648x648+4+4 row2.png
 montage "${style[@]}" world.png planet.png -tile 2x -geometry 648x324+4+4 row3.png
@@ -26,5 +26,10 @@ montage "${style[@]}" {far,close,flow}.png -tile 3x -geometry +4+4 -quality 88 "
 
 cp "$images/sketch.png" .
 awk '/^```/ { inside = /toml/; next } inside' "$images/../guide.md" > isle.toml
-terrane generate isle.toml --map color -o isle.png
-convert \( sketch.png -scale 480 \) \( isle.png -resize 480 \) +append -quality 88 "$images/guide.jpg"
+terrane render isle.toml --size 832x480 --camera 200,32 --distance 1100 -o isle.png
+convert \( sketch.png -scale 480 -type TrueColor \) isle.png +append -type TrueColor -quality 88 "$images/guide.jpg"
+
+terrane render highlands --size 1312x640 --distance 820 --camera 280,28 -o highlands.png
+terrane render alps --size 652x400 -o alps.png
+terrane render desert --size 652x400 -o desert.png
+convert -background '#181b22' highlands.png \( alps.png desert.png +smush 8 \) -smush 8 -quality 88 "$images/renders.jpg"

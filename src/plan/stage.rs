@@ -26,6 +26,7 @@ pub(crate) trait Stage: Debug + Send + Sync {
     }
 
     /// How its values over `region` differ from those of a point query, where a user would not expect it.
+    #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only exports give notes"))]
     fn caveat(&self, _region: &Region) -> Option<String> {
         None
     }

@@ -28,7 +28,9 @@ pub use parameter::{Limits, Parameter, ParameterKind};
 pub(crate) use parameter::{MOST_CURVE_POINTS, MOST_PLACES};
 pub(crate) use parameters::MOST_OCTAVES;
 pub use pixels::Pixels;
-pub(crate) use pixels::{WeakPixels, check_image_size};
+pub(crate) use pixels::WeakPixels;
+#[cfg(feature = "images")]
+pub(crate) use pixels::check_image_size;
 pub use presets::Preset;
 pub use value::Value;
 

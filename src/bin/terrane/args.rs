@@ -50,7 +50,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   terrane render highlands --size 640x360 -o island.png
-  terrane render alps --size 640x360 --look-at 1500,1100 --distance 300 --camera 160,12 --sun 250,20 -o valley.png")]
+  terrane render alps --look-at 1500,1100 --distance 300 --camera 160,12 -o valley.png")]
     Render(Render),
     /// Print the value at one point
     #[command(after_help = "Examples:\n  terrane sample hills 100 -250.5\n  terrane sample clouds 0 0 40")]
