@@ -3,12 +3,12 @@
 use fearless_simd::Simd;
 
 use super::fractal;
+use super::island;
 use super::lanes::{Floats, apart, float};
 use super::operators;
 use super::place::Place;
 use super::shapes;
 use crate::plan::{Plan, Step, UNWARPED};
-use crate::reference::island::island;
 
 /// The memory that one block after another is worked in.
 pub struct Block<'a, S: Simd> {
@@ -73,7 +73,7 @@ impl<'a, S: Simd> Block<'a, S> {
         match step {
             Step::Fractal { place, fractal } => fractal::fill(simd, fractal, &self.places[*place], values),
             Step::Island { place, island: numbers } => {
-                self.places[*place].fill_by_lane(values, |position| island(numbers, &self.plan.space, position));
+                apart!(simd, island::fill(simd, numbers, &self.plan.space, &self.places[*place], values));
             }
             Step::Shape { place, shape } => {
                 apart!(simd, shapes::fill(simd, shape, &self.plan.space, &self.places[*place], values));

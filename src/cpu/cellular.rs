@@ -11,7 +11,7 @@ use crate::reference::cellular::POINT_GRID;
 use crate::reference::hash::REHASH_MIX;
 
 #[inline(always)]
-fn stray<S: Simd>(simd: S, corner: Corner<S>, jitter: u32) -> [Words<S>; 3] {
+pub fn stray<S: Simd>(simd: S, corner: Corner<S>, jitter: u32) -> [Words<S>; 3] {
     let mixed = (corner.hash ^ (corner.hash >> 15)) * REHASH_MIX;
     let bits = mixed ^ (mixed >> 16);
     let mut offset = [bits >> 22, (bits >> 12) & 1023, (bits >> 2) & 1023];

@@ -5,6 +5,9 @@ use fearless_simd::prelude::*;
 pub use super::wide::{Floats, Mask, Words};
 use super::wide::{Ways, each};
 
+/// Of the widest vectors.
+pub const MOST_LANES: usize = 64;
+
 /// Compiles `$body` as a function of its own, with the caller's instruction set.
 macro_rules! apart {
     ($simd:expr, $body:expr) => {

@@ -62,12 +62,7 @@ impl<S: Simd> Axis<S> {
     /// The position within the cell, in [0, 1).
     #[inline(always)]
     pub fn within(&self) -> Floats<S> {
-        if S::u32s::LEN == 16 {
-            // AVX-512 converts unsigned words directly. Rounding may give 1, where continuous noise is unchanged.
-            self.fraction.unsigned_as_floats() * (1.0 / 4_294_967_296.0)
-        } else {
-            (self.fraction >> 8).signed_as_floats() * (1.0 / 16_777_216.0)
-        }
+        within(self.fraction)
     }
 
     /// The cell `steps` away, which are -1, 0 or 1 in two's complement.
@@ -83,6 +78,16 @@ impl<S: Simd> Axis<S> {
     pub fn hash(&self, cell: Words<S>, axis: usize) -> Words<S> {
         let spread = cell * AXIS_FACTORS[axis] + self.seed;
         (spread ^ (spread >> 5) ^ (spread >> 13)) * AXIS_MIX
+    }
+}
+
+#[inline(always)]
+pub fn within<S: Simd>(fraction: Words<S>) -> Floats<S> {
+    if S::u32s::LEN == 16 {
+        // AVX-512 converts unsigned words directly. Rounding may give 1, where continuous noise is unchanged.
+        fraction.unsigned_as_floats() * (1.0 / 4_294_967_296.0)
+    } else {
+        (fraction >> 8).signed_as_floats() * (1.0 / 16_777_216.0)
     }
 }
 

@@ -19,6 +19,13 @@ impl<S: Simd> Place<S> {
         Self { axes: Default::default() }
     }
 
+    /// The other axes are 0.
+    #[inline(always)]
+    pub fn along_x(simd: S, x: &[Ticks<S>]) -> Self {
+        let zero = vec![Ticks::splat(simd, 0)];
+        Self { axes: [x.to_vec(), zero.clone(), zero.clone(), zero] }
+    }
+
     #[inline(always)]
     pub fn along(&self, axis: usize, index: usize) -> Ticks<S> {
         self.axes[axis][index.min(self.axes[axis].len() - 1)]

@@ -1,6 +1,6 @@
-//! Summing separable octaves over a block of a grid.
+//! Summing octaves over a block of a grid, where the samples of a column share the work of each lattice row.
 //!
-//! Between two lattice rows a column's noise has four fixed coefficients, so a sample costs three multiply-adds and
+//! Between two lattice rows a column's separable noise has four fixed coefficients, so a sample costs three multiply-adds and
 //! an add for each octave.
 
 use fearless_simd::Simd;
@@ -9,59 +9,49 @@ use super::BLOCK_ROWS;
 use super::choices::{Choices, General, Open2d, Wrapped2d};
 use super::fractal::{Noise, find_site, multiply};
 use super::gradient::fade;
-use super::lanes::{Floats, Mask, Ticks, apart, float, word};
-use super::lattice::{Axis, Product, Row, row_at};
+use super::lanes::{Floats, Ticks, Words, apart, float};
+use super::lattice::within;
+use super::point_rows::{self, Cellular, Simplex};
+use super::runs::Runs;
 use super::separable::{Across, Corners, Line};
-use crate::plan::{Fractal, Octave, Style};
+use crate::plan::{Fractal, Style};
 
-/// What the rows of a tile have in common, for one fractal.
-pub struct Rows {
-    corners: Corners,
-    octaves: Vec<OctaveRows>,
+/// What the rows of a tile have in common, for each octave of one fractal.
+pub enum Rows {
+    Separable(Corners, Vec<OctaveRows>),
+    Simplex(Vec<Runs<2>>),
+    Cellular(Vec<Runs<3>>),
 }
 
-struct OctaveRows {
+pub struct OctaveRows {
     /// For each row: the position within its cell, the fade of that, and their product.
     factors: [[f32; 3]; BLOCK_ROWS],
-    runs: Vec<Run>,
-}
-
-/// Consecutive rows of samples in one cell.
-struct Run {
-    end: usize,
-    /// `None` when it is the previous run's bottom.
-    top: Option<LatticeRow>,
-    bottom: LatticeRow,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct LatticeRow {
-    hash: u32,
-    beyond_pole: bool,
-    on_pole: bool,
-}
-
-impl LatticeRow {
-    #[inline(always)]
-    fn splat<S: Simd>(self, simd: S) -> Row<S> {
-        Row {
-            hash: word(simd, self.hash),
-            beyond_pole: Mask::splat(simd, self.beyond_pole),
-            on_pole: Mask::splat(simd, self.on_pole),
-        }
-    }
+    runs: Runs<2>,
 }
 
 impl Rows {
     /// `None` when the fractal cannot share rows. `ticks` are the y of each row, of which `height` are used.
     #[inline(always)]
     pub fn new<S: Simd>(simd: S, fractal: &Fractal, ticks: &[u64; BLOCK_ROWS], height: usize) -> Option<Self> {
-        let (Some(Noise::Separable(corners)), true) = (Noise::of(fractal), fractal.shares_rows()) else { return None };
-        let mut octaves = Vec::with_capacity(fractal.octaves.len());
+        let style = &fractal.style;
+        let mut rows = match (Noise::of(fractal)?, style.dimensions) {
+            (Noise::Separable(corners), 2..) => Self::Separable(corners, Vec::new()),
+            (Noise::Simplex, 2) => Self::Simplex(Vec::new()),
+            (Noise::Cellular, 2) => Self::Cellular(Vec::new()),
+            _ => return None,
+        };
         for octave in &fractal.octaves {
-            octaves.push(OctaveRows::new(simd, &fractal.style, octave, ticks, height));
+            if let Self::Cellular(octaves) = &mut rows {
+                octaves.push(Runs::new(simd, style, octave, ticks, height));
+                continue;
+            }
+            match (Runs::new(simd, style, octave, ticks, height), &mut rows) {
+                (runs, Self::Separable(_, octaves)) => octaves.push(OctaveRows::new(simd, style, runs, height)),
+                (runs, Self::Simplex(octaves)) => octaves.push(runs),
+                (_, Self::Cellular(_)) => unreachable!("it reads three rows"),
+            }
         }
-        Some(Self { corners, octaves })
+        Some(rows)
     }
 
     /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`. On the way it calls `fetch`
@@ -76,11 +66,30 @@ impl Rows {
         fetch: &mut dyn FnMut(usize),
     ) {
         let (style, [.., z, w]) = (&fractal.style, fractal.sliced([0, 0, slice[0], slice[1]]));
+        let (corners, octaves) = match self {
+            Self::Separable(corners, octaves) => (*corners, octaves),
+            Self::Simplex(octaves) => {
+                return apart!(
+                    simd,
+                    point_rows::sum_octaves::<S, 2, Simplex<S>>(simd, fractal, octaves, columns, values, fetch)
+                );
+            }
+            Self::Cellular(octaves) => {
+                return apart!(
+                    simd,
+                    point_rows::sum_octaves::<S, 3, Cellular<S>>(simd, fractal, octaves, columns, values, fetch)
+                );
+            }
+        };
         let mut block = Sums { fractal, columns, slice: [z, w], values, fetch };
-        match self.corners {
-            Corners::Gradients if Open2d::cover(style) => apart!(simd, block.sum_octaves::<Open2d>(simd, self)),
-            Corners::Gradients if Wrapped2d::cover(style) => apart!(simd, block.sum_octaves::<Wrapped2d>(simd, self)),
-            _ => apart!(simd, block.sum_octaves::<General>(simd, self)),
+        match corners {
+            Corners::Gradients if Open2d::cover(style) => {
+                apart!(simd, block.sum_octaves::<Open2d>(simd, corners, octaves))
+            }
+            Corners::Gradients if Wrapped2d::cover(style) => {
+                apart!(simd, block.sum_octaves::<Wrapped2d>(simd, corners, octaves))
+            }
+            _ => apart!(simd, block.sum_octaves::<General>(simd, corners, octaves)),
         }
     }
 }
@@ -96,8 +105,8 @@ struct Sums<'a, S: Simd> {
 
 impl<S: Simd> Sums<'_, S> {
     #[inline(always)]
-    fn sum_octaves<C: Choices>(&mut self, simd: S, Rows { corners, octaves }: &Rows) {
-        let (style, corners, mut across) = (&C::known(&self.fractal.style), *corners, Across::new(simd));
+    fn sum_octaves<C: Choices>(&mut self, simd: S, corners: Corners, octaves: &[OctaveRows]) {
+        let (style, mut across) = (&C::known(&self.fractal.style), Across::new(simd));
         let groups = self.columns.len();
         let fetches = groups * octaves.len();
         let (z, w) = (Ticks::splat(simd, self.slice[0]), Ticks::splat(simd, self.slice[1]));
@@ -109,13 +118,13 @@ impl<S: Simd> Sums<'_, S> {
                 across.set::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products));
                 let weight = octave.weight as f32;
                 let (mut bottom, mut start) = ([float(simd, 0.0); 2], 0);
-                for run in &rows.runs {
-                    let [a, b] = if let Some(top) = run.top {
-                        weighted(across.line::<C>(simd, style, corners, &top.splat(simd)), weight)
-                    } else {
+                for run in &rows.runs.runs {
+                    let [a, b] = if run.follows {
                         bottom
+                    } else {
+                        weighted(across.line::<C>(simd, style, corners, &run.rows[0].splat(simd)), weight)
                     };
-                    bottom = weighted(across.line::<C>(simd, style, corners, &run.bottom.splat(simd)), weight);
+                    bottom = weighted(across.line::<C>(simd, style, corners, &run.rows[1].splat(simd)), weight);
                     let [c, d] = [bottom[0] - bottom[1] - a, bottom[1] - b];
                     let sums = self.values[start * groups + group..].iter_mut().step_by(groups);
                     let sums = sums.zip(&rows.factors[start..run.end]);
@@ -149,40 +158,15 @@ fn weighted<S: Simd>([noise, slope]: Line<S>, weight: f32) -> Line<S> {
 
 impl OctaveRows {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, style: &Style, octave: &Octave, ticks: &[u64; BLOCK_ROWS], height: usize) -> Self {
-        let lanes = Floats::<S>::LANES;
-        let mut rows = Self { factors: [[0.0; 3]; BLOCK_ROWS], runs: Vec::new() };
-        let mut current_cell = None;
+    fn new<S: Simd>(simd: S, style: &Style, runs: Runs<2>, height: usize) -> Self {
+        let (lanes, mut factors) = (Floats::<S>::LANES, [[0.0; 3]; BLOCK_ROWS]);
         for first in (0..height).step_by(lanes) {
-            let product =
-                Product::new(simd, Ticks::load(simd, &ticks[first..first + lanes]), octave.cells[1], style.wraps(1));
-            let axis = Axis::find(simd, style, octave, 1, product);
-            let (within, shares) = (axis.within(), fade::<S, General>(simd, style, axis.within()));
-            for (lane, factors) in rows.factors[first..first + lanes].iter_mut().enumerate() {
+            let within = within(Words::load(simd, &runs.fractions[first..]));
+            let shares = fade::<S, General>(simd, style, within);
+            for (lane, factors) in factors[first..first + lanes].iter_mut().enumerate() {
                 *factors = [within.lane(lane), shares.lane(lane), within.lane(lane) * shares.lane(lane)];
             }
-            let (tops, bottoms) = (
-                row_at::<S, General>(simd, style, &axis, word(simd, 0), 0),
-                row_at::<S, General>(simd, style, &axis, word(simd, 1), 0),
-            );
-            let flags =
-                [[tops.beyond_pole.bits(), tops.on_pole.bits()], [bottoms.beyond_pole.bits(), bottoms.on_pole.bits()]];
-            for lane in 0..lanes.min(height - first) {
-                if current_cell.replace(axis.cell.lane(lane)) != Some(axis.cell.lane(lane)) {
-                    let row = |hash: u32, [beyond, on]: [u64; 2]| LatticeRow {
-                        hash,
-                        beyond_pole: beyond >> lane & 1 == 1,
-                        on_pole: on >> lane & 1 == 1,
-                    };
-                    let (top, bottom) = (row(tops.hash.lane(lane), flags[0]), row(bottoms.hash.lane(lane), flags[1]));
-                    let follows = rows.runs.last_mut().is_some_and(|previous| {
-                        previous.end = first + lane;
-                        previous.bottom == top
-                    });
-                    rows.runs.push(Run { end: height, top: (!follows).then_some(top), bottom });
-                }
-            }
         }
-        rows
+        Self { factors, runs }
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ticks, float};
+use super::lanes::{Floats, MOST_LANES, Ticks, float};
 use super::operators::saturate;
 use super::place::Place;
 use crate::Wrap;
@@ -11,9 +11,6 @@ use crate::plan::shape::Stroke;
 use crate::plan::{Position, Shape, Space};
 use crate::reference;
 use crate::reference::places::on_map;
-
-/// Of the widest vectors.
-const MOST_LANES: usize = 64;
 
 #[inline(always)]
 pub fn fill<S: Simd>(simd: S, shape: &Shape, space: &Space, place: &Place<S>, values: &mut [Floats<S>]) {

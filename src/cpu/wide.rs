@@ -125,6 +125,24 @@ macro_rules! numbers {
                 self.0[lane / S::$native::LEN][lane % S::$native::LEN] = number;
             }
 
+            #[inline(always)]
+            pub fn load(simd: S, values: &[$number]) -> Self {
+                let way = Ways([0, 1, 2, 3]);
+                Self(each!(|way| S::$native::from_slice(simd, &values[way * S::$native::LEN..][..S::$native::LEN])))
+            }
+
+            /// Stores as many lanes as `values` has room for.
+            #[inline(always)]
+            pub fn store(&self, values: &mut [$number]) {
+                if let Some(values) = values.get_mut(..Floats::<S>::LANES) {
+                    for (way, vector) in self.0.iter().enumerate() {
+                        vector.store_slice(&mut values[way * S::$native::LEN..][..S::$native::LEN]);
+                    }
+                } else {
+                    values.iter_mut().enumerate().for_each(|(lane, value)| *value = self.lane(lane));
+                }
+            }
+
             pairwise!(min = min -> $lanes, max = max -> $lanes, below = simd_lt -> Mask, above = simd_gt -> Mask);
         }
     )+};
@@ -133,24 +151,6 @@ numbers!(Floats of f32 in f32s, Words of u32 in u32s);
 
 impl<S: Simd> Floats<S> {
     pub const LANES: usize = WAYS * S::f32s::LEN;
-
-    #[inline(always)]
-    pub fn load(simd: S, values: &[f32]) -> Self {
-        let way = Ways([0, 1, 2, 3]);
-        Self(each!(|way| S::f32s::from_slice(simd, &values[way * S::f32s::LEN..][..S::f32s::LEN])))
-    }
-
-    /// Stores as many lanes as `values` has room for.
-    #[inline(always)]
-    pub fn store(&self, values: &mut [f32]) {
-        if let Some(values) = values.get_mut(..Self::LANES) {
-            for (way, vector) in self.0.iter().enumerate() {
-                vector.store_slice(&mut values[way * S::f32s::LEN..][..S::f32s::LEN]);
-            }
-        } else {
-            values.iter_mut().enumerate().for_each(|(lane, value)| *value = self.lane(lane));
-        }
-    }
 
     /// `self * factor + term`, fused where the CPU can.
     #[inline(always)]

@@ -1,12 +1,13 @@
 //! From heights to the bytes of a map's pixels.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::engines::godot;
 use super::job::{Job, Sample, Weights};
 use super::set::Set;
 use super::{Format, Green, Map, views};
 use crate::backend::KeepGoing;
+use crate::cpu::lanes::{Floats, MOST_LANES};
 use crate::lower::Plane;
 use crate::reference::normal::RowSlopes;
 use crate::{Backend, Region, Result};
@@ -89,7 +90,7 @@ impl Planes {
                 Map::Height => {}
                 Map::Splat => weigh(job, &row, &mut self.row),
                 _ => {
-                    dispatch!(level, _simd => shade(job, RowSlopes::new(&job.terrain.plan().space, job.height_scale(), &made, y), &row, &mut self.row))
+                    dispatch!(level, simd => shade(simd, job, RowSlopes::new(&job.terrain.plan().space, job.height_scale(), &made, y), &row, &mut self.row))
                 }
             }
             let values = if job.map == Map::Height { &self.samples[first..][..width] } else { &self.row };
@@ -122,36 +123,67 @@ fn weigh(job: &Job, row: &Row<'_>, values: &mut [f32]) {
 
 /// One row of a picture map. Its heights have a rim.
 #[inline(always)]
-fn shade(job: &Job, slopes: RowSlopes, row: &Row<'_>, values: &mut [f32]) {
-    let [above, here, below] =
+fn shade<S: Simd>(simd: S, job: &Job, slopes: RowSlopes, row: &Row<'_>, values: &mut [f32]) {
+    let rimmed @ [_, here, _] =
         [0, 1, 2].map(|down| &row.samples[row.first - 1 + down * row.stride - row.stride..][..row.width + 2]);
-    let normal = |x: usize| slopes.normal([above, here, below], x);
     let (sun, range) = (views::sun_vector(job.sun), job.range.map(|end| end as f32));
-    match job.map {
-        Map::Height | Map::Splat => unreachable!("they are no pictures"),
-        Map::Hillshade => set(values, |x| [views::hillshade(normal(x), sun)]),
-        Map::Slope => set(values, |x| [views::slope_degrees(normal(x))]),
-        Map::Normal => set(values, |x| {
-            let [right, down, up] = normal(x);
-            [right, if job.green == Green::DirectX { down } else { -down }, up]
-        }),
-        Map::Color | Map::Albedo => {
-            let level = |x: usize| views::level(here[x + 1], job.sea_level as f32, range);
-            let (rivers, layers) = (row.of(&Plane::Rivers), [0, 1, 2].map(|channel| row.of(&Plane::Albedo(channel))));
-            set(values, |x| {
-                let (level, normal) = (level(x), normal(x));
-                let ground = match layers {
-                    [Some(red), Some(green), Some(blue)] => views::layered_ground(level, [red[x], green[x], blue[x]]),
-                    _ => views::ground(level, normal),
+    let (rivers, layers) = (row.of(&Plane::Rivers), [0, 1, 2].map(|channel| row.of(&Plane::Albedo(channel))));
+    let (lanes, mut planes) = (Floats::<S>::LANES, [[0.0; MOST_LANES]; 3]);
+    for (values, x) in values.chunks_mut(lanes * job.channels()).zip((0..).step_by(lanes)) {
+        slopes.normals(rimmed, x..row.width.min(x + lanes), &mut planes);
+        let normal = [load(simd, &planes[0]), load(simd, &planes[1]), load(simd, &planes[2])];
+        let pixel = match job.map {
+            Map::Height | Map::Splat => unreachable!("they are no pictures"),
+            Map::Hillshade => [views::hillshade(normal, sun); 3],
+            Map::Slope => {
+                set(values, |x| [views::slope_degrees([planes[0][x], planes[1][x], planes[2][x]])]);
+                continue;
+            }
+            Map::Normal => [normal[0], if job.green == Green::DirectX { normal[1] } else { -normal[1] }, normal[2]],
+            Map::Color | Map::Albedo => {
+                let level = views::level(simd, load(simd, &here[x + 1..]), job.sea_level as f32, range);
+                let ground = if let [Some(red), Some(green), Some(blue)] = layers {
+                    views::layered_ground(
+                        simd,
+                        level,
+                        [load(simd, &red[x..]), load(simd, &green[x..]), load(simd, &blue[x..])],
+                    )
+                } else {
+                    views::ground(simd, level, normal)
                 };
                 let color = if job.map == Map::Color { views::lit(ground, level, normal, sun) } else { ground };
-                rivers.map_or(color, |wet| views::with_river(color, level, wet[x]))
-            });
-            if job.format == Format::Exr {
-                values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));
+                if let Some(wet) = rivers {
+                    views::with_river(simd, color, level, load(simd, &wet[x..]))
+                } else {
+                    color
+                }
             }
+        };
+        if job.channels() == 1 {
+            pixel[0].store(values);
+            continue;
+        }
+        for (channel, plane) in pixel.iter().zip(&mut planes) {
+            channel.store(plane);
+        }
+        for (values, x) in values.as_chunks_mut().0.iter_mut().zip(0..MOST_LANES) {
+            *values = [planes[0][x], planes[1][x], planes[2][x]];
         }
     }
+    if job.format == Format::Exr && matches!(job.map, Map::Color | Map::Albedo) {
+        values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));
+    }
+}
+
+/// Lanes beyond the end of `values` are 0.
+#[inline(always)]
+fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
+    if values.len() >= Floats::<S>::LANES {
+        return Floats::load(simd, values);
+    }
+    let mut padded = [0.0; MOST_LANES];
+    padded[..values.len()].copy_from_slice(values);
+    Floats::load(simd, &padded)
 }
 
 #[inline(always)]

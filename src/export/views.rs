@@ -1,8 +1,13 @@
-//! Twin of `views.wgsl`: the picture maps, from a height and a normal.
+//! Twin of `views.wgsl`: the picture maps, from a height and a normal. Nothing is fused, so every CPU gives the same pixels.
 
 use std::sync::LazyLock;
 
+use fearless_simd::Simd;
+
+use crate::cpu::lanes::{Floats, float};
+
 type Vector = [f32; 3];
+type Vectors<S> = [Floats<S>; 3];
 
 const CLIFF: Vector = [0.47, 0.43, 0.39];
 const RIVER: Vector = [0.15, 0.39, 0.67];
@@ -26,55 +31,86 @@ pub fn sun_vector([azimuth, elevation]: [f64; 2]) -> Vector {
     [east * level, -north * level, up].map(|part| part as f32)
 }
 
-#[inline(always)]
-pub fn level(height: f32, sea_level: f32, [low, high]: [f32; 2]) -> f32 {
-    let span = if height > sea_level { high - sea_level } else { sea_level - low };
-    ((height - sea_level) / span.max(1e-6)).clamp(-1.0, 1.0)
+macro_rules! each_channel {
+    (|$channel:ident| $value:expr) => {
+        [
+            {
+                let $channel = 0;
+                $value
+            },
+            {
+                let $channel = 1;
+                $value
+            },
+            {
+                let $channel = 2;
+                $value
+            },
+        ]
+    };
 }
 
 #[inline(always)]
-fn palette(level: f32) -> Vector {
-    let stop = PALETTE.partition_point(|stop| stop[0] < level).clamp(1, PALETTE.len() - 1);
-    let (below, above) = (PALETTE[stop - 1], PALETTE[stop]);
-    let share = (level - below[0]) / (above[0] - below[0]);
-    [1, 2, 3].map(|channel| mix(below[channel], above[channel], share) / 255.0)
+pub fn level<S: Simd>(simd: S, height: Floats<S>, sea_level: f32, [low, high]: [f32; 2]) -> Floats<S> {
+    let span = height.above(sea_level).select(float(simd, high - sea_level), float(simd, sea_level - low));
+    ((height - sea_level) / span.max(1e-6)).max(-1.0).min(1.0)
 }
 
 #[inline(always)]
-pub fn ground(level: f32, normal: Vector) -> Vector {
-    let bare =
-        saturate((0.8 - normal[2]) * 4.0) * saturate(level * 30.0) * (1.0 - 0.6 * saturate((level - 0.66) * 12.0));
-    let color = palette(level);
-    [0, 1, 2].map(|channel| mix(color[channel], CLIFF[channel], 0.8 * bare))
-}
-
-#[inline(always)]
-pub fn layered_ground(level: f32, layers: Vector) -> Vector {
-    if level >= 0.0 {
-        return layers;
+fn palette<S: Simd>(simd: S, level: Floats<S>) -> Vectors<S> {
+    // The stops that all the lanes have passed, or that none has, are not visited.
+    let stops = &PALETTE[..];
+    let (mut first, mut color) = (0, [level; 3]);
+    while first + 2 < stops.len() && level.above(stops[first + 1][0]).bits().count_ones() as usize == Floats::<S>::LANES
+    {
+        first += 1;
     }
-    let (sea, depth) = (palette(level.min(SHALLOWS)), saturate(level / SHALLOWS));
-    [0, 1, 2].map(|channel| mix(layers[channel], sea[channel] * LAYERED_SEA[channel], depth))
+    for (index, [below, above]) in stops.array_windows().enumerate().skip(first) {
+        let is_past = level.above(if index == first { f32::MIN } else { below[0] });
+        if is_past.bits() == 0 {
+            break;
+        }
+        let share = (level - below[0]) / (above[0] - below[0]);
+        color = each_channel!(|channel| is_past
+            .select(mix(float(simd, below[channel + 1]), float(simd, above[channel + 1]), share), color[channel]));
+    }
+    each_channel!(|channel| color[channel] / 255.0)
 }
 
 #[inline(always)]
-pub fn hillshade(normal: Vector, sun: Vector) -> f32 {
+pub fn ground<S: Simd>(simd: S, level: Floats<S>, normal: Vectors<S>) -> Vectors<S> {
+    let bare =
+        saturate((-normal[2] + 0.8) * 4.0) * saturate(level * 30.0) * (-(saturate((level - 0.66) * 12.0) * 0.6) + 1.0);
+    let color = palette(simd, level);
+    each_channel!(|channel| mix(color[channel], float(simd, CLIFF[channel]), bare * 0.8))
+}
+
+#[inline(always)]
+pub fn layered_ground<S: Simd>(simd: S, level: Floats<S>, layers: Vectors<S>) -> Vectors<S> {
+    let (sea, depth) = (palette(simd, level.min(SHALLOWS)), saturate(level / SHALLOWS));
+    each_channel!(|channel| mix(layers[channel], sea[channel] * LAYERED_SEA[channel], depth))
+}
+
+#[inline(always)]
+pub fn hillshade<S: Simd>(normal: Vectors<S>, sun: Vector) -> Floats<S> {
     saturate(normal[0] * sun[0] + normal[1] * sun[1] + normal[2] * sun[2])
 }
 
 #[inline(always)]
-pub fn lit(ground: Vector, level: f32, normal: Vector, sun: Vector) -> Vector {
+pub fn lit<S: Simd>(ground: Vectors<S>, level: Floats<S>, normal: Vectors<S>, sun: Vector) -> Vectors<S> {
     let sunlight = (hillshade(normal, sun) / sun[2].max(0.3)).min(1.5);
-    let relief = mix(0.22, 1.0, saturate(level * 100.0));
-    [0, 1, 2].map(|channel| saturate(ground[channel] * (1.0 + (1.0 - SKY_LIGHT[channel]) * (sunlight - 1.0) * relief)))
+    let relief = saturate(level * 100.0) * (1.0 - 0.22) + 0.22;
+    each_channel!(|channel| saturate(ground[channel] * ((sunlight - 1.0) * (1.0 - SKY_LIGHT[channel]) * relief + 1.0)))
 }
 
 #[inline(always)]
-pub fn with_river(color: Vector, level: f32, wet: f32) -> Vector {
-    let wet = if level > 0.0 { wet } else { 0.0 };
-    [0, 1, 2].map(|channel| {
-        mix(color[channel], mix(RIVER_MOUTH[channel], RIVER[channel], saturate(level * 50.0)), wet * (2.0 - wet))
-    })
+pub fn with_river<S: Simd>(simd: S, color: Vectors<S>, level: Floats<S>, wet: Floats<S>) -> Vectors<S> {
+    let (wet, inland) = (level.above(0.0).select(wet, float(simd, 0.0)), saturate(level * 50.0));
+    each_channel!(|channel| mix(
+        color[channel],
+        mix(float(simd, RIVER_MOUTH[channel]), float(simd, RIVER[channel]), inland),
+        wet * (-wet + 2.0)
+    ))
 }
 
 #[inline(always)]
@@ -87,11 +123,11 @@ pub fn linear_from_srgb(value: f32) -> f32 {
 }
 
 #[inline(always)]
-fn saturate(value: f32) -> f32 {
-    value.clamp(0.0, 1.0)
+fn saturate<S: Simd>(value: Floats<S>) -> Floats<S> {
+    value.max(0.0).min(1.0)
 }
 
 #[inline(always)]
-fn mix(a: f32, b: f32, share: f32) -> f32 {
+fn mix<S: Simd>(a: Floats<S>, b: Floats<S>, share: Floats<S>) -> Floats<S> {
     a + (b - a) * share
 }

@@ -33,11 +33,31 @@ impl RowSlopes {
         let across = if self.on_pole { rise(below) - rise(above) } else { rise(here) };
         normal([across * self.scale[0], (below[x + 1] - above[x + 1]) * self.scale[1]])
     }
+
+    /// Of several columns, with a plane for each part.
+    #[cfg(feature = "export")]
+    #[inline(always)]
+    pub fn normals<const N: usize>(
+        self,
+        rows: [&[f32]; 3],
+        columns: std::ops::Range<usize>,
+        [xs, ys, ups]: &mut [[f32; N]; 3],
+    ) {
+        let (rimmed, count) = (columns.start..columns.end + 2, columns.len().min(N));
+        let rows = [
+            &rows[0][rimmed.clone()][..count + 2],
+            &rows[1][rimmed.clone()][..count + 2],
+            &rows[2][rimmed][..count + 2],
+        ];
+        for x in 0..count {
+            [xs[x], ys[x], ups[x]] = self.normal(rows, x);
+        }
+    }
 }
 
 #[inline(always)]
 pub fn normal(slope: [f32; 2]) -> [f32; 3] {
-    let [x, y] = slope.map(|slope| slope.clamp(-1e12, 1e12));
+    let [x, y] = [slope[0].clamp(-1e12, 1e12), slope[1].clamp(-1e12, 1e12)];
     let up = 1.0 / (x * x + y * y + 1.0).sqrt();
     [-x * up, -y * up, up]
 }

@@ -5,13 +5,13 @@ use std::io::{self, Seek, SeekFrom};
 
 use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::writer::ChunksWriter;
-use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::BlockDescription;
 use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::{Header, LayerAttributes};
-use exr::prelude::{Compression, Vec2};
+use exr::prelude::Compression;
+use zlib_rs::{DeflateFlush, Strategy};
 
-use super::{Encoded, Pieces, Sink, read_at};
+use super::{Encoded, Pieces, Sink, deflate_with, read_at};
 use crate::export::Engine;
 use crate::export::engines::godot;
 use crate::export::job::{Job, Weights};
@@ -35,22 +35,40 @@ fn header(job: &Job, [width, height]: [u32; 2]) -> Header {
 }
 
 pub fn encode(job: &Job, [width, _]: [u32; 2], pixels: &[u8], encoded: &mut Encoded) -> io::Result<()> {
-    let (headers, channels) = ([header(job, [width, 1])], job.channels());
-    let index =
-        BlockIndex { layer: 0, pixel_position: Vec2(0, 0), pixel_size: Vec2(width as usize, 1), level: Vec2(0, 0) };
-    for row in pixels.as_chunks::<4>().0.chunks_exact(width as usize * channels) {
+    let (channels, planes, width) = (job.channels(), channel_names(job).len(), width as usize);
+    let (mut floats, mut parted, mut changes) =
+        (Vec::<[u8; 4]>::new(), vec![0; 4 * width * planes], vec![0; 4 * width * planes]);
+    for row in pixels.as_chunks::<4>().0.chunks_exact(width * channels) {
         // One channel after another, blue first. A grey map gives each the same values.
-        let plane = |channel: usize| {
-            row[channel % channels..].iter().step_by(channels).map(|&float| f32::from_le_bytes(float).to_ne_bytes())
-        };
-        let data = (0..channel_names(job).len()).rev().flat_map(plane).collect::<Vec<_>>().into_flattened();
-        let chunk = UncompressedBlock { index, data }.compress_to_chunk(&headers).map_err(to_io)?;
-        if let CompressedBlock::ScanLine(block) = chunk.compressed_block {
-            encoded.bytes.extend(block.compressed_pixels_le);
-            encoded.ends.push(encoded.bytes.len());
+        floats.clear();
+        (0..planes).rev().for_each(|plane| floats.extend(row[plane % channels..].iter().step_by(channels)));
+        predict(floats.as_flattened(), &mut parted, &mut changes);
+        // Rough ground has no repeats to look for.
+        let level_pairs = floats.windows(2).step_by(7).filter(|pair| pair[0] == pair[1]).count();
+        let has_repeats = planes > channels || 7 * 32 * level_pairs > floats.len();
+        let (strategy, start) =
+            (if has_repeats { Strategy::Default } else { Strategy::HuffmanOnly }, encoded.bytes.len());
+        deflate_with(strategy, &changes, DeflateFlush::Finish, &mut encoded.bytes)?;
+        // A reader tells a stored row by its length.
+        if encoded.bytes.len() - start >= changes.len() {
+            encoded.bytes.truncate(start);
+            encoded.bytes.extend(floats.as_flattened());
         }
+        encoded.ends.push(encoded.bytes.len());
     }
     Ok(())
+}
+
+/// What ZIP compression deflates: the even bytes and then the odd ones, each as its change from the last, plus 128.
+fn predict(bytes: &[u8], parted: &mut [u8], changes: &mut [u8]) {
+    let (even, odd) = parted.split_at_mut(bytes.len() / 2);
+    for ((even, odd), pair) in even.iter_mut().zip(odd).zip(bytes.as_chunks().0) {
+        [*even, *odd] = *pair;
+    }
+    changes[0] = parted[0];
+    for ((change, byte), last) in changes[1..].iter_mut().zip(&parted[1..]).zip(&*parted) {
+        *change = byte.wrapping_sub(*last) ^ 128;
+    }
 }
 
 pub fn write(job: &Job, size: [u32; 2], sink: &mut dyn Sink, pieces: Pieces<'_>) -> io::Result<()> {

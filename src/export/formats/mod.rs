@@ -106,24 +106,20 @@ fn header(job: &Job, size: [u32; 2]) -> Vec<u8> {
 }
 
 /// Filtered terrain has runs where it is flat, and hardly any other repeats; looking for what is not there only costs time.
-fn deflater(filtered: &[u8], zlib_wrapper: bool) -> Deflate {
+fn deflate(filtered: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
     const RUN: usize = 8;
     let probes = filtered.as_chunks::<RUN>().0.iter().step_by(61);
     let has_runs = 16 * probes.clone().filter(|probe| **probe == [probe[0]; RUN]).count() > probes.len();
-    let strategy = if has_runs { Strategy::Rle } else { Strategy::HuffmanOnly };
-    let window_bits = if zlib_wrapper { 15 } else { -15 };
-    Deflate::new_with_config(DeflateConfig {
-        level: 1,
-        strategy,
-        window_bits,
-        mem_level: 9,
-        ..DeflateConfig::default()
-    })
+    deflate_with(if has_runs { Strategy::Rle } else { Strategy::HuffmanOnly }, filtered, flush, output)
 }
 
 /// Appends `input` to `output`: as a whole zlib stream when `flush` finishes, else as raw blocks that end on a byte.
-fn deflate(input: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
-    let (mut deflater, start) = (deflater(input, flush == DeflateFlush::Finish), output.len());
+fn deflate_with(strategy: Strategy, input: &[u8], flush: DeflateFlush, output: &mut Vec<u8>) -> io::Result<()> {
+    // Where it looks for repeats, level 1 has only the fixed codes.
+    let (level, window_bits) =
+        (if strategy == Strategy::Default { 2 } else { 1 }, if flush == DeflateFlush::Finish { 15 } else { -15 });
+    let config = DeflateConfig { level, strategy, window_bits, mem_level: 9, ..DeflateConfig::default() };
+    let (mut deflater, start) = (Deflate::new_with_config(config), output.len());
     output.resize(start + input.len() + input.len() / 8 + 256, 0);
     let status =
         deflater.compress(input, &mut output[start..], flush).map_err(|error| io::Error::other(error.as_str()))?;
