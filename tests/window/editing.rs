@@ -159,3 +159,17 @@ fn islands_ramps_and_images_are_placed_by_their_handles() {
         assert!(errors.all(|error| error.abs() < 3.0 * frame.number("step")), "{node}: {set}");
     }
 }
+
+#[test]
+fn what_is_being_typed_is_taken_before_a_change_of_tab_or_a_save() {
+    let (folder, preview) = open_mine(RECIPE);
+    preview.click("ground.scale");
+    preview.type_in("77");
+    assert!(preview.click("World").has("undo=1"));
+    preview.click("Node");
+    preview.click("ground.octaves");
+    preview.type_in("6");
+    preview.key("ctrl+s");
+    let expected = RECIPE.replace("300", "77").replace('4', "6");
+    wait_until("both are saved", || std::fs::read_to_string(folder.path().join("my world.toml")).unwrap() == expected);
+}

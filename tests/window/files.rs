@@ -120,3 +120,13 @@ fn an_export_is_named_for_its_map_clips_nothing_and_can_be_cancelled() {
             && std::fs::read(folder.path().join("volcano_height.png")).unwrap() == heights
     );
 }
+
+#[test]
+fn undoing_an_open_finds_what_was_written_meanwhile() {
+    let (folder, preview) = open_mine(RECIPE);
+    preview.click("Presets");
+    preview.click("preset:hills");
+    std::fs::write(folder.path().join("my world.toml"), format!("seed = 5\n{RECIPE}")).unwrap();
+    preview.key("ctrl+z");
+    preview.wait("seed=5 unsaved=false");
+}

@@ -43,7 +43,7 @@ pub fn run(args: &Render) -> Outcome {
     };
     let camera = asked.within(&recipe);
     if camera.distance != asked.distance {
-        note(format_args!("note: in this world the nearest distance that can be used is {}", camera.distance));
+        note(format_args!("note: that distance is out of range in this world, so {} is used", camera.distance));
     }
     let failed = |error: &dyn std::fmt::Display| Failure::at_work(format!("{}: {error}", args.output.display()));
     // A place that cannot be written is found before the work.

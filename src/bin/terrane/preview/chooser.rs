@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::pin::Pin;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::document::heightmap;
@@ -9,6 +10,24 @@ use super::editor::Leaving;
 
 /// A dialog that is over sooner than this with no answer was never shown.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(350);
+
+/// rfd answers alike for a cancelled dialog and for one that it could not show. Only its log tells them apart.
+static HAS_FAILED: Listener = Listener(AtomicBool::new(false));
+
+struct Listener(AtomicBool);
+
+impl log::Log for Listener {
+    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+        metadata.target().starts_with("rfd") && metadata.level() == log::Level::Error
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        let is_last_resort = self.enabled(record.metadata()) && record.args().to_string().contains("zenity");
+        self.0.fetch_or(is_last_resort, Ordering::Relaxed);
+    }
+
+    fn flush(&self) {}
+}
 
 #[derive(Clone)]
 pub enum Purpose {
@@ -57,6 +76,9 @@ impl Purpose {
 
 /// macOS needs the dialog begun on the window's thread. What this gives waits for it, on any other.
 pub fn begin(Question { purpose, folder, name }: &Question) -> impl FnOnce() -> Answer + Send + use<> {
+    log::set_logger(&HAS_FAILED).ok();
+    log::set_max_level(log::LevelFilter::Error);
+    HAS_FAILED.0.store(false, Ordering::Relaxed);
     let dialog = rfd::AsyncFileDialog::new().set_title(purpose.title()).set_directory(folder);
     let filtered = || {
         dialog
@@ -71,7 +93,28 @@ pub fn begin(Question { purpose, folder, name }: &Question) -> impl FnOnce() -> 
     let start = Instant::now();
     move || match pollster::block_on(picked) {
         Some(file) => Answer::Chosen(file.path().to_owned()),
-        None if start.elapsed() < QUICKEST_CANCEL => Answer::Unasked,
+        None if HAS_FAILED.0.load(Ordering::Relaxed) || start.elapsed() < QUICKEST_CANCEL => Answer::Unasked,
         None => Answer::Cancelled,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_missing_dialog_is_no_cancel_however_late_that_is_found() {
+        // Only a process of its own can be kept from the desktop's dialogs.
+        if std::env::var_os("DBUS_SESSION_BUS_ADDRESS").is_none_or(|bus| bus != "disabled:") {
+            let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
+            alone.arg("a_missing_dialog").env("DBUS_SESSION_BUS_ADDRESS", "disabled:").env("PATH", "/nowhere");
+            return assert!(alone.output().unwrap().status.success());
+        }
+        for purpose in [Purpose::Open, Purpose::SaveAs(None), Purpose::ExportFolder] {
+            let answer = begin(&Question { purpose, folder: ".".into(), name: String::new() });
+            std::thread::sleep(QUICKEST_CANCEL);
+            assert!(matches!(answer(), Answer::Unasked));
+        }
     }
 }

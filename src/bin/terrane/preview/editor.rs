@@ -12,7 +12,7 @@ use super::Waker;
 use super::chooser::{self, Answer, Purpose, Question};
 use super::document::heightmap::Heightmap;
 use super::document::recovery::{Orphan, Recovery};
-use super::document::{Document, Source, command_line, wiring};
+use super::document::{Document, Source, command_line, looks, wiring};
 use super::export::Exporter;
 use super::memory::{self, Sizes};
 use super::painter::{News, Painter};
@@ -192,8 +192,9 @@ impl Editor {
     /// The square to export is drawn on the map.
     pub fn show_tab(&mut self, tab: Tab) {
         self.tab = tab;
-        if tab == Tab::Export && self.exporter.area.is_some() {
-            self.view.set_mode(Mode::Map);
+        if tab == Tab::Export {
+            self.document.show_alone(None);
+            self.exporter.area.inspect(|_| self.view.set_mode(Mode::Map));
         }
     }
 
@@ -203,7 +204,10 @@ impl Editor {
             return self.choose(Purpose::Image(None));
         }
         let after = self.selected();
-        if let Some(name) = self.document.try_edit("add", |recipe| wiring::add(recipe, node_type, after.as_deref())) {
+        let add = |recipe: &mut terrane::Recipe| {
+            wiring::add(recipe, node_type, after.as_deref()).inspect(|_| looks::follow_erosion(recipe))
+        };
+        if let Some(name) = self.document.try_edit("add", add) {
             self.present_new(&name);
         }
     }
@@ -232,7 +236,10 @@ impl Editor {
             Some(_) if self.document.recipe().nodes().count() == 1 => {
                 self.announce(Err("A recipe needs at least one node".into()))
             }
-            Some(name) => self.document.edit("remove", |recipe| wiring::remove(recipe, &name)),
+            Some(name) => {
+                self.document.edit("remove", |recipe| wiring::remove(recipe, &name));
+                self.announce(Ok(format!("Deleted {name}")));
+            }
             None => {}
         }
     }
@@ -249,7 +256,6 @@ impl Editor {
     ) {
         let (sender, wake) = (self.sequels.0.clone(), self.wake.clone());
         std::thread::spawn(move || {
-            give_way();
             let outcome = work();
             sender.send(Box::new(move |editor: &mut Self| then(editor, outcome))).ok();
             wake();
@@ -326,7 +332,10 @@ impl Editor {
     fn bring_in(&mut self, path: PathBuf, purpose: Purpose) {
         self.announce(Ok(format!("Reading {}", path.display())));
         self.in_background(
-            move || Heightmap::read(&path),
+            move || {
+                give_way();
+                Heightmap::read(&path)
+            },
             |editor, read| {
                 editor.message = None;
                 match (read, purpose) {
@@ -359,7 +368,11 @@ impl Editor {
         if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(format!("Not saved: there is no folder {}", folder.display()));
         }
+        let is_default_name = self.exporter.name == self.document.source().stem();
         self.document.save(path).map_err(|error| format!("Not saved: {error}"))?;
+        if is_default_name {
+            self.exporter.name = self.document.source().stem();
+        }
         self.viewed = self.document.source().identity();
         self.remember();
         self.announce(Ok(format!("Saved {}", path.display())));
@@ -434,6 +447,10 @@ impl Editor {
         if self.viewed != self.document.source().identity() {
             self.remember();
             self.greet_source();
+            context.request_repaint();
+        }
+        if self.dialog.is_none() && std::mem::take(&mut self.document.was_unwatched) {
+            self.file_changed();
             context.request_repaint();
         }
         if !context.input(|input| input.pointer.any_down()) {

@@ -182,7 +182,8 @@ impl Exporter {
                     .chain(clipping(&report))
                     .chain(report.notes.clone())
                     .chain(triangles)
-                    .chain(range);
+                    .chain(range)
+                    .chain(left_over(&output, &report.files));
                 self.result =
                     Some(Vec::from_iter(remarks.chain([format!("Files: {}", report.files.join(", "))])).join("\n"));
                 Ok(format!("Wrote {}", output.display()))
@@ -190,6 +191,17 @@ impl Exporter {
             Err(failure) => Err(format!("Not exported: {}", failure.message)),
         })
     }
+}
+
+/// An engine would import these weights along with the new ones.
+fn left_over(folder: &Path, written: &[String]) -> Option<String> {
+    let names = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
+    let is_stale = |name: &String| {
+        ["weight_", "splat"].iter().any(|stem| name.starts_with(stem))
+            && !written.iter().any(|file| file.ends_with(name))
+    };
+    let stale = Vec::from_iter(names.filter(is_stale));
+    (!stale.is_empty()).then(|| format!("Left from an earlier export: {}", stale.join(", ")))
 }
 
 /// Waits for a running export to remove its partial files.

@@ -43,6 +43,9 @@ impl Camera {
     #[must_use]
     pub fn within(self, recipe: &Recipe) -> Self {
         let space = Space::new(recipe);
+        // Closer to eroded land than its finest gullies allow, there is nothing to see.
+        let details = recipe.nodes().filter_map(|(name, _)| recipe.get(&format!("nodes.{name}.detail"))?.as_number());
+        let least = (48.0 * details.reduce(f64::min).unwrap_or(0.0)).clamp(space.scale / 512.0, space.scale / 16.0);
         let [x, y] = self.target.map(|at| at.clamp(-1e12, 1e12));
         Self {
             target: if space.radius.is_some() {
@@ -51,7 +54,7 @@ impl Camera {
                 [x, y]
             },
             elevation: self.elevation.clamp(1.0, 89.0),
-            distance: self.distance.clamp(space.scale / 512.0, 3.0 * space.scale),
+            distance: self.distance.clamp(least, 3.0 * space.scale),
             ..self
         }
     }

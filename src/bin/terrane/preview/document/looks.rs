@@ -9,10 +9,26 @@ use super::wiring;
 
 pub const NAMES: [&str; 3] = ["highlands", "alps", "desert"];
 
+fn named(name: &str) -> terrane::Result<Recipe> {
+    if name == "desert" { Recipe::from_toml(include_str!("desert.toml")) } else { Recipe::preset(name) }
+}
+
+/// With no erosion, blank constants stand for a look's erosion maps. This brings those back once there is some.
+pub fn follow_erosion(recipe: &mut Recipe) {
+    let Some(eroded) = wiring::erosion(recipe).map(str::to_owned) else { return };
+    for look in NAMES.into_iter().flat_map(named) {
+        for (name, map) in look.nodes().filter(|(_, node)| node.node_type().name() == "erosion_map") {
+            if recipe.node(name) == Some(&Constant::new().into()) && !wiring::land(recipe).contains(name) {
+                recipe.insert_node(name, map.clone());
+                recipe.set(&format!("nodes.{name}.input"), eroded.as_str()).ok();
+            }
+        }
+    }
+}
+
 /// Replaces the layers, and the nodes that only they used.
 pub fn apply(recipe: &mut Recipe, name: &str) -> terrane::Result<()> {
-    let mut look =
-        if name == "desert" { Recipe::from_toml(include_str!("desert.toml")) } else { Recipe::preset(name) }?;
+    let mut look = named(name)?;
     let output = recipe.output()?.to_owned();
     recipe.set("output", output.as_str())?;
     let old = recipe.clone();
@@ -58,6 +74,16 @@ mod tests {
     use terrane::recipe::Preset;
 
     use super::*;
+
+    #[test]
+    fn a_look_follows_an_erosion_that_comes_after_it() {
+        let mut recipe = Recipe::preset("island").unwrap();
+        apply(&mut recipe, "highlands").unwrap();
+        let erode = terrane::recipe::NodeType::all().iter().find(|node_type| node_type.name() == "erode").unwrap();
+        wiring::add(&mut recipe, erode, None).unwrap();
+        follow_erosion(&mut recipe);
+        assert!(Terrain::new(&recipe).is_ok() && recipe.get("flow.input") == Some("erode".into()));
+    }
 
     #[test]
     fn any_look_suits_any_preset_and_leaves_its_land_alone() {

@@ -31,6 +31,8 @@ pub struct Document {
     file_error: Option<String>,
     /// Why the last edit was refused or changed, for the user.
     pub complaint: Option<String>,
+    /// History has led back to a file that may have changed meanwhile.
+    pub was_unwatched: bool,
 }
 
 /// What to go back to. Only opening another recipe changes the origin.
@@ -54,6 +56,7 @@ impl Document {
             solo: None,
             file_error: None,
             complaint: None,
+            was_unwatched: false,
         })
     }
 
@@ -63,6 +66,7 @@ impl Document {
         let left = self.take_step(Step(other.recipe, Some(other.origin)));
         self.undo.push(left);
         self.redo.clear();
+        self.was_unwatched = false;
         Ok(())
     }
 
@@ -168,8 +172,8 @@ impl Document {
 
     /// Gives the step that leads back.
     fn take_step(&mut self, Step(recipe, origin): Step) -> Step {
-        if origin.is_some() {
-            (self.solo, self.file_error) = (None, None);
+        if let Some(Origin { source, .. }) = &origin {
+            (self.solo, self.file_error, self.was_unwatched) = (None, None, matches!(source, Source::File(_)));
         }
         self.gesture = None;
         Step(

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use terrane::Recipe;
-use terrane::nodes::{Add, Constant, Input, Max, Min, Multiply, Remap};
+use terrane::nodes::{Add, Constant, Input, Max, Min, Mix, Multiply, Remap};
 use terrane::recipe::{Node, NodeType, ParameterKind, Value};
 
 use super::layout;
@@ -217,6 +217,8 @@ pub enum Joint {
     Highest,
     Lowest,
     Replace,
+    /// Land where it is high, and sea where it is 0.
+    Island,
 }
 
 /// Where a loose node would join: before the erosion, so that it is eroded too, unless it comes from there.
@@ -225,7 +227,8 @@ pub fn joining_place(recipe: &Recipe, loose: &str) -> Option<String> {
     eroded.and_then(|eroded| recipe.node(eroded)?.inputs().next()).or(recipe.output().ok()).map(str::to_owned)
 }
 
-pub fn join(recipe: &mut Recipe, loose: &str, joint: Joint) -> Option<()> {
+/// Gives the node in which they meet.
+pub fn join(recipe: &mut Recipe, loose: &str, joint: Joint) -> Option<String> {
     let land = joining_place(recipe, loose)?;
     let with = |other: &str| [land.as_str(), other].map(Input::from);
     let (stem, node): (&str, Node) = match joint {
@@ -244,12 +247,17 @@ pub fn join(recipe: &mut Recipe, loose: &str, joint: Joint) -> Option<()> {
         Joint::Lowest => ("lowest", Min::new().inputs(with(loose)).into()),
         Joint::Replace => {
             take_over(recipe, &land, loose);
-            return Some(());
+            return Some(loose.to_owned());
+        }
+        Joint::Island => {
+            let lifted =
+                insert(recipe, "lifted", Add::new().inputs([Input::from(land.as_str()), 0.9.into()]), Some(&land));
+            ("coast", Mix::new().a(-0.3).b(lifted.as_str()).mask(loose).into())
         }
     };
     let joined = insert(recipe, stem, node, Some(&land));
     take_over(recipe, &land, &joined);
-    Some(())
+    Some(joined)
 }
 
 #[cfg(test)]
@@ -289,6 +297,15 @@ mod tests {
         let inputs = ["terrace", "highlands", "flow", "eroded", "sum"]
             .map(|name| recipe.node(name).unwrap().inputs().collect::<Vec<_>>().join(" "));
         assert_eq!(inputs, ["eroded", "terrace", "eroded", "sum", "uplift stroke_height"]);
+    }
+
+    #[test]
+    fn endless_hills_become_an_island() {
+        let mut recipe = Recipe::preset("hills").unwrap();
+        add(&mut recipe, named("island"), None).unwrap();
+        assert_eq!(join(&mut recipe, "island", Joint::Island).unwrap(), "coast");
+        let terrain = Terrain::new(&recipe).unwrap();
+        assert!(terrain.height(512.0, 512.0).unwrap() > 0.3 && terrain.height(0.0, 0.0).unwrap() < 0.0);
     }
 
     #[test]

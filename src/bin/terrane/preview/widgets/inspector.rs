@@ -10,6 +10,7 @@ use super::marks::Marked;
 use super::theme::{heading, hint};
 use super::{curve, export, layers};
 use crate::preview::chooser::Purpose;
+use crate::preview::document::numbers;
 use crate::preview::document::wiring::{self, Joint};
 use crate::preview::editor::{Editor, Tab};
 use crate::preview::view::Mode;
@@ -17,7 +18,7 @@ use crate::preview::view::Mode;
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(5.0);
     let tabs = [(Tab::Node, "Node"), (Tab::World, "World"), (Tab::Layers, "Layers"), (Tab::Export, "Export")];
-    ui.horizontal(|ui| options(ui, editor.tab, &tabs)).inner.into_iter().for_each(|tab| editor.show_tab(tab));
+    let chosen = ui.horizontal(|ui| options(ui, editor.tab, &tabs)).inner;
     ui.separator();
     egui::ScrollArea::vertical().id_salt(editor.tab as u8).auto_shrink(false).show(ui, |ui| {
         match (editor.tab, editor.selected()) {
@@ -28,6 +29,11 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             (Tab::Export, _) => export::show(ui, editor),
         }
     });
+    // Only now has a field that was being typed in taken its text.
+    if let Some(tab) = chosen {
+        editor.show_tab(tab);
+        ui.ctx().request_repaint();
+    }
 }
 
 fn world(ui: &mut Ui, editor: &mut Editor) {
@@ -82,6 +88,7 @@ fn node(ui: &mut Ui, editor: &mut Editor, name: &str) {
             editor.choose(Purpose::Image(Some(name.to_owned())));
         }
     }
+    height(ui, editor, name);
     match node_type.name() {
         "curve" => curve::show(ui, editor, name),
         "stroke" | "island" | "ramp" | "image"
@@ -105,6 +112,17 @@ fn node(ui: &mut Ui, editor: &mut Editor, name: &str) {
             editor.select(Some(new));
             was_alone.then(|| editor.document.show_alone(Some(new)));
         }
+    }
+}
+
+/// Of a node that raises or lowers the land.
+fn height(ui: &mut Ui, editor: &mut Editor, name: &str) {
+    let path = format!("nodes.{name}_height.to");
+    let [low, high] = numbers(editor.document.recipe(), &path)[..] else { return };
+    let help = "How far it raises the land; below 0, it lowers it.";
+    if let Some(high) = row(ui, "height", help, |ui| slider(ui, &format!("{name}.height"), high, [-1.0, 1.0], false)).1
+    {
+        editor.document.set(&path, [low, high]);
     }
 }
 
@@ -143,11 +161,16 @@ fn joints(ui: &mut Ui, editor: &mut Editor, name: &str) {
         (Joint::Highest, "Highest"),
         (Joint::Lowest, "Lowest"),
         (Joint::Replace, "Replace"),
+        (Joint::Island, "Make an island"),
     ];
     ui.horizontal_wrapped(|ui| {
         for (joint, label) in joints {
             if button(ui, label).clicked() {
-                editor.document.edit("join", |recipe| wiring::join(recipe, name, joint));
+                let joined = editor.document.edit("join", |recipe| wiring::join(recipe, name, joint));
+                // A mountain is yet to be given its height.
+                if !matches!(joint, Joint::Raise | Joint::Lower) {
+                    editor.select(joined.as_deref());
+                }
                 editor.document.show_alone(None);
             }
         }

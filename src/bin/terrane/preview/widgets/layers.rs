@@ -82,7 +82,7 @@ fn layer(ui: &mut Ui, document: &mut Document, index: usize) {
                 .marked(&format!("{label}.{name}"))
                 .clicked()
             {
-                document.edit("move a layer", |recipe| recipe.layers_mut().swap(index, other.unwrap_or(index)));
+                document.edit("move a layer", |recipe| swap(recipe.layers_mut(), index, other.unwrap_or(index)));
             }
         }
         if ui.small_button("×").on_hover_text("Remove").marked(&format!("remove.{name}")).clicked() {
@@ -99,4 +99,24 @@ fn layer(ui: &mut Ui, document: &mut Document, index: usize) {
         }
         None => hint(ui, "It covers everything."),
     });
+}
+
+/// The bottom layer has no mask, so one that takes its place leaves its own behind.
+fn swap(layers: &mut [Layer], one: usize, other: usize) {
+    layers.swap(one, other);
+    if let (0, [bottom, above, ..]) = (one.min(other), layers) {
+        std::mem::swap(&mut bottom.mask, &mut above.mask);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bottom_layer_does_not_hide_the_one_that_it_passes() {
+        let mut layers = [Layer::new("sand", [1; 3], 1.0), Layer::new("gravel", [2; 3], "slope")];
+        swap(&mut layers, 0, 1);
+        assert_eq!(layers, [Layer::new("gravel", [2; 3], 1.0), Layer::new("sand", [1; 3], "slope")]);
+    }
 }

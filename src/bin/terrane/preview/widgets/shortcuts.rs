@@ -71,11 +71,18 @@ pub fn are_free(context: &egui::Context, editor: &Editor) -> bool {
         && editor.search.is_none()
 }
 
+/// For a frame, in which a field takes what was typed.
+#[derive(Clone)]
+struct Postponed(fn(&mut Editor));
+
 pub fn handle(context: &egui::Context, editor: &mut Editor) {
     let id = egui::Id::unique("was typing");
     let was_typing = context.data_mut(|data| data.remove_temp(id)).unwrap_or(false);
     let is_typing = context.text_edit_focused();
     context.data_mut(|data| data.insert_temp(id, is_typing));
+    if let Some(Postponed(action)) = context.data_mut(|data| data.remove_temp::<Option<Postponed>>(id)).flatten() {
+        action(editor);
+    }
     for &(modifiers, key, _, action) in BINDINGS {
         let is_free = are_free(context, editor) && !(was_typing && key == Key::Escape);
         let is_always_free = modifiers != PLAIN && !matches!(key, Key::Y | Key::Z) && editor.dialog.is_none();
@@ -86,7 +93,13 @@ pub fn handle(context: &egui::Context, editor: &mut Editor) {
                     key != Key::A || !matches!(event, egui::Event::Text(text) if text.eq_ignore_ascii_case("a"))
                 })
             });
-            action(editor);
+            if is_typing {
+                context.memory_mut(egui::Memory::stop_text_input);
+                context.data_mut(|data| data.insert_temp(id, Some(Postponed(action))));
+                context.request_repaint();
+            } else {
+                action(editor);
+            }
         }
     }
 }
