@@ -1,6 +1,6 @@
 //! terrane beside other noise libraries: `cargo bench --bench speed [-- SECTION…]`.
 //!
-//! The sections are grid, sweep, scattered, gpu, process and erosion. The peers need cmake and libclang-dev, and are built for
+//! The sections are grid, sweep, scattered, gpu, process, erosion and released. The peers need cmake and libclang-dev, and are built for
 //! the native CPU; terrane is built with no flags.
 
 mod support;
@@ -28,18 +28,29 @@ static PEERS: LazyLock<PathBuf> = LazyLock::new(|| {
     process_seconds(build.env("RUSTFLAGS", "-C target-cpu=native").env("CXXFLAGS", "-march=native"));
     target.join("release/terrane-peers")
 });
+const RELEASE: &str = "971a83a";
+static RELEASED: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = scratch("../released");
+    std::fs::create_dir_all(&folder).expect("a folder");
+    let unpack = format!("git archive {RELEASE} | tar -x -C \"$0\"");
+    process_seconds(Command::new("sh").args(["-c", &unpack]).arg(&folder).current_dir(env!("CARGO_MANIFEST_DIR")));
+    let flags = "build --release --quiet --locked --no-default-features --features cli --target-dir target";
+    process_seconds(Command::new(env!("CARGO")).args(flags.split(' ')).current_dir(&folder));
+    folder.join("target/release/terrane")
+});
 static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu).expect("the cpu backend"));
 
 fn main() {
     print_machine();
     println!("\n| work | terrane | against | theirs | ratio | target |\n| --- | ---: | --- | ---: | ---: | --- |");
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("grid", grid),
         ("sweep", sweep),
         ("scattered", scattered),
         ("gpu", gpu),
         ("process", process),
         ("erosion", erosion),
+        ("released", released),
     ];
     sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
 }
@@ -112,19 +123,16 @@ fn scattered() {
             let [ours, quick, fast] = in_turns(3, [ours, &mut || theirs("quick-noise"), &mut || theirs("fastnoise2")]);
             row(label, if quick < fast { "quick-noise" } else { "fastnoise2" }, SIDE, [ours, quick.min(fast)], target);
         };
-    against_the_faster(
-        "simplex on a grid, cpu",
-        "grid",
-        "simplex",
-        &mut in_memory(&CPU, hills(&["hills.type=simplex"])),
-        Some(1.0),
-    );
+    for noise in ["simplex", "cellular"] {
+        let mut ours = in_memory(&CPU, hills(&[&format!("hills.type={noise}")]));
+        against_the_faster(&format!("{noise} on a grid, cpu"), "grid", noise, &mut ours, Some(2.0));
+    }
     against_the_faster(
         "warped Perlin on a grid, cpu",
         "grid",
         "warped",
         &mut in_memory(&CPU, hills(WARPED)),
-        Some(1.0),
+        Some(1.2),
     );
     against_the_faster(
         "simplex at points, cpu",
@@ -232,5 +240,35 @@ fn erosion() {
         let mut theirs = || peer(&format!("grid {library} perlin {SIDE} 8 512")) * f64::from(side / SIDE).powi(2);
         let times = in_turns(3, [&mut || process_seconds(&mut terrane(&command)), &mut theirs]);
         row(&format!("eroded Perlin, process, {backend}, {side}²"), library, side, times, target);
+    }
+}
+
+/// Whole processes, against those of the first release.
+fn released() {
+    let presets = [("island", 8.0), ("volcano", 8.0), ("world", 1.3), ("planet", 1.3), ("mountains", 1.3)];
+    let races = presets.map(|(preset, target)| (preset, "cpu", "f32", target)).into_iter().chain([
+        ("plasma", "gpu", "f32", 2.5),
+        ("hills", "cpu", "exr", 3.0),
+        ("hills --map color", "cpu", "png", 2.0),
+    ]);
+    for (what, backend, format, target) in races {
+        let paths =
+            ["new", "old"].map(|name| if format == "f32" { "-".into() } else { scratch(&format!("{name}.{format}")) });
+        let args = format!("generate {what} --backend {backend} --size {SIDE}x{SIDE} --format {format} -o");
+        let run = |program: &Path, output: &Path| {
+            process_seconds(
+                Command::new(program).args(args.split(' ')).arg(output).stdout(Stdio::null()).stderr(Stdio::null()),
+            )
+        };
+        let times = in_turns(
+            3,
+            [&mut || run(Path::new(env!("CARGO_BIN_EXE_terrane")), &paths[0]), &mut || run(&RELEASED, &paths[1])],
+        );
+        let sizes = paths.map(|path| {
+            std::fs::metadata(&path).and_then(|file| std::fs::remove_file(path).map(|()| file.len() as f64))
+        });
+        let bulk =
+            if let [Ok(new), Ok(old)] = sizes { format!(" at {:.2}× the bytes", new / old) } else { String::new() };
+        row(&format!("process, {backend}, {what} to {format}{bulk}"), RELEASE, SIDE, times, Some(target));
     }
 }

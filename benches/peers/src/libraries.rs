@@ -2,10 +2,12 @@
 
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use fastnoise2::SafeNode;
+use fastnoise2::generator::DistanceFunction;
+use fastnoise2::generator::cellular::{CellularDistanceReturnType, cellular_distance};
 use fastnoise2::generator::prelude::*;
 use noise::{MultiFractal, NoiseFn};
 use quick_noise::simd::SimdSliceIterExt;
-use quick_noise::{BatchNoise, Fbm, Grid, Perlin, Simplex};
+use quick_noise::{BatchNoise, Cellular, Fbm, Grid, Perlin, Simplex};
 
 /// The warp that benches/speed.rs gives terrane: three octaves from a 256-sample cell.
 const WARP_OCTAVES: usize = 3;
@@ -31,6 +33,9 @@ pub fn blocks(library: &str, work: &str, noise: Noise) -> Blocks {
     match (library, work) {
         ("quick-noise", "perlin") => Box::new(move |first, size, block| {
             grid(first, size).builder::<Fbm, Perlin>().octaves(octaves).frequency(1.0 / cell).fill(block);
+        }),
+        ("quick-noise", "cellular") => Box::new(move |first, size, block| {
+            grid(first, size).builder::<Fbm, Cellular>().octaves(octaves).frequency(1.0 / cell).fill(block);
         }),
         ("quick-noise", "simplex") => Box::new(move |first, size, block| {
             let grid = grid(first, size);
@@ -121,6 +126,10 @@ fn fastnoise2_node(work: &str, Noise { octaves, cell }: Noise) -> SafeNode {
     let fbm = perlin().fbm(0.5, 0.0, octaves as i32, 2.0);
     match work {
         "simplex" => simplex().fbm(0.5, 0.0, octaves as i32, 2.0).build().0,
+        "cellular" => {
+            let cells = cellular_distance(1.0, DistanceFunction::Euclidean, 0, 1, CellularDistanceReturnType::Index0);
+            cells.fbm(0.5, 0.0, octaves as i32, 2.0).build().0
+        }
         "warped" => {
             fbm.domain_warp_gradient(WARP_STRENGTH / cell, cell / WARP_CELL)
                 .domain_warp_independant(0.5, 0.0, WARP_OCTAVES as i32, 2.0)
