@@ -34,7 +34,7 @@ use self::workshop::Workshop;
 pub use self::workshop::give_way;
 use crate::failure::Outcome;
 
-/// Tiles that are out of sight are dropped once there are this many.
+/// Tiles that are out of sight are dropped once there are this many, and the view moves.
 const MOST_KEPT: usize = 500;
 /// The most time for tiles that nothing can interrupt.
 const LONGEST_COVER: Duration = Duration::from_millis(45);
@@ -111,6 +111,8 @@ pub struct Renderer {
     /// For what cannot wait: with rough erosion, and for the distance with none.
     drafts: Option<[Terrain; 2]>,
     tiles: Tiles,
+    /// That tiles were last gathered for.
+    lens: Option<Lens>,
     /// That the tiles were made at.
     time: f64,
     /// A running mean, with every thread at work.
@@ -137,6 +139,7 @@ impl Renderer {
             terrain,
             drafts,
             tiles,
+            lens: None,
             time,
             seconds_a_tile,
             samples_made: 0,
@@ -175,7 +178,8 @@ impl Renderer {
             Lens::Above(region) => choice::from_above(&region, &self.tiles, affordable),
             Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable, self.drafts.is_some()),
         };
-        if self.tiles.len() > MOST_KEPT {
+        // A tile may be all that shows that it is out of sight. Dropped under a still lens, it would be made again for ever.
+        if self.lens.replace(shot.lens) != Some(shot.lens) && self.tiles.len() > MOST_KEPT {
             let wanted: HashSet<&Key> = cover.iter().chain(&needed).collect();
             let mut spare = Vec::from_iter(
                 self.tiles.iter().filter(|(key, _)| !wanted.contains(key)).map(|(key, tile)| (tile.used, *key)),
