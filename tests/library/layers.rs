@@ -170,10 +170,10 @@ fn a_draft_is_like_its_terrain_on_every_backend() {
     let (land, region) =
         (Terrain::preset("highlands").unwrap(), Region::new([100, 100]).with_step(4.0).with_origin([300.0, 300.0]));
     let draft = REFERENCE.generate(&land.draft().unwrap(), &region).unwrap();
-    assert!(
-        correlation(&draft, &CPU.generate(&land, &region).unwrap()) > 0.98
-            && Terrain::preset("world").unwrap().draft().is_none()
-    );
+    let [eroded, uneroded] = [&land, &land.node("uplift").unwrap()].map(|land| CPU.generate(land, &region).unwrap());
+    let [missed, carved] = [&draft, &uneroded].map(|other| 1.0 - correlation(other, &eroded));
+    assert!(missed < carved / 2.0, "{missed} {carved}");
+    assert!(Terrain::preset("world").unwrap().draft().is_none());
     [&*GPU, &*CPU].iter().for_each(|backend| {
         assert_close("draft", &backend.generate(&land.draft().unwrap(), &region).unwrap(), &draft, 100, TOLERANCE)
     });
