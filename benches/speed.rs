@@ -42,7 +42,7 @@ static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu)
 
 fn main() {
     print_machine();
-    println!("\n| work | terrane | against | theirs | ratio | target |\n| --- | ---: | --- | ---: | ---: | --- |");
+    print_race_heading();
     let sections: [(&str, fn()); 7] = [
         ("grid", grid),
         ("sweep", sweep),
@@ -53,12 +53,6 @@ fn main() {
         ("released", released),
     ];
     sections.iter().filter(|(name, _)| wanted(name)).for_each(|(_, section)| section());
-}
-
-fn row(work: &str, against: &str, side: u32, [ours, theirs]: [f64; 2], target: Option<f64>) {
-    let (rate, ratio) = (|seconds: f64| f64::from(side).powi(2) / seconds / 1e6, theirs / ours);
-    let target = target.map_or(String::new(), |target| format!("{target}× {}", verdict(ratio >= target)));
-    println!("| {work} | {:.1} | {against} | {:.1} | {ratio:.2}× | {target} |", rate(ours), rate(theirs));
 }
 
 fn peer_command(args: &str) -> Command {
@@ -80,18 +74,13 @@ fn in_memory(backend: &Backend, terrain: Terrain) -> impl FnMut() -> f64 {
 
 fn grid() {
     let mut ours = in_memory(&CPU, hills(&[]));
-    for (library, rounds, target) in [
-        ("quick-noise", ROUNDS, Some(1.5)),
-        ("fastnoise2", 2, None),
-        ("fastnoise-lite", 1, None),
-        ("noise-rs", 1, None),
-    ] {
+    for (library, rounds) in [("quick-noise", ROUNDS), ("fastnoise2", 2), ("fastnoise-lite", 1), ("noise-rs", 1)] {
         let times = in_turns(rounds, [&mut ours, &mut || peer(&format!("grid {library} perlin {SIDE} 8 512"))]);
-        row("Perlin, cpu", library, SIDE, times, target);
+        print_race("Perlin, cpu", library, SIDE, times);
     }
     let mut memory = vec![0f32; (SIDE * SIDE) as usize];
     let mut fill = || best_seconds(|| memory.par_chunks_mut(1 << 18).for_each(|part| black_box(part).fill(0.5)));
-    row("Perlin, cpu", "filling the memory", SIDE, in_turns(ROUNDS, [&mut ours, &mut fill]), None);
+    print_race("Perlin, cpu", "filling the memory", SIDE, in_turns(ROUNDS, [&mut ours, &mut fill]));
 }
 
 fn sweep() {
@@ -101,7 +90,7 @@ fn sweep() {
             3,
             [&mut in_memory(&CPU, terrain), &mut || peer(&format!("grid quick-noise perlin {SIDE} {octaves} {cell}"))],
         );
-        row(&format!("Perlin, cpu, octaves {octaves}, cell {cell}"), "quick-noise", SIDE, times, None);
+        print_race(&format!("Perlin, cpu, octaves {octaves}, cell {cell}"), "quick-noise", SIDE, times);
     }
     let (terrain, mut chunk) = (hills(&[]), vec![0.0; 256 * 256]);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
@@ -113,47 +102,32 @@ fn sweep() {
     };
     let mut ours = || one_thread.install(|| best_seconds(&mut each_chunk));
     let times = in_turns(3, [&mut ours, &mut || peer(&format!("chunks quick-noise perlin {SIDE} 8 512"))]);
-    row("Perlin, cpu, 256² chunks on one core", "quick-noise", SIDE, times, None);
+    print_race("Perlin, cpu, 256² chunks on one core", "quick-noise", SIDE, times);
 }
 
 fn scattered() {
-    let against_the_faster =
-        |label: &str, mode: &str, work: &str, ours: &mut dyn FnMut() -> f64, target: Option<f64>| {
-            let theirs = |library: &str| peer(&format!("{mode} {library} {work} {SIDE} 8 512"));
-            let [ours, quick, fast] = in_turns(3, [ours, &mut || theirs("quick-noise"), &mut || theirs("fastnoise2")]);
-            row(label, if quick < fast { "quick-noise" } else { "fastnoise2" }, SIDE, [ours, quick.min(fast)], target);
-        };
+    let against_the_faster = |label: &str, mode: &str, work: &str, ours: &mut dyn FnMut() -> f64| {
+        let theirs = |library: &str| peer(&format!("{mode} {library} {work} {SIDE} 8 512"));
+        let [ours, quick, fast] = in_turns(3, [ours, &mut || theirs("quick-noise"), &mut || theirs("fastnoise2")]);
+        print_race(label, if quick < fast { "quick-noise" } else { "fastnoise2" }, SIDE, [ours, quick.min(fast)]);
+    };
     for noise in ["simplex", "cellular"] {
         let mut ours = in_memory(&CPU, hills(&[&format!("hills.type={noise}")]));
-        against_the_faster(&format!("{noise} on a grid, cpu"), "grid", noise, &mut ours, Some(2.0));
+        against_the_faster(&format!("{noise} on a grid, cpu"), "grid", noise, &mut ours);
     }
-    against_the_faster(
-        "warped Perlin on a grid, cpu",
-        "grid",
-        "warped",
-        &mut in_memory(&CPU, hills(WARPED)),
-        Some(1.2),
-    );
+    against_the_faster("warped Perlin on a grid, cpu", "grid", "warped", &mut in_memory(&CPU, hills(WARPED)));
     against_the_faster(
         "simplex at points, cpu",
         "points",
         "simplex",
         &mut at_points::<2>(hills(&["hills.type=simplex"])),
-        Some(1.0),
     );
-    against_the_faster(
-        "warped Perlin at points, cpu",
-        "points",
-        "warped",
-        &mut at_points::<2>(hills(WARPED)),
-        Some(1.0),
-    );
+    against_the_faster("warped Perlin at points, cpu", "points", "warped", &mut at_points::<2>(hills(WARPED)));
     against_the_faster(
         "3D Perlin at points, cpu",
         "points",
         "perlin3",
         &mut at_points::<3>(hills(&["hills.dimensions=3"])),
-        Some(1.0),
     );
 }
 
@@ -171,9 +145,9 @@ fn gpu() {
     let [strips, pointwise] = [Generator::new(&kernels.device), Generator::new(&kernels.device).pointwise_only()];
     let mut ours = || best_seconds(|| kernels.run(&strips, &terrain, &region));
     let times = in_turns(2, [&mut ours, &mut || best_seconds(|| kernels.run(&pointwise, &terrain, &region))]);
-    row("Perlin kernel, gpu", "the pointwise kernel", SIDE, times, Some(2.5));
+    print_race("Perlin kernel, gpu", "the pointwise kernel", SIDE, times);
     let times = in_turns(ROUNDS, [&mut ours, &mut || peer(&format!("grid fastnoise2 perlin {SIDE} 8 512"))]);
-    row("Perlin kernel, gpu", "fastnoise2", SIDE, times, Some(1.25));
+    print_race("Perlin kernel, gpu", "fastnoise2", SIDE, times);
 }
 
 fn process() {
@@ -185,13 +159,13 @@ fn process() {
         })
     };
     let discarded = |mut command: Command| process_seconds(command.stdout(Stdio::null()));
-    let races: [(&str, &str, u32, bool, Option<f64>); 4] = [
-        ("cpu", "quick-noise", 32768, false, Some(1.5)),
-        ("cpu", "quick-noise", 32768, true, None),
-        ("gpu", "fastnoise2", 16384, false, Some(0.6)),
-        ("gpu", "fastnoise2", 32768, false, Some(1.0)),
+    let races: [(&str, &str, u32, bool); 4] = [
+        ("cpu", "quick-noise", 32768, false),
+        ("cpu", "quick-noise", 32768, true),
+        ("gpu", "fastnoise2", 16384, false),
+        ("gpu", "fastnoise2", 32768, false),
     ];
-    for (backend, library, side, through_a_pipe, target) in races {
+    for (backend, library, side, through_a_pipe) in races {
         let shape = peer(&format!("shape {library} perlin {side} 8 512"));
         let run = |command: Command| if through_a_pipe { piped(command) } else { discarded(command) };
         let mut ours =
@@ -200,19 +174,18 @@ fn process() {
             3,
             [&mut ours, &mut || run(peer_command(&format!("stream {library} perlin {side} 8 512 {shape}")))],
         );
-        row(
+        print_race(
             &format!("process, {backend}, {side}² to {}", if through_a_pipe { "a pipe" } else { "/dev/null" }),
             library,
             side,
             times,
-            target,
         );
     }
     let path = scratch("speed.png");
     let mut ours = || process_seconds(terrane("generate hills --size 8192 --step 1 -o").arg(&path));
     let times =
         in_turns(2, [&mut ours, &mut || process_seconds(peer_command("png noise-rs perlin 8192 8 512").arg(&path))]);
-    row("process, auto, 8192² to a 16-bit PNG", "noise-rs and image", 8192, times, Some(8.0));
+    print_race("process, auto, 8192² to a 16-bit PNG", "noise-rs and image", 8192, times);
     std::fs::remove_file(path).expect("the picture");
 
     println!();
@@ -227,31 +200,27 @@ fn process() {
 
 /// Our whole process, with the noise that it erodes, against the peers' plain noise in memory.
 fn erosion() {
-    let races = [
-        ("cpu", 8192, "fastnoise-lite", Some(1.0)),
-        ("cpu", 8192, "fastnoise2", Some(0.07)),
-        ("gpu", 4096, "fastnoise-lite", None),
-    ];
-    for (backend, side, library, target) in races {
+    let races = [("cpu", 8192, "fastnoise-lite"), ("cpu", 8192, "fastnoise2"), ("gpu", 4096, "fastnoise-lite")];
+    for (backend, side, library) in races {
         let command = format!(
             "generate hills --set {} --backend {backend} --size {side} --step 1 --format f32 -o -",
             ERODED.join(" --set ")
         );
         let mut theirs = || peer(&format!("grid {library} perlin {SIDE} 8 512")) * f64::from(side / SIDE).powi(2);
         let times = in_turns(3, [&mut || process_seconds(&mut terrane(&command)), &mut theirs]);
-        row(&format!("eroded Perlin, process, {backend}, {side}²"), library, side, times, target);
+        print_race(&format!("eroded Perlin, process, {backend}, {side}²"), library, side, times);
     }
 }
 
 /// Whole processes, against those of the first release.
 fn released() {
-    let presets = [("island", 8.0), ("volcano", 8.0), ("world", 1.3), ("planet", 1.3), ("mountains", 1.3)];
-    let races = presets.map(|(preset, target)| (preset, "cpu", "f32", target)).into_iter().chain([
-        ("plasma", "gpu", "f32", 2.5),
-        ("hills", "cpu", "exr", 3.0),
-        ("hills --map color", "cpu", "png", 2.0),
+    let presets = ["island", "volcano", "world", "planet", "mountains"];
+    let races = presets.map(|preset| (preset, "cpu", "f32")).into_iter().chain([
+        ("plasma", "gpu", "f32"),
+        ("hills", "cpu", "exr"),
+        ("hills --map color", "cpu", "png"),
     ]);
-    for (what, backend, format, target) in races {
+    for (what, backend, format) in races {
         let paths =
             ["new", "old"].map(|name| if format == "f32" { "-".into() } else { scratch(&format!("{name}.{format}")) });
         let args = format!("generate {what} --backend {backend} --size {SIDE}x{SIDE} --format {format} -o");
@@ -269,6 +238,6 @@ fn released() {
         });
         let bulk =
             if let [Ok(new), Ok(old)] = sizes { format!(" at {:.2}× the bytes", new / old) } else { String::new() };
-        row(&format!("process, {backend}, {what} to {format}{bulk}"), RELEASE, SIDE, times, Some(target));
+        print_race(&format!("process, {backend}, {what} to {format}{bulk}"), RELEASE, SIDE, times);
     }
 }

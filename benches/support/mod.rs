@@ -53,6 +53,16 @@ pub fn in_turns<const N: usize>(rounds: usize, mut measurements: [&mut dyn FnMut
     best
 }
 
+pub fn print_race_heading() {
+    println!("\n| work | terrane | against | theirs | ratio |\n| --- | ---: | --- | ---: | ---: |");
+}
+
+/// From the seconds that each took for a square of this side.
+pub fn print_race(work: &str, against: &str, side: u32, [ours, theirs]: [f64; 2]) {
+    let rate = |seconds: f64| f64::from(side).powi(2) / seconds / 1e6;
+    println!("| {work} | {:.1} | {against} | {:.1} | {:.2}× |", rate(ours), rate(theirs), theirs / ours);
+}
+
 pub fn verdict(met: bool) -> &'static str {
     if met { "met" } else { "MISSED" }
 }

@@ -81,6 +81,12 @@ impl Generator {
         Self { pointwise_only: true, ..self }
     }
 
+    /// The WGSL of what it has compiled, so that a benchmark can give that to another compiler.
+    #[doc(hidden)]
+    pub fn shader_sources(&self) -> Vec<String> {
+        self.pipelines.sources()
+    }
+
     /// Compiles the terrain's shader for regions now, perhaps on a loading thread, and not in its first frame.
     ///
     /// Textures and normals also take a small shader for each format, which all terrains share, and points take their

@@ -50,6 +50,10 @@ impl Pipelines {
         self.compiled.load(Ordering::Relaxed)
     }
 
+    pub fn sources(&self) -> Vec<String> {
+        lock(&self.by_source).keys().cloned().collect()
+    }
+
     pub fn program(&self, wgsl: String, bindings: &[BindingType]) -> Result<Arc<Program>> {
         self.cached(&wgsl, bindings, 1)
     }
