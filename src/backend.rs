@@ -55,6 +55,9 @@ enum Engine {
     Reference,
 }
 
+/// In bytes. Samples this many will have left the caches before they are read.
+const BEYOND_CACHES: usize = 16 << 20;
+
 /// Asked between pieces of work; an error stops the rest.
 pub(crate) type KeepGoing<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
@@ -267,7 +270,7 @@ impl Backend {
             return gpu.fill(terrain, region, self.tile_side, samples, keep_going);
         }
         let (plan, [width, height]) = (terrain.plan(), region.size());
-        let most = self.cpu_tile_size(plan, region, spread);
+        let (most, is_far) = (self.cpu_tile_size(plan, region, spread), size_of_val(samples) >= BEYOND_CACHES);
         let band = |(index, planes): (usize, &mut Vec<&mut [f32]>)| {
             (0..width).step_by(most[0] as usize).try_for_each(|left| {
                 keep_going()?;
@@ -276,7 +279,7 @@ impl Backend {
                 let mut rows =
                     Vec::from_iter(whole_rows.map(|row| &mut row[left as usize..][..tile.size()[0] as usize]));
                 match *self.engine() {
-                    Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows),
+                    Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows, is_far),
                     _ => {
                         let samples = rows.iter_mut().flat_map(|row| row.iter_mut());
                         samples

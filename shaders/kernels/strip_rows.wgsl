@@ -3,7 +3,10 @@
 
 const STRIP_ROWS: u32 = 16u;
 const STRIP_SPACING: u32 = 64u;
-// Four rows to a vector.
+// In cells a row: up to this, a whole strip lies among three lattice rows.
+const COARSE_STRIDE: f32 = 1.0 / 16.0;
+
+// Four rows, a quad, to a vector.
 alias Strip = mat4x4<f32>;
 
 struct Strips {
@@ -11,21 +14,18 @@ struct Strips {
     right: Strip,
 }
 
-// One octave on its way down a strip.
-struct Walk {
-    // Its cell's top is the middle lattice row.
-    site: Site,
-    // The weighted noise and y slope on two lattice rows.
-    above: vec2<f32>,
-    middle: vec2<f32>,
-    // In cells: from the middle lattice row to the next row of samples, in [-1, 0), and from one row to the next.
-    first: f32,
+// One octave at the top of an invocation's strips.
+struct Top {
+    left: Site,
+    right: Site,
+    // Cells a row.
     stride: f32,
     weight: f32,
 }
 
-fn filled_strip(value: f32) -> Strip {
-    return Strip(vec4(value), vec4(value), vec4(value), vec4(value));
+fn filled_strips(value: f32) -> Strips {
+    let strip = Strip(vec4(value), vec4(value), vec4(value), vec4(value));
+    return Strips(strip, strip);
 }
 
 // Drops the first row and appends `last`. A loop updates rows this way, since registers cannot be indexed.
@@ -38,48 +38,41 @@ fn rotated_strip(strip: Strip, last: f32) -> Strip {
     );
 }
 
-// The finished value on row `row` modulo 16, picked bit by bit.
+// Drops the first quad.
+fn later_quads(strips: Strips) -> Strips {
+    return Strips(
+        Strip(strips.left[1], strips.left[2], strips.left[3], strips.left[3]),
+        Strip(strips.right[1], strips.right[2], strips.right[3], strips.right[3]),
+    );
+}
+
+// The finished value on row `row` modulo 4 of the first quad.
 fn strip_value(strips: Strips, right: bool, row: u32) -> f32 {
-    var strip = strips.left;
-    if right {
-        strip = strips.right;
-    }
-    let four = select(select(strip[0], strip[1], (row & 4u) != 0u), select(strip[2], strip[3], (row & 4u) != 0u), (row & 8u) != 0u);
+    let four = select(strips.left[0], strips.right[0], right);
     let two = select(four.xy, four.zw, (row & 2u) != 0u);
     return clamp(select(two.x, two.y, (row & 1u) != 0u), -1.0, 1.0);
 }
 
-// An octave's first row of numbers. With no wrap its cells are square, so one count serves both axes.
-fn square_plane(style: Style, at: u32) -> vec4<u32> {
-    return select(numbers[at], numbers[at].xxzw, style.wrap == WRAP_NONE);
+// The cells a row of the first of these octaves.
+fn stride_of(piece: Tile, octaves: Octaves) -> f32 {
+    let cells = numbers[min(octaves.first, octaves.end - OCTAVE_ROWS)].y;
+    return f32(i32(cells & 0xffffu)) * bitcast<f32>(((cells >> 16u) + 127u) << 23u) * piece.row_turns;
 }
 
-fn cell_count(cells: u32) -> f32 {
-    return f32(i32(cells & 0xffffu)) * bitcast<f32>(((cells >> 16u) + 127u) << 23u);
+// Whether there is a first octave, and its rows can be spaced evenly at no more than `stride`.
+fn can_walk(piece: Tile, octaves: Octaves, stride: f32) -> bool {
+    return (octaves.first < octaves.end) & (stride_of(piece, octaves) <= min(stride, piece.longest_stride));
 }
 
-// Each row blends from the middle lattice row toward the one on its own side.
-fn four_rows(style: Style, walk: Walk, below: vec2<f32>) -> vec4<f32> {
-    let offset = walk.first + vec4(0.0, 1.0, 2.0, 3.0) * walk.stride;
-    let size = abs(offset);
-    let share = vec4(fade(style, size.x), fade(style, size.y), fade(style, size.z), fade(style, size.w));
-    // Both neighbours' lines, continued to the middle row, less the middle one's.
-    let up = vec2(walk.above.x + walk.above.y, walk.above.y) - walk.middle;
-    let down = vec2(below.x - below.y, below.y) - walk.middle;
-    let is_up = offset < vec4(0.0);
-    let change = select(vec4(down.x), vec4(up.x), is_up) + select(vec4(down.y), vec4(up.y), is_up) * offset;
-    let noise = walk.middle.x + walk.middle.y * offset + change * share;
-    // The weight is already in, so a fold must keep its sign.
-    return select(noise, abs(noise) * sign(walk.weight), style.folded);
+fn top_of(style: Style, piece: Tile, octaves: Octaves, left: Position, right: Position) -> Top {
+    let stride = stride_of(piece, octaves);
+    return Top(find_site(style, octaves.first, left), find_site(style, octaves.first, right), stride, octaves.weight);
 }
 
-fn walked_on(before: Walk, below: vec2<f32>) -> Walk {
-    var walk = before;
-    walk.first += 4.0 * walk.stride;
-    let crossed = walk.first >= 0.0;
-    walk.first -= f32(crossed);
-    walk.site.y.cell = wrap_cell(walk.site.y.cell + u32(crossed), walk.site.y.period);
-    walk.above = select(walk.above, walk.middle, crossed);
-    walk.middle = select(walk.middle, below, crossed);
-    return walk;
+// The same columns, `cells` lattice rows further down. That is at most a period.
+fn lowered(top: Top, cells: u32) -> Top {
+    var lower = top;
+    lower.left.y.cell = wrap_cell(top.left.y.cell + cells, top.left.y.period);
+    lower.right.y.cell = lower.left.y.cell;
+    return lower;
 }

@@ -1,5 +1,5 @@
 // The kernel for a grid, in column strips. Neighbouring lanes take neighbouring columns, so writes coalesce.
-// `fields_at` sums the unwarped separable noises, and `evaluate` is the rest of the recipe's graph.
+// `fields_at` sums the unwarped noises that share rows, and `evaluate` is the rest of the recipe's graph.
 
 fn finish_sample(piece: Tile, column: u32, row: u32, fields: Fields, right: bool) {
     let at = vec2(column, row - piece.skipped_rows);
@@ -11,14 +11,20 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     let piece = tile;
     let column = group.x * select(STRIP_SPACING, 2u * STRIP_SPACING, PAIRED_STRIPS) + lane;
     var row = group.y * STRIP_ROWS;
-    let fields = fields_at(piece, column, row);
+    var fields = fields_at(piece, column, row);
     loop {
-        finish_sample(piece, column, row, fields, false);
-        if PAIRED_STRIPS {
-            finish_sample(piece, column + STRIP_SPACING, row, fields, true);
+        loop {
+            finish_sample(piece, column, row, fields, false);
+            if PAIRED_STRIPS {
+                finish_sample(piece, column + STRIP_SPACING, row, fields, true);
+            }
+            continuing {
+                row++;
+                break if row % 4u == 0u;
+            }
         }
         continuing {
-            row++;
+            fields = later_fields(fields);
             break if row % STRIP_ROWS == 0u;
         }
     }

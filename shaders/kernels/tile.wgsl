@@ -11,8 +11,8 @@ struct Tile {
     first_y: vec3<u32>,
     skipped_rows: u32,
     stride_y: vec3<u32>,
-    // Octaves with at most this many cells round y, packed, are coarse enough to walk down a strip.
-    walk_limit: u32,
+    // In cells a row: beyond this, it would show that a strip spaces its rows evenly.
+    longest_stride: f32,
     // z and w.
     slice: vec4<u32>,
     // From one row to the next, as a share of a turn.

@@ -1,12 +1,17 @@
 // Template: summing octaves at one position, for the noise whose name replaces NOISE.
 
+// `plane` and `depth` are the octave's two rows of numbers.
+fn NOISE_octave(style: Style, plane: vec4<u32>, depth: vec4<u32>, place: Position, jitter: u32) -> f32 {
+    return shaped(style, NOISE_noise(style, site_on(style, plane, depth, place), jitter));
+}
+
 // The field whose numbers start at row `at`, in [-1, 1]. There is always at least one octave.
 fn NOISE_fractal(style: Style, at: u32, position: Position) -> f32 {
     var octaves = read_octaves(at);
-    let place = sliced(position, octaves);
+    let place = sliced(position, octaves.slice);
     var sum = octaves.bias;
     loop {
-        sum += octaves.weight * shaped(style, NOISE_noise(style, find_site(style, octaves.first, place), octaves.jitter));
+        sum += octaves.weight * NOISE_octave(style, numbers[octaves.first], numbers[octaves.first + 1u], place, octaves.jitter);
         octaves = later_octaves(octaves);
         continuing {
             break if octaves.first >= octaves.end;

@@ -15,7 +15,8 @@ fn with_sign(size: f32, bits: u32) -> f32 {
 fn direction(bits: u32) -> vec2<f32> {
     let octant = select(vec2(0.98078528, 0.19509032), vec2(0.83146961, 0.55557023), (bits & 0x10000000u) != 0u);
     let quadrant = select(octant, octant.yx, (bits & 0x20000000u) != 0u);
-    return vec2(with_sign(quadrant.x, bits), with_sign(quadrant.y, bits << 1u));
+    // A compiler would turn a shift of these bits into a second product, which is slow.
+    return vec2(with_sign(quadrant.x, bits), select(quadrant.y, -quadrant.y, (bits & 0x40000000u) != 0u));
 }
 
 // Every axis gets an equal share of the variance: 16 directions in 2D, 32 in 3D and 256 in 4D.

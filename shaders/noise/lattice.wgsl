@@ -78,11 +78,11 @@ fn find_y(style: Style, ticks: Ticks, cells: u32, seed: u32) -> Axis {
 
 // `at` is the octave's two rows of numbers: cell counts and seeds for x and y, then for z and w.
 fn find_site(style: Style, at: u32, position: Position) -> Site {
-    return site_on(style, numbers[at], at, position);
+    return site_on(style, numbers[at], numbers[at + 1u], position);
 }
 
-// The same, for a caller that has already read the first row.
-fn site_on(style: Style, plane: vec4<u32>, at: u32, position: Position) -> Site {
+// The same, for a caller that has those two rows.
+fn site_on(style: Style, plane: vec4<u32>, depth: vec4<u32>, position: Position) -> Site {
     var site: Site;
     site.x = find_axis(position.x, plane.x, plane.z, style.wrap != WRAP_NONE, true);
     site.y.seed = plane.w;
@@ -90,7 +90,6 @@ fn site_on(style: Style, plane: vec4<u32>, at: u32, position: Position) -> Site 
         site.y = find_y(style, position.y, plane.y, plane.w);
     }
     if style.dimensions >= 3u {
-        let depth = numbers[at + 1u];
         site.z = find_axis(position.z, depth.x, depth.z, false, true);
         if style.dimensions == 4u {
             site.w = find_axis(position.w, depth.y, depth.w, false, true);
@@ -110,6 +109,15 @@ fn column_at(axis: Axis, steps: i32) -> Column {
     let opposite = wrap_cell(cell + axis.period / 2u, axis.period);
     let hashes = vec2(hash_axis(cell, AXIS_FACTORS.x, axis.seed), hash_axis(opposite, AXIS_FACTORS.x, axis.seed));
     return Column(hashes.x, hashes.y, opposite < cell);
+}
+
+fn select_column(a: Column, b: Column, second: bool) -> Column {
+    let hashes = select(vec2(a.hash, a.opposite_hash), vec2(b.hash, b.opposite_hash), second);
+    return Column(hashes.x, hashes.y, select(a.in_second_half, b.in_second_half, second));
+}
+
+fn select_row(a: Row, b: Row, second: bool) -> Row {
+    return Row(select(a.hash, b.hash, second), select(a.beyond_pole, b.beyond_pole, second), select(a.on_pole, b.on_pole, second));
 }
 
 // The row `steps` (-1 to 1) from the axis's cell. `staggered` is 1 for a lattice whose rows lie half a cell lower.

@@ -33,8 +33,8 @@ fn later_octaves(octaves: Octaves) -> Octaves {
     return later;
 }
 
-fn sliced(position: Position, octaves: Octaves) -> Position {
-    return Position(position.x, position.y, add_ticks(position.z, octaves.slice.xy), add_ticks(position.w, octaves.slice.zw));
+fn sliced(position: Position, slice: vec4<u32>) -> Position {
+    return Position(position.x, position.y, add_ticks(position.z, slice.xy), add_ticks(position.w, slice.zw));
 }
 
 // Ridged and billow sums differ from fBm only in this fold, and in their weights and bias.

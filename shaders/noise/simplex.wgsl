@@ -5,32 +5,36 @@ const ROW_HEIGHT: f32 = 0.8660254;
 // Flips the hashes of the second cubic lattice, so that it is unrelated to the first.
 const CENTRES_SALT: u32 = 0x5bd1e995u;
 
-// `offset` is from the point to the sample, in cells. The kernel ends at a squared distance of 3/4.
-fn simplex_point(style: Style, corner: Corner, offset: vec4<f32>) -> f32 {
-    let falloff = max(0.75 - dot(offset, offset), 0.0);
+// Of a point at this squared distance, in cells.
+fn kernel_weight(square: f32) -> f32 {
+    let falloff = max(0.75 - square, 0.0);
     let squared = falloff * falloff;
-    return squared * squared * dot(gradient(style, corner), offset);
-}
-
-// The point `steps` from the site's cell on a triangular lattice, whose odd rows lie half a cell to the right.
-fn triangle_point(style: Style, site: Site, steps: vec2<i32>) -> f32 {
-    let stagger = 0.5 * f32((site.y.cell + u32(steps.y)) & 1u);
-    let offset = vec2(within(site.x) - stagger, within(site.y)) - vec2<f32>(steps);
-    let corner = corner_at(column_at(site.x, steps.x), row_at(style, site.y, steps.y, 0u), 0u);
-    return simplex_point(style, corner, vec4(offset.x, offset.y * ROW_HEIGHT, 0.0, 0.0));
+    return squared * squared;
 }
 
 // The three corners of the sample's triangle: the nearest point of each row, and the next nearest of one of them.
+// Odd rows lie half a cell to the right, and the three lie in two columns.
 fn triangular_noise(style: Style, site: Site) -> f32 {
-    let odd_row = i32(~site.y.cell & 1u);
-    let even_row = 1 - odd_row;
-    let right = i32(site.x.fraction >> 31u);
-    let from_even_row = abs(within(site.y) - f32(even_row));
-    let two_on_even_row = 2.0 * abs(within(site.x) - 0.5) + from_even_row < 1.0;
-    let third = select(vec2(2 * right - 1, odd_row), vec2(1 - right, even_row), two_on_even_row);
-    return triangle_point(style, site, vec2(right, even_row))
-        + triangle_point(style, site, vec2(0, odd_row))
-        + triangle_point(style, site, third);
+    let top_is_odd = site.y.cell & 1u;
+    let even_row = row_at(style, site.y, i32(top_is_odd), 0u);
+    let odd_row = row_at(style, site.y, i32(top_is_odd ^ 1u), 0u);
+    // In cells, from the nearest point of the odd row and of the even one.
+    let from_odd = vec2(within(site.x) - 0.5, (within(site.y) - f32(top_is_odd ^ 1u)) * ROW_HEIGHT);
+    let half = vec2(with_sign(0.5, bitcast<u32>(from_odd.x)), with_sign(ROW_HEIGHT, ~site.y.cell << 31u));
+    let from_even = from_odd - half;
+    let right = from_odd.x >= 0.0;
+    let two_on_even_row = 2.0 * ROW_HEIGHT * abs(from_odd.x) < abs(from_odd.y);
+    let own = column_at(site.x, 0);
+    let other = column_at(site.x, select(-1, 1, right | two_on_even_row));
+    let third = corner_at(select_column(other, own, right & two_on_even_row), select_row(odd_row, even_row, two_on_even_row), 0u);
+    let from_third = select(vec2(from_even.x - half.x, from_odd.y), vec2(from_odd.x + half.x, from_even.y), two_on_even_row);
+    return triangle_point(style, corner_at(select_column(own, other, right), even_row, 0u), from_even)
+        + triangle_point(style, corner_at(own, odd_row, 0u), from_odd)
+        + triangle_point(style, third, from_third);
+}
+
+fn triangle_point(style: Style, corner: Corner, offset: vec2<f32>) -> f32 {
+    return kernel_weight(dot(offset, offset)) * dot(gradient(style, corner).xy, offset);
 }
 
 // One cubic lattice: the cells' corners, or with `centred` = 1 their centres. Only four of its points can be in
@@ -59,7 +63,8 @@ fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
         let steps = nearest + moved;
         let layer = layer_at(style, site, steps.zw) ^ (centred * CENTRES_SALT);
         let corner = corner_at(column_at(site.x, steps.x), row_at(style, site.y, steps.y, centred), layer);
-        sum += simplex_point(style, corner, offset - vec4<f32>(moved));
+        let from_point = offset - vec4<f32>(moved);
+        sum += kernel_weight(dot(from_point, from_point)) * dot(gradient(style, corner), from_point);
     }
     return sum;
 }

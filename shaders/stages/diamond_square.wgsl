@@ -1,10 +1,13 @@
-// Diamond-square over one window: a root dispatch, a diamond and a square dispatch for each level, then a resample.
+// Diamond-square over one window: its top level, a diamond and a square dispatch for each level below, then a resample.
 // The host has chosen each level's rectangle and hashed its columns and rows; see src/plan/diamond_square.rs.
+// Lanes lie along a row, and each takes ROWS rows, so that what two rows share is read once.
+
+const ROWS: u32 = 4u;
 
 struct Level {
     // Points across and down; for the resample, samples.
     size: vec2<u32>,
-    // Where this level starts in `points`; for the resample, in `made`.
+    // Where this level starts in `points`; or in `made`, when it is the samples.
     first: u32,
     amplitude: f32,
     // The level above: the first point that is read, and its width.
@@ -14,7 +17,12 @@ struct Level {
     columns: u32,
     rows: u32,
     corners: vec4<f32>,
+    // The points that are stored: the first, and how many.
+    kept_first: vec2<u32>,
+    kept_size: vec2<u32>,
     corners_given: u32,
+    // Where the squares' centres lie in `points`, between the diamond and the square dispatch.
+    centres: u32,
 }
 
 @group(0) @binding(0) var<uniform> level: Level;
@@ -22,76 +30,141 @@ struct Level {
 @group(0) @binding(2) var<storage, read_write> points: array<f32>;
 @group(0) @binding(3) var<storage, read_write> made: array<f32>;
 
-// Uniform in +-amplitude, from the point's place alone.
-fn offset(x: u32, y: u32) -> f32 {
-    let row = level.rows + 2u * y;
-    return level.amplitude * hash_value(hash_corner(tables[level.columns + 3u * x + tables[row + 1u]] ^ tables[row]));
+// A table entry of three words.
+fn entry(table: u32, index: u32) -> vec3<u32> {
+    let at = table + 3u * index;
+    return vec3(tables[at], tables[at + 1u], tables[at + 2u]);
 }
 
-fn index_of(x: u32, y: u32) -> u32 {
-    return level.first + y * level.size.x + x;
+// A column's three hashes. Any beyond the level borrows the last.
+fn column_hashes(x: u32) -> vec3<u32> {
+    return entry(level.columns, min(x, level.size.x - 1u));
+}
+
+// Uniform in +-amplitude, from the point's place alone.
+fn offset(column: vec3<u32>, y: u32) -> f32 {
+    let row = level.rows + 2u * min(y, level.size.y - 1u);
+    let view = tables[row + 1u];
+    let hash = select(select(column.x, column.y, view == 1u), column.z, view == 2u);
+    return level.amplitude * hash_value(hash_corner(hash ^ tables[row]));
 }
 
 fn above(x: u32, y: u32) -> f32 {
     return points[level.above_first + y * level.above_width + x];
 }
 
-@compute @workgroup_size(16, 4)
-fn root(@builtin(global_invocation_id) id: vec3<u32>) {
-    if all(id.xy < level.size) {
-        let given = level.corners[(id.x & 1u) + 2u * (id.y & 1u)];
-        points[index_of(id.x, id.y)] = select(offset(id.x, id.y), given, level.corners_given != 0u);
+// Across and down.
+fn squares() -> vec2<u32> {
+    return level.size / 2u;
+}
+
+// A square's two upper corners.
+fn corners_at(x: u32, y: u32) -> vec2<f32> {
+    let last = squares();
+    return vec2(above(min(x, last.x), min(y, last.y)), above(min(x + 1u, last.x), min(y, last.y)));
+}
+
+// 0 where there is no such square.
+fn centre_at(x: u32, y: u32) -> f32 {
+    let at = min(vec2(x, y), squares() - 1u);
+    return select(0.0, points[level.centres + at.y * squares().x + at.x], all(at == vec2(x, y)));
+}
+
+@compute @workgroup_size(64)
+fn root(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    let column = column_hashes(id.x);
+    for (var row = 0u; row < ROWS; row++) {
+        let y = group.y * ROWS + row;
+        let given = level.corners[(id.x & 1u) + 2u * (y & 1u)];
+        put(vec2(id.x, y), select(offset(column, y), given, level.corners_given != 0u), false);
     }
 }
 
-// One invocation for each point of the level above: it copies that corner, and sets the centre beyond it.
-@compute @workgroup_size(16, 4)
-fn diamond(@builtin(global_invocation_id) id: vec3<u32>) {
-    let at = 2u * id.xy;
-    if all(at < level.size) {
-        let corner = above(id.x, id.y);
-        points[index_of(at.x, at.y)] = corner;
-        if all(at + 1u < level.size) {
-            let sum = (corner + above(id.x + 1u, id.y)) + (above(id.x, id.y + 1u) + above(id.x + 1u, id.y + 1u));
-            points[index_of(at.x + 1u, at.y + 1u)] = 0.25 * sum + offset(at.x + 1u, at.y + 1u);
+// In place of the root and the smallest levels: the host has put these points in `tables`, from `above_first` on.
+@compute @workgroup_size(64)
+fn copy(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    for (var row = 0u; row < ROWS; row++) {
+        let at = min(vec2(id.x, group.y * ROWS + row), level.size - 1u);
+        put(vec2(id.x, group.y * ROWS + row), bitcast<f32>(tables[level.above_first + at.y * level.size.x + at.x]), false);
+    }
+}
+
+// Sets the centre of each square of the level above.
+@compute @workgroup_size(64)
+fn diamond(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    let column = column_hashes(2u * id.x + 1u);
+    var upper = corners_at(id.x, group.y * ROWS);
+    for (var row = 0u; row < ROWS; row++) {
+        let y = group.y * ROWS + row;
+        let lower = corners_at(id.x, y + 1u);
+        let centre = 0.25 * ((upper.x + upper.y) + (lower.x + lower.y)) + offset(column, 2u * y + 1u);
+        if all(vec2(id.x, y) < squares()) {
+            points[level.centres + y * squares().x + id.x] = centre;
+        }
+        upper = lower;
+    }
+}
+
+fn put(point: vec2<u32>, value: f32, is_sample: bool) {
+    let at = point - level.kept_first;
+    let index = level.first + at.y * level.kept_size.x + at.x;
+    if all(at < level.kept_size) {
+        if is_sample {
+            made[index] = value;
+        } else {
+            points[index] = value;
         }
     }
 }
 
-// A midpoint from its two corners, and the centres on either side where they exist. With one missing this is the
-// rule of `average` edges; for the other edges such a point is never read.
-fn midpoint(x: u32, y: u32, along: u32, across: u32, has_before: bool, has_after: bool) {
-    let at = index_of(x, y);
-    let before = select(0.0, points[select(at, at - across, has_before)], has_before);
-    let after = select(0.0, points[select(at, at + across, has_after)], has_after);
-    let sum = (points[at - along] + points[at + along]) + (before + after);
-    points[at] = select(1.0 / 3.0, 0.25, has_before & has_after) * sum + offset(x, y);
+// The share of a midpoint's two corners and two centres. At either end of the level one centre is missing: this is
+// then the rule of `average` edges, and for the other edges such a point is never read.
+fn midpoint_share(along: u32, last: u32) -> f32 {
+    return select(0.25, 1.0 / 3.0, (along == 0u) | (along == last));
 }
 
-// One invocation for each corner: it sets the midpoints to its right and below it.
-@compute @workgroup_size(16, 4)
-fn square(@builtin(global_invocation_id) id: vec3<u32>) {
-    let at = 2u * id.xy;
-    let more = at + 1u < level.size;
-    if more.x & (at.y < level.size.y) {
-        midpoint(at.x + 1u, at.y, 1u, level.size.x, at.y > 0u, more.y);
+// For each corner: itself, the centre beyond it, and the midpoints to its right and below it.
+fn set_squares(x: u32, first_y: u32, are_samples: bool) {
+    let even = column_hashes(2u * x);
+    let odd = column_hashes(2u * x + 1u);
+    var upper = corners_at(x, first_y);
+    var centre_above = centre_at(x, first_y - 1u);
+    for (var row = 0u; row < ROWS; row++) {
+        let y = first_y + row;
+        let lower = corners_at(x, y + 1u);
+        let centre = centre_at(x, y);
+        let right = midpoint_share(y, squares().y) * ((upper.x + upper.y) + (centre_above + centre)) + offset(odd, 2u * y);
+        let below = midpoint_share(x, squares().x) * ((upper.x + lower.x) + (centre_at(x - 1u, y) + centre)) + offset(even, 2u * y + 1u);
+        put(vec2(2u * x, 2u * y), upper.x, are_samples);
+        put(vec2(2u * x + 1u, 2u * y), right, are_samples);
+        put(vec2(2u * x, 2u * y + 1u), below, are_samples);
+        put(vec2(2u * x + 1u, 2u * y + 1u), centre, are_samples);
+        upper = lower;
+        centre_above = centre;
     }
-    if more.y & (at.x < level.size.x) {
-        midpoint(at.x, at.y + 1u, level.size.x, 1u, at.x > 0u, more.x);
-    }
+}
+
+@compute @workgroup_size(64)
+fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    set_squares(id.x, group.y * ROWS, false);
+}
+
+// For a last level whose points are the samples, which then need no resample.
+@compute @workgroup_size(64)
+fn last_square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    set_squares(id.x, group.y * ROWS, true);
 }
 
 // A table entry here is two lattice points, and the sample's share of the way between them.
-@compute @workgroup_size(16, 4)
-fn resample(@builtin(global_invocation_id) id: vec3<u32>) {
-    if all(id.xy < level.size) {
-        let column = level.columns + 3u * id.x;
-        let row = level.rows + 3u * id.y;
-        let x = vec2(tables[column], tables[column + 1u]);
-        let y = vec2(tables[row], tables[row + 1u]);
+@compute @workgroup_size(64)
+fn resample(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    let x = entry(level.columns, min(id.x, level.size.x - 1u));
+    for (var row = 0u; row < ROWS; row++) {
+        let at = vec2(id.x, group.y * ROWS + row);
+        let y = entry(level.rows, min(at.y, level.size.y - 1u));
         let left = vec2(above(x[0], y[0]), above(x[0], y[1]));
         let right = vec2(above(x[1], y[0]), above(x[1], y[1]));
-        let rows = left + (right - left) * bitcast<f32>(tables[column + 2u]);
-        made[index_of(id.x, id.y)] = rows[0] + (rows[1] - rows[0]) * bitcast<f32>(tables[row + 2u]);
+        let rows = left + (right - left) * bitcast<f32>(x[2]);
+        put(at, rows[0] + (rows[1] - rows[0]) * bitcast<f32>(y[2]), true);
     }
 }

@@ -5,6 +5,7 @@ use fearless_simd::Simd;
 use super::fractal;
 use super::island;
 use super::lanes::{Floats, apart, float};
+use super::lattice::Product;
 use super::operators;
 use super::place::Place;
 use super::shapes;
@@ -18,18 +19,39 @@ pub struct Block<'a, S: Simd> {
     /// Each step's values, for as long as a later step needs them.
     values: Vec<Vec<Floats<S>>>,
     spare: Vec<Vec<Floats<S>>>,
-    last_use: Vec<usize>,
+    products: Vec<Product<S>>,
+    /// For each step, the values that it is the last to need.
+    finished: Vec<Vec<usize>>,
 }
+
+/// May do a step, given the values of those before it, and says whether it did. It must for a stage's field.
+pub type Shortcut<'a, S> = &'a mut dyn FnMut(usize, &[Vec<Floats<S>>], &mut [Floats<S>]) -> bool;
 
 impl<'a, S: Simd> Block<'a, S> {
     pub fn new(simd: S, plan: &'a Plan) -> Self {
-        let mut last_use = vec![0; plan.steps.len()];
+        let (mut last_use, warps) = (vec![0; plan.steps.len()], plan.warp_steps());
         for (index, step) in plan.steps.iter().enumerate() {
-            step.inputs().for_each(|input| last_use[input] = index);
+            // A shortcut may read a warp's pushes in place of its positions.
+            let warp = step.place().filter(|&place| place != UNWARPED).map(|place| &plan.steps[warps[place - 1]]);
+            step.inputs().chain(warp.into_iter().flat_map(Step::inputs)).for_each(|input| last_use[input] = index);
         }
         plan.outputs.iter().for_each(|&output| last_use[output] = usize::MAX);
+        let mut finished = vec![Vec::new(); plan.steps.len()];
+        for (value, &step) in
+            last_use.iter().enumerate().filter(|&(value, &step)| (value..plan.steps.len()).contains(&step))
+        {
+            finished[step].push(value);
+        }
         let places = (0..plan.place_count).map(|_| Place::new()).collect();
-        Self { simd, plan, places, values: vec![Vec::new(); plan.steps.len()], spare: Vec::new(), last_use }
+        Self {
+            simd,
+            plan,
+            places,
+            values: vec![Vec::new(); plan.steps.len()],
+            spare: Vec::new(),
+            products: Vec::new(),
+            finished,
+        }
     }
 
     /// To be set before [`Self::evaluate`], unless every step that reads it has a shortcut.
@@ -37,9 +59,8 @@ impl<'a, S: Simd> Block<'a, S> {
         &mut self.places[UNWARPED]
     }
 
-    /// Runs the steps over `length` vectors. `shortcut` may fill a step's values, and says whether it did; it must for
-    /// a stage's field.
-    pub fn evaluate(&mut self, length: usize, shortcut: &mut dyn FnMut(usize, &mut [Floats<S>]) -> bool) {
+    /// Runs the steps over `length` vectors.
+    pub fn evaluate(&mut self, length: usize, shortcut: Shortcut<'_, S>) {
         let (simd, plan) = (self.simd, self.plan);
         self.spare.extend(plan.outputs.iter().map(|&output| std::mem::take(&mut self.values[output])));
         for (index, step) in plan.steps.iter().enumerate() {
@@ -47,20 +68,18 @@ impl<'a, S: Simd> Block<'a, S> {
                 let pushes: Vec<_> =
                     offsets.iter().map(|&(push, turns)| (&self.values[push][..], turns as f32)).collect();
                 let (earlier, later) = self.places.split_at_mut(*to);
-                apart!(simd, later[0].set_warped(&earlier[*from], &pushes));
+                if !shortcut(index, &self.values, &mut []) {
+                    apart!(simd, later[0].set_warped(&earlier[*from], &pushes));
+                }
             } else {
                 let mut values = self.spare.pop().unwrap_or_default();
                 values.resize(length, float(simd, 0.0));
-                if !shortcut(index, &mut values) {
+                if !shortcut(index, &self.values, &mut values) {
                     self.run(step, &mut values);
                 }
                 self.values[index] = values;
             }
-            for input in step.inputs() {
-                if self.last_use[input] == index && !self.values[input].is_empty() {
-                    self.spare.push(std::mem::take(&mut self.values[input]));
-                }
-            }
+            self.spare.extend(self.finished[index].iter().map(|&value| std::mem::take(&mut self.values[value])));
         }
     }
 
@@ -68,10 +87,12 @@ impl<'a, S: Simd> Block<'a, S> {
         &self.values[self.plan.outputs[plane]]
     }
 
-    fn run(&self, step: &Step, values: &mut [Floats<S>]) {
+    fn run(&mut self, step: &Step, values: &mut [Floats<S>]) {
         let simd = self.simd;
         match step {
-            Step::Fractal { place, fractal } => fractal::fill(simd, fractal, &self.places[*place], values),
+            Step::Fractal { place, fractal } => {
+                fractal::fill(simd, fractal, &self.places[*place], values, &mut self.products)
+            }
             Step::Island { place, island: numbers } => {
                 apart!(simd, island::fill(simd, numbers, &self.plan.space, &self.places[*place], values));
             }

@@ -25,7 +25,7 @@ pub fn stray<S: Simd>(simd: S, corner: Corner<S>, jitter: u32) -> [Words<S>; 3] 
 }
 
 #[inline(always)]
-pub fn noise<S: Simd>(simd: S, style: &Style, site: &Site<S>, jitter: u32) -> Floats<S> {
+pub fn noise<S: Simd>(simd: S, style: &Style, site: &Site<'_, S>, jitter: u32) -> Floats<S> {
     let (zero, solid) = (word(simd, 0), i32::from(style.dimensions == 3));
     // From here on, relative to the nearest corner, and in steps of the point grid.
     let (mut nearest, mut place, mut grid_place) = (*site, [float(simd, 0.0); 3], [zero; 3]);

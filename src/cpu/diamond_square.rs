@@ -5,12 +5,18 @@ use crate::reference::hash::hash_corner;
 
 /// The samples of a pyramid's window, in rows of `stride`, which is at least its width.
 pub fn fill(level: super::Level, node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec<f32> {
-    fearless_simd::dispatch!(level, _simd => diamond_square(node, pyramid, stride))
+    let points = points(level, node, &pyramid.levels);
+    super::dispatch!(level, _simd => resampled(&points, pyramid, stride))
+}
+
+/// The points of the last of these levels, which start at the root. Every instruction set gives the same bits.
+pub fn points(instructions: super::Level, node: &DiamondSquare, levels: &[Level]) -> Vec<f32> {
+    super::dispatch!(instructions, _simd => subdivided(node, levels))
 }
 
 #[inline(always)]
-fn diamond_square(node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec<f32> {
-    let root = &pyramid.levels[0];
+fn subdivided(node: &DiamondSquare, levels: &[Level]) -> Vec<f32> {
+    let root = &levels[0];
     let (mut points, mut width) = (Vec::new(), root.size()[0]);
     for (y, &[row_hash, view]) in root.rows.iter().enumerate() {
         for (x, column) in root.columns.iter().enumerate() {
@@ -18,18 +24,23 @@ fn diamond_square(node: &DiamondSquare, pyramid: &Pyramid, stride: usize) -> Vec
             points.push(node.corners.map_or(hashed, |corners| corners[x % 2 + y % 2 * 2] as f32));
         }
     }
-    for level in &pyramid.levels[1..] {
+    for level in &levels[1..] {
         points = subdivide(level, &points[level.parent_first[1] * width + level.parent_first[0]..], width);
         width = level.size()[0];
     }
+    points
+}
 
-    let [columns, rows] = &pyramid.taps;
-    let first = columns[0].points[0];
-    let on_consecutive_points = columns.iter().zip(first..).all(|(tap, point)| tap.points == [point; 2]);
+#[inline(always)]
+fn resampled(points: &[f32], pyramid: &Pyramid, stride: usize) -> Vec<f32> {
+    let ([columns, rows], width) = (&pyramid.taps, pyramid.levels[pyramid.levels.len() - 1].size()[0]);
+    let first = pyramid.first_of_consecutive(0);
     let mut samples = vec![0.0; stride * rows.len()];
     for (samples, row) in samples.chunks_exact_mut(stride).zip(rows) {
         let [upper, lower] = row.points.map(|y| &points[y as usize * width..][..width]);
-        if on_consecutive_points && row.points[0] == row.points[1] {
+        if let Some(first) = first
+            && row.points[0] == row.points[1]
+        {
             samples[..columns.len()].copy_from_slice(&upper[first as usize..][..columns.len()]);
             continue;
         }

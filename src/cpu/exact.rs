@@ -1,7 +1,6 @@
 //! The reference's own 2D Perlin and simplex noise, several positions abreast. They give its very bits, as erosion needs of its input.
 
-use fearless_simd::{Level, dispatch};
-
+use super::{Level, dispatch};
 use crate::nodes::{Fade, Gradients};
 use crate::plan::{Fractal, Position, Style};
 use crate::reference::gradient::{dot, gradient};

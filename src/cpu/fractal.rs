@@ -3,13 +3,16 @@
 use fearless_simd::Simd;
 
 use super::choices::{Choices, General, Open2d, Open3d, Wrapped2d};
-use super::lanes::{Floats, Ticks, apart, float};
-use super::lattice::{Axis, Product, Site};
+use super::lanes::{Floats, Ticks, apart, float, has_tables};
+use super::lattice::{Axis, HashTable, Product, Site};
 use super::place::Place;
 use super::separable::{Across, Corners};
-use super::{cellular, simplex};
+use super::{cellular, perlin, simplex};
 use crate::plan::{Fractal, Octave, Style};
 use crate::reference;
+
+/// All octaves are summed over this many samples at a time, which keeps their products in the L1 cache.
+const BAND: usize = 512;
 
 /// The noises that have vector kernels.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,23 +34,24 @@ impl Noise {
     }
 }
 
-pub fn fill<S: Simd>(simd: S, fractal: &Fractal, place: &Place<S>, values: &mut [Floats<S>]) {
+/// `products` is room to work in.
+pub fn fill<S: Simd>(
+    simd: S,
+    fractal: &Fractal,
+    place: &Place<S>,
+    values: &mut [Floats<S>],
+    products: &mut Vec<Product<S>>,
+) {
     macro_rules! run {
         ($choices:ty, $octave:expr) => {
-            apart!(simd, sum_octaves::<S, $choices>(simd, fractal, place, values, $octave))
+            apart!(simd, sum_octaves::<S, $choices>(simd, fractal, place, (values, products), $octave))
         };
     }
     let style = &fractal.style;
     match Noise::of(fractal) {
-        Some(Noise::Separable(corners @ Corners::Gradients)) if Open2d::cover(style) => {
-            run!(Open2d, (Across::new(simd), corners))
-        }
-        Some(Noise::Separable(corners @ Corners::Gradients)) if Wrapped2d::cover(style) => {
-            run!(Wrapped2d, (Across::new(simd), corners))
-        }
-        Some(Noise::Separable(corners @ Corners::Gradients)) if Open3d::cover(style) => {
-            run!(Open3d, (Across::new(simd), corners))
-        }
+        Some(Noise::Separable(Corners::Gradients)) if Open2d::cover(style) => run!(Open2d, PlainPerlin),
+        Some(Noise::Separable(Corners::Gradients)) if Wrapped2d::cover(style) => run!(Wrapped2d, PlainPerlin),
+        Some(Noise::Separable(Corners::Gradients)) if Open3d::cover(style) => run!(Open3d, PlainPerlin),
         Some(Noise::Separable(corners)) => run!(General, (Across::new(simd), corners)),
         Some(Noise::Simplex) if Open2d::cover(style) => run!(Open2d, Simplex),
         Some(Noise::Simplex) => run!(General, Simplex),
@@ -57,31 +61,40 @@ pub fn fill<S: Simd>(simd: S, fractal: &Fractal, place: &Place<S>, values: &mut 
 }
 
 /// One octave of some noise.
-trait OneOctave<S: Simd> {
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) -> Floats<S>;
+pub trait OneOctave<S: Simd> {
+    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S>;
 }
 
-struct Simplex;
+/// With the quintic fade and circle gradients, in two or three dimensions.
+pub struct PlainPerlin;
+pub struct Simplex;
 /// With its jitter.
 struct Cellular(u32);
 
 impl<S: Simd> OneOctave<S> for (Across<S>, Corners) {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) -> Floats<S> {
+    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
         self.0.noise::<C>(simd, style, self.1, site)
+    }
+}
+
+impl<S: Simd> OneOctave<S> for PlainPerlin {
+    #[inline(always)]
+    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
+        perlin::noise::<S, C>(simd, style, site)
     }
 }
 
 impl<S: Simd> OneOctave<S> for Simplex {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) -> Floats<S> {
+    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
         simplex::noise::<S, C>(simd, style, site)
     }
 }
 
 impl<S: Simd> OneOctave<S> for Cellular {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) -> Floats<S> {
+    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
         cellular::noise(simd, style, site, self.0)
     }
 }
@@ -91,37 +104,52 @@ fn sum_octaves<S: Simd, C: Choices>(
     simd: S,
     fractal: &Fractal,
     place: &Place<S>,
-    values: &mut [Floats<S>],
+    (values, products): (&mut [Floats<S>], &mut Vec<Product<S>>),
     mut one: impl OneOctave<S>,
 ) {
     let style = &C::known(&fractal.style);
     // Clearing the sign bit folds the noise; clearing nothing leaves it.
     let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
-    for (index, value) in values.iter_mut().enumerate() {
-        let mut sum = float(simd, fractal.bias as f32);
-        let mut octaves = &fractal.octaves[..];
-        while let [first, ..] = octaves {
-            let (x, y) = (place.along(0, index), place.along(1, index));
-            let z = if style.dimensions >= 3 {
-                place.along(2, index).plus(Ticks::splat(simd, fractal.slice[0]))
-            } else {
-                x
-            };
-            let w = if style.dimensions == 4 {
-                place.along(3, index).plus(Ticks::splat(simd, fractal.slice[1]))
-            } else {
-                x
-            };
-            let products = multiply::<S, C>(simd, style, first, &[x, y, z, w]);
-            while let [octave, later @ ..] = octaves
-                && shares_products::<S>(style, first, octave)
-            {
-                let noise = one.noise::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products));
-                sum = (noise.bits() & kept_bits).bits_as_floats().mul_add(octave.weight as f32, sum);
-                octaves = later;
+    let (band, axes) = (BAND / Floats::<S>::LANES, if const { C::PLAIN == 0 } { 4 } else { C::PLAIN as usize });
+    let slice = fractal.sliced([0; 4]);
+    products.resize(4 * band, Product::zero(simd));
+    for (values, first) in values.chunks_mut(band).zip((0..).step_by(band)) {
+        let (vectors, mut spans, mut multiplied) = (first..first + values.len(), [None; 3], None);
+        if const { has_tables::<S>() && C::PLAIN != 0 && !C::WRAPS } {
+            for axis in 0..C::PLAIN as usize {
+                spans[axis] = place.span(axis, vectors.clone(), slice[axis]);
             }
         }
-        *value = sum.max(-1.0).min(1.0);
+        values.fill(float(simd, fractal.bias as f32));
+        for octave in &fractal.octaves {
+            if !multiplied.is_some_and(|earlier| shares_products::<S>(style, earlier, octave)) {
+                for axis in 0..axes {
+                    let (cells, shift) = (octave.cells[axis], Ticks::splat(simd, slice[axis]));
+                    for (products, index) in products.chunks_exact_mut(axes).zip(vectors.clone()) {
+                        let ticks =
+                            if axis < 2 { place.along(axis, index) } else { place.along(axis, index).plus(shift) };
+                        products[axis] = Product::new(simd, ticks, cells, style.wraps(axis));
+                    }
+                }
+                multiplied = Some(octave);
+            }
+            let mut tables = [None, None, None];
+            for (axis, table) in tables.iter_mut().enumerate() {
+                *table = spans[axis].and_then(|span| HashTable::over::<S>(style, octave, axis, span));
+            }
+            let (octave, weight) = (*octave, octave.weight as f32);
+            for (value, products) in values.iter_mut().zip(products.chunks_exact(axes)) {
+                let products = [products[0], products[1], products[2 % axes], products[3 % axes]];
+                let mut site = find_site::<S, C>(simd, style, &octave, &products);
+                [site[0].table, site[1].table, site[2].table] =
+                    [tables[0].as_ref(), tables[1].as_ref(), tables[2].as_ref()];
+                *value =
+                    (one.noise::<C>(simd, style, &site).bits() & kept_bits).bits_as_floats().mul_add(weight, *value);
+            }
+        }
+        for value in values {
+            *value = value.max(-1.0).min(1.0);
+        }
     }
 }
 
@@ -157,7 +185,12 @@ pub fn multiply<S: Simd, C: Choices>(
 }
 
 #[inline(always)]
-pub fn find_site<S: Simd, C: Choices>(simd: S, style: &Style, octave: &Octave, products: &[Product<S>; 4]) -> Site<S> {
+pub fn find_site<S: Simd, C: Choices>(
+    simd: S,
+    style: &Style,
+    octave: &Octave,
+    products: &[Product<S>; 4],
+) -> Site<'static, S> {
     let (x, y) = (Axis::find(simd, style, octave, 0, products[0]), Axis::find(simd, style, octave, 1, products[1]));
     let z = if const { C::PLAIN != 2 } { Axis::find(simd, style, octave, 2, products[2]) } else { x };
     [x, y, z, if const { C::PLAIN == 0 } { Axis::find(simd, style, octave, 3, products[3]) } else { x }]

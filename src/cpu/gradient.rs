@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::choices::Choices;
-use super::lanes::{Floats, Words, float, look_up, with_sign, word};
+use super::lanes::{Floats, Words, float, has_tables, look_up, with_sign, word};
 use super::lattice::Corner;
 use crate::nodes::{Fade, Gradients};
 use crate::plan::Style;
@@ -23,9 +23,17 @@ const fn table(length: f64) -> [[f32; 16]; 2] {
     table
 }
 
+/// A 3D gradient's z, times `offset`.
+#[inline(always)]
+pub fn upright_rise<S: Simd>(bits: Words<S>, offset: Floats<S>) -> Floats<S> {
+    with_sign(offset * UPRIGHT, bits << 4)
+}
+
 #[inline(always)]
 fn direction<S: Simd>(simd: S, [xs, ys]: &[[f32; 16]; 2], bits: Words<S>) -> [Floats<S>; 2] {
-    if let (Some(x), Some(y)) = (look_up(simd, xs, bits), look_up(simd, ys, bits)) {
+    if const { has_tables::<S>() }
+        && let (Some(x), Some(y)) = (look_up(simd, xs, bits >> 28), look_up(simd, ys, bits >> 28))
+    {
         return [x, y];
     }
     let zero = word(simd, 0);
@@ -70,7 +78,9 @@ pub fn gradient_of_bits<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words
 #[inline(always)]
 pub fn fade<S: Simd, C: Choices>(simd: S, style: &Style, t: Floats<S>) -> Floats<S> {
     if const { C::PLAIN != 0 } || style.fade == Fade::Quintic {
-        (t * t * t) * t.mul_add(6.0, -15.0).mul_add(t, 10.0)
+        // About the middle it is odd, which saves a product.
+        let u = t - 0.5;
+        (u * u).mul_add(6.0, -5.0).mul_add(u * u, 1.875).mul_add(u, 0.5)
     } else if style.fade == Fade::Cubic {
         t * t * t.mul_add(-2.0, 3.0)
     } else if style.fade == Fade::Cosine {

@@ -41,7 +41,7 @@ pub fn fill<S: Simd>(simd: S, island: &Island, space: &Space, place: &Place<S>, 
             }
         }
         shores.resize(angles.len(), float(simd, 0.0));
-        fractal::fill(simd, &island.shore, &Place::along_x(simd, &angles), &mut shores);
+        fractal::fill(simd, &island.shore, &Place::along_x(simd, &angles), &mut shores, &mut Vec::new());
         for (&(index, distance), shore) in reached.iter().zip(&shores) {
             let share = shore.mul_add(0.5, 0.5);
             let cone = -saturate(distance * share.mul_add(inverse_max, (-share + 1.0) * inverse_min)) + 1.0;

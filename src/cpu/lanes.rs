@@ -2,11 +2,11 @@
 
 use fearless_simd::prelude::*;
 
+use super::wide::{EACH_WAY, each};
 pub use super::wide::{Floats, Mask, Words};
-use super::wide::{Ways, each};
 
 /// Of the widest vectors.
-pub const MOST_LANES: usize = 64;
+pub const MOST_LANES: usize = 32;
 
 /// Compiles `$body` as a function of its own, with the caller's instruction set.
 macro_rules! apart {
@@ -42,14 +42,14 @@ impl<S: Simd> Ticks<S> {
     /// One vector's worth of `ticks`.
     #[inline(always)]
     pub fn load(simd: S, ticks: &[u64]) -> Self {
-        let way = Ways([0, 1, 2, 3]);
-        let [a, b, c, d] = each!(|way| {
+        let way = EACH_WAY;
+        let [a, b] = each!(|way| {
             let (first, second) = ticks[way * S::u32s::LEN..][..S::u32s::LEN].split_at(S::u64s::LEN);
             S::u64s::from_slice(simd, first)
                 .bitcast::<S::u32s>()
                 .deinterleave(S::u64s::from_slice(simd, second).bitcast::<S::u32s>())
         });
-        let (even, odd) = (Words([a.0, b.0, c.0, d.0]), Words([a.1, b.1, c.1, d.1]));
+        let (even, odd) = (Words([a.0, b.0]), Words([a.1, b.1]));
         if cfg!(target_endian = "little") { Self { low: even, high: odd } } else { Self { low: odd, high: even } }
     }
 
@@ -104,7 +104,9 @@ pub fn blend<S: Simd>(a: Floats<S>, b: Floats<S>, share: Floats<S>) -> Floats<S>
 #[inline(always)]
 pub fn funnel<S: Simd>(simd: S, high: Words<S>, low: Words<S>, shift: u32) -> Words<S> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512().filter(|_| S::u32s::LEN == 16) {
+    if const { S::u32s::LEN == 16 }
+        && let Some(avx512) = simd.level().as_avx512()
+    {
         return Words(each!(|high, low| S::u32s::from_slice(
             simd,
             x86::funnel(avx512, high.as_slice(), low.as_slice(), shift).as_slice()
@@ -114,44 +116,50 @@ pub fn funnel<S: Simd>(simd: S, high: Words<S>, low: Words<S>, shift: u32) -> Wo
     (high << shift) | ((low >> 1) >> (31 - shift))
 }
 
-/// `table[bits >> 28]`, where one instruction does it.
+/// `table[indices % 16]`, where one instruction does it.
 #[inline(always)]
-pub fn look_up<S: Simd>(simd: S, table: &[f32; 16], bits: Words<S>) -> Option<Floats<S>> {
+pub fn look_up<S: Simd>(simd: S, table: &[f32; 16], indices: Words<S>) -> Option<Floats<S>> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512().filter(|_| S::u32s::LEN == 16) {
-        let indices = bits >> 28;
+    if const { S::u32s::LEN == 16 }
+        && let Some(avx512) = simd.level().as_avx512()
+    {
         return Some(Floats(each!(|indices| S::f32s::from_slice(
             simd,
             x86::look_up(avx512, table, indices.as_slice()).as_slice()
         ))));
     }
-    let _ = (simd, table, bits);
+    let _ = (simd, table, indices);
     None
 }
 
-/// Asks for memory that will soon be used.
+/// Whether [`look_up_word`] is one instruction.
 #[inline(always)]
-pub fn prefetch<T: bytemuck::Pod>(samples: &[T]) {
+pub const fn has_tables<S: Simd>() -> bool {
+    cfg!(target_arch = "x86_64") && S::u32s::LEN == 16
+}
+
+/// `table[indices % 32]`, where the CPU [`has_tables`].
+#[inline(always)]
+pub fn look_up_word<S: Simd>(simd: S, table: &[u32; 32], indices: Words<S>) -> Option<Words<S>> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(sse2) = fearless_simd::Level::baseline().as_sse2() {
-        bytemuck::cast_slice::<T, u8>(samples).iter().step_by(64).for_each(|sample| x86::prefetch(sse2, sample));
+    if const { S::u32s::LEN == 16 }
+        && let Some(avx512) = simd.level().as_avx512()
+    {
+        return Some(Words(each!(|indices| S::u32s::from_slice(
+            simd,
+            x86::look_up_word(avx512, table, indices.as_slice()).as_slice()
+        ))));
     }
-    let _ = samples;
+    let _ = (simd, table, indices);
+    None
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch, _mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
+    use core::arch::x86_64::{_mm512_permutex2var_epi32, _mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
 
     use fearless_simd::prelude::*;
     use fearless_simd::{Avx512, f32x16, u32x16};
-
-    fearless_simd::kernel!(
-        #[inline(always)]
-        pub fn prefetch(_sse2: Sse2, sample: &u8) {
-            _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast());
-        }
-    );
 
     fearless_simd::kernel!(
         #[inline(always)]
@@ -165,6 +173,15 @@ mod x86 {
         #[inline(always)]
         pub fn look_up(avx512: Avx512, table: &[f32; 16], indices: &[u32]) -> f32x16<Avx512> {
             _mm512_permutexvar_ps(u32x16::from_slice(avx512, indices).into(), f32x16::from_slice(avx512, table).into())
+                .simd_into(avx512)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn look_up_word(avx512: Avx512, table: &[u32; 32], indices: &[u32]) -> u32x16<Avx512> {
+            let (first, second) = (u32x16::from_slice(avx512, &table[..16]), u32x16::from_slice(avx512, &table[16..]));
+            _mm512_permutex2var_epi32(first.into(), u32x16::from_slice(avx512, indices).into(), second.into())
                 .simd_into(avx512)
         }
     );

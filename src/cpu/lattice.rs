@@ -3,10 +3,11 @@
 use fearless_simd::prelude::*;
 
 use super::choices::Choices;
-use super::lanes::{Floats, Mask, Ticks, Words, funnel, word};
+use super::lanes::{Floats, Mask, Ticks, Words, float, funnel, has_tables, look_up_word, word};
 use crate::Wrap;
 use crate::plan::{Cells, Octave, Style};
-use crate::reference::hash::{AXIS_FACTORS, AXIS_MIX, CORNER_MIX};
+use crate::reference::fixed::phase;
+use crate::reference::hash::{AXIS_FACTORS, AXIS_MIX, CORNER_MIX, hash_axis};
 
 /// Ticks times a cell count's mantissa, lowest word first. Octaves that double share it, and differ only in a shift.
 #[derive(Clone, Copy)]
@@ -24,6 +25,11 @@ impl<S: Simd> Product<S> {
         Self(if cells.shift < 32 { [low, middle, top] } else { [word(simd, 0), low, middle] })
     }
 
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self([word(simd, 0); 3])
+    }
+
     /// Whether two cell counts have the same product.
     #[inline(always)]
     pub fn is_shared(a: Cells, b: Cells) -> bool {
@@ -32,22 +38,59 @@ impl<S: Simd> Product<S> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Axis<S: Simd> {
+pub struct Axis<'a, S: Simd> {
     pub cell: Words<S>,
     pub fraction: Words<S>,
+    /// The same as a share of the cell, in [0, 1].
+    pub within: Floats<S>,
     /// `None` when the axis is open.
     pub period: Option<u32>,
     pub seed: u32,
+    pub table: Option<&'a HashTable>,
 }
 
-pub type Site<S> = [Axis<S>; 4];
+pub type Site<'a, S> = [Axis<'a, S>; 4];
 
-impl<S: Simd> Axis<S> {
+/// The hashes of 32 consecutive cells of an open axis, each at its number modulo 32. It changes no bit of a result.
+#[repr(align(64))]
+pub struct HashTable([u32; 32]);
+
+impl HashTable {
+    /// For samples from one tick to another.
+    #[inline(always)]
+    pub fn over<S: Simd>(style: &Style, octave: &Octave, axis: usize, [first, last]: [i64; 2]) -> Option<Self> {
+        let cell = phase(first as u64, octave.cells[axis], true).wrapping_add(octave.seeds[axis].into()) >> 32;
+        let cells = last.abs_diff(first) as f64 * octave.cells[axis].count() as f64 / 2f64.powi(64);
+        Self::new::<S>(style, octave, axis, cell as u32, cells + 2.0)
+    }
+
+    /// For samples that lie in at most `count` cells from `first` on, if that is few enough and the CPU gains by it.
+    #[inline(always)]
+    pub fn new<S: Simd>(style: &Style, octave: &Octave, axis: usize, first: u32, count: f64) -> Option<Self> {
+        if const { !has_tables::<S>() } || style.wraps(axis) || count > 30.0 {
+            return None;
+        }
+        let (before, mut hashes) = (first.wrapping_sub(1), [0; 32]);
+        for (slot, hash) in (0u32..).zip(&mut hashes) {
+            *hash = hash_axis(before.wrapping_add(slot.wrapping_sub(before) % 32), axis, octave.seeds[axis]);
+        }
+        Some(Self(hashes))
+    }
+}
+
+impl<S: Simd> Axis<'_, S> {
     #[inline(always)]
     pub fn find(simd: S, style: &Style, octave: &Octave, axis: usize, Product([low, middle, top]): Product<S>) -> Self {
         let (cells, seed) = (octave.cells[axis], octave.seeds[axis]);
         if axis >= style.dimensions as usize {
-            return Self { cell: word(simd, 0), fraction: word(simd, 0), period: None, seed };
+            return Self {
+                cell: word(simd, 0),
+                fraction: word(simd, 0),
+                within: float(simd, 0.0),
+                period: None,
+                seed,
+                table: None,
+            };
         }
         let phase = Ticks::<S> {
             low: funnel(simd, middle, low, cells.shift % 32),
@@ -56,16 +99,10 @@ impl<S: Simd> Axis<S> {
         let phase = phase.plus(Ticks::splat(simd, if style.shifts(axis) { seed.into() } else { 0 }));
         let period = if style.wraps(axis) { Some(cells.count() as u32) } else { None };
         let cell = if let Some(period) = period { phase.high.min(phase.high - period) } else { phase.high };
-        Self { cell, fraction: phase.low, period, seed }
+        Self { cell, fraction: phase.low, within: within(phase.low), period, seed, table: None }
     }
 
-    /// The position within the cell, in [0, 1).
-    #[inline(always)]
-    pub fn within(&self) -> Floats<S> {
-        within(self.fraction)
-    }
-
-    /// The cell `steps` away, which are -1, 0 or 1 in two's complement.
+    /// The cell `steps` away, which are at most a period either way, in two's complement.
     #[inline(always)]
     pub fn cell_after(&self, steps: Words<S>) -> Words<S> {
         let cell = steps + self.cell;
@@ -76,6 +113,12 @@ impl<S: Simd> Axis<S> {
 
     #[inline(always)]
     pub fn hash(&self, cell: Words<S>, axis: usize) -> Words<S> {
+        if const { has_tables::<S>() }
+            && let Some(table) = self.table
+            && let Some(hash) = look_up_word(cell.simd(), &table.0, cell)
+        {
+            return hash;
+        }
         let spread = cell * AXIS_FACTORS[axis] + self.seed;
         (spread ^ (spread >> 5) ^ (spread >> 13)) * AXIS_MIX
     }
@@ -147,7 +190,7 @@ pub struct Corner<S: Simd> {
 }
 
 #[inline(always)]
-pub fn column_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>) -> Column<S> {
+pub fn column_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<'_, S>, steps: Words<S>) -> Column<S> {
     let cell = axis.cell_after(steps);
     let hash = axis.hash(cell, 0);
     if const { !C::WRAPS } || style.wrap != Wrap::Poles {
@@ -159,7 +202,13 @@ pub fn column_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, st
 }
 
 #[inline(always)]
-pub fn row_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, steps: Words<S>, staggered: u32) -> Row<S> {
+pub fn row_at<S: Simd, C: Choices>(
+    simd: S,
+    style: &Style,
+    axis: &Axis<'_, S>,
+    steps: Words<S>,
+    staggered: u32,
+) -> Row<S> {
     let cell = axis.cell_after(steps);
     if const { !C::WRAPS } || style.wrap != Wrap::Poles {
         return Row::plain(simd, axis.hash(cell, 1));
@@ -171,7 +220,7 @@ pub fn row_at<S: Simd, C: Choices>(simd: S, style: &Style, axis: &Axis<S>, steps
 }
 
 #[inline(always)]
-pub fn layer_at<S: Simd>(simd: S, style: &Style, site: &Site<S>, z_steps: Words<S>, w_steps: Words<S>) -> Words<S> {
+pub fn layer_at<S: Simd>(simd: S, style: &Style, site: &Site<'_, S>, z_steps: Words<S>, w_steps: Words<S>) -> Words<S> {
     match style.dimensions {
         3 => site[2].hash(site[2].cell + z_steps, 2),
         4 => site[2].hash(site[2].cell + z_steps, 2) ^ site[3].hash(site[3].cell + w_steps, 3),

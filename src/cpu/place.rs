@@ -1,8 +1,10 @@
 //! The positions of a block's samples: from a grid, from points, or pushed by a warp.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ticks};
+use super::lanes::{Floats, Ticks, Words, word};
 use super::{BLOCK_COLUMNS, POINTS_A_RUN};
 use crate::Wrap;
 use crate::plan::space::{OPEN_CIRCLE, OPEN_TICK_BITS, ticks};
@@ -31,6 +33,20 @@ impl<S: Simd> Place<S> {
         self.axes[axis][index.min(self.axes[axis].len() - 1)]
     }
 
+    /// Ticks that these vectors lie between, once moved by `shift`; `None` if that takes them past the end of an open axis.
+    #[inline(always)]
+    pub fn span(&self, axis: usize, vectors: Range<usize>, shift: u64) -> Option<[i64; 2]> {
+        const SIGN: u32 = 1 << 31;
+        let mut least = self.along(axis, vectors.start).high ^ SIGN;
+        let mut most = least;
+        for index in vectors {
+            let high = self.along(axis, index).high ^ SIGN;
+            (least, most) = (least.min(high), most.max(high));
+        }
+        let [first, last] = [least.least(), most.greatest()].map(|high| i64::from((high ^ SIGN) as i32) << 32);
+        Some([first.checked_add(shift as i64)?, (last | 0xffff_ffff).checked_add(shift as i64)?])
+    }
+
     /// For the sources that have no vector kernel.
     pub fn fill_by_lane(&self, values: &mut [Floats<S>], value_at: impl Fn(Position) -> f64) {
         for (index, values) in values.iter_mut().enumerate() {
@@ -44,13 +60,6 @@ impl<S: Simd> Place<S> {
     #[inline(always)]
     fn clear(&mut self) {
         self.axes.iter_mut().for_each(Vec::clear);
-    }
-
-    #[inline(always)]
-    fn push_all(&mut self, simd: S, axis: usize, ticks: &[u64]) {
-        for ticks in ticks.chunks_exact(Floats::<S>::LANES) {
-            self.axes[axis].push(Ticks::load(simd, ticks));
-        }
     }
 
     #[inline(always)]
@@ -73,14 +82,17 @@ impl<S: Simd> Place<S> {
     #[inline(always)]
     pub fn set_sphere_grid(&mut self, simd: S, columns: &[u64; BLOCK_COLUMNS], rows: &[u64], z: u64) {
         self.clear();
-        let around = columns.map(sphere::sine_cosine);
+        let mut around = [[0; BLOCK_COLUMNS]; 2];
+        for (column, &ticks) in columns.iter().enumerate() {
+            [around[1][column], around[0][column]] = sphere::sine_cosine(ticks).map(i32::cast_unsigned);
+        }
         for &row in rows {
-            let (down, mut surface) = (sphere::sine_cosine(row), [[0; BLOCK_COLUMNS]; 3]);
-            for (column, &around) in around.iter().enumerate() {
-                [surface[0][column], surface[1][column], surface[2][column]] = sphere::surface(around, down);
-            }
-            for (axis, ticks) in surface.iter().enumerate() {
-                self.push_all(simd, axis, ticks);
+            let [sine, cosine] = sphere::sine_cosine(row);
+            for first in (0..BLOCK_COLUMNS).step_by(Floats::<S>::LANES) {
+                for (vectors, around) in self.axes.iter_mut().zip(&around) {
+                    vectors.push(ticks_of_unit(times_unit(Words::load(simd, &around[first..]), sine)));
+                }
+                self.axes[2].push(ticks_of_unit(word(simd, cosine as u32)));
             }
         }
         self.axes[3].push(Ticks::splat(simd, z));
@@ -127,6 +139,20 @@ impl<S: Simd> Place<S> {
             }
         }
     }
+}
+
+/// See `sphere.wgsl`.
+#[inline(always)]
+fn times_unit<S: Simd>(a: Words<S>, b: i32) -> Words<S> {
+    let (a_sign, sign) = (a.shr_signed(31), (a ^ b as u32).shr_signed(31));
+    let (a, b) = (((a ^ a_sign) - a_sign) << 1, b.unsigned_abs() << 1);
+    let size = (a >> 16) * (b >> 16) + (((a >> 16) * (b & 0xffff)) >> 16) + (((a & 0xffff) * (b >> 16)) >> 16);
+    (size ^ sign) - sign
+}
+
+#[inline(always)]
+fn ticks_of_unit<S: Simd>(unit: Words<S>) -> Ticks<S> {
+    Ticks { low: unit << 16, high: unit.shr_signed(16) }
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@
 
 use fearless_simd::Simd;
 
+use super::BLOCK_COLUMNS;
 use super::cellular::stray;
 use super::choices::General;
 use super::gradient::gradient;
@@ -19,7 +20,7 @@ pub trait Walk<S: Simd, const N: usize> {
     /// What is kept of a lattice row.
     type Line: Copy;
 
-    fn new(simd: S, fractal: &Fractal, x: &Axis<S>) -> Self;
+    fn new(simd: S, fractal: &Fractal, x: &Axis<'_, S>) -> Self;
     fn line(&self, simd: S, fractal: &Fractal, row: LatticeRow) -> Self::Line;
     fn noise(simd: S, style: &Style, lines: [&Self::Line; N], fraction: u32) -> Floats<S>;
 }
@@ -33,11 +34,11 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
     values: &mut [Floats<S>],
     fetch: &mut dyn FnMut(usize),
 ) {
-    let (style, groups) = (&fractal.style, columns.len());
+    let (style, groups) = (&fractal.style, BLOCK_COLUMNS / Floats::<S>::LANES);
     // Clearing the sign bit folds the noise; clearing nothing leaves it.
     let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
     values.fill(float(simd, fractal.bias as f32));
-    for (group, &x) in columns.iter().enumerate() {
+    for (group, &x) in columns.iter().enumerate().take(groups) {
         for (octave, Runs { fractions, runs }) in fractal.octaves.iter().zip(octaves) {
             fetch(groups * octaves.len());
             let product = Product::new(simd, x, octave.cells[0], style.wraps(0));
@@ -52,12 +53,10 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
                 }
                 let lines =
                     std::array::from_fn(|below| ring[(top + below) % N].as_ref().expect("a first run follows none"));
-                for (sum, &fraction) in
-                    values[start * groups + group..].iter_mut().step_by(groups).zip(&fractions[start..run.end])
-                {
-                    *sum = (W::noise(simd, style, lines, fraction).bits() & kept_bits)
-                        .bits_as_floats()
-                        .mul_add(weight, *sum);
+                let sums = values[start * groups..run.end * groups].chunks_exact_mut(groups);
+                for (sums, &fraction) in sums.zip(&fractions[start..run.end]) {
+                    let noise = W::noise(simd, style, lines, fraction);
+                    sums[group] = (noise.bits() & kept_bits).bits_as_floats().mul_add(weight, sums[group]);
                 }
                 start = run.end;
             }
@@ -83,8 +82,8 @@ impl<S: Simd> Walk<S, 2> for Simplex<S> {
     type Line = [SimplexPoint<S>; 2];
 
     #[inline(always)]
-    fn new(simd: S, fractal: &Fractal, x: &Axis<S>) -> Self {
-        let ([before, own, after], within) = (three_columns(simd, &fractal.style, x), x.within());
+    fn new(simd: S, fractal: &Fractal, x: &Axis<'_, S>) -> Self {
+        let ([before, own, after], within) = (three_columns(simd, &fractal.style, x), x.within);
         let is_left = within.below(0.5);
         let staggered = [Column::select(is_left, &before, &own), Column::select(is_left, &own, &after)];
         Self([([own, after], within), (staggered, is_left.select(within + 0.5, within - 0.5))])
@@ -134,7 +133,7 @@ impl<S: Simd> Walk<S, 3> for Cellular<S> {
     type Line = [CellularPoint<S>; 3];
 
     #[inline(always)]
-    fn new(simd: S, fractal: &Fractal, x: &Axis<S>) -> Self {
+    fn new(simd: S, fractal: &Fractal, x: &Axis<'_, S>) -> Self {
         let nearest = Axis { cell: x.cell_after(x.fraction >> 31), ..*x };
         Self(three_columns(simd, &fractal.style, &nearest), x.fraction)
     }
@@ -208,7 +207,7 @@ fn owner<S: Simd>(simd: S, lines: [&[CellularPoint<S>; 3]; 3], place: i32) -> Wo
 }
 
 #[inline(always)]
-fn three_columns<S: Simd>(simd: S, style: &Style, x: &Axis<S>) -> [Column<S>; 3] {
+fn three_columns<S: Simd>(simd: S, style: &Style, x: &Axis<'_, S>) -> [Column<S>; 3] {
     [
         column_at::<S, General>(simd, style, x, word(simd, u32::MAX)),
         column_at::<S, General>(simd, style, x, word(simd, 0)),

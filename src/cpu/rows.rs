@@ -5,15 +5,16 @@
 
 use fearless_simd::Simd;
 
-use super::BLOCK_ROWS;
 use super::choices::{Choices, General, Open2d, Wrapped2d};
 use super::fractal::{Noise, find_site, multiply};
 use super::gradient::fade;
 use super::lanes::{Floats, Ticks, Words, apart, float};
 use super::lattice::within;
+use super::memory::{Destination, put};
 use super::point_rows::{self, Cellular, Simplex};
 use super::runs::Runs;
-use super::separable::{Across, Corners, Line};
+use super::separable::{Across, Corners};
+use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::plan::{Fractal, Style};
 
 /// What the rows of a tile have in common, for each octave of one fractal.
@@ -54,15 +55,21 @@ impl Rows {
         Some(rows)
     }
 
-    /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`. On the way it calls `fetch`
-    /// several times, with that number, so that the caller can spread its prefetching over the work.
+    /// Whether it can put its sums straight into a [`Destination`], so that waiting for memory overlaps the last octave.
+    pub fn delivers(&self, style: &Style) -> bool {
+        matches!(self, Self::Separable(Corners::Gradients, _)) && Wrapped2d::cover(style) && !style.folded
+    }
+
+    /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`; or only works in it, given a
+    /// destination. On the way it calls `fetch` several times, with that number, so that the caller can spread its
+    /// prefetching over the work.
     pub fn fill<S: Simd>(
         &self,
         simd: S,
         fractal: &Fractal,
         columns: &[Ticks<S>],
         slice: [u64; 2],
-        values: &mut [Floats<S>],
+        (values, destination): (&mut [Floats<S>], Option<Destination<'_, '_>>),
         fetch: &mut dyn FnMut(usize),
     ) {
         let (style, [.., z, w]) = (&fractal.style, fractal.sliced([0, 0, slice[0], slice[1]]));
@@ -81,7 +88,7 @@ impl Rows {
                 );
             }
         };
-        let mut block = Sums { fractal, columns, slice: [z, w], values, fetch };
+        let mut block = Sums { fractal, columns, slice: [z, w], values, destination, fetch };
         match corners {
             Corners::Gradients if Open2d::cover(style) => {
                 apart!(simd, block.sum_octaves::<Open2d>(simd, corners, octaves))
@@ -95,47 +102,68 @@ impl Rows {
 }
 
 /// One block on its way to being summed.
-struct Sums<'a, S: Simd> {
+struct Sums<'a, 'b, S: Simd> {
     fractal: &'a Fractal,
     columns: &'a [Ticks<S>],
     slice: [u64; 2],
     values: &'a mut [Floats<S>],
+    destination: Option<Destination<'a, 'b>>,
     fetch: &'a mut dyn FnMut(usize),
 }
 
-impl<S: Simd> Sums<'_, S> {
+impl<S: Simd> Sums<'_, '_, S> {
     #[inline(always)]
     fn sum_octaves<C: Choices>(&mut self, simd: S, corners: Corners, octaves: &[OctaveRows]) {
         let (style, mut across) = (&C::known(&self.fractal.style), Across::new(simd));
-        let groups = self.columns.len();
-        let fetches = groups * octaves.len();
-        let (z, w) = (Ticks::splat(simd, self.slice[0]), Ticks::splat(simd, self.slice[1]));
-        self.values.fill(float(simd, self.fractal.bias as f32));
-        for (group, &x) in self.columns.iter().enumerate() {
-            for (octave, rows) in self.fractal.octaves.iter().zip(octaves) {
-                (self.fetch)(fetches);
-                let products = multiply::<S, C>(simd, style, octave, &[x, z, z, w]);
-                across.set::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products));
-                let weight = octave.weight as f32;
+        let (lanes, bias) = (Floats::<S>::LANES, self.fractal.bias as f32);
+        let (groups, z, w) =
+            (BLOCK_COLUMNS / lanes, Ticks::splat(simd, self.slice[0]), Ticks::splat(simd, self.slice[1]));
+        // Only a folded sum has a bias.
+        if style.folded {
+            self.values.fill(float(simd, bias));
+        }
+        for (group, &x) in self.columns.iter().enumerate().take(groups) {
+            for (index, (octave, rows)) in self.fractal.octaves.iter().zip(octaves).enumerate() {
+                (self.fetch)(groups * octaves.len());
+                let (products, weight) = (multiply::<S, C>(simd, style, octave, &[x, z, z, w]), octave.weight as f32);
+                across.set::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products), weight);
+                let mut destination =
+                    self.destination.as_mut().filter(|_| const { C::PLAIN != 0 } && index + 1 == octaves.len());
                 let (mut bottom, mut start) = ([float(simd, 0.0); 2], 0);
                 for run in &rows.runs.runs {
                     let [a, b] = if run.follows {
                         bottom
                     } else {
-                        weighted(across.line::<C>(simd, style, corners, &run.rows[0].splat(simd)), weight)
+                        across.line::<C>(simd, style, corners, &run.rows[0].splat(simd))
                     };
-                    bottom = weighted(across.line::<C>(simd, style, corners, &run.rows[1].splat(simd)), weight);
+                    bottom = across.line::<C>(simd, style, corners, &run.rows[1].splat(simd));
                     let [c, d] = [bottom[0] - bottom[1] - a, bottom[1] - b];
-                    let sums = self.values[start * groups + group..].iter_mut().step_by(groups);
+                    let sums = self.values[start * groups..run.end * groups].chunks_exact_mut(groups);
                     let sums = sums.zip(&rows.factors[start..run.end]);
                     if style.folded {
                         // The weight is already in, so a fold must keep its sign.
-                        for (sum, &[t, share, _]) in sums {
-                            *sum = *sum + d.mul_add(t, c).mul_add(share, b.mul_add(t, a)).copysign(weight);
+                        for (sums, &[t, share, _]) in sums {
+                            sums[group] =
+                                sums[group] + d.mul_add(t, c).mul_add(share, b.mul_add(t, a)).copysign(weight);
+                        }
+                    } else if let Some(Destination { rows, left, streams }) = &mut destination {
+                        let (column, streams) = (*left + group * lanes, *streams);
+                        for ((sums, &[t, share, both]), row) in sums.zip(&mut rows[start..run.end]) {
+                            let before = if index == 0 { a } else { sums[group] + a };
+                            put(
+                                simd,
+                                d.mul_add(both, c.mul_add(share, b.mul_add(t, before))),
+                                &mut row[column..][..lanes],
+                                streams,
+                            );
+                        }
+                    } else if index == 0 {
+                        for (sums, &[t, share, both]) in sums {
+                            sums[group] = d.mul_add(both, c.mul_add(share, b.mul_add(t, a)));
                         }
                     } else {
-                        for (sum, &[t, share, both]) in sums {
-                            *sum = d.mul_add(both, c.mul_add(share, b.mul_add(t, *sum + a)));
+                        for (sums, &[t, share, both]) in sums {
+                            sums[group] = d.mul_add(both, c.mul_add(share, b.mul_add(t, sums[group] + a)));
                         }
                     }
                     start = run.end;
@@ -149,11 +177,6 @@ impl<S: Simd> Sums<'_, S> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn weighted<S: Simd>([noise, slope]: Line<S>, weight: f32) -> Line<S> {
-    [noise * weight, slope * weight]
 }
 
 impl OctaveRows {

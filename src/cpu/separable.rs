@@ -21,9 +21,9 @@ pub type Line<S> = [Floats<S>; 2];
 /// All that a lattice row's line needs to know of x, z and w.
 pub struct Across<S: Simd> {
     columns: [Column<S>; 2],
-    /// The position within the cell along x, and its fade.
-    within: Floats<S>,
-    share: Floats<S>,
+    /// For each column: its share of the octave's weight, and that times the offset from it.
+    shares: [Floats<S>; 2],
+    runs: [Floats<S>; 2],
     /// Two in three dimensions, and four in four.
     layers: [Layer<S>; 4],
 }
@@ -43,25 +43,27 @@ impl<S: Simd> Across<S> {
         let (zero, hash) = (float(simd, 0.0), word(simd, 0));
         Self {
             columns: [Column::plain(simd, hash); 2],
-            within: zero,
-            share: zero,
+            shares: [zero; 2],
+            runs: [zero; 2],
             layers: [Layer { hash, offset: [zero; 2], weight: zero }; 4],
         }
     }
 
     #[inline(always)]
-    pub fn set<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<S>) {
+    pub fn set<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>, weight: f32) {
         let [x, _, z, w] = site;
         self.columns =
             [column_at::<S, C>(simd, style, x, word(simd, 0)), column_at::<S, C>(simd, style, x, word(simd, 1))];
-        (self.within, self.share) = (x.within(), fade::<S, C>(simd, style, x.within()));
+        let right = fade::<S, C>(simd, style, x.within) * weight;
+        self.shares = [float(simd, weight) - right, right];
+        self.runs = [self.shares[0] * x.within, right * (x.within - 1.0)];
         if const { C::PLAIN != 2 } && style.dimensions >= 3 {
-            let (z_share, w_share) = (fade::<S, C>(simd, style, z.within()), fade::<S, C>(simd, style, w.within()));
+            let (z_share, w_share) = (fade::<S, C>(simd, style, z.within), fade::<S, C>(simd, style, w.within));
             for (layer, index) in self.layers.iter_mut().zip(0..1 << (style.dimensions - 2)) {
                 let weight = if index % 2 == 0 { -z_share + 1.0 } else { z_share };
                 *layer = Layer {
                     hash: layer_at(simd, style, site, word(simd, index % 2), word(simd, index / 2)),
-                    offset: [z.within() - (index % 2) as f32, w.within() - (index / 2) as f32],
+                    offset: [z.within - (index % 2) as f32, w.within - (index / 2) as f32],
                     weight: if style.dimensions == 3 {
                         weight
                     } else if index < 2 {
@@ -78,9 +80,8 @@ impl<S: Simd> Across<S> {
     pub fn line<C: Choices>(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>) -> Line<S> {
         let mut line = [float(simd, -0.0); 2];
         for layer in &self.layers[..1 << style.dimensions.saturating_sub(2)] {
-            let left = self.corner::<C>(simd, style, corners, row, layer, 0);
-            let right = self.corner::<C>(simd, style, corners, row, layer, 1);
-            let edge = [blend(left[0], right[0], self.share), blend(left[1], right[1], self.share)];
+            let left = self.add_corner::<C>(simd, style, corners, (row, layer, 0), [float(simd, -0.0); 2]);
+            let edge = self.add_corner::<C>(simd, style, corners, (row, layer, 1), left);
             if const { C::PLAIN == 2 } || style.dimensions <= 2 {
                 return edge;
             }
@@ -90,14 +91,13 @@ impl<S: Simd> Across<S> {
     }
 
     #[inline(always)]
-    fn corner<C: Choices>(
+    fn add_corner<C: Choices>(
         &self,
         simd: S,
         style: &Style,
         corners: Corners,
-        row: &Row<S>,
-        layer: &Layer<S>,
-        side: usize,
+        (row, layer, side): (&Row<S>, &Layer<S>, usize),
+        [noise, slope]: Line<S>,
     ) -> Line<S> {
         let corner = corner_at::<S, C>(
             style,
@@ -106,26 +106,24 @@ impl<S: Simd> Across<S> {
             if const { C::PLAIN == 2 } { word(simd, 0) } else { layer.hash },
         );
         if const { C::PLAIN == 0 } && corners == Corners::Values {
-            return [hash_value(corner.hash), float(simd, 0.0)];
+            return [hash_value(corner.hash).mul_add(self.shares[side], noise), slope];
         }
-        let slope = gradient::<S, C>(simd, style, corner);
-        let mut on_row = slope[0] * (self.within - side as f32);
-        if const { C::PLAIN != 2 } && style.dimensions >= 3 {
-            on_row = slope[2].mul_add(layer.offset[0], on_row);
+        let gradient = gradient::<S, C>(simd, style, corner);
+        let mut noise = gradient[0].mul_add(self.runs[side], noise);
+        if const { C::PLAIN == 0 } && style.dimensions >= 3 {
+            noise =
+                gradient[3].mul_add(layer.offset[1], gradient[2] * layer.offset[0]).mul_add(self.shares[side], noise);
         }
-        if const { C::PLAIN == 0 } && style.dimensions == 4 {
-            on_row = slope[3].mul_add(layer.offset[1], on_row);
-        }
-        [on_row, slope[1]]
+        [noise, gradient[1].mul_add(self.shares[side], slope)]
     }
 
     /// One octave at scattered positions.
     #[inline(always)]
-    pub fn noise<C: Choices>(&mut self, simd: S, style: &Style, corners: Corners, site: &Site<S>) -> Floats<S> {
-        self.set::<C>(simd, style, site);
+    pub fn noise<C: Choices>(&mut self, simd: S, style: &Style, corners: Corners, site: &Site<'_, S>) -> Floats<S> {
+        self.set::<C>(simd, style, site, 1.0);
         let top = self.line::<C>(simd, style, corners, &row_at::<S, C>(simd, style, &site[1], word(simd, 0), 0));
         let bottom = self.line::<C>(simd, style, corners, &row_at::<S, C>(simd, style, &site[1], word(simd, 1), 0));
-        let t = site[1].within();
+        let t = site[1].within;
         blend(top[1].mul_add(t, top[0]), bottom[1].mul_add(t - 1.0, bottom[0]), fade::<S, C>(simd, style, t))
     }
 }

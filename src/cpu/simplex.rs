@@ -32,7 +32,7 @@ impl<S: Simd, const N: usize> Point<S, N> {
 }
 
 #[inline(always)]
-pub fn noise<S: Simd, C: Choices>(simd: S, style: &Style, site: &Site<S>) -> Floats<S> {
+pub fn noise<S: Simd, C: Choices>(simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
     let mut sum = float(simd, -0.0);
     if const { C::PLAIN == 2 } || style.dimensions <= 2 {
         let [first, second, third] = triangle::<S, C>(simd, style, &site[0], &site[1]);
@@ -46,9 +46,9 @@ pub fn noise<S: Simd, C: Choices>(simd: S, style: &Style, site: &Site<S>) -> Flo
 
 /// The nearest point of each row, and the next nearest of one of them. They lie in two columns.
 #[inline(always)]
-fn triangle<S: Simd, C: Choices>(simd: S, style: &Style, x: &Axis<S>, y: &Axis<S>) -> [Point<S, 2>; 3] {
+fn triangle<S: Simd, C: Choices>(simd: S, style: &Style, x: &Axis<'_, S>, y: &Axis<'_, S>) -> [Point<S, 2>; 3] {
     const HEIGHT: f32 = ROW_HEIGHT as f32;
-    let (zero, one, across, down) = (word(simd, 0), word(simd, 1), x.within(), y.within());
+    let (zero, one, across, down) = (word(simd, 0), word(simd, 1), x.within, y.within);
     let (top, bottom, top_is_even) =
         (row_at::<S, C>(simd, style, y, zero, 0), row_at::<S, C>(simd, style, y, one, 0), (y.cell & 1).equals(zero));
     let (even_row, odd_row) = (Row::select(top_is_even, &top, &bottom), Row::select(top_is_even, &bottom, &top));
@@ -89,7 +89,7 @@ fn triangle<S: Simd, C: Choices>(simd: S, style: &Style, x: &Axis<S>, y: &Axis<S
 fn add_cubic_points<S: Simd, C: Choices>(
     simd: S,
     style: &Style,
-    site: &Site<S>,
+    site: &Site<'_, S>,
     centred: u32,
     mut sum: Floats<S>,
 ) -> Floats<S> {
@@ -98,7 +98,7 @@ fn add_cubic_points<S: Simd, C: Choices>(
     for axis in 0..4 {
         if axis < style.dimensions as usize {
             nearest[axis] = if centred == 1 { zero } else { site[axis].fraction >> 31 };
-            offset[axis] = site[axis].within() - 0.5 * centred as f32 - nearest[axis].signed_as_floats();
+            offset[axis] = site[axis].within - 0.5 * centred as f32 - nearest[axis].signed_as_floats();
             onward[axis] = offset[axis].below(0.0).select(word(simd, u32::MAX), word(simd, 1));
             // The lowest two bits break ties.
             ranks[axis] = (offset[axis].abs().bits() & !3) | (3 - axis as u32);

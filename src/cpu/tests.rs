@@ -10,9 +10,7 @@ fn levels() -> Vec<Level> {
     #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
     let mut levels = vec![Level::new(), Level::baseline()];
     #[cfg(target_arch = "x86_64")]
-    levels.extend(
-        [Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse4_2().map(Level::Sse4_2)].into_iter().flatten(),
-    );
+    levels.extend(Level::new().as_avx2().map(Level::Avx2));
     levels
 }
 
@@ -36,7 +34,7 @@ fn every_instruction_set_agrees_with_the_reference() {
         let expected_on_grid = if is_eroded { Evaluator::new(&plan).grid(&region) } else { expected.clone() };
         for level in levels() {
             let (mut on_grid, mut at_points) = (vec![0.0; points.len()], vec![0.0; points.len()]);
-            fill(level, &plan, &region, &mut on_grid.chunks_mut(70).collect::<Vec<_>>());
+            fill(level, &plan, &region, &mut on_grid.chunks_mut(70).collect::<Vec<_>>(), false);
             fill_points(level, &plan, &points, &mut at_points).unwrap();
             let agrees = |found: &[f32], expected: &[f64]| {
                 found.iter().zip(expected).all(|(&found, expected)| (f64::from(found) - expected).abs() <= 1e-5)
@@ -65,6 +63,29 @@ fn every_instruction_set_gives_the_reference_s_very_bits_for_erosion_s_input() {
                 exact::at_each_with(level, &fractal, &positions, &mut found);
                 assert_eq!(found, expected, "{noise} under {wrap} on {level:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn streaming_changes_no_bit_and_touches_nothing_else_wherever_the_rows_start() {
+    let (region, stride) = (Region::new([1100, 3]), 1120);
+    for name in ["hills", "mountains"] {
+        let plan = Plan::new(&Recipe::preset(name).unwrap()).unwrap();
+        for (level, offset) in levels().into_iter().flat_map(|level| (0..16).map(move |offset| (level, offset))) {
+            let [cached, streamed] = [false, true].map(|is_far| {
+                let mut memory = vec![9f32; 3 * stride + offset];
+                fill(
+                    level,
+                    &plan,
+                    &region,
+                    &mut Vec::from_iter(memory[offset..].chunks_mut(stride).map(|row| &mut row[..1100])),
+                    is_far,
+                );
+                memory
+            });
+            assert_eq!(streamed, cached, "{name} on {level:?}, {offset} samples in");
+            assert_eq!(streamed.iter().filter(|&&value| value != 9.0).count(), 3300);
         }
     }
 }

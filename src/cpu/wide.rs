@@ -1,13 +1,13 @@
-//! Lanes of floats, words and masks: four native vectors that move as one.
+//! Lanes of floats, words and masks: two native vectors that move as one.
 //!
-//! Noise is a long chain of dependent instructions. Four chains side by side keep a CPU's pipes full, where one leaves
-//! it waiting on each result. Everything here is `#[inline(always)]`, so that it takes its caller's instruction set.
+//! Noise is a long chain of dependent instructions. Two chains side by side keep a CPU's pipes busy, and more would spill
+//! from its registers. Everything here is `#[inline(always)]`, so that it takes its caller's instruction set.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
 use fearless_simd::prelude::*;
 
-pub const WAYS: usize = 4;
+pub const WAYS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Floats<S: Simd>(pub [S::f32s; WAYS]);
@@ -22,7 +22,7 @@ pub struct Mask<S: Simd>([S::mask32s; WAYS]);
 /// An array of `$value`, with each name standing for one native vector of itself in turn.
 macro_rules! each {
     (|$($name:ident),+| $value:expr) => {
-        [each!(@0 $($name)+; $value), each!(@1 $($name)+; $value), each!(@2 $($name)+; $value), each!(@3 $($name)+; $value)]
+        [each!(@0 $($name)+; $value), each!(@1 $($name)+; $value)]
     };
     (@$way:literal $($name:ident)+; $value:expr) => {{
         $(let $name = $name.0[$way];)+
@@ -127,7 +127,7 @@ macro_rules! numbers {
 
             #[inline(always)]
             pub fn load(simd: S, values: &[$number]) -> Self {
-                let way = Ways([0, 1, 2, 3]);
+                let way = EACH_WAY;
                 Self(each!(|way| S::$native::from_slice(simd, &values[way * S::$native::LEN..][..S::$native::LEN])))
             }
 
@@ -141,6 +141,16 @@ macro_rules! numbers {
                 } else {
                     values.iter_mut().enumerate().for_each(|(lane, value)| *value = self.lane(lane));
                 }
+            }
+
+            #[inline(always)]
+            pub fn least(self) -> $number {
+                self.0[0].min(self.0[1]).reduce_min()
+            }
+
+            #[inline(always)]
+            pub fn greatest(self) -> $number {
+                self.0[0].max(self.0[1]).reduce_max()
             }
 
             pairwise!(min = min -> $lanes, max = max -> $lanes, below = simd_lt -> Mask, above = simd_gt -> Mask);
@@ -172,6 +182,11 @@ impl<S: Simd> Floats<S> {
 }
 
 impl<S: Simd> Words<S> {
+    #[inline(always)]
+    pub fn simd(self) -> S {
+        self.0[0].token()
+    }
+
     pairwise!(equals = simd_eq -> Mask);
     lanewise! {
         bits_as_floats() -> Floats = |a| a.bitcast();
@@ -192,18 +207,22 @@ impl<S: Simd> Mask<S> {
         T::choose(self, yes, no)
     }
 
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        (self.0[0] | self.0[1]).any_true()
+    }
+
     /// Lane n is bit n.
     #[inline(always)]
     pub fn bits(self) -> u64 {
-        let (mask, way) = (self, Ways([0, 1, 2, 3]));
-        let [a, b, c, d] = each!(|mask, way| mask.to_bitmask() << (way * S::f32s::LEN));
-        a | b | c | d
+        self.0[0].to_bitmask() | self.0[1].to_bitmask() << S::f32s::LEN
     }
 }
 
 /// Lets [`each`] count.
 #[derive(Clone, Copy)]
 pub struct Ways(pub [usize; WAYS]);
+pub const EACH_WAY: Ways = Ways([0, 1]);
 
 impl<S: Simd> Neg for Floats<S> {
     type Output = Self;

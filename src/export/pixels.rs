@@ -1,6 +1,8 @@
 //! From heights to the bytes of a map's pixels.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
+
+use crate::cpu::dispatch;
 
 use super::engines::godot;
 use super::job::{Job, Sample, Weights};

@@ -271,9 +271,15 @@ fn record_tile(
             record_tile(generator, pass, plan, prepared, &tile, span, depth + 1)
         })
     };
-    let made = (!plan.stages.is_empty())
-        .then(|| generator.stages.record(&generator.pipelines, pass, plan, tile, depth, &mut record_inner));
-    run(generator, pass, prepared, Tile::new(&plan.space, tile), span, made.transpose()?.as_ref())
+    let (stages, pipelines) = (&generator.stages, &generator.pipelines);
+    if plan.is_bare_field() && span.stride == tile.size()[0] {
+        return stages.record(pipelines, pass, (plan, tile, depth), (span.binding, span.first), &mut record_inner);
+    }
+    let made = (!plan.stages.is_empty()).then(|| stages.room_for(generator.device(), plan, tile, depth)).transpose()?;
+    if let Some(made) = &made {
+        stages.record(pipelines, pass, (plan, tile, depth), (made.as_entire_binding(), 0), &mut record_inner)?;
+    }
+    run(generator, pass, prepared, Tile::new(&plan.space, tile), span, made.as_ref())
 }
 
 /// Dispatches the fused kernel. `input` is what the stages made, or a batch of points.

@@ -137,7 +137,7 @@ impl Gpu {
                 .chunks_mut(region.sample_count() as usize)
                 .flat_map(|plane| plane[first[1] as usize * width..].chunks_mut(width).take(tile.size()[1] as usize));
             self.finish(submission, |values| {
-                for (row, values) in rows.zip(values.chunks(row_stride(&tile) as usize)) {
+                for (row, values) in rows.zip(values.chunks(row_stride(terrain, &tile) as usize)) {
                     let length = tile.size()[0] as usize;
                     row[first[0] as usize..][..length].copy_from_slice(&values[..length]);
                 }
@@ -146,7 +146,7 @@ impl Gpu {
         let mut in_flight = VecDeque::new();
         for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
             keep_going()?;
-            let stride = row_stride(&tile);
+            let stride = row_stride(terrain, &tile);
             let submission = self
                 .submit(u64::from(stride) * u64::from(tile.size()[1]) * planes as u64, |batch, buffer| {
                     batch.record_planes(terrain, &tile, buffer, stride)
@@ -221,9 +221,10 @@ impl Gpu {
 }
 
 /// Rows that start a power of two apart fight for the same cache sets, so those are moved a cache line or two.
-fn row_stride(tile: &Region) -> u32 {
+/// A bare field is left as its stage makes it, which saves a copy.
+fn row_stride(terrain: &Terrain, tile: &Region) -> u32 {
     let width = tile.size()[0];
-    if width.is_multiple_of(512) { width + 32 } else { width }
+    if width.is_multiple_of(512) && !terrain.plan().is_bare_field() { width + 32 } else { width }
 }
 
 fn samples_a_submission(terrain: &Terrain) -> u32 {

@@ -24,6 +24,15 @@ pub(super) fn noise_named(name: &str) -> (&'static str, [usize; 2]) {
     }
 }
 
+/// The shader that adds one octave to a strip, if the samples of a column can share the work of each lattice row.
+fn strip_shader(fractal: &Fractal) -> Option<&'static str> {
+    match (fractal.noise, fractal.style.dimensions) {
+        ("simplex", 2) => Some(shader!("kernels/strip_simplex")),
+        (_, 2..) if fractal.lattice.separable => Some(shader!("kernels/strip_separable")),
+        _ => None,
+    }
+}
+
 /// How a kernel finds its samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kernel {
@@ -40,7 +49,8 @@ impl Kernel {
     pub fn for_grid(plan: &Plan) -> Self {
         let (strips, paired) = (strips(plan).len(), plan.steps.iter().filter(|step| step.is_source()).count() == 1);
         let a_sample = 1 + plan.steps.iter().map(parts::turns).sum::<usize>();
-        let turns = STRIP_ROWS as usize * a_sample * (1 + usize::from(paired)) + strips * MOST_OCTAVES;
+        let turns =
+            STRIP_ROWS as usize * a_sample * (1 + usize::from(paired)) + strips * MOST_OCTAVES * STRIP_ROWS as usize;
         if strips > 0 && turns <= MOST_TURNS && parts::ranges(plan).len() == 1 {
             Self::Strips { paired }
         } else {
@@ -66,7 +76,9 @@ impl Kernel {
 /// The steps that can be summed down strips.
 fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
     let on_grid = plan.steps.iter().enumerate().filter_map(|(index, step)| match step {
-        Step::Fractal { place: UNWARPED, fractal } if fractal.shares_rows() && plan.space.wrap != Wrap::Sphere => {
+        Step::Fractal { place: UNWARPED, fractal }
+            if strip_shader(fractal).is_some() && plan.space.wrap != Wrap::Sphere =>
+        {
             Some((index, fractal))
         }
         _ => None,
@@ -105,7 +117,17 @@ pub(super) fn kernel(
     if let Kernel::Strips { paired } = kernel {
         wgsl += &strip_functions(&strips, numbers, paired);
     }
-    wgsl += &graph(plan, part, numbers, &strips);
+    let from_strip = |step: usize, _: &Fractal, _: &str| {
+        let slot = strips.iter().position(|&(strip, _)| strip == step)?;
+        Some(format!("strip_value(fields[{slot}], right, row)"))
+    };
+    wgsl += &graph(
+        plan,
+        part,
+        numbers,
+        if strips.is_empty() { "" } else { ", fields: Fields, right: bool, row: u32" },
+        &from_strip,
+    );
     wgsl + match kernel {
         Kernel::Strips { .. } => shader!("kernels/strips"),
         Kernel::Pointwise => shader!("kernels/pointwise"),
@@ -167,18 +189,26 @@ fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool
     let call = |&(step, fractal): &(usize, &Fractal)| {
         format!("{}_strips({}, {}u, piece, column, row), ", fractal.noise, style(&fractal.style), numbers.starts[step])
     };
+    let files = |&(_, fractal): &(usize, &Fractal)| {
+        [strip_shader(fractal), Some(shader!("kernels/strip"))].map(|file| Some((fractal.noise, file?)))
+    };
     format!(
         "{}{}\nconst PAIRED_STRIPS = {paired};\nalias Fields = array<Strips, {}>;\n\
-         fn fields_at(piece: Tile, column: u32, row: u32) -> Fields {{ return Fields({}); }}\n",
-        shader!("kernels/strip_rows"),
-        instantiate(strips.iter().map(|(_, fractal)| (fractal.noise, shader!("kernels/strip"))).collect()),
+         fn fields_at(piece: Tile, column: u32, row: u32) -> Fields {{ return Fields({}); }}\n\
+         fn later_fields(fields: Fields) -> Fields {{ return Fields({}); }}\n",
+        concat!(shader!("kernels/strip_rows"), shader!("kernels/strip_lines")),
+        instantiate(strips.iter().flat_map(files).flatten().collect()),
         strips.len(),
         strips.iter().map(call).collect::<String>(),
+        (0..strips.len()).map(|slot| format!("later_quads(fields[{slot}]), ")).collect::<String>(),
     )
 }
 
-/// The function `evaluate`: one line for each of the part's steps.
-pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usize, &Fractal)]) -> String {
+/// Given a step, its fractal and its place's name: an expression to use instead of a loop over its octaves.
+pub(super) type OwnSum<'a> = &'a dyn Fn(usize, &Fractal, &str) -> Option<String>;
+
+/// The function `evaluate`, with any further `parameters`: one line for each of the part's steps.
+pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, parameters: &str, own_sum: OwnSum<'_>) -> String {
     // Names count from the part's start, so that parts which are alike share a shader.
     let made = |step: usize| {
         part.loads.get(&step).map_or_else(|| format!("v{}", step - part.steps.start), |slot| format!("c{slot}"))
@@ -187,22 +217,18 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usiz
     let at_place = |place: usize| if place == UNWARPED { "here".into() } else { made(warps[place - 1]) };
     let kind = |step: usize| if matches!(plan.steps[step], Step::Warp { .. }) { "place" } else { "value" };
 
-    let strips_parameter = if strips.is_empty() { "" } else { ", fields: Fields, right: bool, row: u32" };
     let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
     let (wrap, bands) = (constant("WRAP", plan.space.wrap.name()), part.bands(plan));
     let mut wgsl = format!("\nalias Values = array<f32, {}>;\n", part.outputs(plan).len().max(1));
-    wgsl += &format!(
-        "\nfn evaluate(map: Position, index: u32{strips_parameter}) -> Values {{\n    let here = {unwarped};\n"
-    );
+    wgsl += &format!("\nfn evaluate(map: Position, index: u32{parameters}) -> Values {{\n    let here = {unwarped};\n");
     for (&step, slot) in &part.loads {
         wgsl += &format!("    let {} = carried_{}({slot}u, index);\n", made(step), kind(step));
     }
     for (index, at) in part.steps.clone().zip(&numbers.starts) {
         let value = match &plan.steps[index] {
-            Step::Fractal { place, fractal } => match strips.iter().position(|&(step, _)| step == index) {
-                Some(slot) => format!("strip_value(fields[{slot}], right, row)"),
-                None => format!("{}_fractal({}, {at}u, {})", fractal.noise, style(&fractal.style), at_place(*place)),
-            },
+            Step::Fractal { place, fractal } => own_sum(index, fractal, &at_place(*place)).unwrap_or_else(|| {
+                format!("{}_fractal({}, {at}u, {})", fractal.noise, style(&fractal.style), at_place(*place))
+            }),
             Step::Island { place, island } => {
                 let shore = &island.shore;
                 format!("{}_island({}, {wrap}, {at}u, {})", shore.noise, style(&shore.style), at_place(*place))
@@ -235,7 +261,7 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, strips: &[(usiz
     wgsl + &format!("    return Values({});\n}}\n\n", outputs.join(", "))
 }
 
-fn style(Style { dimensions, wrap, fade, gradients, feature, folded, odd }: &Style) -> String {
+pub(super) fn style(Style { dimensions, wrap, fade, gradients, feature, folded, odd }: &Style) -> String {
     let words =
         [("WRAP", wrap.name()), ("FADE", fade.name()), ("GRADIENTS", gradients.name()), ("FEATURE", feature.name())];
     format!("Style({dimensions}u, {}, {folded}, {odd})", words.map(|(key, word)| constant(key, word)).join(", "))

@@ -5,7 +5,7 @@ use crate::Wrap;
 use crate::plan::gauge::Gauge;
 use crate::plan::image::Image;
 use crate::plan::shape::{Line, RAMP_TURN, Stroke};
-use crate::plan::{Fractal, Island, Operator, Plan, Shape, Step, greatest_rise};
+use crate::plan::{Fractal, Island, Octave, Operator, Plan, Shape, Step, greatest_rise};
 use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
 use crate::reference::sphere::on_sphere;
 
@@ -55,10 +55,7 @@ impl Numbers {
         self.rows.push([fractal.octaves.len() as u32, fractal.jitter, 0, 0]);
         self.rows.push(floats([fractal.octaves[0].weight, fractal.gain, fractal.bias]));
         self.rows.push(ticks(fractal.slice));
-        for octave in &fractal.octaves {
-            let (cells, seeds) = (octave.cells.map(|cells| cells.packed()), octave.seeds);
-            self.rows.extend([0, 2].map(|axis| [cells[axis], cells[axis + 1], seeds[axis], seeds[axis + 1]]));
-        }
+        self.rows.extend(fractal.octaves.iter().flat_map(octave_rows));
         self.leave_room(2 * (most_octaves - fractal.octaves.len()));
     }
 
@@ -129,6 +126,11 @@ impl Numbers {
             self.rows.extend(std::iter::repeat_n([0; 4], rows));
         }
     }
+}
+
+pub(super) fn octave_rows(octave: &Octave) -> [Row; 2] {
+    let (cells, seeds) = (octave.cells.map(|cells| cells.packed()), octave.seeds);
+    [0, 2].map(|axis| [cells[axis], cells[axis + 1], seeds[axis], seeds[axis + 1]])
 }
 
 fn floats(values: impl IntoIterator<Item = f64>) -> Row {

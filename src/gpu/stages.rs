@@ -12,7 +12,6 @@ use crate::plan::stage::{Given, Passes, StageType};
 use crate::plan::{Plan, Region};
 use crate::stages::relief::MOST_NESTED;
 
-const FOOTPRINT: [u32; 2] = [16, 4];
 /// Room for one dispatch's uniform. No device asks for a coarser alignment.
 const UNIFORM_WORDS: usize = 64;
 const DISPATCH_BINDING: wgpu::BindingType = wgpu::BindingType::Buffer {
@@ -41,23 +40,26 @@ impl Stages {
         Ok(program)
     }
 
-    /// Records every stage over one tile, and returns the buffer that will hold their fields, one after another.
+    /// Room for the fields of a plan at this depth.
+    pub fn room_for(&self, device: &wgpu::Device, plan: &Plan, tile: &Region, depth: usize) -> Result<wgpu::Buffer> {
+        self.buffers[depth][1].with_room(device, plan.fields_before(plan.stages.len()) as u64 * tile.sample_count())
+    }
+
+    /// Records every stage over one tile. Their fields go into `made`, one after another from its word `first`.
     pub fn record(
         &self,
         pipelines: &Pipelines,
         pass: &mut wgpu::ComputePass<'_>,
-        plan: &Plan,
-        tile: &Region,
-        depth: usize,
+        (plan, tile, depth): (&Plan, &Region, usize),
+        (made, first): (wgpu::BindingResource<'_>, u32),
         record_inner: RecordInner<'_>,
-    ) -> Result<wgpu::Buffer> {
-        let (device, start_of) = (&pipelines.device, |stage| plan.fields_before(stage) as u64 * tile.sample_count());
-        let [scratch, made] = &self.buffers[depth];
-        let made = made.with_room(device, start_of(plan.stages.len()))?;
+    ) -> Result<()> {
+        let (device, [scratch, _]) = (&pipelines.device, &self.buffers[depth]);
+        let start_of = |stage| first + plan.fields_before(stage) as u32 * tile.sample_count() as u32;
         for (index, staged) in plan.stages.iter().enumerate() {
             let program = self.program(pipelines, staged.stage_type)?;
             let Passes { tables: mut words, scratch_words, given, dispatches } =
-                staged.stage.passes(tile, &staged.fields, start_of(index) as u32);
+                staged.stage.passes(tile, &staged.fields, start_of(index));
             // The uniforms follow the tables in one buffer.
             let first_uniform = words.len().next_multiple_of(UNIFORM_WORDS);
             words.resize(first_uniform + dispatches.len() * UNIFORM_WORDS, 0);
@@ -79,13 +81,13 @@ impl Stages {
                 offset: 4 * first_uniform as u64,
                 size: wgpu::BufferSize::new(4 * UNIFORM_WORDS as u64),
             };
-            let storage = [&inputs, &scratch, &made].map(wgpu::Buffer::as_entire_binding);
+            let storage = [inputs.as_entire_binding(), scratch.as_entire_binding(), made.clone()];
             let bindings = program.bind(device, [wgpu::BindingResource::Buffer(uniform)].into_iter().chain(storage));
             for (number, each) in dispatches.iter().enumerate() {
                 pass.set_bind_group(0, &bindings, &[(4 * UNIFORM_WORDS * number) as u32]);
-                dispatch(pass, &program.pipelines[each.entry], each.size, FOOTPRINT);
+                dispatch(pass, &program.pipelines[each.entry], each.size, staged.stage_type.footprint);
             }
         }
-        Ok(made)
+        Ok(())
     }
 }

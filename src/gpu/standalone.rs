@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 
 use super::compose;
-use super::numbers::{Numbers, Packing, words};
+use super::numbers::{Numbers, Packing, octave_rows, ticks, words};
 use super::parts::{MOST_TURNS, Part, turns as loop_turns};
-use crate::plan::Plan;
 use crate::plan::shader::shader;
 use crate::plan::space::{OPEN_TICK_BITS, turns};
+use crate::plan::{Fractal, Plan};
 use crate::spelling::printable;
 use crate::{Error, Result};
+
+/// In the units of `Plan::cost`. A larger graph keeps its loops, to spare compilers and instruction caches.
+const MOST_UNROLLED: f64 = 36.0;
 
 pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
     let mut letters = prefix.chars();
@@ -31,7 +34,8 @@ pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
         let stride = |limb: i32| vector(&words(turns(2f64.powi(16 * limb - OPEN_TICK_BITS as i32), circle)));
         wgsl += &format!("const {name} = array({});\n", [0, 1, 2, 3].map(stride).join(", "));
     }
-    wgsl += &(compose::graph(plan, &whole, &numbers, &[]) + shader!("kernels/standalone"));
+    let own_sum = |_, fractal: &Fractal, place: &str| (plan.cost() <= MOST_UNROLLED).then(|| unrolled(fractal, place));
+    wgsl += &(compose::graph(plan, &whole, &numbers, "", &own_sum) + shader!("kernels/standalone"));
     let caution = if plan.steps.iter().map(loop_turns).sum::<usize>() > MOST_TURNS {
         "// A graph this large may be wrong on llvmpipe, which ends an invocation's loops after 65,535 turns together.\n"
     } else {
@@ -44,6 +48,19 @@ pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
          //     fn {prefix}_sample_at(place: vec4<f32>) -> f32\n{caution}\n{}",
         prefixed(&wgsl, prefix)
     ))
+}
+
+/// With each octave's numbers written out, a compiler unpacks none, and octaves that double share one product.
+fn unrolled(fractal: &Fractal, place: &str) -> String {
+    let (style, place) =
+        (compose::style(&fractal.style), format!("sliced({place}, {})", vector(&ticks(fractal.slice))));
+    let mut sum = format!("clamp({:?}", fractal.bias as f32);
+    for octave in &fractal.octaves {
+        let ([plane, depth], weight) = (octave_rows(octave).map(|row| vector(&row)), octave.weight as f32);
+        let (noise, jitter) = (fractal.noise, fractal.jitter);
+        sum += &format!("\n        + {weight:?} * {noise}_octave({style}, {plane}, {depth}, {place}, {jitter}u)");
+    }
+    sum + ", -1.0, 1.0)"
 }
 
 fn vector(words: &[u32]) -> String {

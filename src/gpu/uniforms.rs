@@ -3,7 +3,7 @@
 use super::numbers::{ticks, words};
 use crate::plan::shader::uniform;
 use crate::plan::space::OPEN_CIRCLE;
-use crate::plan::{Cells, Region, Space};
+use crate::plan::{Region, Space};
 
 pub(super) const STRIP_ROWS: u32 = 16;
 
@@ -17,7 +17,7 @@ uniform! {
         first_y: [u32; 3],
         skipped_rows: u32,
         stride_y: [u32; 3],
-        walk_limit: u32,
+        longest_stride: f32,
         slice: [u32; 4],
         row_turns: f32,
         output_first: u32,
@@ -56,7 +56,7 @@ impl Tile {
             first_y: words(y.first),
             skipped_rows,
             stride_y: words(y.step),
-            walk_limit: walk_limit(circle, region.step(), y.step as u64 == 0),
+            longest_stride: longest_stride(circle, region.step(), y.step as u64 == 0),
             slice: ticks(grid.slice),
             row_turns: (region.step() / circle) as f32,
             output_first: 0,
@@ -67,11 +67,8 @@ impl Tile {
     }
 }
 
-/// The most cells round y for which a strip is walked: where a cell is at least four rows tall.
-fn walk_limit(circle: f64, step: f64, step_is_whole_ticks: bool) -> u32 {
-    // A walk spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
+/// A strip spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
+fn longest_stride(circle: f64, step: f64, step_is_whole_ticks: bool) -> f32 {
     const SMALLEST_ROUNDED_CELL: f64 = 1.0 / 8.0;
-    let rounding_shows = circle == OPEN_CIRCLE && !step_is_whole_ticks;
-    let smallest_cell = if rounding_shows { SMALLEST_ROUNDED_CELL.max(4.0 * step) } else { 4.0 * step };
-    if smallest_cell > circle { 0 } else { Cells::nearest((circle / smallest_cell).floor(), 1.0).packed() }
+    if circle == OPEN_CIRCLE && !step_is_whole_ticks { (step / SMALLEST_ROUNDED_CELL) as f32 } else { 1.0 }
 }

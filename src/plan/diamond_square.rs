@@ -56,6 +56,14 @@ pub(crate) struct Tap {
 /// The first and last lattice index along one axis.
 type Span = [i128; 2];
 
+impl Pyramid {
+    /// If the samples along this axis lie on one lattice point after another, the first of those.
+    pub fn first_of_consecutive(&self, axis: usize) -> Option<u32> {
+        let first = self.taps[axis][0].points[0];
+        self.taps[axis].iter().zip(first..).all(|(tap, point)| tap.points == [point; 2]).then_some(first)
+    }
+}
+
 impl Level {
     pub fn size(&self) -> [usize; 2] {
         [self.columns.len(), self.rows.len()]

@@ -209,11 +209,6 @@ impl FractalKeys {
 }
 
 impl Fractal {
-    /// Whether a grid can share the work of each lattice row between the samples of a column.
-    pub fn shares_rows(&self) -> bool {
-        self.lattice.separable && self.style.dimensions >= 2
-    }
-
     /// The position at which this field is read.
     pub fn sliced(&self, [x, y, z, w]: Position) -> Position {
         [x, y, z.wrapping_add(self.slice[0]), w.wrapping_add(self.slice[1])]

@@ -137,6 +137,13 @@ impl Plan {
         self.steps.iter().any(is_solid) || self.stages.iter().any(|staged| staged.stage.follows_slice())
     }
 
+    /// Whether it gives one stage's one field, unchanged.
+    pub fn is_bare_field(&self) -> bool {
+        matches!(self.steps[..], [Step::Field { .. }])
+            && self.outputs == [0]
+            && self.fields_before(self.stages.len()) == 1
+    }
+
     /// The step that makes each place after the first.
     pub fn warp_steps(&self) -> Vec<usize> {
         (0..self.steps.len()).filter(|&index| matches!(self.steps[index], Step::Warp { .. })).collect()

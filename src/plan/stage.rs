@@ -64,6 +64,8 @@ pub(crate) struct StageType {
     pub map_type: Option<&'static str>,
     /// A module with the bindings that [`Passes`] describes.
     pub wgsl: &'static str,
+    /// The share of a dispatch's size that one of its workgroups covers.
+    pub footprint: [u32; 2],
     #[cfg(test)]
     pub uniforms: &'static [super::shader::Layout],
     pub build: fn(Blueprint<'_>) -> Result<Arc<dyn Stage>, Fault>,
@@ -134,7 +136,7 @@ pub(crate) struct Given {
 }
 
 pub(crate) struct Dispatch {
-    /// The entry point's place in the shader. Its workgroups are 16 × 4.
+    /// The entry point's place in the shader.
     pub entry: usize,
     pub size: [u32; 2],
     /// At most 256 bytes.

@@ -27,8 +27,7 @@ pub fn sine_cosine(angle: u64) -> [i32; 2] {
 }
 
 /// The point of the sphere at a longitude and an angle from the north pole, given as their sines and cosines.
-#[inline(always)]
-pub fn surface(around: [i32; 2], down: [i32; 2]) -> [u64; 3] {
+fn surface(around: [i32; 2], down: [i32; 2]) -> [u64; 3] {
     let times =
         |a: i32, b: i32| times_high(a.unsigned_abs() << 1, b.unsigned_abs() << 1) as i32 * a.signum() * b.signum();
     [times(down[0], around[1]), times(down[0], around[0]), down[1]].map(|unit| (i64::from(unit) << 16) as u64)

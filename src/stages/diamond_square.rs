@@ -12,6 +12,7 @@ pub(super) const TYPE: StageType = StageType {
     name: "diamond_square",
     map_type: None,
     wgsl: concat!(shader!("core/hash"), shader!("stages/diamond_square")),
+    footprint: [64, 4],
     #[cfg(test)]
     uniforms: &[Level::LAYOUT],
     build: |from| Ok(Arc::new(DiamondSquare::new(from.settings, from.seed, &from.space))),
@@ -24,10 +25,16 @@ pub(super) const TYPE: StageType = StageType {
     },
 };
 
+/// The host makes the levels above these: they are under a hundredth of the points, and would be most of the dispatches.
+/// The count must not follow the tile, or a sample's last bit could.
+const GPU_LEVELS: usize = 4;
+
 const ROOT: usize = 0;
-const DIAMOND: usize = 1;
-const SQUARE: usize = 2;
-const RESAMPLE: usize = 3;
+const COPY: usize = 1;
+const DIAMOND: usize = 2;
+const SQUARE: usize = 3;
+const LAST_SQUARE: usize = 4;
+const RESAMPLE: usize = 5;
 
 uniform! {
     /// See `diamond_square.wgsl`.
@@ -40,8 +47,11 @@ uniform! {
         columns: u32,
         rows: u32,
         corners: [f32; 4],
+        kept_first: [u32; 2],
+        kept_size: [u32; 2],
         corners_given: u32,
-    } padding: 3
+        centres: u32,
+    } padding: 2
 }
 
 impl Stage for DiamondSquare {
@@ -88,12 +98,14 @@ impl Stage for DiamondSquare {
         // Levels alternate between two areas of the scratch buffer, since each needs only the one above it.
         let areas = pyramid.levels.iter().map(|level| level.size().iter().product::<usize>() as u32);
         let room = [0, 1].map(|parity| areas.clone().skip(parity).step_by(2).max().unwrap_or(0));
-        let mut passes = Passes { scratch_words: (room[0] + room[1]).into(), ..Passes::default() };
-        let mut above = Level::default();
-        for (depth, level) in pyramid.levels.iter().enumerate() {
-            let [left, top] = level.parent_first.map(|at| at as u32);
+        let centres = room[0] + room[1];
+        let mut passes = Passes { scratch_words: (centres + room[0].max(room[1]) / 4).into(), ..Passes::default() };
+        let (mut above, size) = (Level::default(), region.size());
+        let top_depth = pyramid.levels.len().saturating_sub(GPU_LEVELS + 1);
+        for (depth, level) in pyramid.levels.iter().enumerate().skip(top_depth) {
+            let ([left, top], points) = (level.parent_first.map(|at| at as u32), level.size().map(|side| side as u32));
             let level = Level {
-                size: level.size().map(|side| side as u32),
+                size: points,
                 first: depth as u32 % 2 * room[0],
                 amplitude: level.amplitude as f32,
                 above_first: above.first + top * above.size[0] + left,
@@ -101,23 +113,40 @@ impl Stage for DiamondSquare {
                 columns: passes.table(&level.columns),
                 rows: passes.table(&level.rows),
                 corners: self.corners.unwrap_or_default().map(|corner| corner as f32),
+                kept_size: points,
                 corners_given: self.corners.is_some().into(),
+                centres,
                 ..Level::default()
             };
-            if depth == 0 {
-                passes.dispatch(ROOT, level.size, level);
-            } else {
-                let corners = level.size.map(|side| side.div_ceil(2));
-                passes.dispatch(DIAMOND, corners, level);
-                passes.dispatch(SQUARE, corners, level);
-            }
             above = level;
+            if depth == 0 {
+                passes.dispatch(ROOT, points, level);
+                continue;
+            } else if depth == top_depth {
+                let given =
+                    passes.table(&cpu::diamond_square::points(cpu::Level::new(), self, &pyramid.levels[..=depth]));
+                passes.dispatch(COPY, points, Level { above_first: given, ..level });
+                continue;
+            }
+            let corners = points.map(|side| side.div_ceil(2));
+            passes.dispatch(DIAMOND, points.map(|side| side / 2), level);
+            if depth + 1 == pyramid.levels.len()
+                && let [Some(x), Some(y)] = [0, 1].map(|axis| pyramid.first_of_consecutive(axis))
+            {
+                passes.dispatch(LAST_SQUARE, corners, Level { first, kept_first: [x, y], kept_size: size, ..level });
+                return passes;
+            }
+            passes.dispatch(SQUARE, corners, level);
         }
         let entry = |tap: &Tap| [tap.points[0], tap.points[1], tap.share.to_bits()];
         let [columns, rows] =
             pyramid.taps.each_ref().map(|taps| passes.table(&taps.iter().map(entry).collect::<Vec<_>>()));
-        let (size, above_first, above_width) = (region.size(), above.first, above.size[0]);
-        passes.dispatch(RESAMPLE, size, Level { size, first, above_first, above_width, columns, rows, ..above });
+        let (above_first, above_width) = (above.first, above.size[0]);
+        passes.dispatch(
+            RESAMPLE,
+            size,
+            Level { size, kept_size: size, first, above_first, above_width, columns, rows, ..above },
+        );
         passes
     }
 }

@@ -16,6 +16,7 @@ pub(crate) const TYPE: StageType = StageType {
     name: "a slope or curvature of erosion or diamond-square",
     map_type: None,
     wgsl: shader!("stages/relief"),
+    footprint: [16, 4],
     #[cfg(test)]
     uniforms: &[Relief::LAYOUT],
     build: |from| Ok(Arc::new(Measure::new(from)?)),
@@ -174,9 +175,9 @@ impl Stage for Measure {
         for block in &window.blocks {
             let [width, height] = block.region.size().map(|side| side as usize);
             let rows = lattice[block.first as usize..].chunks_mut(window.size[0]).take(height);
-            cpu::fill(level, &self.input, &block.region, &mut Vec::from_iter(rows.map(|row| &mut row[..width])));
+            cpu::fill(level, &self.input, &block.region, &mut Vec::from_iter(rows.map(|row| &mut row[..width])), false);
         }
-        fearless_simd::dispatch!(level, _simd => relief(&window, &lattice, fields, stride))
+        crate::cpu::dispatch!(level, _simd => relief(&window, &lattice, fields, stride))
     }
 
     fn inner_plan(&self) -> Option<&Plan> {

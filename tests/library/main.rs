@@ -14,6 +14,7 @@ mod nodes;
 mod promises;
 mod recipes;
 mod shapes;
+mod shortcuts;
 mod sources;
 mod standalone;
 mod statistics;

@@ -1,8 +1,9 @@
 //! Refining and settling each level, a chunk of cells at a time.
 
-use fearless_simd::{Level as Instructions, dispatch};
+use fearless_simd::Level as Instructions;
 
 use super::planes::{CHUNK, Lanes, Planes, SPAN, padded};
+use crate::cpu::dispatch;
 use crate::plan::erosion::{Land, Level, Node, SETTLES};
 use crate::plan::patch::{Patch, Rect};
 use crate::reference::erosion::Settled;

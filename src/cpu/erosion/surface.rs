@@ -1,9 +1,10 @@
 //! From the finest level to samples, a chunk of a row at a time.
 
-use fearless_simd::{Level as Instructions, dispatch};
+use fearless_simd::Level as Instructions;
 
 use super::levels::finest_and_apron;
 use super::planes::{CHUNK, Lanes, Planes, padded};
+use crate::cpu::dispatch;
 use crate::plan::erosion::{NO_LAKE, Tap, Window, field};
 use crate::reference::erosion::apron::Apron;
 use crate::reference::erosion::channel::Channel;

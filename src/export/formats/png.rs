@@ -21,7 +21,7 @@ pub fn encode(job: &Job, [width, height]: [u32; 2], pixels: &[u8], encoded: &mut
     let mut filtered = vec![0; (row_bytes + 1) * height as usize];
     let mut above = None;
     for (row, filtered) in pixels.chunks_exact(row_bytes).zip(filtered.chunks_exact_mut(row_bytes + 1)) {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => filter(row, above, pixel_bytes, filtered));
+        crate::cpu::dispatch!(fearless_simd::Level::new(), _simd => filter(row, above, pixel_bytes, filtered));
         above = Some(row);
     }
     encoded.checksum = (adler32(1, &filtered), filtered.len() as u64);

@@ -35,6 +35,7 @@ pub(super) const TYPE: StageType = StageType {
     name: "erode",
     map_type: Some("erosion_map"),
     wgsl: passes::WGSL,
+    footprint: [16, 4],
     #[cfg(test)]
     uniforms: &[passes::Work::LAYOUT, crate::plan::erosion::Law::LAYOUT, crate::plan::erosion::Look::LAYOUT],
     build: |from| Ok(Arc::new(Erosion::new(from)?)),
