@@ -134,6 +134,7 @@ fn through_amd() {
         for amd::Kernel { entry, registers, waves, spilled, instructions, loops } in compiler.compile(wgsl) {
             println!("| {name} | {entry} | {registers} | {waves} | {spilled} | {instructions} | {loops:?} |");
             spilling += usize::from(spilled > 0);
+            assert!(*name != "hills" || waves >= 12, "plain Perlin reaches only {waves} waves");
         }
     }
     assert_eq!(spilling, 0, "kernels spill");

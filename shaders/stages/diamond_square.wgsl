@@ -23,6 +23,8 @@ struct Level {
     corners_given: u32,
     // Where the squares' centres lie in `points`, between the diamond and the square dispatch.
     centres: u32,
+    // Whether what is stored goes to `made`.
+    are_samples: u32,
 }
 
 @group(0) @binding(0) var<uniform> level: Level;
@@ -76,7 +78,7 @@ fn root(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
     for (var row = 0u; row < ROWS; row++) {
         let y = group.y * ROWS + row;
         let given = level.corners[(id.x & 1u) + 2u * (y & 1u)];
-        put(vec2(id.x, y), select(offset(column, y), given, level.corners_given != 0u), false);
+        put(vec2(id.x, y), select(offset(column, y), given, level.corners_given != 0u));
     }
 }
 
@@ -85,7 +87,7 @@ fn root(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
 fn copy(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     for (var row = 0u; row < ROWS; row++) {
         let at = min(vec2(id.x, group.y * ROWS + row), level.size - 1u);
-        put(vec2(id.x, group.y * ROWS + row), bitcast<f32>(tables[level.above_first + at.y * level.size.x + at.x]), false);
+        put(vec2(id.x, group.y * ROWS + row), bitcast<f32>(tables[level.above_first + at.y * level.size.x + at.x]));
     }
 }
 
@@ -105,11 +107,11 @@ fn diamond(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) 
     }
 }
 
-fn put(point: vec2<u32>, value: f32, is_sample: bool) {
+fn put(point: vec2<u32>, value: f32) {
     let at = point - level.kept_first;
     let index = level.first + at.y * level.kept_size.x + at.x;
     if all(at < level.kept_size) {
-        if is_sample {
+        if level.are_samples != 0u {
             made[index] = value;
         } else {
             points[index] = value;
@@ -124,7 +126,10 @@ fn midpoint_share(along: u32, last: u32) -> f32 {
 }
 
 // For each corner: itself, the centre beyond it, and the midpoints to its right and below it.
-fn set_squares(x: u32, first_y: u32, are_samples: bool) {
+@compute @workgroup_size(64)
+fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    let x = id.x;
+    let first_y = group.y * ROWS;
     let even = column_hashes(2u * x);
     let odd = column_hashes(2u * x + 1u);
     var upper = corners_at(x, first_y);
@@ -135,24 +140,13 @@ fn set_squares(x: u32, first_y: u32, are_samples: bool) {
         let centre = centre_at(x, y);
         let right = midpoint_share(y, squares().y) * ((upper.x + upper.y) + (centre_above + centre)) + offset(odd, 2u * y);
         let below = midpoint_share(x, squares().x) * ((upper.x + lower.x) + (centre_at(x - 1u, y) + centre)) + offset(even, 2u * y + 1u);
-        put(vec2(2u * x, 2u * y), upper.x, are_samples);
-        put(vec2(2u * x + 1u, 2u * y), right, are_samples);
-        put(vec2(2u * x, 2u * y + 1u), below, are_samples);
-        put(vec2(2u * x + 1u, 2u * y + 1u), centre, are_samples);
+        put(vec2(2u * x, 2u * y), upper.x);
+        put(vec2(2u * x + 1u, 2u * y), right);
+        put(vec2(2u * x, 2u * y + 1u), below);
+        put(vec2(2u * x + 1u, 2u * y + 1u), centre);
         upper = lower;
         centre_above = centre;
     }
-}
-
-@compute @workgroup_size(64)
-fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
-    set_squares(id.x, group.y * ROWS, false);
-}
-
-// For a last level whose points are the samples, which then need no resample.
-@compute @workgroup_size(64)
-fn last_square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
-    set_squares(id.x, group.y * ROWS, true);
 }
 
 // A table entry here is two lattice points, and the sample's share of the way between them.
@@ -165,6 +159,6 @@ fn resample(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id)
         let left = vec2(above(x[0], y[0]), above(x[0], y[1]));
         let right = vec2(above(x[1], y[0]), above(x[1], y[1]));
         let rows = left + (right - left) * bitcast<f32>(x[2]);
-        put(at, rows[0] + (rows[1] - rows[0]) * bitcast<f32>(y[2]), true);
+        put(at, rows[0] + (rows[1] - rows[0]) * bitcast<f32>(y[2]));
     }
 }

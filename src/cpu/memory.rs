@@ -30,10 +30,7 @@ pub fn first_streamed<S: Simd>(rows: &[&mut [f32]]) -> Option<usize> {
 #[inline(always)]
 pub fn put<S: Simd>(simd: S, vector: Floats<S>, samples: &mut [f32], streams: bool) {
     #[cfg(target_arch = "x86_64")]
-    if streams
-        && let Some(samples) = samples.get_mut(..Floats::<S>::LANES)
-        && samples.as_ptr().addr().is_multiple_of(LINE_BYTES)
-    {
+    if streams && let Some(samples) = x86::Lines::of(samples, Floats::<S>::LANES) {
         use fearless_simd::prelude::*;
         if const { S::f32s::LEN == 16 }
             && let Some(avx512) = simd.level().as_avx512()
@@ -102,6 +99,19 @@ mod x86 {
     use fearless_simd::prelude::*;
     use fearless_simd::{f32x8, f32x16};
 
+    /// Samples that start on a cache line.
+    pub struct Lines<'a>(&'a mut [f32]);
+
+    impl<'a> Lines<'a> {
+        #[inline(always)]
+        pub fn of(samples: &'a mut [f32], count: usize) -> Option<Self> {
+            samples
+                .get_mut(..count)
+                .filter(|samples| samples.as_ptr().addr().is_multiple_of(super::LINE_BYTES))
+                .map(Self)
+        }
+    }
+
     fearless_simd::kernel!(
         #[inline(always)]
         pub fn prefetch(_sse2: Sse2, line: *const i8) {
@@ -118,9 +128,9 @@ mod x86 {
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn stream_512(avx512: Avx512, vectors: [&[f32]; 2], samples: &mut [f32]) {
-            for (samples, vector) in samples.as_chunks_mut::<16>().0.iter_mut().zip(vectors) {
-                // SAFETY: the chunk is as long as the vector, `put` has checked its alignment, and a fence follows.
+        pub fn stream_512(avx512: Avx512, vectors: [&[f32]; 2], lines: Lines<'_>) {
+            for (samples, vector) in lines.0.as_chunks_mut::<16>().0.iter_mut().zip(vectors) {
+                // SAFETY: the chunk is as long as the vector and aligned to that length, and a fence follows.
                 unsafe { _mm512_stream_ps(samples.as_mut_ptr(), f32x16::from_slice(avx512, vector).into()) };
             }
         }
@@ -128,8 +138,8 @@ mod x86 {
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn stream_256(avx2: Avx2, vectors: [&[f32]; 2], samples: &mut [f32]) {
-            for (samples, vector) in samples.as_chunks_mut::<8>().0.iter_mut().zip(vectors) {
+        pub fn stream_256(avx2: Avx2, vectors: [&[f32]; 2], lines: Lines<'_>) {
+            for (samples, vector) in lines.0.as_chunks_mut::<8>().0.iter_mut().zip(vectors) {
                 // SAFETY: as above.
                 unsafe { _mm256_stream_ps(samples.as_mut_ptr(), f32x8::from_slice(avx2, vector).into()) };
             }

@@ -33,8 +33,7 @@ const ROOT: usize = 0;
 const COPY: usize = 1;
 const DIAMOND: usize = 2;
 const SQUARE: usize = 3;
-const LAST_SQUARE: usize = 4;
-const RESAMPLE: usize = 5;
+const RESAMPLE: usize = 4;
 
 uniform! {
     /// See `diamond_square.wgsl`.
@@ -51,7 +50,8 @@ uniform! {
         kept_size: [u32; 2],
         corners_given: u32,
         centres: u32,
-    } padding: 2
+        are_samples: u32,
+    } padding: 1
 }
 
 impl Stage for DiamondSquare {
@@ -133,7 +133,8 @@ impl Stage for DiamondSquare {
             if depth + 1 == pyramid.levels.len()
                 && let [Some(x), Some(y)] = [0, 1].map(|axis| pyramid.first_of_consecutive(axis))
             {
-                passes.dispatch(LAST_SQUARE, corners, Level { first, kept_first: [x, y], kept_size: size, ..level });
+                let samples = Level { first, kept_first: [x, y], kept_size: size, are_samples: 1, ..level };
+                passes.dispatch(SQUARE, corners, samples);
                 return passes;
             }
             passes.dispatch(SQUARE, corners, level);
@@ -145,7 +146,7 @@ impl Stage for DiamondSquare {
         passes.dispatch(
             RESAMPLE,
             size,
-            Level { size, kept_size: size, first, above_first, above_width, columns, rows, ..above },
+            Level { size, kept_size: size, first, above_first, above_width, columns, rows, are_samples: 1, ..above },
         );
         passes
     }
