@@ -30,7 +30,8 @@ words! {
 
 /// Makes values in memory, and waits for them. Renderers want a [`Generator`](crate::Generator) instead.
 ///
-/// It is cheap to clone, and any number of threads may share one.
+/// It is cheap to clone, and any number of threads may share one. A browser cannot wait for its GPU, so there `auto` is
+/// `cpu`, no adapter is listed, and `gpu` gives an error.
 ///
 /// ```
 /// use terrane::{Backend, BackendKind, Region, Terrain};
@@ -236,15 +237,16 @@ impl Backend {
         const BATCH: usize = 8192;
         check_length(values.len(), points.len() as u64)?;
         self.compile(|gpu| gpu.prepare_points(terrain))?;
-        let (plan, engine) = (terrain.plan(), self.engine());
-        if let Engine::Gpu(gpu) = engine {
-            return gpu.fill_points(terrain, points, values);
-        }
+        let (plan, kernels) = match self.engine() {
+            Engine::Gpu(gpu) => return gpu.fill_points(terrain, points, values),
+            Engine::Cpu(level) => (terrain.plan(), Some(*level)),
+            Engine::Reference => (terrain.plan(), None),
+        };
         if !plan.stages.is_empty() && points.iter().any(|point| point.get(2..) != points[0].get(2..)) {
             terrain.check_use(Use::AtManySlices)?;
         }
         points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).try_for_each(|(points, values)| {
-            if let Engine::Cpu(level) = *engine {
+            if let Some(level) = kernels {
                 return cpu::fill_points(level, plan, points, values);
             }
             let points = points.iter().map(full_point).collect::<Result<Vec<_>>>()?;
@@ -266,9 +268,12 @@ impl Backend {
         spread: bool,
         keep_going: KeepGoing<'_>,
     ) -> Result<()> {
-        if let Engine::Gpu(gpu) = self.engine() {
-            return gpu.fill(terrain, region, self.tile_side, samples, keep_going);
-        }
+        // Threads are given no device: in a browser it cannot be shared.
+        let kernels = match self.engine() {
+            Engine::Gpu(gpu) => return gpu.fill(terrain, region, self.tile_side, samples, keep_going),
+            Engine::Cpu(level) => Some(*level),
+            Engine::Reference => None,
+        };
         let (plan, [width, height]) = (terrain.plan(), region.size());
         let (most, is_far) = (self.cpu_tile_size(plan, region, spread), size_of_val(samples) >= BEYOND_CACHES);
         let band = |(index, planes): (usize, &mut Vec<&mut [f32]>)| {
@@ -278,9 +283,9 @@ impl Backend {
                 let whole_rows = planes.iter_mut().flat_map(|band| band.chunks_mut(width as usize));
                 let mut rows =
                     Vec::from_iter(whole_rows.map(|row| &mut row[left as usize..][..tile.size()[0] as usize]));
-                match *self.engine() {
-                    Engine::Cpu(level) => cpu::fill(level, plan, &tile, &mut rows, is_far),
-                    _ => {
+                match kernels {
+                    Some(level) => cpu::fill(level, plan, &tile, &mut rows, is_far),
+                    None => {
                         let samples = rows.iter_mut().flat_map(|row| row.iter_mut());
                         samples
                             .zip(Evaluator::new(plan).grid(&tile))

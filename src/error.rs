@@ -83,6 +83,9 @@ pub enum TargetError {
     /// Rows would overlap; both are in samples.
     #[error("the row stride is {found} samples, and must be at least {needed}")]
     RowStride { found: u32, needed: u32 },
+    /// Elements would overlap, or lie off a float or too far apart; both are in bytes.
+    #[error("the element stride is {found} bytes, and must be a multiple of 4 from {needed} to 2048")]
+    ElementStride { found: u64, needed: u64 },
     /// The texture lacks a usage.
     #[error("the texture has usage {found:?}, and needs {needed:?}")]
     TextureUsage { found: wgpu::TextureUsages, needed: wgpu::TextureUsages },

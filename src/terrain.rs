@@ -7,7 +7,8 @@ use crate::plan::stage::{Staged, Use};
 use crate::plan::{Plan, check_coordinates};
 use crate::recipe::Pixels;
 use crate::reference::Evaluator;
-use crate::{Recipe, Result, gpu};
+use crate::reference::normal::RowSlopes;
+use crate::{Recipe, Region, Result, gpu};
 
 /// A recipe that has been checked and planned. It is cheap to clone, and any thread or backend can use it.
 ///
@@ -141,6 +142,24 @@ impl Terrain {
     /// For many points, [`Backend::fill_points`](crate::Backend::fill_points) is far faster.
     pub fn sample<const N: usize>(&self, point: [f64; N]) -> Result<f32> {
         Ok(Evaluator::new(self.plan()).points(&[full_point(&point)?])[0] as f32)
+    }
+
+    /// The normal at a place, on the CPU: the one that [`record_with_normals`](crate::Generator::record_with_normals)
+    /// gives a sample there in a region of this step. It is a unit vector along the map's x, its y and up.
+    ///
+    /// ```
+    /// let [x, y, up] = terrane::Terrain::preset("mountains")?.normal(300.5, -20.0, 1.0)?;
+    /// let (y_up, too_steep) = ([x, up, y], up < 40f32.to_radians().cos());
+    /// # Ok::<(), terrane::Error>(())
+    /// ```
+    pub fn normal(&self, x: f64, y: f64, step: f64) -> Result<[f32; 3]> {
+        let sample = Region::new([1, 1]).with_step(step).with_origin([x, y]);
+        sample.check()?;
+        let values = Evaluator::new(self.plan()).grid(&sample.with_rim());
+        // Differences keep their precision at the finest steps.
+        let rises: [f32; 9] = std::array::from_fn(|index| (values[index] - values[4]) as f32);
+        let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &sample.with_rim(), 0);
+        Ok(slopes.normal([&rises[..3], &rises[3..6], &rises[6..]], 0))
     }
 
     /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.

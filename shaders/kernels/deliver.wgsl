@@ -16,10 +16,16 @@ struct Delivery {
     first_plane: u32,
     // Of the four; the others are 0.
     planes: u32,
+    // In a buffer, from one sample to the next.
+    element_stride: u32,
 }
 
 @group(0) @binding(0) var<uniform> delivery: Delivery;
 @group(0) @binding(1) var<storage, read> heights: array<f32>;
+
+fn index_of(at: vec2<u32>) -> u32 {
+    return delivery.destination.x + at.y * delivery.destination.y + at.x * delivery.element_stride;
+}
 
 fn in_plane(plane: u32, x: u32, y: u32) -> f32 {
     let size = delivery.size + 2u * delivery.rim;

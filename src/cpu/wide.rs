@@ -1,7 +1,8 @@
 //! Lanes of floats, words and masks: two native vectors that move as one.
 //!
 //! Noise is a long chain of dependent instructions. Two chains side by side keep a CPU's pipes busy, and more would spill
-//! from its registers. Everything here is `#[inline(always)]`, so that it takes its caller's instruction set.
+//! from its registers. Everything here is inlined, so that it takes its caller's instruction set; but not in an
+//! unoptimised build, where that would take minutes and gigabytes.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
@@ -44,14 +45,14 @@ pub trait Choice<S: Simd> {
 macro_rules! choice {
     ($($lanes:ident)+) => {$(
         impl<S: Simd> Choice<S> for $lanes<S> {
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn choose(mask: Mask<S>, yes: Self, no: Self) -> Self {
                 Self(each!(|mask, yes, no| mask.select(yes, no)))
             }
         }
 
         impl<S: Simd> Operand<Self> for $lanes<S> {
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn like(self, _: &Self) -> Self {
                 self
             }
@@ -65,7 +66,7 @@ macro_rules! operators {
         impl<S: Simd, T: Operand<Self>> $operator<T> for $lanes<S> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn $method(self, other: T) -> Self {
                 let (a, b) = (self, other.like(&self));
                 Self(each!(|a, b| a.$method(b)))
@@ -80,7 +81,7 @@ operators!(Mask: BitAnd bitand, BitOr bitor);
 /// Methods that apply a native one of two operands.
 macro_rules! pairwise {
     ($($method:ident = $native:ident -> $result:ident),+) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(unoptimised), inline(always))]
         pub fn $method(self, other: impl Operand<Self>) -> $result<S> {
             let (a, b) = (self, other.like(&self));
             $result(each!(|a, b| a.$native(b)))
@@ -92,7 +93,7 @@ macro_rules! pairwise {
 macro_rules! lanewise {
     ($($(#[$doc:meta])* $method:ident($($parameter:ident: $type:ty)?) -> $result:ident = |$a:ident| $value:expr;)+) => {$(
         $(#[$doc])*
-        #[inline(always)]
+        #[cfg_attr(not(unoptimised), inline(always))]
         pub fn $method(self $(, $parameter: $type)?) -> $result<S> {
             let $a = self;
             $result(each!(|$a| $value))
@@ -103,36 +104,36 @@ macro_rules! lanewise {
 macro_rules! numbers {
     ($($lanes:ident of $number:ident in $native:ident),+) => {$(
         impl<S: Simd> Operand<$lanes<S>> for $number {
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             fn like(self, other: &$lanes<S>) -> $lanes<S> {
                 $lanes::splat(other.0[0].token(), self)
             }
         }
 
         impl<S: Simd> $lanes<S> {
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn splat(simd: S, number: $number) -> Self {
                 Self([S::$native::splat(simd, number); WAYS])
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn lane(&self, lane: usize) -> $number {
                 self.0[lane / S::$native::LEN][lane % S::$native::LEN]
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn set_lane(&mut self, lane: usize, number: $number) {
                 self.0[lane / S::$native::LEN][lane % S::$native::LEN] = number;
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn load(simd: S, values: &[$number]) -> Self {
                 let way = EACH_WAY;
                 Self(each!(|way| S::$native::from_slice(simd, &values[way * S::$native::LEN..][..S::$native::LEN])))
             }
 
             /// Stores as many lanes as `values` has room for.
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn store(&self, values: &mut [$number]) {
                 if let Some(values) = values.get_mut(..Floats::<S>::LANES) {
                     for (way, vector) in self.0.iter().enumerate() {
@@ -143,12 +144,12 @@ macro_rules! numbers {
                 }
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn least(self) -> $number {
                 self.0[0].min(self.0[1]).reduce_min()
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(unoptimised), inline(always))]
             pub fn greatest(self) -> $number {
                 self.0[0].max(self.0[1]).reduce_max()
             }
@@ -163,7 +164,7 @@ impl<S: Simd> Floats<S> {
     pub const LANES: usize = WAYS * S::f32s::LEN;
 
     /// `self * factor + term`, fused where the CPU can.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn mul_add(self, factor: impl Operand<Self>, term: impl Operand<Self>) -> Self {
         let (a, b, c) = (self, factor.like(&self), term.like(&self));
         Self(each!(|a, b, c| a.mul_add(b, c)))
@@ -182,7 +183,7 @@ impl<S: Simd> Floats<S> {
 }
 
 impl<S: Simd> Words<S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn simd(self) -> S {
         self.0[0].token()
     }
@@ -197,23 +198,23 @@ impl<S: Simd> Words<S> {
 }
 
 impl<S: Simd> Mask<S> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn splat(simd: S, set: bool) -> Self {
         Self([S::mask32s::splat(simd, set); WAYS])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn select<T: Choice<S>>(self, yes: T, no: T) -> T {
         T::choose(self, yes, no)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn any(self) -> bool {
         (self.0[0] | self.0[1]).any_true()
     }
 
     /// Lane n is bit n.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn bits(self) -> u64 {
         self.0[0].to_bitmask() | self.0[1].to_bitmask() << S::f32s::LEN
     }
@@ -227,7 +228,7 @@ pub const EACH_WAY: Ways = Ways([0, 1]);
 impl<S: Simd> Neg for Floats<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn neg(self) -> Self {
         let a = self;
         Self(each!(|a| -a))
@@ -237,7 +238,7 @@ impl<S: Simd> Neg for Floats<S> {
 impl<S: Simd> Shl<u32> for Words<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn shl(self, bits: u32) -> Self {
         let a = self;
         Self(each!(|a| a << bits))
@@ -247,7 +248,7 @@ impl<S: Simd> Shl<u32> for Words<S> {
 impl<S: Simd> Shr<u32> for Words<S> {
     type Output = Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn shr(self, bits: u32) -> Self {
         let a = self;
         Self(each!(|a| a >> bits))

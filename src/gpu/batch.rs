@@ -9,11 +9,12 @@ use super::deliver::Parcel;
 use super::failure::checked;
 use super::generator::{Generator, Prepared};
 use super::pipelines::{LABEL, dispatch, upload};
+use super::point_buffer::PointBuffer;
 use super::readback::Receipt;
 use super::target::{BufferTarget, Content, Place, Span, Target};
 use super::uniforms::Tile;
-use crate::plan::Plan;
 use crate::plan::stage::Use;
+use crate::plan::{Plan, Position};
 use crate::terrain::full_point;
 use crate::{Channel, Error, Region, Result, Terrain};
 
@@ -93,24 +94,80 @@ impl<'b> Batch<'b> {
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
         terrain.check_use(Use::AtGpuPoints)?;
-        let (generator, values, plan) = (self.generator, values.into(), terrain.plan());
+        let (device, space) = (self.generator.device(), &terrain.plan().space);
         let count =
             u32::try_from(points.len()).map_err(|_| Error::argument("points", "a batch holds fewer than 2^32"))?;
         let positions =
-            points.iter().map(|point| Ok(plan.space.position(full_point(point)?))).collect::<Result<Vec<_>>>()?;
+            points.iter().map(|point| Ok(space.position(full_point(point)?))).collect::<Result<Vec<_>>>()?;
+        self.record_positions(terrain, count, u64::MAX, values.into(), &|_, some| {
+            upload(
+                device,
+                bytemuck::cast_slice(&positions[some.start as usize..some.end as usize]),
+                BufferUsages::STORAGE,
+            )
+        })
+    }
+
+    /// As [`Generator::record_points_from`].
+    pub fn record_points_from<'a>(
+        &mut self,
+        terrain: &Terrain,
+        points: PointBuffer<'_>,
+        values: impl Into<BufferTarget<'a>>,
+    ) -> Result<()> {
+        terrain.check_use(Use::AtGpuPoints)?;
+        if points.count == 0 {
+            return Ok(());
+        }
+        points.check()?;
+        let generator = self.generator;
+        self.record_positions(
+            terrain,
+            points.count,
+            generator.binding_bytes() / points.bytes().stride,
+            values.into(),
+            &|pass, some| {
+                let positions = generator
+                    .positions
+                    .with_room(generator.device(), (some.len() * size_of::<Position>() / 4) as u64)?;
+                points.record(&generator.pipelines, pass, &terrain.plan().space, some, &positions).map(|()| positions)
+            },
+        )
+    }
+
+    /// `positions` gives a buffer that holds those of some points, at `most` so many at a time.
+    fn record_positions(
+        &mut self,
+        terrain: &Terrain,
+        count: u32,
+        most: u64,
+        values: BufferTarget<'_>,
+        positions: &dyn Fn(&mut ComputePass<'_>, Range<u32>) -> Result<wgpu::Buffer>,
+    ) -> Result<()> {
         if count == 0 {
             return Ok(());
         }
         values.check(Content::Height, [count, 1])?;
+        let (generator, plan) = (self.generator, terrain.plan());
         let prepared = generator.prepared(terrain, Kernel::Points)?;
-        let most = samples_a_dispatch(plan, &prepared).min(POINTS_A_DISPATCH) as usize;
+        let most = most.min(values.most_samples(Content::Height, generator.binding_bytes()));
+        let most = most.min(samples_a_dispatch(plan, &prepared).min(POINTS_A_DISPATCH).into()) as u32;
         let alignment = generator.limits.min_storage_buffer_offset_alignment;
         checked(generator.device(), || {
-            positions.chunks(most).zip((0..).step_by(most)).try_for_each(|(some, first)| {
-                let positions = upload(generator.device(), bytemuck::cast_slice(some), BufferUsages::STORAGE)?;
-                let tile = Tile { width: some.len() as u32, height: 1, ..Tile::default() };
-                let span = values.span(Content::Height, count, [first, 0], [tile.width, 1], alignment);
-                run(generator, self.pass_for(some.len() as f64 * plan.cost()), &prepared, tile, span, Some(&positions))
+            (0..count).step_by(most as usize).try_for_each(|first| {
+                let tile = Tile { width: most.min(count - first), height: 1, ..Tile::default() };
+                let pass = self.pass_for(f64::from(tile.width) * plan.cost());
+                let positions = positions(pass, first..first + tile.width)?;
+                if values.element_stride().is_none() {
+                    let span = values.span(Content::Height, count, [first, 0], [tile.width, 1], alignment);
+                    return run(generator, pass, &prepared, tile, span, Some(&positions));
+                }
+                let heights = &generator.heights.with_room(generator.device(), tile.width.into())?;
+                let span = Span { binding: heights.as_entire_binding(), first: 0, stride: 0, plane_stride: 0 };
+                run(generator, pass, &prepared, tile, span, Some(&positions))?;
+                let tile = Region::new([tile.width, 1]);
+                let parcel = Parcel { terrain, heights, has_rim: false, tile, first: [first, 0], region_width: count };
+                generator.deliveries.record(&generator.pipelines, pass, &parcel, (Content::Height, 0..1), values.into())
             })
         })
     }
@@ -151,14 +208,17 @@ impl<'b> Batch<'b> {
         region: &Region,
         outputs: &[(Content, Range<usize>, Target<'_>)],
     ) -> Result<()> {
-        let direct =
-            if let [(Content::Height, _, Target(Place::Buffer(buffer)))] = outputs { Some(buffer) } else { None };
+        let direct = match outputs {
+            [(Content::Height, _, Target(Place::Buffer(buffer)))] if buffer.element_stride().is_none() => Some(buffer),
+            _ => None,
+        };
         let has_rim = outputs.iter().any(|(content, ..)| *content == Content::Normal);
         let (generator, plan, region_width) = (self.generator, terrain.plan(), region.size()[0]);
         let prepared = generator.prepared(terrain, generator.grid_kernel(plan))?;
         let alignment = generator.limits.min_storage_buffer_offset_alignment;
-        let binding_bytes = generator.limits.max_storage_buffer_binding_size.min(1 << 30) - u64::from(alignment);
-        let rows = outputs.iter().map(|(content, _, target)| target.most_rows(*content, region_width, binding_bytes));
+        let rows = outputs
+            .iter()
+            .map(|(content, _, target)| target.most_rows(*content, region_width, generator.binding_bytes()));
         let size = tile_size(
             plan,
             &prepared,

@@ -23,6 +23,14 @@ const IN_FLIGHT: usize = 2;
 const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan driver, or for a software one the \
                           package mesa-vulkan-drivers, or use the cpu backend";
 
+const IN_A_BROWSER: bool = cfg!(target_family = "wasm");
+
+fn check_can_wait() -> Result<()> {
+    const ADVICE: &str =
+        "a browser cannot wait for its GPU; use a Generator, whose `read` never blocks, or the cpu backend";
+    if IN_A_BROWSER { Err(Error::gpu(ADVICE)) } else { Ok(()) }
+}
+
 #[derive(Debug)]
 pub(crate) struct Gpu {
     generator: Generator,
@@ -47,6 +55,9 @@ struct Submission {
 
 /// Every adapter, the likely fastest first. `WGPU_BACKEND` and wgpu's other variables are honoured.
 pub(crate) fn adapters() -> Vec<wgpu::Adapter> {
+    if IN_A_BROWSER {
+        return Vec::new();
+    }
     let descriptor = wgpu::InstanceDescriptor {
         flags: wgpu::InstanceFlags::empty(),
         ..wgpu::InstanceDescriptor::new_without_display_handle()
@@ -66,6 +77,7 @@ pub(crate) fn adapters() -> Vec<wgpu::Adapter> {
 
 /// The first adapter whose name contains `name`, in any case.
 pub(crate) fn adapter_named(name: &str) -> Result<wgpu::Adapter> {
+    check_can_wait()?;
     let mut adapters = adapters();
     let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
     match names.iter().position(|known| known.to_lowercase().contains(&name.to_lowercase())) {
@@ -77,6 +89,7 @@ pub(crate) fn adapter_named(name: &str) -> Result<wgpu::Adapter> {
 
 impl Gpu {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        check_can_wait()?;
         let info = adapter.get_info();
         let shares_memory = matches!(info.device_type, DeviceType::IntegratedGpu | DeviceType::Cpu);
         let wanted = if shares_memory { Features::MAPPABLE_PRIMARY_BUFFERS } else { Features::empty() };
@@ -110,11 +123,13 @@ impl Gpu {
 
     /// Compiles all that [`fill`](Self::fill) needs.
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
+        check_can_wait()?;
         self.generator.prepare(terrain).and_then(|()| Receipt::program(&self.generator.pipelines)).map(drop)
     }
 
     /// The same for [`fill_points`](Self::fill_points).
     pub fn prepare_points(&self, terrain: &Terrain) -> Result<()> {
+        check_can_wait()?;
         terrain.check_use(Use::AtGpuPoints)?;
         self.generator
             .prepared(terrain, Kernel::Points)

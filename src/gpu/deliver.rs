@@ -14,8 +14,20 @@ use crate::plan::Region;
 use crate::plan::shader::shader;
 use crate::{Result, Terrain, Wrap};
 
-/// What is written, and in which texture format; none for a buffer.
-pub(super) type Variant = (Content, Option<TextureFormat>);
+/// What is written, and how it lies.
+pub(super) type Variant = (Content, Layout);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Layout {
+    Packed,
+    Interleaved,
+    Texture(TextureFormat),
+}
+
+pub(super) fn variants(content: Content) -> impl Iterator<Item = Variant> {
+    let textures = content.formats().iter().copied().map(Layout::Texture);
+    [Layout::Packed, Layout::Interleaved].into_iter().chain(textures).map(move |layout| (content, layout))
+}
 
 #[derive(Default)]
 pub(super) struct Deliveries(Mutex<HashMap<Variant, Arc<Program>>>);
@@ -41,15 +53,17 @@ impl Deliveries {
         target: Target<'_>,
     ) -> Result<()> {
         let (device, size, view) = (&pipelines.device, parcel.tile.size(), std::cell::OnceCell::new());
-        let (format, binding, destination) = match target.0 {
+        let (layout, binding, destination, element_stride) = match target.0 {
             Place::Buffer(buffer) => {
                 let alignment = device.limits().min_storage_buffer_offset_alignment;
                 let span = buffer.span(content, parcel.region_width, parcel.first, size, alignment);
-                (None, span.binding, [span.first, span.stride])
+                let layout = if buffer.element_stride().is_some() { Layout::Interleaved } else { Layout::Packed };
+                (layout, span.binding, [span.first, span.stride], buffer.element_stride().unwrap_or(1))
             }
             Place::Texture(texture) => {
                 let binding = wgpu::BindingResource::TextureView(view.get_or_init(|| texture.view()));
-                (Some(texture.texture.format()), binding, [0, 1].map(|axis| texture.origin[axis] + parcel.first[axis]))
+                let first = [0, 1].map(|axis| texture.origin[axis] + parcel.first[axis]);
+                (Layout::Texture(texture.texture.format()), binding, first, 1)
             }
         };
         let space = &parcel.terrain.plan().space;
@@ -64,10 +78,11 @@ impl Deliveries {
             slope_scale: space.slope_scale(parcel.tile.step(), parcel.terrain.height_scale()),
             first_plane: planes.start as u32,
             planes: planes.len() as u32,
-            padding: [],
+            element_stride,
+            padding: [0; 3],
         };
         let uniform = upload(device, bytemuck::bytes_of(&delivery), BufferUsages::UNIFORM)?;
-        let program = self.program(pipelines, (content, format))?;
+        let program = self.program(pipelines, (content, layout))?;
         pass.set_bind_group(
             0,
             &program.bind(device, [uniform.as_entire_binding(), parcel.heights.as_entire_binding(), binding]),
@@ -77,36 +92,43 @@ impl Deliveries {
         Ok(())
     }
 
-    fn program(&self, pipelines: &Pipelines, variant: Variant) -> Result<Arc<Program>> {
+    pub fn program(&self, pipelines: &Pipelines, variant: Variant) -> Result<Arc<Program>> {
         if let Some(program) = lock(&self.0).get(&variant) {
             return Ok(program.clone());
         }
-        let destination = variant.1.map_or(WRITE, |format| wgpu::BindingType::StorageTexture {
-            access: wgpu::StorageTextureAccess::WriteOnly,
-            format,
-            view_dimension: wgpu::TextureViewDimension::D2,
-        });
+        let destination = match variant.1 {
+            Layout::Packed | Layout::Interleaved => WRITE,
+            Layout::Texture(format) => wgpu::BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::WriteOnly,
+                format,
+                view_dimension: wgpu::TextureViewDimension::D2,
+            },
+        };
         let program = pipelines.program(wgsl(variant), &[UNIFORM, READ, destination])?;
         lock(&self.0).insert(variant, program.clone());
         Ok(program)
     }
 }
 
-pub(super) fn wgsl((content, format): Variant) -> String {
+pub(super) fn wgsl((content, layout): Variant) -> String {
     let (function, element) = match content {
         Content::Height => ("single", "f32"),
         Content::Four => ("four", "vec4<f32>"),
         Content::Normal => ("normal", "vec4<f32>"),
     };
-    let (declaration, statement) = match format {
-        None => (
+    let (declaration, statement) = match layout {
+        Layout::Packed => (
             format!("var<storage, read_write> output: array<{element}>"),
-            format!(
-                "output[delivery.destination.x + at.y * delivery.destination.y + at.x] = value{}",
-                if content == Content::Height { ".x" } else { "" }
-            ),
+            format!("output[index_of(at)] = value{}", if content == Content::Height { ".x" } else { "" }),
         ),
-        Some(format) => (
+        Layout::Interleaved => (
+            "var<storage, read_write> output: array<f32>".into(),
+            Vec::from_iter(
+                (0..content.interleaved_floats()).map(|part| format!("output[index_of(at) + {part}u] = value[{part}]")),
+            )
+            .join("; "),
+        ),
+        Layout::Texture(format) => (
             format!("var output: texture_storage_2d<{}, write>", format!("{format:?}").to_lowercase()),
             format!(
                 "textureStore(output, delivery.destination + at, {})",

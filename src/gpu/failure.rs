@@ -10,6 +10,10 @@ use crate::{Error, Result};
 
 /// Runs `work`, and takes the gravest error that it raised, which would otherwise go to the device's handler and panic.
 pub(super) fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, Option<wgpu::Error>) {
+    // A browser reports errors later, and never by a panic. A scope would only hide them from the device's owner.
+    if cfg!(target_family = "wasm") {
+        return (work(), None);
+    }
     // What was made from a failed call is invalid, so a validation error may be a mere echo of the others.
     let filters = [ErrorFilter::Internal, ErrorFilter::OutOfMemory, ErrorFilter::Validation];
     let scopes = filters.map(|filter| device.push_error_scope(filter));

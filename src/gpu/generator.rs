@@ -6,15 +6,17 @@ use wgpu::{BufferUsages, CommandEncoder};
 
 use super::batch::Batch;
 use super::compose::{self, Kernel};
-use super::deliver::Deliveries;
+use super::deliver::{self, Deliveries};
 use super::images::Images;
 use super::numbers::{Numbers, Packing};
 use super::parts::{self, Part};
 use super::pipelines::{Pipelines, Program, READ, Scratch, UNIFORM, WRITE, lock, new_buffer, upload};
+use super::point_buffer::{self, PointBuffer};
 use super::readback::{Readback, Receipt};
 use super::stages::Stages;
 use super::target::{BufferTarget, Target};
 use crate::plan::Plan;
+use crate::plan::stage::Use;
 use crate::terrain::WeakTerrain;
 use crate::{Channel, Error, Region, Result, Terrain};
 
@@ -38,6 +40,7 @@ pub struct Generator {
     pub(super) deliveries: Deliveries,
     pub(super) heights: Scratch,
     pub(super) carried: Scratch,
+    pub(super) positions: Scratch,
     pointwise_only: bool,
 }
 
@@ -70,6 +73,7 @@ impl Generator {
             deliveries: Deliveries::default(),
             heights: Scratch::default(),
             carried: Scratch::default(),
+            positions: Scratch::default(),
             pointwise_only: false,
         }
     }
@@ -89,10 +93,38 @@ impl Generator {
 
     /// Compiles the terrain's shader for regions now, perhaps on a loading thread, and not in its first frame.
     ///
-    /// Textures and normals also take a small shader for each format, which all terrains share, and points take their
-    /// own. To compile those ahead too, record one call into an encoder and drop it.
+    /// That is all that heights in a buffer need. For the rest, see [`prepare_all`](Self::prepare_all).
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
         self.prepared(terrain, self.grid_kernel(terrain.plan())).map(drop)
+    }
+
+    /// Compiles every shader that this terrain can need, so that no later call does: for heights and normals in any
+    /// target, for points and readbacks, and for each list of channels that [`record_channels`](Self::record_channels)
+    /// will be given.
+    ///
+    /// ```
+    /// # use terrane::{Channel, Generator, Terrain};
+    /// # fn load(generator: &Generator, terrain: &Terrain) -> terrane::Result<()> {
+    /// generator.prepare_all(terrain, &[&[Channel::Heights, Channel::Normals, Channel::Weights(0)]])
+    /// # }
+    /// ```
+    pub fn prepare_all(&self, terrain: &Terrain, channel_lists: &[&[Channel<'_>]]) -> Result<()> {
+        for channels in
+            channel_lists.iter().chain([&&[Channel::Heights, Channel::Normals][..]]).filter(|list| !list.is_empty())
+        {
+            let mut planes = Vec::new();
+            for channel in *channels {
+                let (content, _) = channel.add_to(&mut planes, terrain.recipe())?;
+                deliver::variants(content)
+                    .try_for_each(|variant| self.deliveries.program(&self.pipelines, variant).map(drop))?;
+            }
+            self.prepare(&terrain.with_planes(&planes)?)?;
+        }
+        if terrain.check_use(Use::AtGpuPoints).is_ok() {
+            self.prepared(terrain, Kernel::Points)?;
+            point_buffer::program(&self.pipelines)?;
+        }
+        Receipt::program(&self.pipelines).map(drop)
     }
 
     /// How many shaders this generator has compiled.
@@ -159,6 +191,17 @@ impl Generator {
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
         self.batch(encoder).record_points(terrain, points, values)
+    }
+
+    /// As [`record_points`](Self::record_points), for points that are in a buffer by then. It may be the one that takes the values.
+    pub fn record_points_from<'a>(
+        &self,
+        encoder: &mut CommandEncoder,
+        terrain: &Terrain,
+        points: PointBuffer<'_>,
+        values: impl Into<BufferTarget<'a>>,
+    ) -> Result<()> {
+        self.batch(encoder).record_points_from(terrain, points, values)
     }
 
     /// Records the heights of a region, to be fetched without waiting once the encoder has been submitted.
@@ -254,6 +297,12 @@ impl Generator {
         let program = self.pipelines.program(compose::kernel(plan, part, &numbers, kernel, fits), &bindings)?;
         let numbers = upload(self.device(), bytes, if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
         Ok(PreparedPart { program, numbers, carries: part.carries(), bands })
+    }
+
+    /// The most that one binding of the caller's buffer may span, less what aligning it may add.
+    pub(super) fn binding_bytes(&self) -> u64 {
+        self.limits.max_storage_buffer_binding_size.min(1 << 30)
+            - u64::from(self.limits.min_storage_buffer_offset_alignment)
     }
 
     pub(super) fn device(&self) -> &wgpu::Device {

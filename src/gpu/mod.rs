@@ -10,6 +10,7 @@ mod images;
 mod numbers;
 mod parts;
 mod pipelines;
+mod point_buffer;
 mod prune;
 mod readback;
 #[cfg(test)]
@@ -22,6 +23,7 @@ mod uniforms;
 pub(crate) use self::target::Content;
 pub use batch::Batch;
 pub use generator::Generator;
+pub use point_buffer::PointBuffer;
 pub use readback::Readback;
 pub(crate) use standalone::standalone;
 pub use target::{BufferTarget, Target, TextureTarget};

@@ -5,6 +5,7 @@ use crate::Wrap;
 use crate::plan::gauge::Gauge;
 use crate::plan::image::Image;
 use crate::plan::shape::{Line, RAMP_TURN, Stroke};
+use crate::plan::space::{OPEN_TICK_BITS, turns};
 use crate::plan::{Fractal, Island, Octave, Operator, Plan, Shape, Step, greatest_rise};
 use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
 use crate::reference::sphere::on_sphere;
@@ -145,4 +146,11 @@ pub(super) fn ticks([a, b]: [u64; 2]) -> Row {
 /// The upper 96 bits of a share of a turn, lowest word first.
 pub(super) fn words(turns: u128) -> [u32; 3] {
     [32, 64, 96].map(|shift| (turns >> shift) as u32)
+}
+
+/// The `strides` of `units.wgsl`, for an axis of this many world units.
+pub(super) fn unit_strides(circle: f64) -> [Row; 4] {
+    [0, 16, 32, 48]
+        .map(|bits| words(turns(2f64.powi(bits - OPEN_TICK_BITS as i32), circle)))
+        .map(|[a, b, c]| [a, b, c, 0])
 }

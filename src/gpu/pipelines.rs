@@ -78,6 +78,11 @@ impl Pipelines {
     }
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
+        if self.device.limits().max_compute_invocations_per_workgroup == 0 {
+            return Err(Error::gpu(
+                "the device has no compute shaders, as under WebGL; use WebGPU, or the cpu backend",
+            ));
+        }
         match health(&self.device) {
             Health::Sound => {}
             Health::Full => return Err(out_of_memory()),

@@ -8,7 +8,7 @@ use super::numbers::{Numbers, Packing};
 use super::parts::{self, Part};
 use super::pipelines::validate;
 use super::target::Content;
-use super::uniforms::{Delivery, Tile};
+use super::uniforms::{Delivery, Reading, Tile};
 use crate::plan::Plan;
 use crate::recipe::{Node, NodeType, Preset};
 use crate::{Recipe, Wrap, stages};
@@ -28,10 +28,10 @@ fn every_module() -> Vec<String> {
         recipe.with_node(&number.to_string(), crate::nodes::Warp::new().input((number - 1).to_string()))
     });
     modules.extend([super::readback::RECEIPT_WGSL.to_owned(), kernel(&chain, None)]);
-    for content in [Content::Height, Content::Normal, Content::Four] {
-        let formats = content.formats().iter().copied().map(Some).chain([None]);
-        modules.extend(formats.map(|format| deliver::wgsl((content, format))));
-    }
+    modules.extend(
+        [Content::Height, Content::Normal, Content::Four].into_iter().flat_map(deliver::variants).map(deliver::wgsl),
+    );
+    modules.push(super::point_buffer::WGSL.to_owned());
     modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
     for node_type in NodeType::all() {
         let mut recipe = Recipe::new().with_node("node", Node::new(node_type));
@@ -79,7 +79,7 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         .iter()
         .flat_map(|stage| stage.uniforms)
         .copied()
-        .chain([Tile::LAYOUT, Delivery::LAYOUT])
+        .chain([Tile::LAYOUT, Delivery::LAYOUT, Reading::LAYOUT])
         .collect();
     let mut seen = vec![false; known.len()];
     for wgsl in every_module() {

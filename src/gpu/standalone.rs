@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 
 use super::compose;
-use super::numbers::{Numbers, Packing, octave_rows, ticks, words};
+use super::numbers::{Numbers, Packing, octave_rows, ticks, unit_strides};
 use super::parts::{MOST_TURNS, Part, turns as loop_turns};
 use crate::plan::shader::shader;
-use crate::plan::space::{OPEN_TICK_BITS, turns};
 use crate::plan::{Fractal, Plan};
 use crate::spelling::printable;
 use crate::{Error, Result};
@@ -31,11 +30,11 @@ pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
     let mut wgsl = compose::library(plan, &whole);
     wgsl += &format!("\nvar<private> numbers = array<vec4<u32>, {}>(\n{rows});\n", numbers.rows.len());
     for (name, circle) in ["X_STRIDES", "Y_STRIDES"].into_iter().zip(plan.space.map_circles()) {
-        let stride = |limb: i32| vector(&words(turns(2f64.powi(16 * limb - OPEN_TICK_BITS as i32), circle)));
-        wgsl += &format!("const {name} = array({});\n", [0, 1, 2, 3].map(stride).join(", "));
+        wgsl += &format!("const {name} = array({});\n", unit_strides(circle).map(|stride| vector(&stride)).join(", "));
     }
     let own_sum = |_, fractal: &Fractal, place: &str| (plan.cost() <= MOST_UNROLLED).then(|| unrolled(fractal, place));
-    wgsl += &(compose::graph(plan, &whole, &numbers, "", &own_sum) + shader!("kernels/standalone"));
+    wgsl += &(compose::graph(plan, &whole, &numbers, "", &own_sum)
+        + concat!(shader!("core/units"), "\n", shader!("kernels/standalone")));
     let caution = if plan.steps.iter().map(loop_turns).sum::<usize>() > MOST_TURNS {
         "// A graph this large may be wrong on llvmpipe, which ends an invocation's loops after 65,535 turns together.\n"
     } else {

@@ -1,8 +1,13 @@
 //! Where a generator writes: the caller's buffer or texture, or a part of one.
 
+use std::ops::Range;
+
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 use crate::TargetError;
+
+/// In bytes, as for a vertex buffer.
+const LONGEST_ELEMENT: u32 = 2048;
 
 /// A buffer or texture to write to. Made from `&wgpu::Buffer`, `&wgpu::Texture`, [`BufferTarget`] or [`TextureTarget`].
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +25,7 @@ pub struct BufferTarget<'a> {
     buffer: &'a wgpu::Buffer,
     offset: u64,
     row_stride: Option<u32>,
+    element_stride: Option<u32>,
 }
 
 /// A part of a 2D texture with `STORAGE_BINDING` usage.
@@ -45,6 +51,14 @@ pub(crate) enum Content {
 }
 
 impl Content {
+    pub fn interleaved_floats(self) -> u32 {
+        match self {
+            Self::Height => 1,
+            Self::Normal => 3,
+            Self::Four => 4,
+        }
+    }
+
     pub fn bytes(self) -> u64 {
         if self == Self::Height { 4 } else { 16 }
     }
@@ -59,7 +73,7 @@ impl Content {
     }
 }
 
-/// The part of a buffer that one tile writes, with its first element and row stride.
+/// The part of a buffer that one tile writes, with its first element and row stride: in floats, if it is interleaved.
 pub(super) struct Span<'a> {
     pub binding: wgpu::BindingResource<'a>,
     pub first: u32,
@@ -71,7 +85,7 @@ pub(super) struct Span<'a> {
 impl<'a> BufferTarget<'a> {
     /// The start of the buffer, with rows back to back.
     pub fn new(buffer: &'a wgpu::Buffer) -> Self {
-        Self { buffer, offset: 0, row_stride: None }
+        Self { buffer, offset: 0, row_stride: None, element_stride: None }
     }
 
     /// Starts this many bytes in: a multiple of 4 for heights, and of 16 for normals.
@@ -86,25 +100,50 @@ impl<'a> BufferTarget<'a> {
         Self { row_stride: Some(samples), ..self }
     }
 
-    pub(super) fn stride(&self, width: u32) -> u32 {
+    /// Starts each sample this many bytes after the last, and leaves the bytes between alone, as for one attribute of
+    /// interleaved vertices. A normal is then three floats, and the offset may be any multiple of 4.
+    ///
+    /// ```
+    /// # fn vertices(buffer: &terrane::wgpu::Buffer) {
+    /// // Each vertex is x, height and z, then a normal.
+    /// let vertices = terrane::BufferTarget::new(buffer).with_element_stride(24);
+    /// let (heights, normals) = (vertices.with_offset(4), vertices.with_offset(12));
+    /// # }
+    /// ```
+    #[must_use]
+    pub fn with_element_stride(self, bytes: u32) -> Self {
+        Self { element_stride: Some(bytes), ..self }
+    }
+
+    /// In floats, if it is interleaved.
+    pub(super) fn element_stride(&self) -> Option<u32> {
+        self.element_stride.map(|bytes| bytes / 4)
+    }
+
+    fn stride(&self, width: u32) -> u32 {
         self.row_stride.unwrap_or(width)
     }
 
-    pub(super) fn check(&self, content: Content, [width, height]: [u32; 2]) -> Result<(), TargetError> {
-        let (usage, stride) = (self.buffer.usage(), self.stride(width));
-        let samples = u64::from(height - 1) * u64::from(stride) + u64::from(width);
-        let needed = self.offset.saturating_add(samples * content.bytes());
-        if !usage.contains(BufferUsages::STORAGE) {
-            Err(TargetError::BufferUsage { found: usage, needed: BufferUsages::STORAGE })
-        } else if !self.offset.is_multiple_of(content.bytes()) {
-            Err(TargetError::BufferOffset { found: self.offset, needed: content.bytes() })
-        } else if stride < width {
-            Err(TargetError::RowStride { found: stride, needed: width })
-        } else if self.buffer.size() < needed {
-            Err(TargetError::BufferSize { found: self.buffer.size(), needed })
-        } else {
-            Ok(())
+    fn bytes(&self, content: Content) -> ElementBytes {
+        match self.element_stride {
+            None => ElementBytes { written: content.bytes(), stride: content.bytes(), unit: content.bytes() },
+            Some(stride) => {
+                ElementBytes { written: 4 * u64::from(content.interleaved_floats()), stride: stride.into(), unit: 4 }
+            }
         }
+    }
+
+    pub(super) fn check(&self, content: Content, [width, height]: [u32; 2]) -> Result<(), TargetError> {
+        let (bytes, stride) = (self.bytes(content), self.stride(width));
+        if stride < width {
+            return Err(TargetError::RowStride { found: stride, needed: width });
+        }
+        bytes.check(self.buffer, self.offset, u64::from(height - 1) * u64::from(stride) + u64::from(width))
+    }
+
+    /// The most samples in a row that fit a binding of `bytes`.
+    pub(super) fn most_samples(&self, content: Content, bytes: u64) -> u64 {
+        bytes / self.bytes(content).stride
     }
 
     /// The span of the tile of `size` at sample `first`, in a region `width` samples wide.
@@ -116,17 +155,54 @@ impl<'a> BufferTarget<'a> {
         size: [u32; 2],
         alignment: u32,
     ) -> Span<'a> {
-        let stride = self.stride(width);
-        let byte = |x: u32, y: u32| self.offset + (u64::from(y) * u64::from(stride) + u64::from(x)) * content.bytes();
-        let (start, end) = (byte(first[0], first[1]), byte(first[0] + size[0], first[1] + size[1] - 1));
-        let offset = start - start % u64::from(alignment);
-        let binding = wgpu::BufferBinding { buffer: self.buffer, offset, size: wgpu::BufferSize::new(end - offset) };
-        Span {
-            binding: wgpu::BindingResource::Buffer(binding),
-            first: ((start - offset) / content.bytes()) as u32,
-            stride,
-            plane_stride: 0,
+        let (bytes, stride) = (self.bytes(content), self.stride(width));
+        let element = |x: u32, y: u32| u64::from(y) * u64::from(stride) + u64::from(x);
+        let elements = element(first[0], first[1])..element(first[0] + size[0], first[1] + size[1] - 1);
+        let (binding, first) = bytes.bind(self.buffer, self.offset, elements, alignment);
+        // A stride that overflows belongs to a span of one row.
+        Span { binding, first, stride: stride.wrapping_mul((bytes.stride / bytes.unit) as u32), plane_stride: 0 }
+    }
+}
+
+/// How the elements of a buffer lie.
+#[derive(Clone, Copy)]
+pub(super) struct ElementBytes {
+    /// Or read.
+    pub written: u64,
+    pub stride: u64,
+    /// What a shader indexes by.
+    pub unit: u64,
+}
+
+impl ElementBytes {
+    /// For at least one element.
+    pub fn check(self, buffer: &wgpu::Buffer, offset: u64, count: u64) -> Result<(), TargetError> {
+        let needed = offset.saturating_add((count - 1).saturating_mul(self.stride)).saturating_add(self.written);
+        if !buffer.usage().contains(BufferUsages::STORAGE) {
+            Err(TargetError::BufferUsage { found: buffer.usage(), needed: BufferUsages::STORAGE })
+        } else if !offset.is_multiple_of(self.unit) {
+            Err(TargetError::BufferOffset { found: offset, needed: self.unit })
+        } else if !(self.stride.is_multiple_of(4) && (self.written..=LONGEST_ELEMENT.into()).contains(&self.stride)) {
+            Err(TargetError::ElementStride { found: self.stride, needed: self.written })
+        } else if buffer.size() < needed {
+            Err(TargetError::BufferSize { found: buffer.size(), needed })
+        } else {
+            Ok(())
         }
+    }
+
+    /// A binding that holds these elements, and the index in it of the first.
+    pub fn bind(
+        self,
+        buffer: &wgpu::Buffer,
+        offset: u64,
+        elements: Range<u64>,
+        alignment: u32,
+    ) -> (wgpu::BindingResource<'_>, u32) {
+        let [start, last] = [elements.start, elements.end - 1].map(|element| offset + element * self.stride);
+        let offset = start - start % u64::from(alignment);
+        let binding = wgpu::BufferBinding { buffer, offset, size: wgpu::BufferSize::new(last + self.written - offset) };
+        (wgpu::BindingResource::Buffer(binding), ((start - offset) / self.unit) as u32)
     }
 }
 
@@ -204,7 +280,7 @@ impl Target<'_> {
     pub(super) fn most_rows(&self, content: Content, width: u32, bytes: u64) -> u32 {
         match &self.0 {
             Place::Buffer(buffer) => {
-                (bytes / (u64::from(buffer.stride(width)) * content.bytes())).clamp(1, u32::MAX.into()) as u32
+                (buffer.most_samples(content, bytes) / u64::from(buffer.stride(width))).clamp(1, u32::MAX.into()) as u32
             }
             Place::Texture(_) => u32::MAX,
         }

@@ -38,7 +38,21 @@ uniform! {
         slope_scale: [f32; 2],
         first_plane: u32,
         planes: u32,
-    } padding: 0
+        element_stride: u32,
+    } padding: 3
+}
+
+uniform! {
+    /// See `read_points.wgsl`.
+    Reading {
+        x_strides: [[u32; 4]; 4],
+        y_strides: [[u32; 4]; 4],
+        origin: [u32; 4],
+        axes: [u32; 4],
+        first: u32,
+        stride: u32,
+        count: u32,
+    } padding: 1
 }
 
 impl Tile {

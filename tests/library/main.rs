@@ -18,3 +18,4 @@ mod shortcuts;
 mod sources;
 mod standalone;
 mod statistics;
+mod vertices;
