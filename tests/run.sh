@@ -5,11 +5,12 @@ cd "$(dirname "$0")/.."
 tests/setup.sh
 
 cargo fmt --check
-rustfmt --check --edition 2024 benches/peers/src/main.rs
+rustfmt --check --edition 2024 benches/peers/src/main.rs examples/{web/src/lib,web/build_page,bevy/src/main}.rs tests/platforms/browser.rs
 cargo clippy --locked --all-targets -- -D warnings
 for features in "" export images cli; do
     cargo clippy --locked --all-targets --no-default-features --features "$features" -- -D warnings
 done
+cargo clippy --locked --manifest-path examples/web/Cargo.toml --target wasm32-unknown-unknown --lib --examples -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 
 cargo test --locked --no-fail-fast

@@ -121,7 +121,7 @@ pub(crate) fn ticks(length: f64, circle: f64) -> u64 {
 /// `length / circle` modulo 1, times 2¹²⁸. The quotient and its rounding error together carry 106 bits.
 pub(crate) fn turns(length: f64, circle: f64) -> u128 {
     let quotient = length / circle;
-    let error = (-quotient).mul_add(circle, length) / circle;
+    let error = libm::fma(-quotient, circle, length) / circle;
     fraction_bits(quotient).wrapping_add(fraction_bits(error)) & KEPT_BITS
 }
 

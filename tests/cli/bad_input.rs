@@ -63,6 +63,7 @@ fn a_recipe_is_never_replaced_by_its_own_output_and_surprises_get_a_note() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs ulimit")]
 fn each_limit_refuses_under_a_cap_on_memory_and_time() {
     let shell = Shell::new();
     shell.write("long.toml", "#".repeat(2 << 20));

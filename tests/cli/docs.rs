@@ -31,6 +31,7 @@ pub fn blocks(language: &str) -> Vec<String> {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs bash")]
 fn every_command_in_the_docs_and_the_help_runs() {
     let shell = Shell::new();
     shell.write("sphere.obj", sphere_obj(6));

@@ -42,6 +42,7 @@ fn unreal_gets_a_sixteen_bit_png_and_its_scales() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs exrheader")]
 fn godot_gets_an_rgb_float_exr_in_metres() {
     let shell = Shell::new();
     assert!(
@@ -182,6 +183,7 @@ fn every_setting_for_godot_and_unity_is_one_that_it_takes() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs exrheader")]
 fn an_exr_that_would_overflow_godot_s_loader_has_one_channel() {
     let shell = Shell::new();
     shell.write("flat.toml", "nodes.flat = { type = 'constant' }");

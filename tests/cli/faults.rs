@@ -27,6 +27,7 @@ fn only_the_old_file(shell: &Shell, name: &str) {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs signals")]
 fn ctrl_c_and_termination_clean_up() {
     for (name, code, file) in [("-INT", 130, "map.png"), ("-TERM", 143, "map.tif"), ("-INT", 130, "map.exr")] {
         let shell = Shell::new();
@@ -42,15 +43,16 @@ fn ctrl_c_and_termination_clean_up() {
 fn kill_nine_leaves_the_old_file_and_the_next_run_tidies_up() {
     let shell = Shell::new();
     shell.write("map.f32", "old");
-    let process = start(&shell, &format!("{SLOW} -o map.f32"));
+    let mut process = start(&shell, &format!("{SLOW} -o map.f32"));
     wait_until("it is writing", || shell.names(".").len() == 2);
-    signal(process, "-KILL");
+    process.kill().and_then(|()| process.wait()).unwrap();
     assert_eq!(shell.read("map.f32"), b"old");
     shell.run("generate --size 4 -o map.f32");
     assert_eq!(shell.names("."), ["map.f32"]);
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs signals")]
 fn a_resumed_build_equals_an_unbroken_one_byte_for_byte() {
     let shell = Shell::new();
     shell.run(&format!("{TILED} -o unbroken"));
@@ -71,6 +73,7 @@ fn a_resumed_build_equals_an_unbroken_one_byte_for_byte() {
 
 /// A limit on file size fails a write midway as a full disk does, and /dev/full gives the very error.
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs special files")]
 fn a_full_disk_fails_cleanly_in_every_format() {
     for format in Format::ALL {
         let (shell, name) = (Shell::new(), format!("map.{format}"));
@@ -89,6 +92,7 @@ fn a_full_disk_fails_cleanly_in_every_format() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs special files")]
 fn an_unwritable_folder_is_named() {
     let shell = Shell::new();
     // Nobody can write to /proc, not even root.
@@ -104,10 +108,11 @@ fn an_unwritable_folder_is_named() {
 fn a_closed_pipe_ends_the_run() {
     let mut process = start(&Shell::new(), "generate --size 1000000 --format f32 -o -");
     process.stdout.take().unwrap().read_exact(&mut [0; 16]).unwrap();
-    assert!(expect(process.wait_with_output().unwrap(), 1).contains("Broken pipe"));
+    assert!(expect(process.wait_with_output().unwrap(), 1).to_lowercase().contains("pipe"));
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs special files")]
 fn links_and_named_pipes_are_written_through() {
     let shell = Shell::new();
     output_of(&mut shell.script("echo old > real.f32; ln -s real.f32 link.f32; mkfifo pipe.f32; cat pipe.f32 > got & terrane generate --size 4 -o pipe.f32; wait"));

@@ -29,6 +29,7 @@ pub fn through_openexr(shell: &Shell, name: &str, [width, height]: [usize; 2], c
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn every_format_holds_the_right_values_at_odd_sizes() {
     let (shell, heights) = (Shell::new(), odd_heights());
     for name in ["map.png", "map.r16", "map.raw", "map.f32", "map.npy", "map.tif", "map.exr"] {
@@ -55,6 +56,7 @@ fn every_format_holds_the_right_values_at_odd_sizes() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn three_channel_maps_keep_their_channels_in_order() {
     let shell = Shell::new();
     let normals = shell.floats("mountains --size 301x7 --map normal");
@@ -76,6 +78,7 @@ fn three_channel_maps_keep_their_channels_in_order() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn a_tiff_that_could_pass_four_gibibytes_is_a_bigtiff() {
     let shell = Shell::new();
     shell.write("flat.toml", "nodes.n = { type = 'constant', value = 0.25 }");
@@ -165,6 +168,7 @@ fn the_small_commands_print_what_the_library_knows() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Vulkan to be the only API")]
 fn with_no_driver_auto_says_so_and_gpu_says_what_to_install() {
     let shell = Shell::new();
     let without = |args: &str| {
@@ -178,6 +182,7 @@ fn with_no_driver_auto_says_so_and_gpu_says_what_to_install() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs util-linux's script")]
 fn a_terminal_gets_a_progress_bar_and_no_binary() {
     let shell = Shell::new();
     let shown = output_of(shell.script("script -qec 'stty cols 100; terrane generate planet --backend reference --size 1024 -o p.png' /dev/null").env("TERM", "xterm"));

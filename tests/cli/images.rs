@@ -59,6 +59,7 @@ fn a_raw_file_s_size_and_way_up_are_never_silently_wrong() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn surveys_come_in_sample_for_sample_however_gdal_stores_them() {
     let shell = Shell::new();
     shell.run("generate mountains --size 300x270 --heights -900,3000 -o survey.tif");
@@ -84,6 +85,7 @@ fn surveys_come_in_sample_for_sample_however_gdal_stores_them() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn paintings_of_every_kind_are_read_within_half_a_level() {
     let shell = Shell::new();
     shell.run("generate hills --size 90x50 --bits 8 -o grey.png");
@@ -125,6 +127,7 @@ fn paintings_of_every_kind_are_read_within_half_a_level() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs ulimit")]
 fn a_bad_image_is_refused_with_its_path_and_its_cause_under_a_cap_on_memory() {
     let shell = Shell::new();
     let refused = |file: &str, cause: &str| {

@@ -3,7 +3,9 @@
 mod bad_input;
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(target_os = "linux")]
 mod devices;
+#[cfg(target_os = "linux")]
 mod disks;
 mod docs;
 mod engines;
@@ -13,6 +15,7 @@ mod images;
 mod maps;
 mod materials;
 mod meshes;
+#[cfg(target_os = "linux")]
 mod other_tools;
 mod real_files;
 mod render;

@@ -118,6 +118,7 @@ fn maps_that_cannot_be_written_as_asked_are_refused() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs bash")]
 fn the_guide_leads_from_a_sketch_to_an_import() {
     let (shell, guide) = (Shell::new(), page("docs/guide.md"));
     std::fs::copy(project().join("docs/images/sketch.png"), shell.path("sketch.png")).unwrap();

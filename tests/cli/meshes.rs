@@ -10,6 +10,13 @@ struct Mesh {
     triangles: Vec<[usize; 3]>,
 }
 
+/// With Khronos's validator, which tests/setup.sh installs.
+fn validate(shell: &Shell, name: &str) {
+    let mut validator = shell.program("node");
+    validator.arg(project().join("tests/cli/validate_gltf.js")).arg(name);
+    assert_eq!(output_of(validator.env("NODE_PATH", evidence("").join("../node/node_modules"))).trim(), "[]", "{name}");
+}
+
 fn read(shell: &Shell, name: &str) -> Mesh {
     let bytes = shell.read(name);
     if name.ends_with(".obj") {
@@ -26,12 +33,9 @@ fn read(shell: &Shell, name: &str) -> Mesh {
                 .collect(),
         };
     }
-    let mut validator = shell.program("node");
-    validator
-        .arg(project().join("tests/cli/validate_gltf.js"))
-        .arg(name)
-        .env("NODE_PATH", evidence("").join("../node/node_modules"));
-    assert_eq!(output_of(&mut validator).trim(), "[]", "{name}");
+    if cfg!(target_os = "linux") {
+        validate(shell, name);
+    }
     let json_end = 20 + u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
     let json: serde_json::Value = serde_json::from_slice(&bytes[20..json_end]).unwrap();
     let view = |number: usize| {
@@ -140,6 +144,7 @@ fn tiles_share_their_edge_vertices_exactly() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Blender")]
 fn blender_imports_a_mesh_at_its_size_and_the_right_way_up() {
     let (shell, map) = (Shell::new(), "volcano --size 129x65 --step 8");
     let heights = shell.floats(&format!("{map} --heights -100,100"));

@@ -124,6 +124,7 @@ proptest! {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Dask")]
 fn a_dask_cluster_finishes_the_map_though_a_worker_is_killed() {
     let (shell, map) = (Shell::new(), "world --size 1024 --split 128 --backend reference --format r16 -o");
     shell.run(&format!("generate {map} alone"));

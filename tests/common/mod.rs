@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod device;
+pub mod frozen;
 pub mod screen;
 pub mod stand_ins;
 
@@ -33,6 +34,7 @@ pub fn project() -> &'static Path {
 /// An example's program, which `cargo test` builds beside the tests.
 pub fn example(name: &str) -> std::process::Command {
     let path = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("examples").join(name);
+    let path = path.with_extension(std::env::consts::EXE_EXTENSION);
     assert!(path.exists(), "{} is missing; run `cargo build --examples` first", path.display());
     std::process::Command::new(path)
 }

@@ -34,6 +34,7 @@ fn the_flyover_has_sky_above_its_ground_and_no_crack_in_it() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Xvfb")]
 fn the_flyover_keeps_flying_in_a_window() {
     let screen = Screen::new();
     let mut flight = screen.show_on(&mut example("flyover")).spawn().unwrap();

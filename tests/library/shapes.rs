@@ -3,14 +3,10 @@
 use terrane::recipe::Pixels;
 use terrane::{Recipe, Region, Terrain, Wrap};
 
+use crate::common::frozen::speckles;
 use crate::common::*;
 use crate::promises::{backends_agree_near_and_far, pieces_have_no_seams, wraps_hold};
 use crate::sources::{Case, WORLD};
-
-/// 12 by 8 values with no pattern.
-pub fn speckles() -> Pixels {
-    Pixels::from_floats([12, 8], (0..96).map(|index| (index * index * 37 % 101) as f32 / 100.0).collect()).unwrap()
-}
 
 fn recipe(nodes: &str) -> Recipe {
     Recipe::from_toml(&format!("[nodes]\n{nodes}")).unwrap().with_size(WORLD).with_pixels("speckles", speckles())

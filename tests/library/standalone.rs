@@ -86,6 +86,7 @@ fn passes_and_bad_prefixes_are_refused() {
 
 /// Chromium compiles WGSL with Tint, which is stricter than naga.
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's Chromium")]
 fn a_browser_accepts_exported_wgsl() {
     const FRAGMENT: &str = "@fragment fn main(@builtin(position) p: vec4f) -> @location(0) vec4f { return vec4(dpdx(land_height_at(p.xy))); }";
     let mut shaders: Vec<String> =

@@ -1,4 +1,5 @@
 //! The real preview window, on a virtual screen. Its screenshots are kept in target/tmp.
+#![cfg(target_os = "linux")]
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -98,12 +98,11 @@ pub fn begin(Question { purpose, folder, name }: &Question) -> impl FnOnce() -> 
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
 
     #[test]
-    #[cfg(target_os = "linux")]
     fn a_missing_dialog_is_no_cancel_however_late_that_is_found() {
         // Only a process of its own can be kept from the desktop's dialogs.
         if std::env::var_os("DBUS_SESSION_BUS_ADDRESS").is_none_or(|bus| bus != "disabled:") {

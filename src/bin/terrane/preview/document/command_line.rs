@@ -70,6 +70,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg_attr(not(unix), ignore = "needs sh")]
     fn assignments_turn_the_stored_recipe_into_the_edited_one_and_survive_a_shell() {
         let (stored, hostile) = (Recipe::preset("clouds").unwrap(), "x'; $(touch owned) `y` \"z");
         let wanted = at_time(&stored, 2.5)

@@ -1,0 +1,160 @@
+// @ts-check
+// The controls. Whatever comes from a link, a recipe or an error is only ever shown as text.
+
+import { Camera } from "./camera.js";
+import { fromFragment, toFragment } from "./link.js";
+
+const FEATURED = ["alps", "highlands", "badlands", "desert", "continents"];
+const NO_WEBGPU = "This page needs WebGPU, which this browser lacks or has turned off.";
+
+/** @param {string} id @returns {any} */
+const element = (id) => document.getElementById(id);
+/** @param {unknown} error @returns {string} */
+const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/** Replaces the whole page. @param {string} text @param {string} detail @returns {void} */
+function stop(text, detail) {
+  element("notice-text").textContent = text;
+  element("notice-detail").textContent = detail;
+  element("notice").hidden = false;
+  element("panel").hidden = element("status").hidden = true;
+  document.body.dataset.state = "stopped";
+}
+
+/** Runs `work` once calls have paused. @param {number} milliseconds @param {() => unknown} work @returns {() => void} */
+function afterPause(milliseconds, work) {
+  let timer = 0;
+  return () => {
+    clearTimeout(timer);
+    timer = setTimeout(work, milliseconds);
+  };
+}
+
+/** @returns {Promise<void>} */
+async function main() {
+  if (!(await /** @type {any} */ (navigator).gpu?.requestAdapter())) {
+    return stop(NO_WEBGPU, isSecureContext
+      ? "Try a current Chrome, Edge, Firefox or Safari, with graphics acceleration on."
+      : "Browsers offer it only to pages served over HTTPS, or from localhost.");
+  }
+  const terrane = await import("./built/terrane_web.js");
+  await terrane.default();
+  const [canvas, editor] = [element("map"), element("recipe")];
+  const world = await terrane.World.open(canvas);
+  /** The recipe on show, and the preset that it is but for its seed. */
+  let shown = { text: "", preset: "" };
+  let isDrawing = false;
+
+  const draw = () => {
+    const density = Math.min(devicePixelRatio, 2);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * density));
+    try {
+      isDrawing = world.draw(camera.x, camera.y, camera.scale / density, width, height);
+    } catch (error) {
+      return stop("The GPU has stopped. Reload the page to go on.", messageOf(error));
+    }
+    document.body.dataset.state = isDrawing ? "drawing" : "still";
+    isDrawing ? requestAnimationFrame(draw) : showPlace(world.altitude(camera.x, camera.y));
+  };
+  /** @param {number} [altitude] */
+  const showPlace = (altitude) => {
+    const [x, y] = [camera.x, camera.y].map((along) => Math.round(along).toLocaleString("en"));
+    element("place").textContent = `x ${x}   y ${y}${altitude === undefined ? "" : `   height ${altitude.toFixed(1)}`}`;
+    const decade = 10 ** Math.floor(Math.log10(140 * camera.scale));
+    const units = decade * ([5, 2].find((times) => times * decade <= 140 * camera.scale) ?? 1);
+    element("ruler").textContent = `${units} units`;
+    element("ruler").style.width = `${units / camera.scale}px`;
+  };
+  const saveLink = async () => {
+    const what = shown.preset ? { preset: shown.preset, seed: world.seed() } : { recipe: shown.text };
+    const [x, y] = [camera.x, camera.y].map((along) => Number(along.toFixed(2)));
+    history.replaceState(null, "", await toFragment({ ...what, x, y, scale: Number(camera.scale.toPrecision(4)) }));
+  };
+  const saveLinkSoon = afterPause(300, saveLink);
+  const changed = () => {
+    showPlace();
+    saveLinkSoon();
+    if (!isDrawing) requestAnimationFrame(draw);
+    isDrawing = true;
+    document.body.dataset.state = "drawing";
+  };
+  const camera = new Camera(canvas, changed);
+
+  /** Says whether `work` went well, and shows why not. @param {() => void} work @returns {boolean} */
+  const attempt = (work) => {
+    element("problem").textContent = "";
+    try {
+      work();
+    } catch (error) {
+      element("problem").textContent = messageOf(error);
+    }
+    return !element("problem").textContent;
+  };
+  /** @param {string} text @param {string} preset */
+  const show = (text, preset) => {
+    world.set_recipe(text);
+    shown = { text, preset };
+    if (editor.value !== text) editor.value = text;
+    element("seed").value = world.seed();
+    element("preset").value = FEATURED.includes(preset) ? "" : preset;
+    for (const button of element("featured").children) button.ariaPressed = String(button.value === preset);
+    changed();
+  };
+  /** @param {string} seed */
+  const reseed = (seed) => show(terrane.with_seed(editor.value, seed), editor.value === shown.text ? shown.preset : "");
+  const frameWorld = () => {
+    const [width, height] = world.size();
+    camera.look(width / 2, height / 2, Math.min(1, 1.1 * Math.max(width / canvas.clientWidth, height / canvas.clientHeight)));
+  };
+  /** @param {string} name */
+  const choose = (name) => attempt(() => show(terrane.preset_text(name), name)) && frameWorld();
+  /** @param {boolean} isOpen */
+  const openEditor = (isOpen) => {
+    editor.hidden = !isOpen;
+    element("edit").ariaExpanded = String(isOpen);
+  };
+  const followLink = async () => {
+    const link = await fromFragment(location.hash).catch((error) => /** @type {Error} */ (error));
+    choose(FEATURED[0]);
+    attempt(() => {
+      if (link instanceof Error) throw link;
+      if (link.recipe !== undefined) {
+        editor.value = link.recipe;
+        openEditor(true);
+        show(link.recipe, "");
+      } else if (link.preset) {
+        show(terrane.preset_text(link.preset), link.preset);
+      }
+      frameWorld();
+      camera.look(link.x ?? camera.x, link.y ?? camera.y, link.scale ?? camera.scale);
+      if (link.seed && link.seed !== world.seed()) reseed(link.seed);
+    });
+  };
+
+  for (const name of FEATURED) {
+    const button = Object.assign(document.createElement("button"), { value: name, textContent: name, onclick: () => choose(name) });
+    element("featured").append(button);
+  }
+  const others = terrane.preset_names().filter((/** @type {string} */ name) => !FEATURED.includes(name));
+  element("preset").append(Object.assign(new Option("Presets…", ""), { disabled: true }), ...others.map((/** @type {string} */ name) => new Option(name, name)));
+  element("preset").onchange = () => choose(element("preset").value);
+  element("seed").onchange = () => attempt(() => reseed(element("seed").value));
+  element("shuffle").onclick = () => attempt(() => reseed(String(Math.floor(Math.random() * 1e6))));
+  element("edit").onclick = () => openEditor(editor.hidden);
+  element("far").onclick = () => camera.look((2 * Math.random() - 1) * 1e12, (2 * Math.random() - 1) * 1e12, camera.scale);
+  element("share").onclick = async () => {
+    await saveLink();
+    element("share").textContent = await navigator.clipboard.writeText(location.href).then(() => "Copied", () => "See the address");
+    setTimeout(() => (element("share").textContent = "Copy link"), 1500);
+  };
+  editor.oninput = afterPause(400, () => attempt(() => editor.value === shown.text || show(editor.value, "")));
+  onhashchange = followLink;
+
+  await followLink();
+  onresize = changed;
+  element("notice").hidden = true;
+  element("panel").hidden = element("status").hidden = false;
+  canvas.focus({ focusVisible: false });
+}
+
+main().catch((error) => stop("The page could not start.", messageOf(error)));
