@@ -4,14 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use crate::channel::Made;
-use crate::gpu::Content;
+use crate::channel::{Content, Made};
 use crate::gpu::blocking::{self, Gpu};
 use crate::plan::Plan;
+use crate::plan::full_point;
 use crate::plan::stage::Use;
 use crate::recipe::words;
 use crate::reference::Evaluator;
-use crate::terrain::full_point;
 use crate::{Channel, Error, Region, Result, Terrain, cpu};
 
 words! {
@@ -43,14 +42,14 @@ words! {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Backend {
-    chosen: Engine,
+    chosen: Processor,
     /// Under `auto`: what has taken the GPU's place for good, and why.
-    stand_in: Option<Arc<OnceLock<(Engine, String)>>>,
+    stand_in: Option<Arc<OnceLock<(Processor, String)>>>,
     tile_side: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
-enum Engine {
+enum Processor {
     Gpu(Arc<Gpu>),
     Cpu(cpu::Level),
     Reference,
@@ -76,12 +75,12 @@ impl Backend {
                         Err(error) => cause = cause.or(Some(error.to_string())),
                     }
                 }
-                let cpu = Engine::Cpu(cpu::Level::new());
+                let cpu = Processor::Cpu(cpu::Level::new());
                 Ok(Self { stand_in: cause.map(|cause| Arc::new((cpu.clone(), cause).into())), ..Self::with(cpu) })
             }
             BackendKind::Gpu => Self::on_adapter_named(""),
-            BackendKind::Cpu => Ok(Self::with(Engine::Cpu(cpu::Level::new()))),
-            BackendKind::Reference => Ok(Self::with(Engine::Reference)),
+            BackendKind::Cpu => Ok(Self::with(Processor::Cpu(cpu::Level::new()))),
+            BackendKind::Reference => Ok(Self::with(Processor::Reference)),
         }
     }
 
@@ -92,7 +91,7 @@ impl Backend {
 
     /// The `gpu` backend on the caller's device. It submits to the queue and polls, but leaves the callbacks alone.
     pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self::with(Engine::Gpu(Arc::new(Gpu::on_device(device, queue))))
+        Self::with(Processor::Gpu(Arc::new(Gpu::on_device(device, queue))))
     }
 
     /// Every adapter on this machine, the likely fastest first.
@@ -102,14 +101,14 @@ impl Backend {
 
     /// The `gpu` backend on a device of its own, from this adapter.
     pub fn on_adapter(adapter: &wgpu::Adapter) -> Result<Self> {
-        Ok(Self::with(Engine::Gpu(Arc::new(Gpu::open(adapter)?))))
+        Ok(Self::with(Processor::Gpu(Arc::new(Gpu::open(adapter)?))))
     }
 
-    fn with(engine: Engine) -> Self {
-        Self { chosen: engine, stand_in: None, tile_side: None }
+    fn with(processor: Processor) -> Self {
+        Self { chosen: processor, stand_in: None, tile_side: None }
     }
 
-    fn replacement(&self) -> Option<&(Engine, String)> {
+    fn replacement(&self) -> Option<&(Processor, String)> {
         self.stand_in.as_ref()?.get()
     }
 
@@ -118,8 +117,8 @@ impl Backend {
         self.replacement().map(|(_, cause)| cause.as_str())
     }
 
-    fn engine(&self) -> &Engine {
-        self.replacement().map_or(&self.chosen, |(engine, _)| engine)
+    fn processor(&self) -> &Processor {
+        self.replacement().map_or(&self.chosen, |(processor, _)| processor)
     }
 
     /// Compiles the terrain's shaders now, as any other call would. Under `auto`, a failure turns this backend to `cpu`.
@@ -128,10 +127,10 @@ impl Backend {
     }
 
     fn compile(&self, shaders: impl FnOnce(&Gpu) -> Result<()>) -> Result<()> {
-        let Engine::Gpu(gpu) = self.engine() else { return Ok(()) };
+        let Processor::Gpu(gpu) = self.processor() else { return Ok(()) };
         match (shaders(gpu), &self.stand_in) {
             (Err(Error::Gpu { problem }), Some(stand_in)) => {
-                stand_in.get_or_init(|| (Engine::Cpu(cpu::Level::new()), problem));
+                stand_in.get_or_init(|| (Processor::Cpu(cpu::Level::new()), problem));
                 Ok(())
             }
             (outcome, _) => outcome,
@@ -141,7 +140,7 @@ impl Backend {
     /// What will make this terrain, from its first sample to its last.
     pub(crate) fn settled_for(&self, terrain: &Terrain) -> Result<Self> {
         self.prepare(terrain)?;
-        Ok(Self { chosen: self.engine().clone(), stand_in: None, tile_side: self.tile_side })
+        Ok(Self { chosen: self.processor().clone(), stand_in: None, tile_side: self.tile_side })
     }
 
     /// Caps one piece of work at this many samples a side. It never changes a bit of the result.
@@ -152,19 +151,19 @@ impl Backend {
 
     /// Which backend this is; never `Auto`.
     pub fn kind(&self) -> BackendKind {
-        match *self.engine() {
-            Engine::Gpu(_) => BackendKind::Gpu,
-            Engine::Cpu(_) => BackendKind::Cpu,
-            Engine::Reference => BackendKind::Reference,
+        match *self.processor() {
+            Processor::Gpu(_) => BackendKind::Gpu,
+            Processor::Cpu(_) => BackendKind::Cpu,
+            Processor::Reference => BackendKind::Reference,
         }
     }
 
     /// The adapter's name, or the instruction set. Results can differ in their last bits when this differs.
     pub fn device_name(&self) -> String {
-        match self.engine() {
-            Engine::Gpu(gpu) => gpu.adapter_info().name,
-            Engine::Cpu(level) => cpu::instruction_set(*level).into(),
-            Engine::Reference => "scalar f64".into(),
+        match self.processor() {
+            Processor::Gpu(gpu) => gpu.adapter_info().name,
+            Processor::Cpu(level) => cpu::instruction_set(*level).into(),
+            Processor::Reference => "scalar f64".into(),
         }
     }
 
@@ -184,7 +183,7 @@ impl Backend {
     /// use terrane::{Backend, BackendKind, Channel, Region, Terrain};
     ///
     /// let (backend, land) = (Backend::open(BackendKind::Cpu)?, Terrain::preset("highlands")?);
-    /// let made = backend.generate_channels(&land, &Region::new([8, 8]), &[Channel::Node("slope"), Channel::Weights(0)])?;
+    /// let made = backend.generate_channels(&land, &Region::new([8, 8]), &[Channel::Node("slope"), Channel::Weights { first_layer: 0 }])?;
     /// assert_eq!([made[0].len(), made[1].len()], [64, 4 * 64]);
     /// # Ok::<(), terrane::Error>(())
     /// ```
@@ -215,7 +214,7 @@ impl Backend {
         wanted
             .into_iter()
             .map(|(content, planes)| {
-                Ok(made.gather(content, planes, room_for(region, if content == Content::Height { 1 } else { 4 })?))
+                Ok(made.gather(content, planes, room_for(region, if content == Content::Single { 1 } else { 4 })?))
             })
             .collect()
     }
@@ -228,6 +227,8 @@ impl Backend {
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.
+    ///
+    /// A GPU cannot serve points of erosion or diamond-square, so `auto` gives those to the CPU.
     pub fn fill_points<const N: usize>(
         &self,
         terrain: &Terrain,
@@ -236,11 +237,14 @@ impl Backend {
     ) -> Result<()> {
         const BATCH: usize = 8192;
         check_length(values.len(), points.len() as u64)?;
+        if self.stand_in.is_some() && terrain.check_use(Use::AtGpuPoints).is_err() {
+            return Self::open(BackendKind::Cpu)?.fill_points(terrain, points, values);
+        }
         self.compile(|gpu| gpu.prepare_points(terrain))?;
-        let (plan, kernels) = match self.engine() {
-            Engine::Gpu(gpu) => return gpu.fill_points(terrain, points, values),
-            Engine::Cpu(level) => (terrain.plan(), Some(*level)),
-            Engine::Reference => (terrain.plan(), None),
+        let (plan, kernels) = match self.processor() {
+            Processor::Gpu(gpu) => return gpu.fill_points(terrain, points, values),
+            Processor::Cpu(level) => (terrain.plan(), Some(*level)),
+            Processor::Reference => (terrain.plan(), None),
         };
         if !plan.stages.is_empty() && points.iter().any(|point| point.get(2..) != points[0].get(2..)) {
             terrain.check_use(Use::AtManySlices)?;
@@ -269,10 +273,10 @@ impl Backend {
         keep_going: KeepGoing<'_>,
     ) -> Result<()> {
         // Threads are given no device: in a browser it cannot be shared.
-        let kernels = match self.engine() {
-            Engine::Gpu(gpu) => return gpu.fill(terrain, region, self.tile_side, samples, keep_going),
-            Engine::Cpu(level) => Some(*level),
-            Engine::Reference => None,
+        let kernels = match self.processor() {
+            Processor::Gpu(gpu) => return gpu.fill(terrain, region, self.tile_side, samples, keep_going),
+            Processor::Cpu(level) => Some(*level),
+            Processor::Reference => None,
         };
         let (plan, [width, height]) = (terrain.plan(), region.size());
         let (most, is_far) = (self.cpu_tile_size(plan, region, spread), size_of_val(samples) >= BEYOND_CACHES);
@@ -323,8 +327,8 @@ impl Backend {
 impl std::fmt::Display for Backend {
     /// Such as `gpu (NVIDIA GeForce RTX 4070, Vulkan)` or `cpu (AVX2, 8 threads)`.
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let detail = match (self.engine(), rayon::current_num_threads()) {
-            (Engine::Gpu(gpu), _) => format!("{:?}", gpu.adapter_info().backend),
+        let detail = match (self.processor(), rayon::current_num_threads()) {
+            (Processor::Gpu(gpu), _) => format!("{:?}", gpu.adapter_info().backend),
             (_, 1) => "1 thread".into(),
             (_, threads) => format!("{threads} threads"),
         };
@@ -346,5 +350,19 @@ fn check_length(found: usize, needed: u64) -> Result<()> {
         Ok(())
     } else {
         Err(Error::argument("samples", format!("the slice holds {found} values, and needs {needed}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn auto_on_a_gpu_serves_points_of_staged_land() {
+        let (gpu, terrain) = (Backend::open(BackendKind::Gpu).unwrap(), Terrain::preset("plasma").unwrap());
+        let (auto, mut found) = (Backend { stand_in: Some(Arc::default()), ..gpu.clone() }, [0.0]);
+        assert!(gpu.fill_points(&terrain, &[[5.0, 7.0]], &mut found).is_err());
+        auto.fill_points(&terrain, &[[5.0, 7.0]], &mut found).unwrap();
+        assert!((found[0] - terrain.height(5.0, 7.0).unwrap()).abs() < 1e-5 && auto.kind() == BackendKind::Gpu);
     }
 }

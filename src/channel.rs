@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::gpu::Content;
 use crate::lower::Plane;
 use crate::reference::normal::RowSlopes;
 use crate::{Error, Recipe, Region, Result, Terrain};
 
-/// One of the things that [`Generator::record_channels`](crate::Generator::record_channels) writes for each sample.
+/// One of the things that [`Generator::record_channels`](crate::Generator::record_channels) and
+/// [`Backend::generate_channels`](crate::Backend::generate_channels) make for each sample.
 ///
 /// A single value takes a buffer of `f32` or an `R32Float` texture. Four take a buffer of `vec4<f32>`, or an
 /// `Rgba32Float`, `Rgba16Float` or `Rgba8Unorm` texture.
@@ -22,10 +22,22 @@ pub enum Channel<'a> {
     Node(&'a str),
     /// The mask of [`Terrain::rivers`](crate::Terrain::rivers), or 0 where there are none.
     Rivers,
-    /// The weights of four layers, from the one with this number. Those past the last are 0.
-    Weights(usize),
-    /// The layers' colour as sRGB, then 1.
-    Albedo,
+    /// The weights of four layers in a row. Those past the last are 0.
+    Weights {
+        /// Counting from 0, so a second splat map starts at 4.
+        first_layer: usize,
+    },
+    /// The layers' blended colour as sRGB, then 1. It has no water and no light.
+    LayerColor,
+}
+
+/// What is written for each sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Content {
+    Single,
+    Normal,
+    /// Values in [0, 1].
+    Four,
 }
 
 impl Channel<'_> {
@@ -33,7 +45,7 @@ impl Channel<'_> {
     pub(crate) fn add_to(self, planes: &mut Vec<Plane>, recipe: &Recipe) -> Result<(Content, Range<usize>)> {
         let layers = recipe.layers().len();
         let (content, own) = match self {
-            Self::Heights => (Content::Height, vec![Plane::Output]),
+            Self::Heights => (Content::Single, vec![Plane::Output]),
             Self::Normals => (Content::Normal, vec![Plane::Output]),
             Self::Node(name) if recipe.node(name).is_none() => {
                 return Err(Error::argument(
@@ -41,15 +53,15 @@ impl Channel<'_> {
                     crate::spelling::unknown("node", name, recipe.nodes().map(|(name, _)| name)),
                 ));
             }
-            Self::Node(name) => (Content::Height, vec![Plane::Of(name.into())]),
-            Self::Rivers => (Content::Height, vec![Plane::Rivers]),
-            Self::Weights(first) if first < layers => {
+            Self::Node(name) => (Content::Single, vec![Plane::Of(name.into())]),
+            Self::Rivers => (Content::Single, vec![Plane::Rivers]),
+            Self::Weights { first_layer: first } if first < layers => {
                 (Content::Four, (first..layers.min(first + 4)).map(Plane::Weight).collect())
             }
-            Self::Albedo if layers > 0 => {
+            Self::LayerColor if layers > 0 => {
                 (Content::Four, (0..3).map(Plane::Albedo).chain([Plane::Of(1.0.into())]).collect())
             }
-            Self::Weights(_) | Self::Albedo => {
+            Self::Weights { .. } | Self::LayerColor => {
                 return Err(Error::argument(
                     "channel",
                     format!("{self:?} needs more layers than the recipe's {layers}"),
@@ -81,7 +93,7 @@ impl Made<'_> {
         let row_length = values.len() / (rows - 2 * rim);
         for (y, values) in values.chunks_exact_mut(row_length).enumerate() {
             match content {
-                Content::Height => values.copy_from_slice(&row(planes.start, y + rim)[rim..stride - rim]),
+                Content::Single => values.copy_from_slice(&row(planes.start, y + rim)[rim..stride - rim]),
                 Content::Four => {
                     for (part, plane) in planes.clone().enumerate() {
                         values

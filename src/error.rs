@@ -42,7 +42,7 @@ pub enum Error {
         /// The value given, and what is needed.
         problem: String,
     },
-    /// A buffer or texture cannot take the result.
+    /// A buffer or texture does not suit the call.
     #[error(transparent)]
     Target(#[from] TargetError),
     /// No adapter could be opened, or the device failed.

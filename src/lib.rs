@@ -31,6 +31,8 @@
 //!
 //! With `default-features = false` the crate is the embedding core, with no window, UI, command line or codec.
 //! `export` adds writing files, `images` reading those of `image` nodes, `cli` the `terrane` command, and `preview` its window.
+//!
+//! Every item in these pages keeps working in later releases. Those hidden from them serve terrane's own command.
 
 mod backend;
 mod channel;

@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use crate::lower::{Built, Plane};
 use crate::plan::stage::{Staged, Use};
-use crate::plan::{Plan, check_coordinates};
+use crate::plan::{Plan, full_point};
 use crate::recipe::Pixels;
 use crate::reference::Evaluator;
 use crate::reference::normal::RowSlopes;
-use crate::{Recipe, Region, Result, gpu};
+use crate::{Recipe, Region, Result};
 
 /// A recipe that has been checked and planned. It is cheap to clone, and any thread or backend can use it.
 ///
@@ -48,9 +48,10 @@ impl Terrain {
     }
 
     /// If it is eroded, a likeness for an editor's first picture, which is far quicker to begin and has no rivers.
-    /// Its values may change from one release to the next.
+    /// Its values may change from one release to the next, and [`edited`](Self::edited) gives another draft.
+    #[doc(hidden)]
     pub fn draft(&self) -> Option<Self> {
-        self.plan().stages.iter().find(|staged| staged.stage.chain() > 0)?;
+        self.plan().stages.iter().find(|staged| staged.stage.erosions_in_a_row() > 0)?;
         let mut built = Built { images: self.0.built.images.clone(), is_draft: true, ..Built::default() };
         let plan = Plan::of_planes(self.recipe(), &[Plane::Output], &mut built).ok()?;
         Some(Self::planned(self.recipe().clone(), plan, built))
@@ -69,7 +70,7 @@ impl Terrain {
     }
 
     /// Another of its recipe's nodes as a terrain, which shares this one's caches.
-    pub fn node(&self, name: &str) -> Result<Self> {
+    pub fn with_output(&self, name: &str) -> Result<Self> {
         self.sharing(self.recipe().clone().with_output(name), &[Plane::Output])
     }
 
@@ -90,7 +91,7 @@ impl Terrain {
     }
 
     /// The pixels of an `image` node that the output or a layer uses.
-    pub fn pixels(&self, node: &str) -> Option<&Pixels> {
+    pub fn pixels_of_node(&self, node: &str) -> Option<&Pixels> {
         self.0.built.images.get(node)
     }
 
@@ -132,7 +133,8 @@ impl Terrain {
     /// The value at a place, on the CPU, for collision and gameplay. Times [`Recipe::height_scale`] it is in world units.
     ///
     /// The GPU agrees within 1e-5 for sources, and for diamond-square on its lattice. Steep curves, terraces and warps
-    /// widen that; `docs/promises.md` has the bounds.
+    /// widen that; `docs/promises.md` has the bounds. On eroded land it matches regions whose step is at most `detail`,
+    /// and the first query in a new place takes tens of milliseconds.
     pub fn height(&self, x: f64, y: f64) -> Result<f32> {
         self.sample([x, y])
     }
@@ -160,20 +162,6 @@ impl Terrain {
         let rises: [f32; 9] = std::array::from_fn(|index| (values[index] - values[4]) as f32);
         let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &sample.with_rim(), 0);
         Ok(slopes.normal([&rises[..3], &rises[3..6], &rises[6..]], 0))
-    }
-
-    /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
-    ///
-    /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
-    /// Diamond-square and erosion need passes of their own, and images a binding, so they are refused.
-    pub fn wgsl(&self, prefix: &str) -> Result<String> {
-        self.check_use(Use::AsWgsl)?;
-        let used = self.recipe().upstream(self.recipe().output()?);
-        if let Some((name, _)) = used.into_iter().find(|(_, node)| node.node_type().name() == "image") {
-            let problem = "an image needs a binding, so it cannot serve a single WGSL function; generate a map of it, and bind that";
-            return Err(self.recipe().fault(&format!("nodes.{name}"), problem));
-        }
-        gpu::standalone(self.plan(), prefix)
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -206,11 +194,4 @@ impl WeakTerrain {
     pub fn is_alive(&self) -> bool {
         self.0.strong_count() > 0
     }
-}
-
-/// Checks a point, and gives it zeros for the coordinates that it lacks.
-pub(crate) fn full_point<const N: usize>(point: &[f64; N]) -> Result<[f64; 4]> {
-    const { assert!(N >= 1 && N <= 4, "a point has one to four coordinates") };
-    check_coordinates("point", point)?;
-    Ok(std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
 }

@@ -30,7 +30,8 @@ fn build() -> Result<(), Box<dyn Error>> {
     }
 
     let built = here.join("target").join(TARGET).join(if debug { "debug" } else { "release" });
-    let (module, folder) = if checks { ("examples/checks.wasm", "target/checks") } else { ("terrane_web.wasm", "site/built") };
+    let (module, folder) =
+        if checks { ("examples/checks.wasm", "target/checks") } else { ("terrane_web.wasm", "site/built") };
     wasm_bindgen_cli_support::Bindgen::new().input_path(built.join(module)).web(true)?.generate(here.join(folder))?;
     if !checks {
         let site = here.join("site");

@@ -10,6 +10,8 @@ pub trait Choices {
     /// Quintic fade and circle gradients in this many dimensions; 0 when the style must be consulted.
     const PLAIN: u32;
     const WRAPS: bool;
+    const IS_2D: bool = Self::PLAIN == 2;
+    const IS_GENERAL: bool = Self::PLAIN == 0;
 
     /// Whether this kernel can make that style.
     fn cover(style: &Style) -> bool {
@@ -24,6 +26,14 @@ pub trait Choices {
             0 => *style,
             dimensions => Style { dimensions, wrap, fade: Fade::Quintic, gradients: Gradients::Circle, ..*style },
         }
+    }
+}
+
+impl Style {
+    /// A mask for an octave's float, which folds it with no branch by dropping its sign.
+    #[inline(always)]
+    pub(super) fn kept_bits(&self) -> u32 {
+        if self.folded { u32::MAX >> 1 } else { u32::MAX }
     }
 }
 

@@ -9,6 +9,7 @@ use super::place::Place;
 use super::separable::{Across, Corners};
 use super::{cellular, perlin, simplex};
 use crate::plan::{Fractal, Octave, Style};
+use crate::recipe::NoiseKind;
 use crate::reference;
 
 /// All octaves are summed over this many samples at a time, which keeps their products in the L1 cache.
@@ -24,11 +25,12 @@ pub enum Noise {
 
 impl Noise {
     pub fn of(fractal: &Fractal) -> Option<Self> {
-        match fractal.noise {
-            "perlin" => Some(Self::Separable(Corners::Gradients)),
-            "value" => Some(Self::Separable(Corners::Values)),
-            "simplex" => Some(Self::Simplex),
-            "cellular" => Some(Self::Cellular),
+        match fractal.lattice.kind {
+            NoiseKind::Perlin => Some(Self::Separable(Corners::Gradients)),
+            NoiseKind::Value => Some(Self::Separable(Corners::Values)),
+            NoiseKind::Simplex => Some(Self::Simplex),
+            NoiseKind::Cellular => Some(Self::Cellular),
+            #[expect(unreachable_patterns, reason = "a new noise runs its twin until it has a kernel")]
             _ => None,
         }
     }
@@ -109,13 +111,13 @@ fn sum_octaves<S: Simd, C: Choices>(
 ) {
     let style = &C::known(&fractal.style);
     // Clearing the sign bit folds the noise; clearing nothing leaves it.
-    let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
-    let (band, axes) = (BAND / Floats::<S>::LANES, if const { C::PLAIN == 0 } { 4 } else { C::PLAIN as usize });
+    let kept_bits = style.kept_bits();
+    let (band, axes) = (BAND / Floats::<S>::LANES, if const { C::IS_GENERAL } { 4 } else { C::PLAIN as usize });
     let slice = fractal.sliced([0; 4]);
     products.resize(4 * band, Product::zero(simd));
     for (values, first) in values.chunks_mut(band).zip((0..).step_by(band)) {
         let (vectors, mut spans, mut multiplied) = (first..first + values.len(), [None; 3], None);
-        if const { has_tables::<S>() && C::PLAIN != 0 && !C::WRAPS } {
+        if const { has_tables::<S>() && !C::IS_GENERAL && !C::WRAPS } {
             for axis in 0..C::PLAIN as usize {
                 spans[axis] = place.span(axis, vectors.clone(), slice[axis]);
             }
@@ -167,7 +169,7 @@ pub fn multiply<S: Simd, C: Choices>(
 ) -> [Product<S>; 4] {
     let along_x = Product::new(simd, *x, octave.cells[0], style.wraps(0));
     let along_y = Product::new(simd, *y, octave.cells[1], style.wraps(1));
-    let along_z = if const { C::PLAIN != 2 } && style.dimensions >= 3 {
+    let along_z = if const { !C::IS_2D } && style.dimensions >= 3 {
         Product::new(simd, *z, octave.cells[2], false)
     } else {
         along_x
@@ -176,7 +178,7 @@ pub fn multiply<S: Simd, C: Choices>(
         along_x,
         along_y,
         along_z,
-        if const { C::PLAIN == 0 } && style.dimensions == 4 {
+        if const { C::IS_GENERAL } && style.dimensions == 4 {
             Product::new(simd, *w, octave.cells[3], false)
         } else {
             along_x
@@ -192,6 +194,6 @@ pub fn find_site<S: Simd, C: Choices>(
     products: &[Product<S>; 4],
 ) -> Site<'static, S> {
     let (x, y) = (Axis::find(simd, style, octave, 0, products[0]), Axis::find(simd, style, octave, 1, products[1]));
-    let z = if const { C::PLAIN != 2 } { Axis::find(simd, style, octave, 2, products[2]) } else { x };
-    [x, y, z, if const { C::PLAIN == 0 } { Axis::find(simd, style, octave, 3, products[3]) } else { x }]
+    let z = if const { !C::IS_2D } { Axis::find(simd, style, octave, 2, products[2]) } else { x };
+    [x, y, z, if const { C::IS_GENERAL } { Axis::find(simd, style, octave, 3, products[3]) } else { x }]
 }

@@ -58,7 +58,7 @@ pub fn gradient_bits<S: Simd>(style: &Style, corner: Corner<S>) -> Words<S> {
 #[inline(always)]
 pub fn gradient_of_bits<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words<S>) -> [Floats<S>; 4] {
     let mut gradient = [float(simd, 0.0); 4];
-    if const { C::PLAIN == 0 } && style.gradients == Gradients::Axes {
+    if const { C::IS_GENERAL } && style.gradients == Gradients::Axes {
         let chosen = (((bits << 2) >> 16) * style.dimensions) >> 16;
         for (axis, part) in gradient.iter_mut().enumerate() {
             let unit = with_sign(float(simd, 1.0), if axis == 1 { bits << 1 } else { bits });
@@ -67,9 +67,9 @@ pub fn gradient_of_bits<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words
         return gradient;
     }
     [gradient[0], gradient[1]] = direction(simd, &TABLES[style.dimensions.clamp(2, 4) as usize - 2], bits);
-    if const { C::PLAIN == 0 } && style.dimensions == 4 {
+    if const { C::IS_GENERAL } && style.dimensions == 4 {
         [gradient[2], gradient[3]] = direction(simd, &TABLES[2], bits << 4);
-    } else if const { C::PLAIN != 2 } && style.dimensions == 3 {
+    } else if const { !C::IS_2D } && style.dimensions == 3 {
         gradient[2] = with_sign(float(simd, UPRIGHT), bits << 4);
     }
     gradient
@@ -77,7 +77,7 @@ pub fn gradient_of_bits<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words
 
 #[inline(always)]
 pub fn fade<S: Simd, C: Choices>(simd: S, style: &Style, t: Floats<S>) -> Floats<S> {
-    if const { C::PLAIN != 0 } || style.fade == Fade::Quintic {
+    if const { !C::IS_GENERAL } || style.fade == Fade::Quintic {
         // About the middle it is odd, which saves a product.
         let u = t - 0.5;
         (u * u).mul_add(6.0, -5.0).mul_add(u * u, 1.875).mul_add(u, 0.5)

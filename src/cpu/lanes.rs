@@ -8,7 +8,8 @@ pub use super::wide::{Floats, Mask, Words};
 /// Of the widest vectors.
 pub const MOST_LANES: usize = 32;
 
-/// Compiles `$body` as a function of its own, with the caller's instruction set.
+/// Compiles `$body` as a function of its own, with the caller's instruction set. Vector code is otherwise all inlined
+/// into its caller, and one huge function compiles slowly and runs short of registers.
 macro_rules! apart {
     ($simd:expr, $body:expr) => {
         $crate::cpu::lanes::not_inlined(|| {

@@ -33,8 +33,8 @@ pub(crate) use fearless_simd::Level;
 
 pub(crate) use self::dispatch::dispatch;
 use crate::Result;
+use crate::plan::full_point;
 use crate::plan::{Plan, Region};
-use crate::terrain::full_point;
 
 /// A block of a grid. One step's values over it fit the L1 cache.
 const BLOCK_COLUMNS: usize = 64;

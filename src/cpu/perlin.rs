@@ -13,7 +13,7 @@ use crate::plan::Style;
 pub fn noise<S: Simd, C: Choices>(simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
     let ([x, y, z, _], zero, one) = (site, word(simd, 0), word(simd, 1));
     let (cell, place) = (Cell::new::<C>(simd, style, x, y), [x.within, y.within]);
-    if const { C::PLAIN == 2 } {
+    if const { C::IS_2D } {
         return cell.face::<C>(simd, style, place, zero, z.within);
     }
     let near = cell.face::<C>(simd, style, place, layer_at(simd, style, site, zero, zero), z.within);
@@ -108,5 +108,5 @@ fn height<S: Simd>(plane: &Plane<S>, x: Floats<S>, y: Floats<S>) -> Floats<S> {
 #[inline(always)]
 fn rise<S: Simd, C: Choices>(simd: S, style: &Style, bits: Words<S>, [x, y, z]: [Floats<S>; 3]) -> Floats<S> {
     let slope = gradient_of_bits::<S, C>(simd, style, bits);
-    slope[0].mul_add(x, if const { C::PLAIN == 2 } { slope[1] * y } else { slope[1].mul_add(y, upright_rise(bits, z)) })
+    slope[0].mul_add(x, if const { C::IS_2D } { slope[1] * y } else { slope[1].mul_add(y, upright_rise(bits, z)) })
 }

@@ -4,13 +4,13 @@
 
 use fearless_simd::Simd;
 
-use super::BLOCK_COLUMNS;
 use super::cellular::stray;
 use super::choices::General;
 use super::gradient::gradient;
 use super::lanes::{Floats, Ticks, Words, float, word};
 use super::lattice::{Axis, Column, Product, column_at, corner_at, hash_value};
 use super::runs::{LatticeRow, Runs};
+use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::nodes::Feature;
 use crate::plan::{Fractal, ROW_HEIGHT, Style};
 use crate::reference::cellular::POINT_GRID;
@@ -35,10 +35,9 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
     fetch: &mut dyn FnMut(usize),
 ) {
     let (style, groups) = (&fractal.style, BLOCK_COLUMNS / Floats::<S>::LANES);
-    // Clearing the sign bit folds the noise; clearing nothing leaves it.
-    let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
-    values.fill(float(simd, fractal.bias as f32));
+    let kept_bits = style.kept_bits();
     for (group, &x) in columns.iter().enumerate().take(groups) {
+        let mut column = [float(simd, fractal.bias as f32); BLOCK_ROWS];
         for (octave, Runs { fractions, runs }) in fractal.octaves.iter().zip(octaves) {
             fetch(groups * octaves.len());
             let product = Product::new(simd, x, octave.cells[0], style.wraps(0));
@@ -53,17 +52,16 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
                 }
                 let lines =
                     std::array::from_fn(|below| ring[(top + below) % N].as_ref().expect("a first run follows none"));
-                let sums = values[start * groups..run.end * groups].chunks_exact_mut(groups);
-                for (sums, &fraction) in sums.zip(&fractions[start..run.end]) {
+                for (sum, &fraction) in column[start..run.end].iter_mut().zip(&fractions[start..run.end]) {
                     let noise = W::noise(simd, style, lines, fraction);
-                    sums[group] = (noise.bits() & kept_bits).bits_as_floats().mul_add(weight, sums[group]);
+                    *sum = (noise.bits() & kept_bits).bits_as_floats().mul_add(weight, *sum);
                 }
                 start = run.end;
             }
         }
-    }
-    for value in values {
-        *value = value.max(-1.0).min(1.0);
+        for (values, sum) in values.chunks_exact_mut(groups).zip(&column) {
+            values[group] = sum.max(-1.0).min(1.0);
+        }
     }
 }
 

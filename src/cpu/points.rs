@@ -7,8 +7,8 @@ use super::block::Block;
 use super::lanes::{Floats, apart};
 use super::memory::prefetch;
 use crate::Result;
+use crate::plan::full_point;
 use crate::plan::{Plan, Step, within_reach};
-use crate::terrain::full_point;
 
 const BLOCK_POINTS: usize = 512;
 

@@ -197,7 +197,7 @@ impl<S: Simd> Band<S> {
         weight: f32,
         one: &mut impl OneOctave<S>,
     ) {
-        let kept_bits = if style.folded { u32::MAX >> 1 } else { u32::MAX };
+        let kept_bits = style.kept_bits();
         for (index, &(row_cell, within)) in (0..BAND_ROWS).zip(&pushed.rows[self.rows.clone()]) {
             let [across, down] = self.place(pushed, &x, index, within);
             let (x, y) = (moved(x, across), moved(Axis { cell: word(simd, row_cell), ..y }, down));

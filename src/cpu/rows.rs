@@ -1,7 +1,7 @@
 //! Summing octaves over a block of a grid, where the samples of a column share the work of each lattice row.
 //!
 //! Between two lattice rows a column's separable noise has four fixed coefficients, so a sample costs three multiply-adds and
-//! an add for each octave.
+//! an add for each octave. A column is summed apart from its block, where its stride would crowd a few sets of the cache.
 
 use fearless_simd::Simd;
 
@@ -118,17 +118,18 @@ impl<S: Simd> Sums<'_, '_, S> {
         let (lanes, bias) = (Floats::<S>::LANES, self.fractal.bias as f32);
         let (groups, z, w) =
             (BLOCK_COLUMNS / lanes, Ticks::splat(simd, self.slice[0]), Ticks::splat(simd, self.slice[1]));
-        // Only a folded sum has a bias.
-        if style.folded {
-            self.values.fill(float(simd, bias));
-        }
+        let mut column = [float(simd, bias); BLOCK_ROWS];
         for (group, &x) in self.columns.iter().enumerate().take(groups) {
+            // Only a folded sum has a bias.
+            if style.folded {
+                column.fill(float(simd, bias));
+            }
             for (index, (octave, rows)) in self.fractal.octaves.iter().zip(octaves).enumerate() {
                 (self.fetch)(groups * octaves.len());
                 let (products, weight) = (multiply::<S, C>(simd, style, octave, &[x, z, z, w]), octave.weight as f32);
                 across.set::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products), weight);
                 let mut destination =
-                    self.destination.as_mut().filter(|_| const { C::PLAIN != 0 } && index + 1 == octaves.len());
+                    self.destination.as_mut().filter(|_| const { !C::IS_GENERAL } && index + 1 == octaves.len());
                 let (mut bottom, mut start) = ([float(simd, 0.0); 2], 0);
                 for run in &rows.runs.runs {
                     let [a, b] = if run.follows {
@@ -138,42 +139,40 @@ impl<S: Simd> Sums<'_, '_, S> {
                     };
                     bottom = across.line::<C>(simd, style, corners, &run.rows[1].splat(simd));
                     let [c, d] = [bottom[0] - bottom[1] - a, bottom[1] - b];
-                    let sums = self.values[start * groups..run.end * groups].chunks_exact_mut(groups);
-                    let sums = sums.zip(&rows.factors[start..run.end]);
+                    let sums = column[start..run.end].iter_mut().zip(&rows.factors[start..run.end]);
                     if style.folded {
                         // The weight is already in, so a fold must keep its sign.
-                        for (sums, &[t, share, _]) in sums {
-                            sums[group] =
-                                sums[group] + d.mul_add(t, c).mul_add(share, b.mul_add(t, a)).copysign(weight);
+                        for (sum, &[t, share, _]) in sums {
+                            *sum = *sum + d.mul_add(t, c).mul_add(share, b.mul_add(t, a)).copysign(weight);
                         }
                     } else if let Some(Destination { rows, left, streams }) = &mut destination {
-                        let (column, streams) = (*left + group * lanes, *streams);
-                        for ((sums, &[t, share, both]), row) in sums.zip(&mut rows[start..run.end]) {
-                            let before = if index == 0 { a } else { sums[group] + a };
+                        let (left, streams) = (*left + group * lanes, *streams);
+                        for ((sum, &[t, share, both]), row) in sums.zip(&mut rows[start..run.end]) {
+                            let before = if index == 0 { a } else { *sum + a };
                             put(
                                 simd,
                                 d.mul_add(both, c.mul_add(share, b.mul_add(t, before))),
-                                &mut row[column..][..lanes],
+                                &mut row[left..][..lanes],
                                 streams,
                             );
                         }
                     } else if index == 0 {
-                        for (sums, &[t, share, both]) in sums {
-                            sums[group] = d.mul_add(both, c.mul_add(share, b.mul_add(t, a)));
+                        for (sum, &[t, share, both]) in sums {
+                            *sum = d.mul_add(both, c.mul_add(share, b.mul_add(t, a)));
                         }
                     } else {
-                        for (sums, &[t, share, both]) in sums {
-                            sums[group] = d.mul_add(both, c.mul_add(share, b.mul_add(t, sums[group] + a)));
+                        for (sum, &[t, share, both]) in sums {
+                            *sum = d.mul_add(both, c.mul_add(share, b.mul_add(t, *sum + a)));
                         }
                     }
                     start = run.end;
                 }
             }
-        }
-        // Plain Perlin noise stays a fifth of a percent inside its range, which is more than rounding can add.
-        if const { C::PLAIN == 0 } {
-            for value in self.values.iter_mut() {
-                *value = value.max(-1.0).min(1.0);
+            if self.destination.is_none() {
+                for (values, sum) in self.values.chunks_exact_mut(groups).zip(&column) {
+                    // Plain Perlin noise stays a fifth of a percent inside its range, which is more than rounding can add.
+                    values[group] = if const { C::IS_GENERAL } { sum.max(-1.0).min(1.0) } else { *sum };
+                }
             }
         }
     }

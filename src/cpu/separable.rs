@@ -57,7 +57,7 @@ impl<S: Simd> Across<S> {
         let right = fade::<S, C>(simd, style, x.within) * weight;
         self.shares = [float(simd, weight) - right, right];
         self.runs = [self.shares[0] * x.within, right * (x.within - 1.0)];
-        if const { C::PLAIN != 2 } && style.dimensions >= 3 {
+        if const { !C::IS_2D } && style.dimensions >= 3 {
             let (z_share, w_share) = (fade::<S, C>(simd, style, z.within), fade::<S, C>(simd, style, w.within));
             for (layer, index) in self.layers.iter_mut().zip(0..1 << (style.dimensions - 2)) {
                 let weight = if index % 2 == 0 { -z_share + 1.0 } else { z_share };
@@ -82,7 +82,7 @@ impl<S: Simd> Across<S> {
         for layer in &self.layers[..1 << style.dimensions.saturating_sub(2)] {
             let left = self.add_corner::<C>(simd, style, corners, (row, layer, 0), [float(simd, -0.0); 2]);
             let edge = self.add_corner::<C>(simd, style, corners, (row, layer, 1), left);
-            if const { C::PLAIN == 2 } || style.dimensions <= 2 {
+            if const { C::IS_2D } || style.dimensions <= 2 {
                 return edge;
             }
             line = [edge[0].mul_add(layer.weight, line[0]), edge[1].mul_add(layer.weight, line[1])];
@@ -103,14 +103,14 @@ impl<S: Simd> Across<S> {
             style,
             &self.columns[side],
             row,
-            if const { C::PLAIN == 2 } { word(simd, 0) } else { layer.hash },
+            if const { C::IS_2D } { word(simd, 0) } else { layer.hash },
         );
-        if const { C::PLAIN == 0 } && corners == Corners::Values {
+        if const { C::IS_GENERAL } && corners == Corners::Values {
             return [hash_value(corner.hash).mul_add(self.shares[side], noise), slope];
         }
         let gradient = gradient::<S, C>(simd, style, corner);
         let mut noise = gradient[0].mul_add(self.runs[side], noise);
-        if const { C::PLAIN == 0 } && style.dimensions >= 3 {
+        if const { C::IS_GENERAL } && style.dimensions >= 3 {
             noise =
                 gradient[3].mul_add(layer.offset[1], gradient[2] * layer.offset[0]).mul_add(self.shares[side], noise);
         }

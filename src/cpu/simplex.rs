@@ -34,7 +34,7 @@ impl<S: Simd, const N: usize> Point<S, N> {
 #[inline(always)]
 pub fn noise<S: Simd, C: Choices>(simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
     let mut sum = float(simd, -0.0);
-    if const { C::PLAIN == 2 } || style.dimensions <= 2 {
+    if const { C::IS_2D } || style.dimensions <= 2 {
         let [first, second, third] = triangle::<S, C>(simd, style, &site[0], &site[1]);
         return third.add_to::<C>(simd, style, second.add_to::<C>(simd, style, first.add_to::<C>(simd, style, sum)));
     }

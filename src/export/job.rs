@@ -199,11 +199,10 @@ impl Job {
     pub fn notes(&self, plan: &Plan) -> Vec<String> {
         let region = &self.region;
         let mut notes: Vec<String> = plan.stages.iter().filter_map(|staged| staged.stage.caveat(region)).collect();
-        notes.dedup();
         notes.extend(self.terrain.notes());
         let is_coloured = self.terrain.recipe().layers().is_empty()
             && (matches!(self.map, Map::Color | Map::Albedo) || self.format == Format::Glb);
-        let has_images = self.terrain.recipe().nodes().any(|(name, _)| self.terrain.pixels(name).is_some());
+        let has_images = self.terrain.recipe().nodes().any(|(name, _)| self.terrain.pixels_of_node(name).is_some());
         if is_coloured && has_images && plan.bounds[1] > 16.0 * self.range[1].abs() && !self.auto_range {
             notes.push(format!(
                 "its colours span the range, and its heights reach {}; try --range auto",

@@ -32,7 +32,7 @@ impl Manifest {
         let region = &job.region;
         maps.dedup();
         let digest = |name: &str| {
-            let pixels = job.terrain.pixels(name)?;
+            let pixels = job.terrain.pixels_of_node(name)?;
             let hash = xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(pixels.values()));
             Some((name.to_owned(), format!("{}x{} {hash:032x}", pixels.size()[0], pixels.size()[1]).into()))
         };

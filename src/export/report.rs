@@ -40,7 +40,12 @@ impl Report {
         let mut import =
             job.engine.zip(of_map(Map::Height)).map(|(engine, job)| engine.import(job, layout)).unwrap_or_default();
         import.settings.extend(job.engine.iter().flat_map(|engine| engine.material_settings(set)));
-        let mut notes = job.notes(set.terrain.plan());
+        let mut notes = Vec::new();
+        for note in set.jobs.iter().flat_map(|job| job.notes(set.terrain.plan())) {
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
         notes.extend(import.notes);
         let has_rgb_exr = set.jobs.iter().any(|job| job.format == Format::Exr && job.channels() > 1);
         if job.engine == Some(Engine::Godot) && has_rgb_exr && godot::overflows_as_rgb(job.file_size) {

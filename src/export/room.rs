@@ -13,8 +13,9 @@ const LONGEST_PNG_SIDE: u32 = 1_000_000;
 /// Checks the size of one file.
 pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
     if matches!(job.format, Format::Png | Format::Glb) && width.max(height) > LONGEST_PNG_SIDE {
+        let (what, instead) = if job.format == Format::Glb { ("glb's png", "obj") } else { ("png", "tif or r16") };
         let problem = format!(
-            "{width}x{height} is too large for png, whose readers stop at {LONGEST_PNG_SIDE} a side; use tif or r16, or split it into tiles"
+            "{width}x{height} is too large for {what}, whose readers stop at {LONGEST_PNG_SIDE} a side; use {instead}, or split it into tiles"
         );
         return Err(Error::argument("size", problem));
     }

@@ -32,7 +32,7 @@ impl Tiles {
         Self::default()
     }
 
-    /// Repeats this many columns and rows in neighbouring tiles. The default is none, or what the engine needs.
+    /// Repeats this many columns and rows in neighbouring tiles. The default is none, or what an engine or a mesh needs.
     #[must_use]
     pub fn with_overlap(self, overlap: u32) -> Self {
         Self { overlap: Some(overlap), ..self }

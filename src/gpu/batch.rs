@@ -11,11 +11,12 @@ use super::generator::{Generator, Prepared};
 use super::pipelines::{LABEL, dispatch, upload};
 use super::point_buffer::PointBuffer;
 use super::readback::Receipt;
-use super::target::{BufferTarget, Content, Place, Span, Target};
+use super::target::{BufferTarget, Place, Span, Target};
 use super::uniforms::Tile;
+use crate::channel::Content;
+use crate::plan::full_point;
 use crate::plan::stage::Use;
 use crate::plan::{Plan, Position};
-use crate::terrain::full_point;
 use crate::{Channel, Error, Region, Result, Terrain};
 
 /// In the units of `Plan::cost`. Slow integrated GPUs do this in about a tenth of a second, far inside a desktop's
@@ -147,10 +148,10 @@ impl<'b> Batch<'b> {
         if count == 0 {
             return Ok(());
         }
-        values.check(Content::Height, [count, 1])?;
+        values.check(Content::Single, [count, 1])?;
         let (generator, plan) = (self.generator, terrain.plan());
         let prepared = generator.prepared(terrain, Kernel::Points)?;
-        let most = most.min(values.most_samples(Content::Height, generator.binding_bytes()));
+        let most = most.min(values.most_samples(Content::Single, generator.binding_bytes()));
         let most = most.min(samples_a_dispatch(plan, &prepared).min(POINTS_A_DISPATCH).into()) as u32;
         let alignment = generator.limits.min_storage_buffer_offset_alignment;
         checked(generator.device(), || {
@@ -159,7 +160,7 @@ impl<'b> Batch<'b> {
                 let pass = self.pass_for(f64::from(tile.width) * plan.cost());
                 let positions = positions(pass, first..first + tile.width)?;
                 if values.element_stride().is_none() {
-                    let span = values.span(Content::Height, count, [first, 0], [tile.width, 1], alignment);
+                    let span = values.span(Content::Single, count, [first, 0], [tile.width, 1], alignment);
                     return run(generator, pass, &prepared, tile, span, Some(&positions));
                 }
                 let heights = &generator.heights.with_room(generator.device(), tile.width.into())?;
@@ -167,7 +168,7 @@ impl<'b> Batch<'b> {
                 run(generator, pass, &prepared, tile, span, Some(&positions))?;
                 let tile = Region::new([tile.width, 1]);
                 let parcel = Parcel { terrain, heights, has_rim: false, tile, first: [first, 0], region_width: count };
-                generator.deliveries.record(&generator.pipelines, pass, &parcel, (Content::Height, 0..1), values.into())
+                generator.deliveries.record(&generator.pipelines, pass, &parcel, (Content::Single, 0..1), values.into())
             })
         })
     }
@@ -209,7 +210,7 @@ impl<'b> Batch<'b> {
         outputs: &[(Content, Range<usize>, Target<'_>)],
     ) -> Result<()> {
         let direct = match outputs {
-            [(Content::Height, _, Target(Place::Buffer(buffer)))] if buffer.element_stride().is_none() => Some(buffer),
+            [(Content::Single, _, Target(Place::Buffer(buffer)))] if buffer.element_stride().is_none() => Some(buffer),
             _ => None,
         };
         let has_rim = outputs.iter().any(|(content, ..)| *content == Content::Normal);
@@ -231,7 +232,7 @@ impl<'b> Batch<'b> {
         for (first, tile) in region.tiles(size) {
             let pass = self.pass_for(tile.sample_count() as f64 * cost);
             if let Some(buffer) = direct {
-                let span = buffer.span(Content::Height, region_width, first, tile.size(), alignment);
+                let span = buffer.span(Content::Single, region_width, first, tile.size(), alignment);
                 record_tile(generator, pass, plan, &prepared, &tile, span, 0)?;
                 continue;
             }

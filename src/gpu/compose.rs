@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::noises::{octave_shader, strip_shader};
 use super::numbers::Numbers;
 use super::parts::{self, MOST_TURNS, Part};
 use super::uniforms::STRIP_ROWS;
@@ -12,26 +13,6 @@ use crate::recipe::MOST_OCTAVES;
 
 /// More would take too many registers.
 const MOST_STRIPS: usize = 16;
-
-/// The shader that gives one octave of a noise, and how often its loops turn: in up to two dimensions, and in more.
-pub(super) fn noise_named(name: &str) -> (&'static str, [usize; 2]) {
-    match name {
-        "perlin" => (shader!("noise/perlin"), [0, 0]),
-        "simplex" => (shader!("noise/simplex"), [0, 10]),
-        "value" => (shader!("noise/value"), [0, 0]),
-        "cellular" => (shader!("noise/cellular"), [18, 52]),
-        _ => unreachable!("the noise `{name}` has no shader"),
-    }
-}
-
-/// The shader that adds one octave to a strip, if the samples of a column can share the work of each lattice row.
-fn strip_shader(fractal: &Fractal) -> Option<&'static str> {
-    match (fractal.noise, fractal.style.dimensions) {
-        ("simplex", 2) => Some(shader!("kernels/strip_simplex")),
-        (_, 2..) if fractal.lattice.separable => Some(shader!("kernels/strip_separable")),
-        _ => None,
-    }
-}
 
 /// How a kernel finds its samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +154,7 @@ pub(super) fn library(plan: &Plan, part: &Part) -> String {
             _ => continue,
         };
         most_dimensions = most_dimensions.max(fractal.style.dimensions);
-        templates.extend([noise_named(fractal.noise).0, shader!("noise/fractal")].map(|file| (fractal.noise, file)));
+        templates.extend([octave_shader(fractal).0, shader!("noise/fractal")].map(|file| (fractal.noise, file)));
         if fractal.lattice.separable {
             templates.insert((fractal.noise, shader!("noise/separable")));
         }

@@ -8,8 +8,9 @@ use wgpu::{BufferUsages, TextureFormat};
 
 use super::numbers::words;
 use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, lock, upload};
-use super::target::{Content, Place, Target};
+use super::target::{Place, Target};
 use super::uniforms::Delivery;
+use crate::channel::Content;
 use crate::plan::Region;
 use crate::plan::shader::shader;
 use crate::{Result, Terrain, Wrap};
@@ -112,14 +113,14 @@ impl Deliveries {
 
 pub(super) fn wgsl((content, layout): Variant) -> String {
     let (function, element) = match content {
-        Content::Height => ("single", "f32"),
+        Content::Single => ("single", "f32"),
         Content::Four => ("four", "vec4<f32>"),
         Content::Normal => ("normal", "vec4<f32>"),
     };
     let (declaration, statement) = match layout {
         Layout::Packed => (
             format!("var<storage, read_write> output: array<{element}>"),
-            format!("output[index_of(at)] = value{}", if content == Content::Height { ".x" } else { "" }),
+            format!("output[index_of(at)] = value{}", if content == Content::Single { ".x" } else { "" }),
         ),
         Layout::Interleaved => (
             "var<storage, read_write> output: array<f32>".into(),

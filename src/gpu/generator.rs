@@ -105,7 +105,7 @@ impl Generator {
     /// ```
     /// # use terrane::{Channel, Generator, Terrain};
     /// # fn load(generator: &Generator, terrain: &Terrain) -> terrane::Result<()> {
-    /// generator.prepare_all(terrain, &[&[Channel::Heights, Channel::Normals, Channel::Weights(0)]])
+    /// generator.prepare_all(terrain, &[&[Channel::Heights, Channel::Normals, Channel::Weights { first_layer: 0 }]])
     /// # }
     /// ```
     pub fn prepare_all(&self, terrain: &Terrain, channel_lists: &[&[Channel<'_>]]) -> Result<()> {
@@ -133,6 +133,7 @@ impl Generator {
     }
 
     /// Begins a batch, whose calls share a compute pass. The encoder is free again once the batch is dropped.
+    #[must_use]
     pub fn batch<'a>(&'a self, encoder: &'a mut CommandEncoder) -> Batch<'a> {
         Batch::new(self, encoder, None)
     }
@@ -169,7 +170,7 @@ impl Generator {
     /// # use terrane::{Channel, Generator, Region, Terrain, wgpu};
     /// # fn chunk(generator: &Generator, encoder: &mut wgpu::CommandEncoder, terrain: &Terrain, region: &Region,
     /// #     heights: &wgpu::Buffer, splat: &wgpu::Texture) -> terrane::Result<()> {
-    /// generator.record_channels(encoder, terrain, region, &[(Channel::Heights, heights.into()), (Channel::Weights(0), splat.into())])
+    /// generator.record_channels(encoder, terrain, region, &[(Channel::Heights, heights.into()), (Channel::Weights { first_layer: 0 }, splat.into())])
     /// # }
     /// ```
     pub fn record_channels(

@@ -7,6 +7,7 @@ mod deliver;
 mod failure;
 mod generator;
 mod images;
+mod noises;
 mod numbers;
 mod parts;
 mod pipelines;
@@ -20,10 +21,8 @@ mod standalone;
 mod target;
 mod uniforms;
 
-pub(crate) use self::target::Content;
 pub use batch::Batch;
 pub use generator::Generator;
 pub use point_buffer::PointBuffer;
 pub use readback::Readback;
-pub(crate) use standalone::standalone;
 pub use target::{BufferTarget, Target, TextureTarget};

@@ -118,7 +118,7 @@ pub(super) fn ranges(plan: &Plan) -> Vec<Range<usize>> {
 pub(super) fn turns(step: &Step) -> usize {
     const MOST_IMAGES: usize = 8;
     let octave =
-        |fractal: &Fractal| 1 + super::compose::noise_named(fractal.noise).1[usize::from(fractal.style.dimensions > 2)];
+        |fractal: &Fractal| 1 + super::noises::octave_shader(fractal).1[usize::from(fractal.style.dimensions > 2)];
     match step {
         Step::Fractal { fractal, .. } => MOST_OCTAVES * octave(fractal),
         Step::Island { island, .. } => MOST_IMAGES * (1 + octave(&island.shore)),

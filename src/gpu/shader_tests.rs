@@ -7,8 +7,8 @@ use super::deliver;
 use super::numbers::{Numbers, Packing};
 use super::parts::{self, Part};
 use super::pipelines::validate;
-use super::target::Content;
 use super::uniforms::{Delivery, Reading, Tile};
+use crate::channel::Content;
 use crate::plan::Plan;
 use crate::recipe::{Node, NodeType, Preset};
 use crate::{Recipe, Wrap, stages};
@@ -29,7 +29,7 @@ fn every_module() -> Vec<String> {
     });
     modules.extend([super::readback::RECEIPT_WGSL.to_owned(), kernel(&chain, None)]);
     modules.extend(
-        [Content::Height, Content::Normal, Content::Four].into_iter().flat_map(deliver::variants).map(deliver::wgsl),
+        [Content::Single, Content::Normal, Content::Four].into_iter().flat_map(deliver::variants).map(deliver::wgsl),
     );
     modules.push(super::point_buffer::WGSL.to_owned());
     modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));

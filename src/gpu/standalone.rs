@@ -6,14 +6,32 @@ use super::compose;
 use super::numbers::{Numbers, Packing, octave_rows, ticks, unit_strides};
 use super::parts::{MOST_TURNS, Part, turns as loop_turns};
 use crate::plan::shader::shader;
+use crate::plan::stage::Use;
 use crate::plan::{Fractal, Plan};
+use crate::recipe::Role;
 use crate::spelling::printable;
-use crate::{Error, Result};
+use crate::{Error, Result, Terrain};
 
 /// In the units of `Plan::cost`. A larger graph keeps its loops, to spare compilers and instruction caches.
 const MOST_UNROLLED: f64 = 36.0;
 
-pub(crate) fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
+impl Terrain {
+    /// Self-contained WGSL with no bindings, to paste into any shader. Every name starts with `prefix` and `_`.
+    ///
+    /// It gives `fn PREFIX_height_at(place: vec2<f32>) -> f32`, and `PREFIX_sample_at` for a `vec4<f32>`.
+    /// Diamond-square and erosion need passes of their own, and images a binding, so they are refused.
+    pub fn wgsl(&self, prefix: &str) -> Result<String> {
+        self.check_use(Use::AsWgsl)?;
+        let used = self.recipe().upstream(self.recipe().output()?);
+        if let Some((name, _)) = used.into_iter().find(|(_, node)| matches!(node.role(), Role::Image)) {
+            let problem = "an image needs a binding, so it cannot serve a single WGSL function; generate a map of it, and bind that";
+            return Err(self.recipe().fault(&format!("nodes.{name}"), problem));
+        }
+        standalone(self.plan(), prefix)
+    }
+}
+
+fn standalone(plan: &Plan, prefix: &str) -> Result<String> {
     let mut letters = prefix.chars();
     if !(letters.next().is_some_and(|first| first.is_ascii_alphabetic()) && letters.all(is_name_part))
         || prefix.len() > 64

@@ -5,6 +5,7 @@ use std::ops::Range;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 use crate::TargetError;
+use crate::channel::Content;
 
 /// In bytes, as for a vertex buffer.
 const LONGEST_ELEMENT: u32 = 2048;
@@ -40,33 +41,23 @@ pub struct TextureTarget<'a> {
     mip_level: u32,
 }
 
-/// What is written for each sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Content {
-    /// Or any other single value.
-    Height,
-    Normal,
-    /// Values in [0, 1].
-    Four,
-}
-
 impl Content {
     pub fn interleaved_floats(self) -> u32 {
         match self {
-            Self::Height => 1,
+            Self::Single => 1,
             Self::Normal => 3,
             Self::Four => 4,
         }
     }
 
     pub fn bytes(self) -> u64 {
-        if self == Self::Height { 4 } else { 16 }
+        if self == Self::Single { 4 } else { 16 }
     }
 
     pub fn formats(self) -> &'static [TextureFormat] {
         use TextureFormat::{R32Float, Rgba8Snorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
         match self {
-            Self::Height => &[R32Float],
+            Self::Single => &[R32Float],
             Self::Normal => &[Rgba32Float, Rgba16Float, Rgba8Snorm, Rgba8Unorm],
             Self::Four => &[Rgba32Float, Rgba16Float, Rgba8Unorm],
         }

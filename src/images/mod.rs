@@ -141,7 +141,7 @@ fn decode(Opened { size, depth, decode }: Opened, channel: ImageChannel) -> Resu
     let pixels = if is_coarse && !values.iter().any(|value| value.is_nan()) {
         let levels: Vec<u8> = values.iter().map(|value| (value * 255.0 + 0.5) as u8).collect();
         drop(values);
-        Pixels::from_bytes(size, &levels)
+        Pixels::from_levels(size, &levels)
     } else {
         Pixels::from_floats(size, values)
     };

@@ -6,7 +6,7 @@ use super::{LARGEST_VALUE, Lowering};
 use crate::nodes::FirstRow;
 use crate::plan::image::Image;
 use crate::plan::{Operator, Shape, Step};
-use crate::recipe::{Pixels, Settings};
+use crate::recipe::{Pixels, Role, Settings};
 use crate::{Recipe, Result};
 
 const MOST_PIXELS_IN_ALL: u64 = 1 << 30;
@@ -67,7 +67,7 @@ fn request(settings: Settings<'_>) -> crate::images::Request {
     let [_, _, width, height] = settings.numbers("area");
     let channel = settings.choice("channel").unwrap_or(crate::nodes::ImageChannel::Gray);
     crate::images::Request {
-        path: settings.recipe().path_of(&file_of(settings)),
+        path: settings.recipe().image_path(&file_of(settings)),
         channel,
         aspect: width / height,
         is_upside_down: is_upside_down(settings),
@@ -89,7 +89,7 @@ pub(crate) fn notes(recipe: &Recipe, name: &str, pixels: &Pixels) -> Vec<String>
 /// From their headers, before any is decoded.
 pub(super) fn check_total(recipe: &Recipe) -> Result<()> {
     let nodes =
-        recipe.nodes().filter(|(_, node)| node.node_type().name() == "image").map(|(_, node)| recipe.settings(node));
+        recipe.nodes().filter(|(_, node)| matches!(node.role(), Role::Image)).map(|(_, node)| recipe.settings(node));
     let distinct = BTreeMap::from_iter(
         nodes.map(|settings| ((file_of(settings), settings.get("channel").map(|word| word.to_string())), settings)),
     );

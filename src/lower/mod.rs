@@ -12,7 +12,7 @@ pub(crate) use self::planes::Plane;
 use crate::plan::shape::{Ramp, Stroke};
 use crate::plan::stage::{Blueprint, Fault, Formula, Stage, StageType, Staged, Use};
 use crate::plan::{Bounds, FractalKeys, Island, Operator, Plan, Shape, Space, Step, UNWARPED, seed};
-use crate::recipe::{Pixels, Settings, Value};
+use crate::recipe::{Pixels, Role, Settings, Value};
 use crate::{Error, Recipe, Result, Wrap, stages};
 
 const MOST_EVALUATIONS: usize = 1024;
@@ -119,29 +119,34 @@ impl Lowering<'_> {
         let node = self.recipe.node(name).expect("validation has found every node");
         let (type_name, settings) = (node.node_type().name(), self.recipe.settings(node));
         let seed = seed::of_node(self.recipe.seed(), type_name, settings.whole("seed"));
-        let stage_type = stages::TYPES
-            .iter()
-            .find(|stage_type| stage_type.name == type_name || stage_type.map_type == Some(type_name));
-        let value = match (type_name, Operator::read(type_name, settings), stage_type) {
-            (_, Some((operator, keys)), _) => self.operator(name, operator, keys, settings, place)?,
-            (_, _, Some(stage_type)) if stage_type.name == type_name => {
-                self.stage(name, (name.into(), None), stage_type, None, place)?
+        let value = match node.role() {
+            Role::Noise(_) => self.fractal(name, FractalKeys::read(type_name, settings, seed), place)?,
+            Role::Operator(arithmetic) => {
+                let (operator, keys) = Operator::read(arithmetic, settings);
+                self.operator(name, operator, keys, settings, place)?
             }
-            (_, _, Some(stage_type)) => {
-                let (staged, map) = (node.inputs().next().expect("validation requires it"), settings.get("map"));
-                self.stage(staged, (staged.into(), None), stage_type, map.as_ref().and_then(Value::as_text), place)?
+            Role::DiamondSquare => self.stage(name, (name.into(), None), stages::DIAMOND_SQUARE, None, place)?,
+            Role::Erode => self.stage(name, (name.into(), None), stages::EROSION, None, place)?,
+            Role::ErosionMap => {
+                let (eroded, map) = (node.inputs().next().expect("validation requires it"), settings.get("map"));
+                self.stage(
+                    eroded,
+                    (eroded.into(), None),
+                    stages::EROSION,
+                    map.as_ref().and_then(Value::as_text),
+                    place,
+                )?
             }
-            ("warp", ..) => self.warp(name, settings, seed, place)?,
-            ("slope" | "curvature", ..) => self.relief(name, type_name, settings, place)?,
-            ("image", ..) => self.image(name, settings, place)?,
-            ("stroke", ..) => self.shape(name, Stroke::new(settings, &self.plan.space).map(Shape::Stroke), place)?,
-            ("ramp", ..) => self.shape(name, Ramp::new(settings, &self.plan.space).map(Shape::Ramp), place)?,
-            ("island", ..) => {
+            Role::Warp => self.warp(name, settings, seed, place)?,
+            Role::Slope | Role::Curvature => self.relief(name, node, place)?,
+            Role::Image => self.image(name, settings, place)?,
+            Role::Stroke => self.shape(name, Stroke::new(settings, &self.plan.space).map(Shape::Stroke), place)?,
+            Role::Ramp => self.shape(name, Ramp::new(settings, &self.plan.space).map(Shape::Ramp), place)?,
+            Role::Island => {
                 let island = Island::new(settings, seed, &self.plan.space);
                 let island = Box::new(island.map_err(|problem| self.fault(name, "max_radius", problem))?);
                 self.source(Step::Island { place, island }, [0.0, 1.0])
             }
-            (noise, ..) => self.fractal(name, FractalKeys::read(noise, settings, seed), place)?,
         };
         self.done.insert((name.to_owned(), place), value);
         Ok(value)

@@ -1,7 +1,7 @@
 //! What a plan can give side by side: the output, other nodes, rivers, and the layers' weights and colour.
 
 use super::Lowering;
-use crate::nodes::ErosionMask;
+use crate::nodes::ErosionMapKind;
 use crate::plan::{Operator, UNWARPED};
 use crate::recipe::Value;
 use crate::{Result, stages};
@@ -31,7 +31,7 @@ impl Lowering<'_> {
                         name,
                         (name.into(), None),
                         stages::EROSION,
-                        Some(ErosionMask::River.name()),
+                        Some(ErosionMapKind::River.name()),
                         UNWARPED,
                     )?;
                     self.apply(name, Operator::Max, vec![others, wet])

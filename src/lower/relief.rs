@@ -2,17 +2,12 @@
 
 use super::Lowering;
 use crate::plan::{Operator, Shape, Step};
-use crate::recipe::Settings;
+use crate::recipe::{Node, Role};
 use crate::{Result, Wrap, stages};
 
 impl Lowering<'_> {
-    pub(super) fn relief(
-        &mut self,
-        name: &str,
-        type_name: &str,
-        settings: Settings<'_>,
-        place: usize,
-    ) -> Result<usize> {
+    pub(super) fn relief(&mut self, name: &str, node: &Node, place: usize) -> Result<usize> {
+        let settings = self.recipe.settings(node);
         let (input, radius) = (settings.get("input").expect("validation requires it"), settings.number("radius"));
         let is_staged = |name: &&str| {
             let mut types = self.recipe.upstream(name).into_iter().map(|(_, node)| node.node_type().name());
@@ -23,7 +18,7 @@ impl Lowering<'_> {
                 name,
                 (land.into(), Some(radius.to_bits())),
                 &stages::relief::TYPE,
-                Some(type_name),
+                Some(node.node_type().name()),
                 place,
             );
         }
@@ -32,7 +27,7 @@ impl Lowering<'_> {
         for [before, after] in self.either_side(name, place, radius)? {
             pairs.push([self.input(&input, before)?, self.input(&input, after)?]);
         }
-        if type_name == "slope" {
+        if matches!(node.role(), Role::Slope) {
             let mut rises =
                 pairs.into_iter().map(|[before, after]| self.less(name, after, before)).collect::<Result<Vec<_>>>()?;
             rises.resize_with(3, || self.constant(0.0));

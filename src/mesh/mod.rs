@@ -60,6 +60,7 @@ impl Mesh {
     }
 
     /// How many faces it has.
+    #[doc(hidden)]
     pub fn face_count(&self) -> usize {
         self.faces.len()
     }
@@ -70,6 +71,7 @@ impl Mesh {
     /// # Panics
     ///
     /// If `before` is shorter than [`positions`](Self::positions).
+    #[doc(hidden)]
     pub fn folds_since(&self, before: &[[f64; 3]]) -> Vec<f64> {
         let fold = |face: &Vec<FaceCorner>| {
             let [before, after] =

@@ -4,7 +4,7 @@ use super::space::{OPEN_CIRCLE, Space, ticks};
 use super::{Position, seed};
 use crate::Wrap;
 use crate::nodes::{self, Fade, Feature, Gradients};
-use crate::recipe::{Lattice, NodeType, Settings};
+use crate::recipe::{Lattice, NodeType, Role, Settings};
 use crate::spelling::number;
 
 /// Cell counts keep this many significant bits, so that a phase takes only 16-bit products.
@@ -17,7 +17,7 @@ pub(crate) const ROW_HEIGHT: f64 = 0.866_025_403_784_438_6;
 /// A sum of octaves: `bias + Σ weight · noise`, or `· |noise|` when folded, clamped to [-1, 1].
 #[derive(Clone, Debug)]
 pub(crate) struct Fractal {
-    /// The node type whose shader and twin give one octave.
+    /// Its node type's name, which its shader's functions start with.
     pub noise: &'static str,
     pub lattice: Lattice,
     pub style: Style,
@@ -113,6 +113,7 @@ impl FractalKeys {
     /// Reads whichever of the noise keys a node has; the others are as in plain 2D fBm.
     pub fn read(noise: &str, settings: Settings<'_>, seed: u64) -> Self {
         let node_type = NodeType::named(noise).expect("the name comes from the node table");
+        let Role::Noise(lattice) = node_type.role else { panic!("only noises are summed in octaves") };
         let number_or = |key: &str, plain: f64| settings.get(key).and_then(|value| value.as_number()).unwrap_or(plain);
         let shape = settings.choice("fractal").unwrap_or(nodes::Fractal::Fbm);
         let style = Style {
@@ -126,7 +127,7 @@ impl FractalKeys {
         };
         Self {
             node_type,
-            lattice: node_type.lattice.expect("only noises are summed in octaves"),
+            lattice,
             style,
             shape,
             seed,

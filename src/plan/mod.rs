@@ -21,7 +21,7 @@ pub(crate) use fractal::{Cells, Fractal, FractalKeys, Octave, ROW_HEIGHT, Style}
 pub(crate) use island::Island;
 pub(crate) use operator::{Bounds, Operator, Segment, greatest_rise};
 pub use region::Region;
-pub(crate) use region::{check_coordinates, within_reach};
+pub(crate) use region::{check_coordinates, full_point, within_reach};
 pub(crate) use shape::Shape;
 pub(crate) use space::{Position, Space};
 use stage::Staged;

@@ -1,7 +1,7 @@
 //! The nodes that only change values: their numbers, and the range of what they give.
 
 use crate::nodes::Interpolation;
-use crate::recipe::Settings;
+use crate::recipe::{Arithmetic, Settings};
 
 /// The least and greatest value that a step can give.
 pub(crate) type Bounds = [f64; 2];
@@ -71,32 +71,31 @@ pub(crate) struct Segment {
 
 impl Operator {
     /// The operator of a node type, with the keys that name its inputs.
-    pub fn read(type_name: &str, settings: Settings<'_>) -> Option<(Self, &'static [&'static str])> {
-        let operator = match type_name {
-            "constant" => return Some((Self::Constant(settings.number("value")), &[])),
-            "add" => return Some((Self::Add, &["inputs"])),
-            "multiply" => return Some((Self::Multiply, &["inputs"])),
-            "min" => return Some((Self::Min, &["inputs"])),
-            "max" => return Some((Self::Max, &["inputs"])),
-            "mix" => return Some((Self::Mix, &["a", "b", "mask"])),
-            "remap" => {
+    pub fn read(arithmetic: Arithmetic, settings: Settings<'_>) -> (Self, &'static [&'static str]) {
+        let operator = match arithmetic {
+            Arithmetic::Constant => return (Self::Constant(settings.number("value")), &[]),
+            Arithmetic::Add => return (Self::Add, &["inputs"]),
+            Arithmetic::Multiply => return (Self::Multiply, &["inputs"]),
+            Arithmetic::Min => return (Self::Min, &["inputs"]),
+            Arithmetic::Max => return (Self::Max, &["inputs"]),
+            Arithmetic::Mix => return (Self::Mix, &["a", "b", "mask"]),
+            Arithmetic::Remap => {
                 let (from, to) = (settings.numbers::<2>("from"), settings.numbers::<2>("to"));
                 Self::Remap { from: from[0], gain: (to[1] - to[0]) / (from[1] - from[0]), to: to[0] }
             }
-            "clamp" => Self::Clamp { min: settings.number("min"), max: settings.number("max") },
-            "abs" => Self::Abs,
-            "power" => Self::Power { exponent: settings.number("exponent") },
-            "curve" => {
+            Arithmetic::Clamp => Self::Clamp { min: settings.number("min"), max: settings.number("max") },
+            Arithmetic::Abs => Self::Abs,
+            Arithmetic::Power => Self::Power { exponent: settings.number("exponent") },
+            Arithmetic::Curve => {
                 let smooth = settings.choice("interpolation") == Some(Interpolation::Smooth);
                 Self::Curve(segments(&settings.points("points"), smooth))
             }
-            "terrace" => {
+            Arithmetic::Terrace => {
                 let level = settings.number("sharpness");
                 Self::Terrace { steps: settings.number("steps"), level, steepness: 1.0 / (1.0 - level).max(1e-9) }
             }
-            _ => return None,
         };
-        Some((operator, &["input"]))
+        (operator, &["input"])
     }
 
     /// Whether it takes two inputs at a time, from a list of any length.
@@ -104,7 +103,7 @@ impl Operator {
         matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max)
     }
 
-    /// The range of the result, allowing for f32 rounding where an operator can magnify it.
+    /// The range of the result, in exact arithmetic.
     pub fn bounds(&self, inputs: &[Bounds]) -> Bounds {
         let [a, b] = [0, 1].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
         match *self {

@@ -118,7 +118,7 @@ impl Region {
         [0, 1].map(|axis| self.offset[axis] - other.offset[axis])
     }
 
-    /// The corners of those cells.
+    /// As `of_centres`, for the cells' corners.
     pub(crate) fn of_corners(cells: Rect, sides: [f64; 2]) -> Self {
         Self { anchor: [0.0; 2], ..Self::of_centres(cells, sides) }
     }
@@ -160,6 +160,13 @@ pub(crate) fn check_coordinates(name: &'static str, coordinates: &[f64]) -> Resu
         }
         None => Ok(()),
     }
+}
+
+/// Checks a point, and gives it zeros for the coordinates that it lacks.
+pub(crate) fn full_point<const N: usize>(point: &[f64; N]) -> Result<[f64; 4]> {
+    const { assert!(N >= 1 && N <= 4, "a point has one to four coordinates") };
+    check_coordinates("point", point)?;
+    Ok(std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! Stages: what is made over a whole window, in passes of its own, before the fused kernel reads it.
 
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::{Bounds, Operator, Plan, Region, Space};
@@ -8,15 +9,15 @@ use crate::recipe::Settings;
 
 /// A node's stage, with its numbers. It makes *fields*, which it numbers itself; each method that takes `fields` gives
 /// those, in that order. No bit of a sample may depend on the window that it is made in.
-pub(crate) trait Stage: Debug + Send + Sync {
+pub(crate) trait Stage: Debug + Send + Sync + RefUnwindSafe {
     /// The value of its node or, given one of its maps' names, of that map.
     fn formula(&self, map: Option<&str>) -> Formula;
 
     /// Roughly the work of one sample, in the units of `Plan::cost`.
     fn cost(&self) -> f64;
 
-    /// How many stages in a row, this one among them, read their input far beyond the window.
-    fn chain(&self) -> usize {
+    /// This one among them. Each reads its input far beyond the window.
+    fn erosions_in_a_row(&self) -> usize {
         0
     }
 
@@ -58,10 +59,8 @@ pub(crate) trait Stage: Debug + Send + Sync {
 /// An entry of the stage table.
 #[derive(Debug)]
 pub(crate) struct StageType {
-    /// The node type that makes it.
+    /// What errors call it, and a part of its seed: the node type that makes it, if only one does.
     pub name: &'static str,
-    /// The node type that gives its other maps: one whose `input` names its node, and whose `map` names the map.
-    pub map_type: Option<&'static str>,
     /// A module with the bindings that [`Passes`] describes.
     pub wgsl: &'static str,
     /// The share of a dispatch's size that one of its workgroups covers.

@@ -121,7 +121,7 @@ choices! {
         Simplex = "simplex",
     }
     /// What an `erosion_map` node shows.
-    ErosionMask {
+    ErosionMapKind {
         /// How much land drains through each place, from 0 on ridges to 1 in large rivers.
         Flow = "flow",
         /// 1 in rivers and lakes.

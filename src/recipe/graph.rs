@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::nodes::{ErosionMap, ErosionMask, Max, Rivers};
-use super::{Node, Recipe};
+use super::nodes::{ErosionMap, ErosionMapKind, Max, Rivers};
+use super::{Node, Recipe, Role};
 
 impl Recipe {
     /// This node and all that feed it, leaving out the inputs of those that `goes_on` refuses.
@@ -33,31 +33,34 @@ impl Recipe {
     /// The nodes that could be the output: those that feed no node and no layer, or else the land that masks measure.
     pub(super) fn loose_ends(&self) -> Vec<&str> {
         let used: BTreeSet<&str> = self.nodes().flat_map(|(_, node)| node.inputs()).collect();
-        let (masks, others): (Vec<&str>, Vec<&str>) = self
-            .nodes()
-            .map(|(name, _)| name)
-            .filter(|name| !used.contains(name))
-            .partition(|&name| self.layers.iter().any(|layer| layer.mask.as_text() == Some(name)));
-        if !others.is_empty() {
-            return others;
+        let is_a_mask = |name: &str| self.layers.iter().any(|layer| layer.mask.as_text() == Some(name));
+        let loose = Vec::from_iter(self.nodes().map(|(name, _)| name).filter(|name| !used.contains(name)));
+        let others = Vec::from_iter(loose.iter().copied().filter(|name| !is_a_mask(name)));
+        match (&others[..], self.nodes.len()) {
+            ([], 1) => loose,
+            ([], _) => Vec::from_iter(self.measured_land()),
+            _ => others,
         }
-        let measures =
-            |(_, node): &(&str, &Node)| matches!(node.node_type().name, "slope" | "curvature" | "erosion_map");
-        let measured: BTreeSet<&str> = self.nodes().filter(measures).flat_map(|(_, node)| node.inputs()).collect();
-        let feeds_another = |name: &str| {
-            measured
-                .iter()
-                .any(|&other| other != name && self.upstream(other).iter().any(|&(fed_by, _)| fed_by == name))
-        };
-        if measured.is_empty() { masks } else { measured.iter().copied().filter(|name| !feeds_another(name)).collect() }
+    }
+
+    /// The last node that is measured, unless that leaves a doubt.
+    fn measured_land(&self) -> Option<&str> {
+        let with_role = |has: fn(Role) -> bool| self.nodes().filter(move |(_, node)| has(node.role()));
+        let measures = with_role(|role| matches!(role, Role::Slope | Role::Curvature | Role::ErosionMap));
+        let measured: BTreeSet<&str> = measures.flat_map(|(_, node)| node.inputs()).collect();
+        let feeds =
+            |name: &str, other: &str| other != name && self.upstream(other).iter().any(|&(fed_by, _)| fed_by == name);
+        let land = measured.iter().find(|&&land| measured.iter().all(|&name| name == land || feeds(name, land)))?;
+        let mut reshapers = with_role(|role| matches!(role, Role::Erode | Role::Warp));
+        (!reshapers.any(|(name, _)| feeds(land, name))).then_some(land)
     }
 
     /// The `erode` nodes whose rivers a picture should show: the last on each way to the output.
     pub(crate) fn river_sources(&self) -> Vec<&str> {
-        let is_eroded = |node: &Node| node.node_type().name == "erode";
-        let is_a_mask = |node: &Node| match node.node_type().name {
-            "erosion_map" => self.settings(node).choice("map") != Some(ErosionMask::Water),
-            other => matches!(other, "slope" | "curvature"),
+        let is_eroded = |node: &Node| matches!(node.role(), Role::Erode);
+        let is_a_mask = |node: &Node| match node.role() {
+            Role::ErosionMap => self.settings(node).choice("map") != Some(ErosionMapKind::Water),
+            other => matches!(other, Role::Slope | Role::Curvature),
         };
         let found = self.upstream_while(self.output().unwrap_or(""), |node| !is_eroded(node) && !is_a_mask(node));
         let is_wet = |node: &Node| self.settings(node).choice("rivers") == Some(Rivers::Flowing);
@@ -70,7 +73,7 @@ impl Recipe {
         let mut names = (1..).map(|number| format!("rivers_{number}")).filter(|name| self.node(name).is_none());
         let (mut recipe, masks) = (self.clone(), Vec::from_iter(names.by_ref().take(eroded.len())));
         for (mask, land) in masks.iter().zip(eroded) {
-            recipe.insert_node(mask, ErosionMap::new().input(land).map(ErosionMask::River));
+            recipe.insert_node(mask, ErosionMap::new().input(land).map(ErosionMapKind::River));
         }
         let all = names.next().filter(|_| !masks.is_empty())?;
         Some(recipe.with_node(&all, Max::new().inputs(masks)).with_output(&all))

@@ -12,6 +12,7 @@ mod parameters;
 mod pixels;
 mod presets;
 mod read;
+mod root_squares;
 mod validate;
 mod value;
 mod write;
@@ -22,7 +23,7 @@ use std::path::PathBuf;
 pub use choices::Wrap;
 pub(crate) use choices::words;
 pub use layer::Layer;
-pub(crate) use node::{Lattice, Settings};
+pub(crate) use node::{Arithmetic, Lattice, NoiseKind, Role, Settings};
 pub use node::{Node, NodeType};
 pub use parameter::{Limits, Parameter, ParameterKind};
 pub(crate) use parameter::{MOST_CURVE_POINTS, MOST_PLACES};
@@ -209,11 +210,13 @@ impl Recipe {
     }
 
     /// Where an editor shows each node, from the `[layout]` table. It has no effect on the terrain.
+    #[doc(hidden)]
     pub fn layout(&self) -> &BTreeMap<String, [i32; 2]> {
         &self.layout
     }
 
     /// The layout, to change.
+    #[doc(hidden)]
     pub fn layout_mut(&mut self) -> &mut BTreeMap<String, [i32; 2]> {
         &mut self.layout
     }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::parameter::{Fallback, Parameter, ParameterKind};
-use super::{Keys, Recipe, Value, choices::Gradients, nodes};
+use super::{Keys, Recipe, Value, choices::Gradients};
 use crate::spelling;
 
 /// An entry of the node table: a type's name, help and keys.
@@ -12,13 +12,57 @@ pub struct NodeType {
     pub(super) name: &'static str,
     pub(super) help: &'static str,
     pub(super) parameters: &'static [Parameter],
-    /// Set for the noises that are summed in octaves.
-    pub(crate) lattice: Option<Lattice>,
+    pub(crate) role: Role,
+}
+
+/// How a type of node becomes part of a plan.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Role {
+    /// It is summed in octaves.
+    Noise(Lattice),
+    /// It only changes values.
+    Operator(Arithmetic),
+    DiamondSquare,
+    Erode,
+    ErosionMap,
+    Slope,
+    Curvature,
+    Warp,
+    Image,
+    Island,
+    Stroke,
+    Ramp,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Arithmetic {
+    Constant,
+    Add,
+    Multiply,
+    Min,
+    Max,
+    Mix,
+    Remap,
+    Clamp,
+    Abs,
+    Power,
+    Curve,
+    Terrace,
+}
+
+/// Each has a shader and a twin that give one octave.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum NoiseKind {
+    Perlin,
+    Simplex,
+    Value,
+    Cellular,
 }
 
 /// What the plan must know of a noise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lattice {
+    pub kind: NoiseKind,
     /// It blends corners axis by axis, so grids can reuse each lattice row.
     pub separable: bool,
     /// In 2D, its rows are √3/2 apart and every other one is shifted by half a cell.
@@ -28,11 +72,6 @@ pub(crate) struct Lattice {
 }
 
 impl NodeType {
-    /// Every type of node.
-    pub fn all() -> &'static [Self] {
-        nodes::TYPES
-    }
-
     /// The name that a recipe's `type` key uses.
     pub fn name(&self) -> &'static str {
         self.name
@@ -46,11 +85,6 @@ impl NodeType {
     /// Its keys.
     pub fn parameters(&self) -> &'static [Parameter] {
         self.parameters
-    }
-
-    pub(crate) fn named(typed: &str) -> Result<&'static Self, String> {
-        let found = Self::all().iter().find(|node_type| spelling::same(typed, node_type.name));
-        found.ok_or_else(|| spelling::unknown("type", typed, Self::all().iter().map(Self::name)))
     }
 }
 
@@ -70,6 +104,10 @@ impl Node {
     /// Its entry in the node table.
     pub fn node_type(&self) -> &'static NodeType {
         self.node_type
+    }
+
+    pub(crate) fn role(&self) -> Role {
+        self.node_type.role
     }
 
     /// The names of the nodes that feed it.

@@ -1,7 +1,7 @@
 //! The parameter table: every key of every node and of the world, declared once.
 
 use super::choices::{
-    Basis, Edges, ErosionMask, Fade, Feature, FirstRow, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation,
+    Basis, Edges, ErosionMapKind, Fade, Feature, FirstRow, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation,
     Profile, Rivers, Wrap,
 };
 use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
@@ -256,7 +256,7 @@ pub(super) const RIVERS: Parameter =
 pub(super) const ERODED: Parameter = input("input", "The name of an erode node; a number will not do.");
 pub(super) const MASK_KIND: Parameter = choice(
     "map",
-    ErosionMask::WORDS,
+    ErosionMapKind::WORDS,
     "The streams; open rivers and lakes; deposits; the depth cut away; or the height of the water's surface.",
 );
 
@@ -294,6 +294,6 @@ fn default_min_radius(recipe: &Recipe, keys: &Keys) -> Option<Value> {
 }
 
 fn default_root_size(recipe: &Recipe, _: &Keys) -> Option<Value> {
-    let fitting = super::validate::largest_root_size(recipe, 1024);
+    let fitting = super::root_squares::largest_root_size(recipe, 1024);
     Some(fitting.unwrap_or(1024).into())
 }

@@ -57,7 +57,7 @@ impl Pixels {
     }
 
     /// Levels as 0 to 1. The terraces that so few levels leave are smoothed, which moves no pixel by over half a level.
-    pub fn from_bytes(size: [u32; 2], levels: &[u8]) -> Result<Self> {
+    pub fn from_levels(size: [u32; 2], levels: &[u8]) -> Result<Self> {
         check(size, levels.len())?;
         let buffers = [room_for(levels.len())?, room_for(levels.len())?];
         Self::from_floats(size, terraces::smoothed(size.map(|side| side as usize), levels, buffers))

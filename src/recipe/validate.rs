@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use super::choices::{Edges, Wrap};
 use super::parameter::Fallback;
-use super::{Node, Recipe, Settings};
+use super::root_squares::{largest_root_size, wrapped_lengths};
+use super::{Arithmetic, Node, Recipe, Role, Settings};
 use crate::Result;
 use crate::spelling::{self, number, printable};
 
@@ -18,6 +19,7 @@ type Fault = (&'static str, String);
 
 impl Recipe {
     /// The node whose values are the terrain: the `output` key, or else the only node that feeds no other and no layer.
+    /// If masks take up every node, it is the land that their slopes, curvatures and erosion maps measure.
     pub fn output(&self) -> Result<&str> {
         let names = || self.nodes().map(|(name, _)| name);
         if let Some(output) = &self.output {
@@ -26,6 +28,9 @@ impl Recipe {
         }
         match self.loose_ends()[..] {
             [only] => Ok(only),
+            [] if !self.layers.is_empty() && !self.nodes.is_empty() => {
+                Err(self.fault("output", "every node feeds a layer's mask; name the land with output = \"NAME\""))
+            }
             [] => Err(self.fault("", "the recipe has no node to output; add [nodes.hills] with type = \"perlin\"")),
             ref several => {
                 let names = printable(&several.join(", "));
@@ -54,7 +59,7 @@ impl Recipe {
 
     fn check_node(&self, node: &Node) -> std::result::Result<(), Fault> {
         let settings = self.settings(node);
-        if node.node_type().name == "erosion_map" && node.inputs().next().is_none() {
+        if matches!(node.role(), Role::ErosionMap) && node.inputs().next().is_none() {
             self.check_eroded(node)?;
         }
         check_keys(settings)?;
@@ -62,17 +67,17 @@ impl Recipe {
             let hint = spelling::decimal_comma_hint(missing);
             return Err((key, spelling::unknown("node", missing, self.nodes().map(|(name, _)| name)) + hint));
         }
-        match node.node_type().name {
-            "diamond_square" => self.check_diamond_square(settings),
-            "erode" => check_detail(settings),
-            "erosion_map" => self.check_eroded(node),
-            "island" => check_order(settings, "min_radius", "max_radius"),
-            "clamp" => check_order(settings, "min", "max"),
-            "remap" => match settings.numbers("from") {
+        match node.role() {
+            Role::DiamondSquare => self.check_diamond_square(settings),
+            Role::Erode => check_detail(settings),
+            Role::ErosionMap => self.check_eroded(node),
+            Role::Island => check_order(settings, "min_radius", "max_radius"),
+            Role::Operator(Arithmetic::Clamp) => check_order(settings, "min", "max"),
+            Role::Operator(Arithmetic::Remap) => match settings.numbers("from") {
                 [first, second] if (first - second).abs() < 1e-12 => Err(("from", "its two values must differ".into())),
                 _ => Ok(()),
             },
-            _ if node.node_type().lattice.is_some() => self.check_dimensions(settings),
+            Role::Noise(_) => self.check_dimensions(settings),
             _ => Ok(()),
         }
     }
@@ -127,13 +132,12 @@ impl Recipe {
     }
 
     fn check_eroded(&self, map: &Node) -> std::result::Result<(), Fault> {
-        let found =
-            match map.inputs().next().map(|name| (name, self.node(name).map_or("", |node| node.node_type().name))) {
-                Some((_, "erode")) => return Ok(()),
-                Some((name, other)) => format!("`{}` is of type {other}", printable(name)),
-                None => "none is named".into(),
-            };
-        let advice = match self.nodes().find(|(_, node)| node.node_type().name == "erode") {
+        let found = match map.inputs().next().and_then(|name| Some((name, self.node(name)?))) {
+            Some((_, node)) if matches!(node.role(), Role::Erode) => return Ok(()),
+            Some((name, other)) => format!("`{}` is of type {}", printable(name), other.node_type().name),
+            None => "none is named".into(),
+        };
+        let advice = match self.nodes().find(|(_, node)| matches!(node.role(), Role::Erode)) {
             Some((name, _)) => format!("name one, such as `{}`", printable(name)),
             None => "add one, and name it here".into(),
         };
@@ -210,22 +214,4 @@ fn check_order(settings: Settings<'_>, lower: &'static str, upper: &str) -> std:
     } else {
         Ok(())
     }
-}
-
-/// The lengths that root squares must divide for the world's wrap to hold.
-fn wrapped_lengths(recipe: &Recipe) -> Vec<f64> {
-    let [width, height] = recipe.size();
-    match recipe.wrap() {
-        Wrap::None | Wrap::Sphere => vec![],
-        Wrap::X => vec![width],
-        Wrap::Torus => vec![width, height],
-        Wrap::Poles => vec![width / 2.0, height],
-    }
-}
-
-/// The largest power of two up to `most` that suits the world's wrap.
-pub(super) fn largest_root_size(recipe: &Recipe, most: u64) -> Option<u64> {
-    let lengths = wrapped_lengths(recipe);
-    let mut sizes = std::iter::successors(Some(most), |size| Some(size / 2)).take_while(|&size| size > 0);
-    sizes.find(|&size| lengths.iter().all(|length| length % size as f64 == 0.0))
 }

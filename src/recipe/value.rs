@@ -10,7 +10,7 @@ pub enum Value {
     Whole(u64),
     /// Any other number.
     Number(f64),
-    /// A choice, or the name of a node.
+    /// A choice, a name, a file's path or a colour.
     Text(String),
     /// Several values.
     List(Vec<Value>),

@@ -119,7 +119,7 @@ impl Recipe {
     /// Writes the recipe to a file, keeping the comments of the file that is there. The old file stays whole if it fails.
     ///
     /// Where there is no file yet, or it lacks a node, the comments come from `template`: a preset's text, or nothing.
-    /// The paths of images are [kept right](Self::moved_to).
+    /// The paths of images are kept right.
     #[cfg(feature = "export")]
     pub fn save(&self, path: impl AsRef<std::path::Path>, template: &str) -> crate::Result<()> {
         let path = path.as_ref();

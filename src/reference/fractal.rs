@@ -4,7 +4,7 @@ use super::lattice::find_site;
 use crate::plan::{Fractal, Position};
 
 pub fn fractal(fractal: &Fractal, position: Position) -> f64 {
-    let (noise, position) = (super::noise_named(fractal.noise), fractal.sliced(position));
+    let (noise, position) = (super::octave_twin(fractal.lattice.kind), fractal.sliced(position));
     let mut sum = fractal.bias;
     for octave in &fractal.octaves {
         let value = noise(fractal, &find_site(&fractal.style, octave, position));

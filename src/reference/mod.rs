@@ -29,15 +29,15 @@ mod warp;
 
 use crate::Wrap;
 use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
+use crate::recipe::NoiseKind;
 
 /// The twin that gives one octave of a noise.
-fn noise_named(name: &str) -> fn(&Fractal, &lattice::Site) -> f64 {
-    match name {
-        "perlin" => perlin::noise,
-        "simplex" => simplex::noise,
-        "value" => value::noise,
-        "cellular" => cellular::noise,
-        _ => unreachable!("the noise `{name}` has no twin"),
+fn octave_twin(kind: NoiseKind) -> fn(&Fractal, &lattice::Site) -> f64 {
+    match kind {
+        NoiseKind::Perlin => perlin::noise,
+        NoiseKind::Simplex => simplex::noise,
+        NoiseKind::Value => value::noise,
+        NoiseKind::Cellular => cellular::noise,
     }
 }
 

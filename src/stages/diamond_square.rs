@@ -10,7 +10,6 @@ use crate::{cpu, reference};
 
 pub(super) const TYPE: StageType = StageType {
     name: "diamond_square",
-    map_type: None,
     wgsl: concat!(shader!("core/hash"), shader!("stages/diamond_square")),
     footprint: [64, 4],
     #[cfg(test)]

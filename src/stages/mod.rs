@@ -6,5 +6,6 @@ pub(crate) mod relief;
 
 use crate::plan::stage::StageType;
 
+pub(crate) const DIAMOND_SQUARE: &StageType = &diamond_square::TYPE;
 pub(crate) const EROSION: &StageType = &erosion::TYPE;
 pub(crate) const TYPES: &[StageType] = &[diamond_square::TYPE, erosion::TYPE, relief::TYPE];

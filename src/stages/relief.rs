@@ -14,7 +14,6 @@ use crate::{cpu, reference};
 
 pub(crate) const TYPE: StageType = StageType {
     name: "a slope or curvature of erosion or diamond-square",
-    map_type: None,
     wgsl: shader!("stages/relief"),
     footprint: [16, 4],
     #[cfg(test)]
@@ -68,7 +67,7 @@ impl Measure {
 
     /// The radius, unless a map at this step would need far more lattice points than it has samples.
     fn spacing(&self, step: f64) -> f64 {
-        let most_a_sample = if self.chain() > 0 { 2.0 } else { 8.0 };
+        let most_a_sample = if self.erosions_in_a_row() > 0 { 2.0 } else { 8.0 };
         let doubled =
             || std::iter::successors(Some(self.radius), |spacing| Some(2.0 * spacing)).find(|&spacing| spacing >= step);
         if step <= most_a_sample * self.radius { self.radius } else { doubled().unwrap_or(step) }
@@ -113,8 +112,8 @@ impl Stage for Measure {
         2.0 + self.input.cost()
     }
 
-    fn chain(&self) -> usize {
-        self.input.stages.iter().map(|staged| staged.stage.chain()).max().unwrap_or(0)
+    fn erosions_in_a_row(&self) -> usize {
+        self.input.stages.iter().map(|staged| staged.stage.erosions_in_a_row()).max().unwrap_or(0)
     }
 
     fn follows_slice(&self) -> bool {
@@ -123,8 +122,8 @@ impl Stage for Measure {
 
     fn caveat(&self, region: &Region) -> Option<String> {
         // Eroded land is known to lose its detail at coarse steps.
-        let spacing =
-            Some(self.spacing(region.step())).filter(|&spacing| spacing > self.radius && self.chain() == 0)?;
+        let spacing = Some(self.spacing(region.step()))
+            .filter(|&spacing| spacing > self.radius && self.erosions_in_a_row() == 0)?;
         Some(format!(
             "at this step, a slope or curvature of diamond-square is measured over {}, and not over its radius",
             number(spacing)

@@ -1,6 +1,9 @@
 //! Tiles, shards, the manifest and resuming.
 
+use std::path::Path;
+
 use proptest::prelude::*;
+use terrane::{Recipe, Region, Terrain};
 
 use crate::common::*;
 use crate::shell::*;
@@ -27,10 +30,7 @@ fn tiles_are_windows_of_the_whole_map_with_one_range() {
         (&manifest["version"], &manifest["backend"], &manifest["region"]["step"]),
         (&1.into(), &"cpu".into(), &3.3.into())
     );
-    assert_eq!(
-        terrane::Recipe::from_toml(manifest["recipe"].as_str().unwrap()).unwrap(),
-        terrane::Recipe::preset("mountains").unwrap()
-    );
+    assert_eq!(Recipe::from_toml(manifest["recipe"].as_str().unwrap()).unwrap(), Recipe::preset("mountains").unwrap());
 }
 
 #[test]
@@ -105,6 +105,45 @@ fn a_manifest_of_version_one_resumes_to_the_same_terrain() {
         String::from_utf8(shell.read("manifest.json")).unwrap().replace("\"version\": 1", "\"version\": 2"),
     );
     shell.refuses(FROZEN, "version 2 needs a newer terrane");
+}
+
+/// Red, green and blue of any tile, through an `image` node.
+fn tile_values(path: &Path) -> Vec<f32> {
+    let channel = |name: &str| {
+        let mut recipe =
+            Recipe::from_toml(&format!("nodes.n = {{ type = 'image', file = '{}' }}", path.display())).unwrap();
+        recipe.set("n.channel", name).unwrap();
+        let whole = Region::whole_world(&recipe, 66);
+        REFERENCE.generate(&Terrain::new(&recipe).unwrap(), &whole).unwrap()
+    };
+    ["red", "green", "blue"].into_iter().flat_map(channel).collect()
+}
+
+#[test]
+fn folders_of_the_first_release_keep_their_tiles_and_gain_the_same_ones() {
+    let lines = include_str!("../frozen/tiles_v1/commands.txt").lines().filter(|line| !line.starts_with('#'));
+    for line in lines {
+        let [name, tolerance, flags] = Vec::from_iter(line.splitn(3, ' '))[..] else { panic!("{line}") };
+        let (shell, saved) = (Shell::new(), project().join("tests/frozen/tiles_v1").join(name));
+        let mut files = Vec::from_iter(saved.read_dir().unwrap().map(|entry| entry.unwrap().file_name()));
+        files.sort();
+        let lost = files.pop().unwrap();
+        files.iter().for_each(|file| shell.write(file.to_str().unwrap(), std::fs::read(saved.join(file)).unwrap()));
+        let before = shell.files("");
+
+        // The recipe comes from the manifest, so a preset's present text plays no part.
+        let manifest: serde_json::Value = serde_json::from_slice(&before["manifest.json"]).unwrap();
+        shell.write("saved.toml", manifest["recipe"].as_str().unwrap());
+        assert!(
+            shell.run(&format!("generate saved.toml {flags} --resume -o .")).contains("1 written, 1 kept"),
+            "{name}"
+        );
+        assert!(shell.run(&format!("generate {name} {flags} --resume -o .")).contains("0 written, 2 kept"), "{name}");
+        assert!(before.iter().all(|(file, bytes)| shell.read(file) == *bytes), "{name}");
+        let [found, expected] = [shell.path(""), saved].map(|folder| tile_values(&folder.join(&lost)));
+        assert!(deviation(&expected) > 0.01, "{name} is flat");
+        assert_close(name, &found, &expected, 66, tolerance.parse().unwrap());
+    }
 }
 
 proptest! {

@@ -11,7 +11,7 @@ pub fn speckles() -> Pixels {
 }
 
 fn levels() -> Pixels {
-    Pixels::from_bytes(
+    Pixels::from_levels(
         [40, 30],
         &Vec::from_iter((0..1200u32).map(|index| ((index % 40).pow(2) / 50 + index / 40 / 4) as u8)),
     )

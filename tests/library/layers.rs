@@ -37,7 +37,13 @@ mask = "east"
 #[test]
 fn a_weight_is_its_mask_times_one_minus_each_later_one() {
     let (painted, region) = (terrain(PAINTED), Region::new([70, 9]).with_origin([-3.0, 11.0]));
-    let channels = [Channel::Heights, Channel::Node("east"), Channel::Weights(0), Channel::Albedo, Channel::Weights(2)];
+    let channels = [
+        Channel::Heights,
+        Channel::Node("east"),
+        Channel::Weights { first_layer: 0 },
+        Channel::LayerColor,
+        Channel::Weights { first_layer: 2 },
+    ];
     for backend in backends() {
         let made = backend.generate_channels(&painted, &region, &channels).unwrap();
         assert_close("heights", &made[0], &backend.generate(&painted, &region).unwrap(), 70, 1e-6);
@@ -58,7 +64,8 @@ fn a_weight_is_its_mask_times_one_minus_each_later_one() {
             1e-6,
         );
     }
-    for (channel, expected) in [(Channel::Weights(3), "more layers"), (Channel::Node("lnad"), "`land`")] {
+    for (channel, expected) in [(Channel::Weights { first_layer: 3 }, "more layers"), (Channel::Node("lnad"), "`land`")]
+    {
         assert!(CPU.generate_channels(&painted, &region, &[channel]).unwrap_err().to_string().contains(expected));
     }
 }
@@ -67,7 +74,8 @@ fn a_weight_is_its_mask_times_one_minus_each_later_one() {
 fn a_generator_records_the_channels_that_a_backend_makes() {
     let gpu = Device::new();
     let generator = Generator::new(&gpu.device);
-    let eroded = [Channel::Normals, Channel::Rivers, Channel::Heights, Channel::Weights(4), Channel::Albedo];
+    let eroded =
+        [Channel::Normals, Channel::Rivers, Channel::Heights, Channel::Weights { first_layer: 4 }, Channel::LayerColor];
     for (preset, origin, channels) in
         [("highlands", [150.0, 290.0], &eroded[..]), ("planet", [9.0, -6.0], &eroded[..3])]
     {
@@ -91,7 +99,11 @@ fn every_layer_of_every_preset_shows_somewhere() {
         let land = Terrain::preset(preset.name()).unwrap();
         for (number, layer) in land.recipe().layers().iter().enumerate() {
             let made = CPU
-                .generate_channels(&land, &Region::whole_world(land.recipe(), 400), &[Channel::Weights(number)])
+                .generate_channels(
+                    &land,
+                    &Region::whole_world(land.recipe(), 400),
+                    &[Channel::Weights { first_layer: number }],
+                )
                 .unwrap();
             assert!(
                 made[0].iter().step_by(4).filter(|&&weight| weight > 0.3).count() > 30,
@@ -121,6 +133,21 @@ fn bad_layers_are_refused_by_line() {
         recipe.with_layer(&number.to_string(), [0; 3], 0.5)
     });
     assert!(Terrain::new(&many).unwrap_err().to_string().contains("the limit is 16"));
+}
+
+#[test]
+fn a_mask_never_becomes_the_output_unasked() {
+    let output = |nodes: &str, masks: &[&str]| {
+        let mut recipe = Recipe::from_toml("nodes.land.type = 'perlin'").unwrap().with_layer("ground", [0; 3], 1.0);
+        nodes.split_whitespace().for_each(|assignment| recipe.assign(assignment).unwrap());
+        let recipe = masks.iter().fold(recipe, |recipe, &mask| recipe.with_layer(mask, [0; 3], mask));
+        recipe.output().map(str::to_owned).map_err(|error| error.to_string())
+    };
+    let (snow, steep) = ("snow.type=remap snow.input=land", "steep.type=slope steep.input=land");
+    assert_eq!(output("", &["land"]).unwrap(), "land");
+    assert_eq!(output(&format!("{snow} {steep}"), &["snow", "steep"]).unwrap(), "land");
+    assert!(output(snow, &["snow"]).unwrap_err().contains("name the land with output"));
+    assert!(output(&format!("{steep} worn.type=erode worn.input=land"), &["steep", "worn"]).is_err());
 }
 
 #[test]
@@ -161,7 +188,7 @@ fn an_edited_terrain_is_the_one_that_its_recipe_gives() {
         land = land.edited(&recipe).unwrap();
         let after = CPU.generate(&land, &region).unwrap();
         assert_same_bits(change, &after, &CPU.generate(&Terrain::new(&recipe).unwrap(), &region).unwrap());
-        assert!(after != before && land.pixels("i").is_some(), "{change}");
+        assert!(after != before && land.pixels_of_node("i").is_some(), "{change}");
     }
 }
 
@@ -170,7 +197,8 @@ fn a_draft_is_like_its_terrain_on_every_backend() {
     let (land, region) =
         (Terrain::preset("highlands").unwrap(), Region::new([100, 100]).with_step(4.0).with_origin([300.0, 300.0]));
     let draft = REFERENCE.generate(&land.draft().unwrap(), &region).unwrap();
-    let [eroded, uneroded] = [&land, &land.node("uplift").unwrap()].map(|land| CPU.generate(land, &region).unwrap());
+    let [eroded, uneroded] =
+        [&land, &land.with_output("uplift").unwrap()].map(|land| CPU.generate(land, &region).unwrap());
     let [missed, carved] = [&draft, &uneroded].map(|other| 1.0 - correlation(other, &eroded));
     assert!(missed < carved / 2.0, "{missed} {carved}");
     assert!(Terrain::preset("world").unwrap().draft().is_none());

@@ -112,7 +112,7 @@ fn an_eight_bit_slope_loses_its_terraces_and_gaps_are_filled() {
         (CPU.generate(&terrain, &Region::new(size)).unwrap(), terrain.notes())
     };
     let smooth =
-        Vec::from_iter(read(Pixels::from_bytes([256, 64], &levels).unwrap()).0.iter().map(|value| value * 255.0));
+        Vec::from_iter(read(Pixels::from_levels([256, 64], &levels).unwrap()).0.iter().map(|value| value * 255.0));
     assert!(smooth.iter().zip(&levels).all(|(value, &level)| (value - f32::from(level)).abs() <= 0.501));
     assert!(
         crop(&smooth, 256, [32, 24], [192, 16])
@@ -124,8 +124,9 @@ fn an_eight_bit_slope_loses_its_terraces_and_gaps_are_filled() {
     let dome = |index: usize| {
         40.0 * (-[index % 256, index / 256].map(|at| (at as f32 - 128.0).powi(2)).iter().sum::<f32>() / 9000.0).exp()
     };
-    let (smooth, _) =
-        read(Pixels::from_bytes([256; 2], &Vec::from_iter((0..65536).map(|index| dome(index).round() as u8))).unwrap());
+    let (smooth, _) = read(
+        Pixels::from_levels([256; 2], &Vec::from_iter((0..65536).map(|index| dome(index).round() as u8))).unwrap(),
+    );
     let slope_errors = Vec::from_iter(
         (1..65536)
             .filter(|index| index % 256 > 0)
@@ -140,7 +141,7 @@ fn an_eight_bit_slope_loses_its_terraces_and_gaps_are_filled() {
             && notes[0].starts_with("2 pixels"),
         "{filled:?}"
     );
-    assert!(Pixels::from_floats([2, 1], vec![f32::NAN; 2]).is_err() && Pixels::from_bytes([2, 2], &[0; 3]).is_err());
+    assert!(Pixels::from_floats([2, 1], vec![f32::NAN; 2]).is_err() && Pixels::from_levels([2, 2], &[0; 3]).is_err());
 }
 
 #[test]
@@ -184,7 +185,7 @@ fn slope_is_in_degrees_and_curvature_is_positive_on_crests() {
 fn measures_of_eroded_land_keep_the_promises_and_follow_it() {
     let land = Terrain::preset("alps").unwrap();
     for (node, most) in [("slope", 90.0), ("bend", 1.0)] {
-        let measure = land.node(node).unwrap();
+        let measure = land.with_output(node).unwrap();
         for origin in [[700.0, 900.0], [1e12 - 64.0, -1e12]] {
             let region = Region::new([41, 37]).with_origin(origin);
             let expected = REFERENCE.generate(&measure, &region).unwrap();

@@ -21,7 +21,7 @@ fn attributes_are_interleaved_and_the_bytes_between_are_left() {
     let at = |float: u64| {
         BufferTarget::new(&vertices).with_element_stride(44).with_row_stride(40).with_offset(4 * float).into()
     };
-    let channels = [Channel::Heights, Channel::Normals, Channel::Weights(0)];
+    let channels = [Channel::Heights, Channel::Normals, Channel::Weights { first_layer: 0 }];
     for targets in [[at(1), at(3), at(7)], packed.each_ref().map(Into::into)] {
         generator
             .record_channels(&mut encoder, &terrain, &region, &Vec::from_iter(channels.into_iter().zip(targets)))
@@ -153,9 +153,10 @@ fn nothing_is_compiled_after_preparing_all() {
     let (generator, region, buffer) = (Generator::new(&gpu.device), Region::new([8, 8]), gpu.storage(&[0.0; 1024]));
     let texture = |format| gpu.texture([8, 8, 1], format, TextureUsages::STORAGE_BINDING);
     let [single, four] = [TextureFormat::R32Float, TextureFormat::Rgba8Unorm].map(texture);
-    for (name, channels) in
-        [("hills", [Channel::Node("hills"), Channel::Normals]), ("highlands", [Channel::Rivers, Channel::Weights(0)])]
-    {
+    for (name, channels) in [
+        ("hills", [Channel::Node("hills"), Channel::Normals]),
+        ("highlands", [Channel::Rivers, Channel::Weights { first_layer: 0 }]),
+    ] {
         let (terrain, mut encoder) = (Terrain::preset(name).unwrap(), gpu.encoder());
         generator.prepare_all(&terrain, &[&channels, &[]]).unwrap();
         let compiled = generator.shader_sources().len();

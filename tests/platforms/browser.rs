@@ -8,7 +8,9 @@ use std::sync::{Arc, Mutex};
 
 use terrane::recipe::Pixels;
 use terrane::wgpu::{self, util::DeviceExt};
-use terrane::{Backend, BackendKind, BufferTarget, Channel, Generator, PointBuffer, Readback, Recipe, Region, Terrain, mesh};
+use terrane::{
+    Backend, BackendKind, BufferTarget, Channel, Generator, PointBuffer, Readback, Recipe, Region, Terrain, mesh,
+};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -69,7 +71,15 @@ impl Embedder {
         Ok(values)
     }
 
-    pub async fn map(&self, preset: String, backend: String, x: f64, y: f64, step: f64, side: u32) -> Result<Vec<f32>, JsError> {
+    pub async fn map(
+        &self,
+        preset: String,
+        backend: String,
+        x: f64,
+        y: f64,
+        step: f64,
+        side: u32,
+    ) -> Result<Vec<f32>, JsError> {
         let region = Region::new([side; 2]).with_step(step).with_origin([x, y]);
         Ok(self.generate(&Terrain::preset(&preset)?, &region, &backend).await?)
     }

@@ -71,7 +71,7 @@ fn a_survey_in_metres_is_brought_in_as_a_world() {
     assert_eq!((recipe.get("heightmap.file"), recipe.size()), (Some("surveys/pass.tif".into()), [900.0, 600.0]));
     let (framed, whole) = (Terrain::new(&recipe).unwrap(), terrane::Region::new([301, 201]).with_step(3.0));
     let heights = CPU.generate(&framed, &whole).unwrap();
-    assert_eq!(heights, CPU.generate(&framed.node("heightmap").unwrap(), &whole).unwrap());
+    assert_eq!(heights, CPU.generate(&framed.with_output("heightmap").unwrap(), &whole).unwrap());
     let [low, high] = [f32::min, f32::max].map(|pick| heights.iter().copied().reduce(pick).unwrap());
     assert!((low - 0.02).abs() < 1e-4 && (high - 1.0).abs() < 1e-4 && framed.height(-500.0, 0.0).unwrap() < 0.0);
 }

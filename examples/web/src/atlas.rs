@@ -12,7 +12,7 @@ const CHANNELS: [(Channel<'_>, TextureFormat); 4] = [
     (Channel::Heights, TextureFormat::R32Float),
     (Channel::Normals, TextureFormat::Rgba16Float),
     (Channel::Rivers, TextureFormat::R32Float),
-    (Channel::Albedo, TextureFormat::Rgba8Unorm),
+    (Channel::LayerColor, TextureFormat::Rgba8Unorm),
 ];
 /// With the colours of `terrane generate --map color`.
 const SHADER: &str = concat!(
@@ -64,7 +64,8 @@ impl Atlas {
         let pictures = texture(TextureFormat::Rgba8Unorm, LAYERS, TextureUsages::RENDER_ATTACHMENT);
         let channels = CHANNELS.map(|(_, format)| texture(format, 1, TextureUsages::STORAGE_BINDING));
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-        let look = device.create_buffer(&wgpu::BufferDescriptor { label: None, size: 32, usage, mapped_at_creation: false });
+        let look =
+            device.create_buffer(&wgpu::BufferDescriptor { label: None, size: 32, usage, mapped_at_creation: false });
         let pipeline = pipeline(device, SHADER, pictures.format().into());
         let views = channels.each_ref().map(|channel| channel.create_view(&Default::default()));
         let resources = views.iter().map(wgpu::BindingResource::TextureView).chain([look.as_entire_binding()]);
@@ -77,7 +78,8 @@ impl Atlas {
         let recipe = terrain.recipe();
         let [azimuth, elevation] = recipe.sun().map(f64::to_radians);
         let sun = [azimuth.sin() * elevation.cos(), -azimuth.cos() * elevation.cos(), elevation.sin()];
-        let look = [sun[0], sun[1], sun[2], recipe.sea_level(), recipe.layers().len() as f64].map(|number| number as f32);
+        let look =
+            [sun[0], sun[1], sun[2], recipe.sea_level(), recipe.layers().len() as f64].map(|number| number as f32);
         queue.write_buffer(&self.look, 0, bytemuck::bytes_of(&look));
         self.slots.iter_mut().for_each(|slot| slot.is_stale = true);
     }
@@ -92,7 +94,13 @@ impl Atlas {
         tiles
     }
 
-    pub fn make(&mut self, encoder: &mut wgpu::CommandEncoder, terrain: &Terrain, tile: Tile, now: f64) -> terrane::Result<()> {
+    pub fn make(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        terrain: &Terrain,
+        tile: Tile,
+        now: f64,
+    ) -> terrane::Result<()> {
         let targets = Vec::from_iter(channels_of(terrain).into_iter().zip(self.channels.iter().map(Into::into)));
         self.generator.record_channels(encoder, terrain, &tile.region(), &targets)?;
 
@@ -120,12 +128,24 @@ impl Atlas {
 
     /// In the order of drawing: while any of the view's own tiles is missing or faint, others stand in beneath them.
     pub fn quads(&self, view: &View, now: f64) -> Vec<Quad> {
-        let (level, opacity) = (view.level(), |slot: &Slot| ((now - slot.made_at) / FADE_MILLISECONDS).clamp(0.0, 1.0) as f32);
+        let (level, opacity) =
+            (view.level(), |slot: &Slot| ((now - slot.made_at) / FADE_MILLISECONDS).clamp(0.0, 1.0) as f32);
         let is_own = |slot: &Slot| !slot.is_stale && slot.tile.level == level;
-        let is_whole = view.tiles().iter().all(|&tile| self.slots.iter().any(|slot| slot.tile == tile && is_own(slot) && opacity(slot) == 1.0));
+        let is_whole = view
+            .tiles()
+            .iter()
+            .all(|&tile| self.slots.iter().any(|slot| slot.tile == tile && is_own(slot) && opacity(slot) == 1.0));
         let mut shown = Vec::from_iter(self.slots.iter().zip(0..).filter(|(slot, _)| is_own(slot) || !is_whole));
-        shown.sort_by_key(|(slot, _)| (is_own(slot), !slot.is_stale, if slot.is_stale { slot.made_at as i64 } else { -i64::from(slot.tile.level) }));
-        let quad = |(slot, layer): (&Slot, u32)| Some(Quad { corners: view.corners(slot.tile)?, layer, opacity: opacity(slot), padding: [0; 2] });
+        shown.sort_by_key(|(slot, _)| {
+            (
+                is_own(slot),
+                !slot.is_stale,
+                if slot.is_stale { slot.made_at as i64 } else { -i64::from(slot.tile.level) },
+            )
+        });
+        let quad = |(slot, layer): (&Slot, u32)| {
+            Some(Quad { corners: view.corners(slot.tile)?, layer, opacity: opacity(slot), padding: [0; 2] })
+        };
         shown.into_iter().filter_map(quad).collect()
     }
 }

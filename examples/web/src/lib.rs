@@ -62,7 +62,8 @@ impl World {
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
 
         let atlas = Atlas::new(&device);
-        let painter = Painter::new(&adapter, &device, instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?, &atlas)?;
+        let painter =
+            Painter::new(&adapter, &device, instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?, &atlas)?;
         Ok(Self { device, queue, atlas, painter, terrain: None, is_idle: Arc::new(true.into()), failure })
     }
 
@@ -98,7 +99,8 @@ impl World {
         let (terrain, start) = (self.terrain()?.clone(), js_sys::Date::now());
         let longest = self.device.limits().max_texture_dimension_2d;
         let view = View { center: [x, y], scale, size: [width, height].map(|side| side.clamp(1, longest)) };
-        let (mut encoder, missing) = (self.device.create_command_encoder(&Default::default()), self.atlas.missing(&view, start));
+        let (mut encoder, missing) =
+            (self.device.create_command_encoder(&Default::default()), self.atlas.missing(&view, start));
         let makes_tiles = !missing.is_empty() && self.is_idle.swap(false, Ordering::Relaxed);
         if makes_tiles {
             let is_idle = self.is_idle.clone();

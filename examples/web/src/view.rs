@@ -27,14 +27,18 @@ fn side_at(level: i32) -> f64 {
 
 impl Tile {
     pub fn region(self) -> Region {
-        Region::new([SAMPLES; 2]).with_step(2f64.powi(self.level)).with_origin(self.index.map(|index| index as f64 * side_at(self.level)))
+        Region::new([SAMPLES; 2])
+            .with_step(2f64.powi(self.level))
+            .with_origin(self.index.map(|index| index as f64 * side_at(self.level)))
     }
 }
 
 impl View {
     /// About a sample a pixel, or fewer on a very large screen.
     pub fn level(&self) -> i32 {
-        let count = |level: i32| self.size.map(|pixels| f64::from(pixels) * self.scale / side_at(level) + 2.0).iter().product::<f64>();
+        let count = |level: i32| {
+            self.size.map(|pixels| f64::from(pixels) * self.scale / side_at(level) + 2.0).iter().product::<f64>()
+        };
         (self.scale.log2().round() as i32..).find(|&level| count(level) <= MOST_TILES_IN_VIEW).unwrap_or(0)
     }
 
@@ -42,7 +46,9 @@ impl View {
     pub fn tiles(&self) -> Vec<Tile> {
         let level = self.level();
         let [columns, rows] = [0, 1].map(|axis| {
-            let edge = |side: f64| ((self.center[axis] + side * self.scale * f64::from(self.size[axis])) / side_at(level)).floor() as i64;
+            let edge = |side: f64| {
+                ((self.center[axis] + side * self.scale * f64::from(self.size[axis])) / side_at(level)).floor() as i64
+            };
             edge(-0.5)..=edge(0.5)
         });
         let mut tiles = Vec::from_iter(rows.flat_map(|y| columns.clone().map(move |x| Tile { level, index: [x, y] })));

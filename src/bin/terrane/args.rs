@@ -1,14 +1,12 @@
 //! The commands and their flags.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
+use terrane::BackendKind;
 use terrane::export::{Engine, Format, Green, Map};
 use terrane::mesh::{Along, Up};
-use terrane::recipe::Preset;
-use terrane::{BackendKind, Recipe, Terrain};
 
-use crate::failure::{Failure, Outcome};
 use crate::values::{self, Choice, Range};
 
 /// Seamless noise and terrain on the GPU: preview it, export it, embed it.
@@ -135,7 +133,7 @@ pub struct Generate {
     /// Write tiles of N samples a side, overlap included, as DIR/tile_x{col}_y{row}.EXT
     #[arg(long, value_name = "N", value_parser = values::whole::<1>, allow_hyphen_values = true, help_heading = "Tiles")]
     pub split: Option<u32>,
-    /// Samples that neighbouring tiles share [default: 0, or what --target needs]
+    /// Samples that neighbouring tiles share [default: 0, or what --target or a mesh needs]
     #[arg(long, value_name = "K", value_parser = values::whole::<0>, allow_hyphen_values = true, help_heading = "Tiles")]
     pub overlap: Option<u32>,
     /// Make only the Kth of N shares of the tiles; shards may run at once into one folder
@@ -275,67 +273,4 @@ pub struct Changes {
     /// Change a key, such as hills.octaves=8 or world.wrap=torus; repeatable
     #[arg(long, value_name = "NODE.KEY=VALUE")]
     pub set: Vec<String>,
-}
-
-impl Changes {
-    pub fn apply(&self, mut recipe: Recipe) -> Outcome<Recipe> {
-        for assignment in &self.set {
-            recipe.assign(assignment).map_err(|error| Failure::usage(format!("--set {error}")))?;
-        }
-        Ok(match self.seed {
-            Some(seed) => recipe.with_seed(seed),
-            None => recipe,
-        })
-    }
-
-    /// The terrain of a recipe file or preset, with these changes.
-    pub fn terrain(&self, name: &Path) -> Outcome<Terrain> {
-        let recipe = match preset_named(name)? {
-            Some(preset) => Recipe::preset(preset.name())?,
-            None => Recipe::load(name)?,
-        };
-        Ok(Terrain::new(&self.apply(recipe)?)?)
-    }
-}
-
-/// Refuses an output that is the recipe, or one of its images.
-pub fn refuse_to_replace_inputs(name: &Path, recipe: &Recipe, output: &Path, maps: &[Map]) -> Outcome {
-    refuse_to_replace(name, output)?;
-    let written = output.canonicalize().unwrap_or_default();
-    let files = recipe.nodes().filter_map(|(node, _)| recipe.get(&format!("nodes.{node}.file")));
-    let is_written = |image: &PathBuf| {
-        let stem = image.file_stem().unwrap_or_default().to_string_lossy();
-        let is_a_map_s = |map: &Map| {
-            stem == map.name()
-                || (*map == Map::Splat && ["splat_", "weight_", "control"].iter().any(|start| stem.starts_with(start)))
-        };
-        *image == written || (image.parent() == Some(&written) && maps.iter().any(is_a_map_s))
-    };
-    match files.filter_map(|file| recipe.path_of(file.as_text()?).canonicalize().ok()).find(is_written) {
-        Some(image) => Err(Failure::usage(format!(
-            "{} is one of the recipe's images; name another output with -o",
-            image.display()
-        ))),
-        None => Ok(()),
-    }
-}
-
-pub fn refuse_to_replace(recipe: &Path, output: &Path) -> Outcome {
-    match (recipe.canonicalize(), output.canonicalize()) {
-        (Ok(read), Ok(written)) if read == written && read.is_file() => {
-            Err(Failure::usage(format!("{} is the recipe itself; name another file with -o", output.display())))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// The preset that a RECIPE argument names, or `None` when it is a path. A file of that name comes first.
-pub fn preset_named(name: &Path) -> Outcome<Option<Preset>> {
-    let preset = Preset::named(&name.to_string_lossy());
-    let is_path = if name.is_dir() {
-        preset.is_err()
-    } else {
-        name.exists() || name.extension().is_some() || name.components().count() > 1
-    };
-    if is_path { Ok(None) } else { Ok(Some(preset?)) }
 }

@@ -6,8 +6,9 @@ use terrane::mesh::{Displacement, Mesh, Up};
 use terrane::nodes::Perlin;
 use terrane::{Recipe, Terrain};
 
-use crate::args::{Displace, refuse_to_replace};
+use crate::args::Displace;
 use crate::failure::Outcome;
+use crate::inputs::refuse_to_replace;
 use crate::terminal::{note, print};
 
 pub fn run(args: &Displace) -> Outcome {

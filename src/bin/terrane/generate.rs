@@ -6,8 +6,9 @@ use std::path::Path;
 use terrane::export::{Engine, Export, Format, Map, Progress, Report, Tiles};
 use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
 
-use crate::args::{Generate, refuse_to_replace_inputs};
+use crate::args::Generate;
 use crate::failure::{Failure, Outcome};
+use crate::inputs::refuse_to_replace_inputs;
 use crate::terminal::{binary_stdout, note, with_progress};
 use crate::values::Range;
 
@@ -208,6 +209,10 @@ fn describe_heights(args: &Generate, recipe: &Recipe, report: &Report) {
 fn describe(args: &Generate, report: &Report, destination: Destination) {
     if matches!(args.range, Some(Range(None))) {
         note(format_args!("range: {},{}", report.range[0], report.range[1]));
+    }
+    if args.target.is_some() && matches!(destination, Destination::File) && args.output.extension().is_none() {
+        let (name, format) = (args.output.display(), report.format);
+        note(format_args!("note: {name} is one {format} file; name a folder with a final / to get tiles"));
     }
     if format_in_name(&args.output).is_some_and(|suggested| suggested != report.format) {
         note(format_args!(

@@ -6,10 +6,13 @@ use terrane::{Backend, BackendKind};
 
 use crate::args::{Cli, Sample, Wgsl};
 use crate::failure::Outcome;
+use crate::inputs::note_images;
 use crate::terminal::print;
 
 pub fn sample(args: &Sample) -> Outcome {
-    let value = args.changes.terrain(&args.recipe)?.sample([args.x, args.y, args.z, args.w])?;
+    let terrain = args.changes.terrain(&args.recipe)?;
+    note_images(&terrain);
+    let value = terrain.sample([args.x, args.y, args.z, args.w])?;
     print(format_args!("{value}\n"))
 }
 

@@ -6,6 +6,7 @@ mod device_failure;
 mod displace;
 mod failure;
 mod generate;
+mod inputs;
 mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
@@ -14,6 +15,7 @@ mod render;
 mod renderer;
 mod terminal;
 mod values;
+mod whole_file;
 
 use std::process::ExitCode;
 

@@ -1,14 +1,13 @@
 //! `terrane render`.
 
-use std::io::Write;
-use std::path::Path;
-
 use terrane::export::Map;
 
-use crate::args::{Render, refuse_to_replace_inputs};
+use crate::args::Render;
 use crate::failure::{Failure, Outcome};
+use crate::inputs::{note_images, refuse_to_replace_inputs};
 use crate::renderer::{Camera, LONGEST_SIDE, Lens, Look, Renderer, Shot};
 use crate::terminal::note;
+use crate::whole_file::write_whole;
 
 pub fn run(args: &Render) -> Outcome {
     let (width, height) = args.size;
@@ -26,6 +25,7 @@ pub fn run(args: &Render) -> Outcome {
     }
     let terrain = args.changes.terrain(&args.recipe)?;
     refuse_to_replace_inputs(&args.recipe, terrain.recipe(), &args.output, &[])?;
+    note_images(&terrain);
     let mut recipe = terrain.recipe().clone();
     args.sun.map_or(Ok(()), |sun| check_angles("sun", sun, [0.0, 90.0]))?;
     args.sun.map_or(Ok(()), |sun| recipe.set("world.sun", sun))?;
@@ -66,16 +66,4 @@ fn check_angles(name: &str, [azimuth, elevation]: [f64; 2], [lowest, highest]: [
     Err(Failure::usage(format!(
         "{name}: {azimuth},{elevation} is out of range; give an azimuth within ±360 and an elevation of {lowest} to {highest} degrees"
     )))
-}
-
-/// The file gets its name only when whole. With no bytes, it is only tried.
-pub fn write_whole(path: &Path, bytes: Option<&[u8]>) -> std::io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new()
-        .prefix(".terrane-")
-        .make_in(folder, |path| std::fs::File::create_new(path))
-        .map_err(|error| error.kind())?;
-    bytes.map_or(Ok(()), |bytes| {
-        file.write_all(bytes).and_then(|()| file.persist(path).map(drop).map_err(|failure| failure.error))
-    })
 }

@@ -24,7 +24,7 @@ use self::guide::Slice;
 use self::lattice::{Lattice, POINT};
 use self::pages::Pages;
 use self::trunk::Trunk;
-use crate::nodes::ErosionMask;
+use crate::nodes::ErosionMapKind;
 use crate::plan::erosion::{SUMMIT, Window, field};
 use crate::plan::patch::Patch;
 use crate::plan::stage::{Formula, Passes, Stage, StageType, Use};
@@ -33,7 +33,6 @@ use crate::{cpu, reference};
 
 pub(super) const TYPE: StageType = StageType {
     name: "erode",
-    map_type: Some("erosion_map"),
     wgsl: passes::WGSL,
     footprint: [16, 4],
     #[cfg(test)]
@@ -119,16 +118,16 @@ impl Stage for Erosion {
         };
         match map.and_then(|name| name.parse().ok()) {
             None => self.ashore(field::GROUND),
-            Some(ErosionMask::Flow) => on_land(field::FLOW),
-            Some(ErosionMask::River) => on_land(field::WET),
-            Some(ErosionMask::Sediment) => on_land(field::SEDIMENT),
-            Some(ErosionMask::Wear) => {
+            Some(ErosionMapKind::Flow) => on_land(field::FLOW),
+            Some(ErosionMapKind::River) => on_land(field::WET),
+            Some(ErosionMapKind::Sediment) => on_land(field::SEDIMENT),
+            Some(ErosionMapKind::Wear) => {
                 let gain = 1.0 / (self.unit * self.height_of(2.0, 0.5)).max(1e-12);
                 let below = apply(Operator::Remap { from: 0.0, gain: -1.0, to: 0.0 }, self.ashore(field::GROUND));
                 let lost = Formula::Apply(Operator::Add, vec![Formula::Input, below]);
                 apply(Operator::Clamp { min: 0.0, max: 1.0 }, apply(Operator::Remap { from: 0.0, gain, to: 0.0 }, lost))
             }
-            Some(ErosionMask::Water) => {
+            Some(ErosionMapKind::Water) => {
                 let sea = Formula::Apply(Operator::Constant(self.sea_level), Vec::new());
                 Formula::Apply(Operator::Max, vec![self.ashore(field::SURFACE), sea])
             }
@@ -139,7 +138,7 @@ impl Stage for Erosion {
         24.0
     }
 
-    fn chain(&self) -> usize {
+    fn erosions_in_a_row(&self) -> usize {
         self.chain
     }
 

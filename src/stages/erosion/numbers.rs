@@ -19,7 +19,7 @@ pub const DEEPEST_BED: f64 = 0.03;
 impl Erosion {
     pub(super) fn new(Blueprint { settings, seed, space, input, is_draft }: Blueprint<'_>) -> Result<Self, Fault> {
         let input = input.expect("the node has an input");
-        let chain = 1 + input.stages.iter().map(|staged| staged.stage.chain()).max().unwrap_or(0);
+        let chain = 1 + input.stages.iter().map(|staged| staged.stage.erosions_in_a_row()).max().unwrap_or(0);
         if chain > MOST_IN_A_CHAIN {
             return Err((
                 "input",

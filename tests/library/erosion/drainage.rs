@@ -1,6 +1,6 @@
 //! At default keys, eroded land drains like real land, and is still the user's.
 
-use terrane::nodes::ErosionMask;
+use terrane::nodes::ErosionMapKind;
 use terrane::{Region, Terrain};
 
 use super::landform::{drainage, grain, median};
@@ -106,9 +106,10 @@ fn the_keys_do_what_they_say() {
     let heights = |changes: &str| CPU.generate(&Terrain::new(&eroded(&input, changes)).unwrap(), &region).unwrap();
     let mean_of = |changes: &str, mask| mean(&CPU.generate(&map_of(&eroded(&input, changes), mask), &region).unwrap());
     let wear = ["0", "0.05", "0.2", "0.5", "1"]
-        .map(|strength| mean_of(&format!("eroded.strength={strength}"), ErosionMask::Wear));
+        .map(|strength| mean_of(&format!("eroded.strength={strength}"), ErosionMapKind::Wear));
     assert!(wear[0] == 0.0 && wear.is_sorted_by(|a, b| a < b), "{wear:?}");
-    let sediment = ["0", "0.5", "1"].map(|amount| mean_of(&format!("eroded.sediment={amount}"), ErosionMask::Sediment));
+    let sediment =
+        ["0", "0.5", "1"].map(|amount| mean_of(&format!("eroded.sediment={amount}"), ErosionMapKind::Sediment));
     assert!(sediment[0] == 0.0 && sediment.is_sorted_by(|a, b| a < b), "{sediment:?}");
 
     // The slope that one sample in a hundred passes, in degrees.

@@ -1,6 +1,6 @@
 //! `erosion_map`, lakes, and the rivers of pictures.
 
-use terrane::nodes::ErosionMask;
+use terrane::nodes::ErosionMapKind;
 use terrane::{Terrain, Wrap};
 
 use super::*;
@@ -12,7 +12,13 @@ fn the_maps_agree_with_the_ground_and_with_each_other() {
     let recipe = eroded(&input, "");
     let [before, ground] =
         [&input, &recipe].map(|recipe| CPU.generate(&Terrain::new(recipe).unwrap(), &region).unwrap());
-    let masks = [ErosionMask::Flow, ErosionMask::River, ErosionMask::Sediment, ErosionMask::Wear, ErosionMask::Water];
+    let masks = [
+        ErosionMapKind::Flow,
+        ErosionMapKind::River,
+        ErosionMapKind::Sediment,
+        ErosionMapKind::Wear,
+        ErosionMapKind::Water,
+    ];
     let [flow, river, sediment, wear, water] = masks.map(|mask| CPU.generate(&map_of(&recipe, mask), &region).unwrap());
     for (mask, name) in [&flow, &river, &sediment, &wear].into_iter().zip(masks) {
         let [low, high] = extremes(mask);
@@ -40,7 +46,7 @@ fn a_basin_with_no_way_out_holds_a_level_lake() {
         let whole = CPU.generate(&terrain, &window([128; 2], [0.0; 2], 8.0)).unwrap();
         let deepest = whole.iter().position(|&height| height == extremes(&whole)[0]).unwrap();
         let region = window([256; 2], [deepest % 128, deepest / 128].map(|at| 8.0 * at as f64 - 256.0), 2.0);
-        let maps = [terrain, map_of(&recipe, ErosionMask::Water), map_of(&recipe, ErosionMask::River)];
+        let maps = [terrain, map_of(&recipe, ErosionMapKind::Water), map_of(&recipe, ErosionMapKind::River)];
         let [ground, water, river] = maps.each_ref().map(|terrain| CPU.generate(terrain, &region).unwrap());
         let (middle, level) = (128 * 256 + 128, water[128 * 256 + 128]);
         assert!(river[middle] == 1.0 && level - ground[middle] > 0.5);
@@ -61,7 +67,7 @@ fn pictures_show_the_rivers_of_the_erosion_that_shapes_the_output() {
         changes.split(' ').for_each(|change| recipe.assign(change).unwrap());
         Terrain::new(&recipe).unwrap().rivers().map(|rivers| CPU.generate(rivers, &region).unwrap())
     };
-    let expected = CPU.generate(&map_of(&once, ErosionMask::River), &region).unwrap();
+    let expected = CPU.generate(&map_of(&once, ErosionMapKind::River), &region).unwrap();
     assert_eq!(extremes(&expected), [0.0, 1.0]);
     assert_eq!(rivers("rivers_1.type=abs rivers_1.input=eroded output=rivers_1").as_ref(), Some(&expected));
     assert_eq!(rivers("m.type=erosion_map m.input=eroded m.map=water output=m").as_ref(), Some(&expected));

@@ -6,7 +6,7 @@ mod limits;
 mod maps;
 mod promises;
 
-use terrane::nodes::{Erode, ErosionMap, ErosionMask};
+use terrane::nodes::{Erode, ErosionMap, ErosionMapKind};
 use terrane::{Recipe, Region, Terrain};
 
 const UPLANDS: &str = "world.height_scale = 130
@@ -31,7 +31,7 @@ fn eroded(input: &Recipe, changes: &str) -> Recipe {
     recipe
 }
 
-fn map_of(eroded: &Recipe, mask: ErosionMask) -> Terrain {
+fn map_of(eroded: &Recipe, mask: ErosionMapKind) -> Terrain {
     Terrain::new(&eroded.clone().with_node("map", ErosionMap::new().input("eroded").map(mask)).with_output("map"))
         .unwrap()
 }

@@ -1,6 +1,6 @@
 //! The promises of docs/promises.md, for eroded land under every wrap on every backend.
 
-use terrane::nodes::ErosionMask;
+use terrane::nodes::ErosionMapKind;
 use terrane::{Generator, Region, Terrain, Wrap};
 
 use super::*;
@@ -18,10 +18,10 @@ fn world(wrap: Wrap) -> Recipe {
 /// The ground and all its maps at once, so that one shader tries them all.
 fn everything(eroded: &Recipe) -> Terrain {
     let mut recipe = eroded.clone();
-    for &mask in ErosionMask::ALL {
+    for &mask in ErosionMapKind::ALL {
         recipe.insert_node(mask.name(), terrane::nodes::ErosionMap::new().input("eroded").map(mask));
     }
-    let all = ErosionMask::ALL.iter().map(|mask| mask.name()).chain(["eroded"]);
+    let all = ErosionMapKind::ALL.iter().map(|mask| mask.name()).chain(["eroded"]);
     Terrain::new(&recipe.with_node("all", terrane::nodes::Add::new().inputs(all)).with_output("all")).unwrap()
 }
 

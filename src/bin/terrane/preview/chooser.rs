@@ -5,8 +5,14 @@ use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::document::heightmap;
-use super::editor::Leaving;
+use super::document::{Source, heightmap};
+
+/// What would drop unsaved changes.
+#[derive(Clone)]
+pub enum Leaving {
+    Quit,
+    Open(Source),
+}
 
 /// A dialog that is over sooner than this with no answer was never shown.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(350);

@@ -8,9 +8,9 @@ use winit::window::Window;
 
 use super::{damage, no_window};
 use crate::failure::Outcome;
-use crate::render::write_whole;
 use crate::renderer::Picture;
 use crate::renderer::gpu::{Gpu, begin_pass, no_adapter};
+use crate::whole_file::write_whole;
 
 pub struct Graphics {
     pub gpu: Gpu,

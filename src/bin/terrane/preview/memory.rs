@@ -7,7 +7,7 @@ use terrane::export::Map;
 
 use super::document::recovery::state_folder;
 use super::view::{Mode, View};
-use crate::render::write_whole;
+use crate::whole_file::write_whole;
 
 const MOST_RECENT: usize = 10;
 const MOST_VIEWS: usize = 50;

@@ -20,8 +20,9 @@ use winit::event_loop::EventLoop;
 
 use self::document::{Document, Source};
 use self::window::Wake;
-use crate::args::{Preview, preset_named};
+use crate::args::Preview;
 use crate::failure::{Failure, Outcome};
+use crate::inputs::preset_named;
 use crate::terminal::note;
 
 const WITHOUT_A_WINDOW: &str = "To make a picture with no window: terrane render highlands -o land.png, or terrane generate continents --map color -o world.png";

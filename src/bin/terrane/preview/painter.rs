@@ -208,7 +208,7 @@ impl Studio {
             }
             thumbnails.extend(
                 terrain
-                    .node(name)
+                    .with_output(name)
                     .and_then(|node| backend.generate(&node, &region))
                     .map(|values| (name.to_owned(), values)),
             );

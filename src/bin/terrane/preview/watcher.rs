@@ -20,7 +20,7 @@ impl Watcher {
         let recipe = document.recipe();
         let images = recipe
             .nodes()
-            .filter_map(|(name, _)| Some(recipe.path_of(recipe.get(&format!("nodes.{name}.file"))?.as_text()?)));
+            .filter_map(|(name, _)| Some(recipe.image_path(recipe.get(&format!("nodes.{name}.file"))?.as_text()?)));
         let files = BTreeSet::from_iter(document.path().map(ToOwned::to_owned).into_iter().chain(images));
         if files == self.files {
             return;

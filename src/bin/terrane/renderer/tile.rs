@@ -124,7 +124,7 @@ pub struct Tile {
 
 impl Tile {
     pub fn new(gpu: &Gpu, backend: &Backend, terrain: &Terrain, key: Key, time: f64) -> Outcome<Self> {
-        let channels = &[Channel::Heights, Channel::Rivers, Channel::Albedo]
+        let channels = &[Channel::Heights, Channel::Rivers, Channel::LayerColor]
             [..if terrain.recipe().layers().is_empty() { 2 } else { 3 }];
         let mut made = backend.generate_channels(terrain, &key.region().with_slice(time, 0.0), channels)?;
         let sample = |index: usize| {

@@ -24,7 +24,7 @@ impl Heightmap {
         let alone = alone.map_err(|error| {
             if let terrane::Error::Recipe { problem, .. } = error { problem } else { error.to_string() }
         })?;
-        let pixels = alone.pixels("image").ok_or("it has no pixels")?;
+        let pixels = alone.pixels_of_node("image").ok_or("it has no pixels")?;
         let [low, high] = pixels.bounds();
         let to = match low.abs().max(high.abs()) {
             // A survey far above the sea is brought down to it.

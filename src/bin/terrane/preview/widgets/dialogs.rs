@@ -4,7 +4,8 @@ use egui::{Key, Ui};
 
 use super::marks::Marked;
 use super::{browser, shortcuts};
-use crate::preview::editor::{Dialog, Editor, Leaving};
+use crate::preview::chooser::Leaving;
+use crate::preview::editor::{Dialog, Editor};
 
 pub fn modal<T>(context: &egui::Context, name: &str, contents: impl FnOnce(&mut Ui) -> T) -> egui::ModalResponse<T> {
     let modal =

@@ -8,9 +8,10 @@ use terrane::recipe::Preset;
 use super::fields::{self, button, choice, options};
 use super::marks::Marked;
 use super::theme::ACCENT;
+use crate::preview::chooser::Leaving;
 use crate::preview::chooser::Purpose;
 use crate::preview::document::Source;
-use crate::preview::editor::{Editor, Leaving, Tab};
+use crate::preview::editor::{Editor, Tab};
 use crate::preview::memory;
 use crate::preview::view::Mode;
 
