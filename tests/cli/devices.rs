@@ -30,7 +30,7 @@ fn every_failure_of_a_device_is_named_and_leaves_the_old_file() {
 fn no_tile_holds_what_a_killed_or_lost_submission_left() {
     let (shell, map) = (Shell::new(), "generate plasma --size 512 --split 128 --format f32 --backend gpu --resume -o");
     shell.run(&format!("{map} unbroken"));
-    for faults in ["KILL_AT=100", "KILL_AT=70 HARDWARE=1", "LOSE_AT=3"] {
+    for faults in ["KILL_AT=50", "KILL_AT=35 HARDWARE=1", "LOSE_AT=3"] {
         run(&shell, faults, &format!("{map} broken"), 1);
     }
     assert!(!shell.run(&format!("{map} broken")).contains(" 0 kept"));

@@ -129,7 +129,7 @@ fn folders_of_the_first_release_keep_their_tiles_and_gain_the_same_ones() {
         files.sort();
         let lost = files.pop().unwrap();
         files.iter().for_each(|file| shell.write(file.to_str().unwrap(), std::fs::read(saved.join(file)).unwrap()));
-        let before = shell.files("");
+        let before = shell.files(".");
 
         // The recipe comes from the manifest, so a preset's present text plays no part.
         let manifest: serde_json::Value = serde_json::from_slice(&before["manifest.json"]).unwrap();

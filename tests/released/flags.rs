@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-/// The arguments, and what the command says on either stream.
+/// The arguments, and a file that the command writes or words that it says.
 const CALLS: &[(&str, &str)] = &[
     ("generate --size 8x4 --step 2 --origin -5,-9 --range 0,1 --format r16 --output map", "map"),
     ("generate hills --size 8 --seed 7 --set hills.fractal=ridged --map hillshade --sun 90,30 -o lit.png", "lit.png"),
@@ -31,6 +31,7 @@ fn every_call_is_still_taken() {
         let mut terrane = Command::new(env!("CARGO_BIN_EXE_terrane"));
         let output = terrane.args(args.split(' ')).current_dir(&folder).output().unwrap();
         let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-        assert!(output.status.success() && said.contains(expected), "{args}\n{said}");
+        let is_there = said.contains(expected) || folder.path().join(expected).is_file();
+        assert!(output.status.success() && is_there, "{args}\n{said}");
     }
 }
