@@ -38,7 +38,7 @@ check_command() {
     cp -r "$work/linux/tiles" "$folder"
     rm "$folder"/tiles/tile_x[14]_*
     truncate --size 100 "$folder/tiles/tile_x2_y2.r16"
-    export_tiles "$folder/tiles" "${@:3}" 2>&1 | grep '15 written, 34 kept'
+    export_tiles "$folder/tiles" "${@:3}" 2>&1 | grep '13 written, 23 kept'
     diff -r "$work/linux/tiles" "$folder/tiles"
 }
 
