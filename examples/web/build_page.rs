@@ -32,7 +32,8 @@ fn build() -> Result<(), Box<dyn Error>> {
     let built = here.join("target").join(TARGET).join(if debug { "debug" } else { "release" });
     let (module, folder) =
         if checks { ("examples/checks.wasm", "target/checks") } else { ("terrane_web.wasm", "site/built") };
-    wasm_bindgen_cli_support::Bindgen::new().input_path(built.join(module)).web(true)?.generate(here.join(folder))?;
+    let mut bindings = wasm_bindgen_cli_support::Bindgen::new();
+    bindings.input_path(built.join(module)).web(true)?.omit_default_module_path(false).generate(here.join(folder))?;
     if !checks {
         let site = here.join("site");
         println!("The page is the folder {}. Any static host will do, such as:", site.display());

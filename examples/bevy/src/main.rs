@@ -54,7 +54,7 @@ fn spawn_scene(
         Camera3d::default(),
         Tonemapping::Linear,
         Projection::from(PerspectiveProjection { fov: 0.95, far: reach, ..default() }),
-        DistanceFog { color: SKY, falloff: FogFalloff::Linear { start: 0.2 * reach, end: reach }, ..default() },
+        DistanceFog { color: SKY, falloff: FogFalloff::Linear { start: 0.5 * reach, end: reach }, ..default() },
     ));
     commands.insert_resource(GlobalAmbientLight { color: SKY, brightness: 500.0, ..default() });
     commands.spawn((

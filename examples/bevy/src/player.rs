@@ -6,8 +6,8 @@ use bevy::prelude::*;
 use crate::Land;
 use crate::chunks::Chunk;
 
-/// Far from the origin, to show that it makes no difference.
-const START: DVec2 = DVec2::new(5e11, -3e11);
+/// A ridge far from the origin, to show that it makes no difference.
+const START: DVec2 = DVec2::new(5e11 - 66.0, -3e11 - 660.0);
 const HEIGHT: f32 = 1.0;
 const UNITS_A_SECOND: f64 = 7.0;
 const RADIANS_A_SECOND: f64 = 1.6;
@@ -26,7 +26,7 @@ pub fn spawn(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     commands.spawn((
-        Player { place: START, heading: 0.0 },
+        Player { place: START, heading: 0.8 },
         Mesh3d(meshes.add(Capsule3d::new(0.2 * HEIGHT, 0.6 * HEIGHT))),
         MeshMaterial3d(materials.add(Color::srgb(0.9, 0.3, 0.15))),
     ));
