@@ -33,7 +33,8 @@ fn build() -> Result<(), Box<dyn Error>> {
     let (module, folder) =
         if checks { ("examples/checks.wasm", "target/checks") } else { ("terrane_web.wasm", "site/built") };
     let mut bindings = wasm_bindgen_cli_support::Bindgen::new();
-    bindings.input_path(built.join(module)).web(true)?.omit_default_module_path(false).generate(here.join(folder))?;
+    bindings.input_path(built.join(module)).web(true)?.omit_default_module_path(false).remove_name_section(!debug);
+    bindings.generate(here.join(folder))?;
     if !checks {
         let site = here.join("site");
         println!("The page is the folder {}. Any static host will do, such as:", site.display());

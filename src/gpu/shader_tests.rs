@@ -83,6 +83,7 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         .collect();
     let mut seen = vec![false; known.len()];
     for wgsl in every_module() {
+        assert!(!wgsl.contains("@align") && !wgsl.contains("@size"), "naga drops these from a browser's WGSL");
         let (module, _) = validate(&wgsl).unwrap();
         let uniforms =
             module.global_variables.iter().filter(|(_, variable)| variable.space == naga::AddressSpace::Uniform);

@@ -47,7 +47,8 @@ uniform! {
         least_rise: i32,
         sea: i32,
         creep: i32,
-    } padding: 2
+        unused: [i32; 2],
+    } padding: 0
 }
 
 uniform! {

@@ -49,6 +49,7 @@ test("a window of eroded land made alone has the same bits", () =>
   withEmbedder(async (call) => {
     for (const backend of BACKENDS) {
       const [whole, part] = [await call("map", "highlands", backend, 480, 480, 2, 24), await call("map", "highlands", backend, 496, 496, 2, 16)];
+      assert(new Set(part).size > 200, `${backend} is flat`);
       assert.deepEqual(part, whole.filter((/** @type {number} */ _, /** @type {number} */ index) => index % 24 >= 8 && index >= 8 * 24), backend);
     }
   }));

@@ -3,7 +3,7 @@
 
 struct Law {
     // Levels below the trunk.
-    @align(16) depth: i32,
+    depth: i32,
     // The logarithm of the run over which a stream that drains one trunk cell would climb to the ceiling.
     resistance: i32,
     // The logarithm of the steepest rise over a run of 1.
@@ -12,6 +12,8 @@ struct Law {
     sea: i32,
     // Out of 256: how much of a bulge the softest ground loses in one settle.
     creep: i32,
+    // Brings what follows it in a uniform to a multiple of 16 bytes.
+    unused: vec2<i32>,
 }
 
 // Logarithms, for a run of 1: the share of the way to the ceiling that is climbed, and the greatest rise.

@@ -3,7 +3,7 @@
 
 struct Look {
     // A height of h is the value base + unit * h.
-    @align(16) base: f32,
+    base: f32,
     unit: f32,
     // The least share of the input that shows.
     fade: f32,

@@ -99,7 +99,8 @@ impl Erosion {
             least_rise: (self.height_of(0.002, 2e-4) / cells).max(1.0) as i32,
             sea: self.sea,
             creep: 1 << (2 * depth).min(8),
-            padding: [0; 2],
+            unused: [0; 2],
+            padding: [],
         }
     }
 
