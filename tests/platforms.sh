@@ -12,7 +12,7 @@ make_maps() {
     shift 2
     mkdir -p "$folder"
     while read -r -u 3 preset x y step; do
-        "$@" generate "$preset" --backend "$backend" --size 256 --origin "$x,$y" --step "$step" -o "$folder/${preset}_$step.f32"
+        "$@" generate "$preset" --backend "$backend" --size 256x256 --origin "$x,$y" --step "$step" -o "$folder/${preset}_$step.f32"
     done 3<tests/platforms/erosion.txt
 }
 
@@ -58,7 +58,7 @@ windows() (
 
     # The test that is left out runs cargo itself.
     CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --locked --no-fail-fast --target $triple \
-        --lib --bins --tests --examples -- --skip the_core_depends_on
+        -- --skip the_core_depends_on
     check_command windows "reference cpu gpu" wine "$target/$triple/debug/terrane.exe"
 )
 

@@ -56,6 +56,7 @@ fn weights_sum_exactly_and_albedo_is_their_blend() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs OpenEXR")]
 fn each_engine_gets_a_whole_import() {
     let shell = Shell::new();
     let weights = |side: u32| {

@@ -13,7 +13,7 @@ const { inChromium } = require("./chromium.js");
 /** @typedef {import("playwright-core").Page} Page */
 
 const SITE = path.join(__dirname, "../../examples/web/site");
-const RAMP = "nodes.n = { type = 'ramp', start = [0, 0], end = [1000, 0] }\n";
+const RAMP = "world.height_scale = 100\nnodes.n = { type = 'ramp', start = [0, 0], end = [1000, 0] }\n";
 
 /** @param {string} args @returns {Buffer} */
 const terrane = (args) => execFileSync(process.env.TERRANE ?? "terrane", args.split(" "), { stdio: "pipe", maxBuffer: 1 << 26 });

@@ -30,6 +30,15 @@ function afterPause(milliseconds, work) {
   };
 }
 
+/**
+ * The nearest middle of a view that puts each pixel on a sample, if the samples are a pixel apart.
+ * @param {number} middle @param {number} pixel @param {number} pixels @returns {number}
+ */
+function crisp(middle, pixel, pixels) {
+  const half = (pixels - 1) / 2;
+  return Number.isInteger(Math.log2(pixel)) ? pixel * (Math.round(middle / pixel - half) + half) : middle;
+}
+
 /** @returns {Promise<void>} */
 async function main() {
   if (!(await /** @type {any} */ (navigator).gpu?.requestAdapter())) {
@@ -48,8 +57,9 @@ async function main() {
   const draw = () => {
     const density = Math.min(devicePixelRatio, 2);
     const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * density));
+    const pixel = camera.scale / density;
     try {
-      isDrawing = world.draw(camera.x, camera.y, camera.scale / density, width, height);
+      isDrawing = world.draw(crisp(camera.x, pixel, width), crisp(camera.y, pixel, height), pixel, width, height);
     } catch (error) {
       return stop("The GPU has stopped. Reload the page to go on.", messageOf(error));
     }
