@@ -187,7 +187,9 @@ impl std::fmt::Display for ParameterKind {
             Self::Seed => write!(formatter, "a whole number from 0 to 2^64 - 1"),
             Self::Choice(words) => write!(formatter, "one of {}", words.join(", ")),
             Self::Input => write!(formatter, "a node's name or a number within ±{LARGEST:e}"),
-            Self::Inputs => write!(formatter, "a list of 1 to {MOST_INPUTS} node names or numbers"),
+            Self::Inputs => {
+                write!(formatter, "a list of 1 to {MOST_INPUTS} node names, or numbers within ±{LARGEST:e}")
+            }
             Self::Points => write!(formatter, "2 to {MOST_CURVE_POINTS} [input, output] pairs with rising inputs"),
             Self::Places => write!(formatter, "1 to {MOST_PLACES} [x, y] places"),
             Self::File => write!(formatter, "a file's path"),

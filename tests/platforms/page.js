@@ -67,7 +67,7 @@ test("a link restores an edited recipe, its seed and the view", () =>
     await page.mouse.down();
     await page.mouse.move(700, 350);
     await page.mouse.up();
-    assert.match(await page.innerText("#place"), /^x 612 +y 462/);
+    assert.match(await page.innerText("#place"), /^x\s612\s+y\s462/);
     await page.mouse.wheel(0, -360);
     await page.waitForURL(/scale=0.5/);
 
@@ -88,11 +88,27 @@ test("a link restores an edited recipe, its seed and the view", () =>
     assert.equal(shareThatDiffers(await screenshot(page, "restored"), before), 0);
   }));
 
+test("Back brings back an edit that a preset replaced, and undo leaves the preset whole", () =>
+  inChromium(SITE, { webgpu: true }, async (page, address) => {
+    await visit(page, `${address}#recipe=${packed(RAMP)}`);
+    await page.press("#recipe", "Control+a");
+    await page.keyboard.type("nodes.n.type = 'perlin'\nfaulty");
+    await page.click("#problem:has-text('line 2')");
+    assert.equal(await page.$eval("textarea", (box) => box.value.slice(box.selectionStart, box.selectionEnd)), "faulty");
+    await page.selectOption("#preset", "plasma");
+    await page.waitForURL(/preset=plasma/);
+    await page.press("#recipe", "Control+z");
+    assert.equal(await page.inputValue("#recipe"), terrane("presets plasma").toString());
+    await page.goBack();
+    await page.waitForSelector("#problem:has-text('line 2')");
+    assert.equal(await page.inputValue("#recipe"), "nodes.n.type = 'perlin'\nfaulty");
+  }));
+
 test("text from a link stays text, and a bad link says what is wrong", () =>
   inChromium(SITE, { webgpu: true }, async (page, address) => {
     const markup = "<img src=x id=planted>";
     await visit(page, `${address}#recipe=${packed(RAMP)}&x=250`);
-    assert.match(await page.innerText("#place"), /height 25.0$/);
+    assert.match(await page.innerText("#place"), /height\s25.0$/);
     for (const [fragment, expected] of [
       [`preset=${encodeURIComponent(markup)}`, markup],
       [`recipe=${packed(`nodes.n.type = '${markup}'`)}`, markup],
@@ -104,6 +120,7 @@ test("text from a link stays text, and a bad link says what is wrong", () =>
       await page.goto(`${address}#${fragment}`);
       assert((await page.locator("#problem:visible").innerText()).includes(expected), fragment);
       assert.equal(await page.locator("#planted").count(), 0);
+      assert.equal(page.url(), `${address}#${fragment}`);
     }
   }));
 

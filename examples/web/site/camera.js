@@ -3,7 +3,7 @@
 
 const FARTHEST = 1e12 - 1e6;
 /** In world units a CSS pixel. Erosion costs most a sample at coarse steps. */
-const SCALES = [1 / 32, 8];
+const SCALES = [1 / 8, 8];
 
 /** @param {number} value @param {number} least @param {number} most @returns {number} */
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -42,8 +42,8 @@ export class Camera {
       this.zoom(2 ** clamp(pixels / 360, -1, 1), event.x, event.y);
     }, { passive: false });
     canvas.ondblclick = (event) => this.zoom(0.5, event.x, event.y);
-    canvas.onkeydown = (event) => {
-      if (event.ctrlKey || event.metaKey || event.altKey) return;
+    document.onkeydown = (event) => {
+      if (event.ctrlKey || event.metaKey || event.altKey || document.activeElement?.matches("input, select, textarea")) return;
       const step = { ArrowLeft: [-80, 0], ArrowRight: [80, 0], ArrowUp: [0, -80], ArrowDown: [0, 80] }[event.key];
       const factor = { "+": Math.SQRT1_2, "=": Math.SQRT1_2, "-": Math.SQRT2 }[event.key];
       if (step) this.pan(step[0], step[1]);

@@ -22,7 +22,7 @@ export async function fromFragment(fragment) {
   const [x, y, scale] = ["x", "y", "scale"].map((key) => parseFloat(fields.get(key) ?? "")).map((value) => (Number.isFinite(value) ? value : undefined));
   const packed = fields.get("recipe");
   const recipe = packed === null ? undefined : await unpack(packed);
-  return { preset: fields.get("preset") ?? undefined, seed: fields.get("seed") ?? undefined, recipe, x, y, scale };
+  return { preset: fields.get("preset") ?? undefined, seed: fields.get("seed") ?? undefined, recipe, x, y, scale: scale && scale > 0 ? scale : undefined };
 }
 
 /** @param {string} packed @returns {Promise<string>} */

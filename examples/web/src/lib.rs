@@ -19,6 +19,9 @@ use self::view::View;
 /// A frame stops making tiles once it has taken this long.
 const MILLISECONDS_A_FRAME: f64 = 8.0;
 const MOST_TILES_A_FRAME: usize = 3;
+/// Tiles that take longer than this to record wait until the view has rested, so that they never hold up a gesture.
+const SLOW_MILLISECONDS: f64 = 50.0;
+const REST_MILLISECONDS: f64 = 150.0;
 
 #[wasm_bindgen]
 pub fn preset_names() -> Vec<String> {
@@ -48,6 +51,23 @@ pub struct World {
     /// Whether the GPU has finished the last tiles, so that a slow one is never buried in work.
     is_idle: Arc<AtomicBool>,
     failure: Arc<OnceLock<String>>,
+    pace: Pace,
+}
+
+#[derive(Default)]
+struct Pace {
+    view: [f64; 3],
+    moved_at: f64,
+    tiles_are_slow: bool,
+}
+
+impl Pace {
+    fn allows_tiles(&mut self, view: [f64; 3], now: f64) -> bool {
+        if view != self.view {
+            (self.view, self.moved_at) = (view, now);
+        }
+        !self.tiles_are_slow || now - self.moved_at > REST_MILLISECONDS
+    }
 }
 
 #[wasm_bindgen]
@@ -64,7 +84,16 @@ impl World {
         let atlas = Atlas::new(&device);
         let painter =
             Painter::new(&adapter, &device, instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas))?, &atlas)?;
-        Ok(Self { device, queue, atlas, painter, terrain: None, is_idle: Arc::new(true.into()), failure })
+        Ok(Self {
+            device,
+            queue,
+            atlas,
+            painter,
+            terrain: None,
+            is_idle: Arc::new(true.into()),
+            failure,
+            pace: Pace::default(),
+        })
     }
 
     /// A recipe that is refused leaves the last one in place.
@@ -101,8 +130,8 @@ impl World {
         let view = View { center: [x, y], scale, size: [width, height].map(|side| side.clamp(1, longest)) };
         let (mut encoder, missing) =
             (self.device.create_command_encoder(&Default::default()), self.atlas.missing(&view, start));
-        let makes_tiles = !missing.is_empty() && self.is_idle.swap(false, Ordering::Relaxed);
-        if makes_tiles {
+        let wants_tiles = self.pace.allows_tiles([x, y, scale], start) && !missing.is_empty();
+        if wants_tiles && self.is_idle.swap(false, Ordering::Relaxed) {
             let is_idle = self.is_idle.clone();
             encoder.on_submitted_work_done(move || is_idle.store(true, Ordering::Relaxed));
             for &tile in missing.iter().take(MOST_TILES_A_FRAME) {
@@ -111,6 +140,7 @@ impl World {
                     break;
                 }
             }
+            self.pace.tiles_are_slow = js_sys::Date::now() - start > SLOW_MILLISECONDS;
         }
         let quads = self.atlas.quads(&view, js_sys::Date::now());
         self.painter.paint(&self.device, &self.queue, encoder, view.size, &quads);
