@@ -4,6 +4,7 @@
 import { Camera } from "./camera.js";
 import { Editor } from "./editor.js";
 import { fromFragment, toFragment } from "./link.js";
+import { afterPause } from "./pause.js";
 
 const FEATURED = ["alps", "highlands", "badlands", "desert", "continents"];
 /** Presets with only sea beyond one island. */
@@ -51,7 +52,6 @@ async function main() {
   /** The recipe on show, and the preset that it is but for its seed. */
   let shown = { text: "", preset: "" };
   let isDrawing = false;
-  let saveTimer = 0;
 
   const draw = () => {
     const density = Math.min(devicePixelRatio, 2);
@@ -78,11 +78,12 @@ async function main() {
     element("ruler").style.width = `${units / camera.scale}px`;
   };
   const saveLink = async () => {
-    clearTimeout(saveTimer);
+    pendingSave.cancel();
     const what = shown.preset && editor.text === shown.text ? { preset: shown.preset, seed: world.seed() } : { recipe: editor.text };
     const [x, y] = [camera.x, camera.y].map((along) => Number(along.toFixed(2)));
     history.replaceState(null, "", await toFragment({ ...what, x, y, scale: Number(camera.scale.toPrecision(4)) }));
   };
+  const pendingSave = afterPause(300, saveLink);
   /** Makes `work` a step that the browser's Back undoes. @param {() => unknown} work @returns {() => Promise<void>} */
   const asStep = (work) => async () => {
     await saveLink();
@@ -91,8 +92,7 @@ async function main() {
   };
   const changed = () => {
     showPlace();
-    clearTimeout(saveTimer);
-    saveTimer = setTimeout(saveLink, 300);
+    pendingSave.restart();
     if (!isDrawing) requestAnimationFrame(draw);
     isDrawing = true;
     document.body.dataset.state = "drawing";
@@ -156,7 +156,7 @@ async function main() {
       if (link.seed && link.seed !== world.seed()) reseed(link.seed);
     });
     // A faulty link stays in the address, to be mended.
-    clearTimeout(saveTimer);
+    pendingSave.cancel();
   };
 
   for (const name of FEATURED) {

@@ -1,6 +1,8 @@
 // @ts-check
 // The recipe's text box.
 
+import { afterPause } from "./pause.js";
+
 const PAUSE_MILLISECONDS = 400;
 
 export class Editor {
@@ -11,11 +13,10 @@ export class Editor {
   /** @param {HTMLTextAreaElement} box @param {() => unknown} edited Called when typing pauses. */
   constructor(box, edited) {
     this.box = box;
-    let timer = 0;
+    const pendingEdit = afterPause(PAUSE_MILLISECONDS, edited);
     box.oninput = () => {
       this.#isTypedIn = true;
-      clearTimeout(timer);
-      timer = setTimeout(edited, PAUSE_MILLISECONDS);
+      pendingEdit.restart();
     };
     // A browser keeps the steps of the text before, and would apply them to this one.
     box.onbeforeinput = (event) => {
