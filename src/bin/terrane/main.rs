@@ -25,6 +25,7 @@ use crate::args::{Cli, Command};
 
 fn main() -> ExitCode {
     quieten_mesa();
+    keep_freed_memory();
     device_failure::silence_panics();
     let outcome = match Cli::parse().command {
         Command::Generate(args) => generate::run(&args),
@@ -44,6 +45,12 @@ fn main() -> ExitCode {
         Command::Completions { shell } => inspect::completions(shell),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// Frees one large block, after which glibc keeps up to twice as much freed memory rather than hand it back. Otherwise each
+/// tile of diamond-square would fault its pages in anew, which takes as long as making it.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
 /// With no desktop session, Mesa's device-choosing layer prints errors about Wayland, and has nothing to choose by.
