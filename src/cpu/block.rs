@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::fractal;
 use super::island;
 use super::lanes::{Floats, apart, float};
-use super::lattice::Product;
+use super::lattice::Phase;
 use super::operators;
 use super::place::Place;
 use super::shapes;
@@ -19,7 +19,8 @@ pub struct Block<'a, S: Simd> {
     /// Each step's values, for as long as a later step needs them.
     values: Vec<Vec<Floats<S>>>,
     spare: Vec<Vec<Floats<S>>>,
-    products: Vec<Product<S>>,
+    phases: Vec<Phase<S>>,
+    island_room: island::Room<S>,
     /// For each step, the values that it is the last to need.
     finished: Vec<Vec<usize>>,
 }
@@ -49,7 +50,8 @@ impl<'a, S: Simd> Block<'a, S> {
             places,
             values: vec![Vec::new(); plan.steps.len()],
             spare: Vec::new(),
-            products: Vec::new(),
+            phases: Vec::new(),
+            island_room: island::Room::new(),
             finished,
         }
     }
@@ -91,10 +93,11 @@ impl<'a, S: Simd> Block<'a, S> {
         let simd = self.simd;
         match step {
             Step::Fractal { place, fractal } => {
-                fractal::fill(simd, fractal, &self.places[*place], values, &mut self.products)
+                fractal::fill(simd, fractal, &self.places[*place], values, &mut self.phases)
             }
             Step::Island { place, island: numbers } => {
-                apart!(simd, island::fill(simd, numbers, &self.plan.space, &self.places[*place], values));
+                let room = (&mut self.island_room, &mut self.phases);
+                apart!(simd, island::fill(simd, numbers, &self.plan.space, &self.places[*place], values, room));
             }
             Step::Shape { place, shape } => {
                 apart!(simd, shapes::fill(simd, shape, &self.plan.space, &self.places[*place], values));

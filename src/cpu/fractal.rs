@@ -4,15 +4,16 @@ use fearless_simd::Simd;
 
 use super::choices::{Choices, General, Open2d, Open3d, Wrapped2d};
 use super::lanes::{Floats, Ticks, apart, float, has_tables};
-use super::lattice::{Axis, HashTable, Product, Site};
+use super::lattice::{Axis, HashTable, Phase, Site, doublings};
 use super::place::Place;
 use super::separable::{Across, Corners};
 use super::{cellular, perlin, simplex};
+use crate::nodes::Feature;
 use crate::plan::{Fractal, Octave, Style};
 use crate::recipe::NoiseKind;
 use crate::reference;
 
-/// All octaves are summed over this many samples at a time, which keeps their products in the L1 cache.
+/// All octaves are summed over this many samples at a time, which keeps their phases in the L1 cache.
 const BAND: usize = 512;
 
 /// The noises that have vector kernels.
@@ -36,17 +37,17 @@ impl Noise {
     }
 }
 
-/// `products` is room to work in.
+/// `phases` is room to work in.
 pub fn fill<S: Simd>(
     simd: S,
     fractal: &Fractal,
     place: &Place<S>,
     values: &mut [Floats<S>],
-    products: &mut Vec<Product<S>>,
+    phases: &mut Vec<Phase<S>>,
 ) {
     macro_rules! run {
         ($choices:ty, $octave:expr) => {
-            apart!(simd, sum_octaves::<S, $choices>(simd, fractal, place, (values, products), $octave))
+            apart!(simd, sum_octaves::<S, $choices>(simd, fractal, place, (values, phases), $octave))
         };
     }
     let style = &fractal.style;
@@ -106,7 +107,7 @@ fn sum_octaves<S: Simd, C: Choices>(
     simd: S,
     fractal: &Fractal,
     place: &Place<S>,
-    (values, products): (&mut [Floats<S>], &mut Vec<Product<S>>),
+    (values, phases): (&mut [Floats<S>], &mut Vec<Phase<S>>),
     mut one: impl OneOctave<S>,
 ) {
     let style = &C::known(&fractal.style);
@@ -114,9 +115,9 @@ fn sum_octaves<S: Simd, C: Choices>(
     let kept_bits = style.kept_bits();
     let (band, axes) = (BAND / Floats::<S>::LANES, if const { C::IS_GENERAL } { 4 } else { C::PLAIN as usize });
     let slice = fractal.sliced([0; 4]);
-    products.resize(4 * band, Product::zero(simd));
+    phases.resize(4 * band, Phase::zero(simd));
     for (values, first) in values.chunks_mut(band).zip((0..).step_by(band)) {
-        let (vectors, mut spans, mut multiplied) = (first..first + values.len(), [None; 3], None);
+        let (vectors, mut spans, mut found_for) = (first..first + values.len(), [None; 3], None);
         if const { has_tables::<S>() && !C::IS_GENERAL && !C::WRAPS } {
             for axis in 0..C::PLAIN as usize {
                 spans[axis] = place.span(axis, vectors.clone(), slice[axis]);
@@ -124,25 +125,32 @@ fn sum_octaves<S: Simd, C: Choices>(
         }
         values.fill(float(simd, fractal.bias as f32));
         for octave in &fractal.octaves {
-            if !multiplied.is_some_and(|earlier| shares_products::<S>(style, earlier, octave)) {
+            let shared = found_for.and_then(|earlier| doublings_between(style, earlier, octave));
+            if shared.is_none() {
                 for axis in 0..axes {
                     let (cells, shift) = (octave.cells[axis], Ticks::splat(simd, slice[axis]));
-                    for (products, index) in products.chunks_exact_mut(axes).zip(vectors.clone()) {
+                    for (phases, index) in phases.chunks_exact_mut(axes).zip(vectors.clone()) {
                         let ticks =
                             if axis < 2 { place.along(axis, index) } else { place.along(axis, index).plus(shift) };
-                        products[axis] = Product::new(simd, ticks, cells, style.wraps(axis));
+                        phases[axis] = Phase::new(simd, ticks, cells, style.wraps(axis));
                     }
                 }
-                multiplied = Some(octave);
+                found_for = Some(octave);
             }
             let mut tables = [None, None, None];
             for (axis, table) in tables.iter_mut().enumerate() {
                 *table = spans[axis].and_then(|span| HashTable::over::<S>(style, octave, axis, span));
             }
-            let (octave, weight) = (*octave, octave.weight as f32);
-            for (value, products) in values.iter_mut().zip(products.chunks_exact(axes)) {
-                let products = [products[0], products[1], products[2 % axes], products[3 % axes]];
-                let mut site = find_site::<S, C>(simd, style, &octave, &products);
+            let (octave, weight, doublings) = (*octave, octave.weight as f32, shared.unwrap_or(0));
+            for (value, phases) in values.iter_mut().zip(phases.chunks_exact(axes)) {
+                let x = Axis::refine::<C>(style, &octave, 0, phases[0], doublings);
+                let mut site = [x, Axis::refine::<C>(style, &octave, 1, phases[1], doublings), x, x];
+                if const { !C::IS_2D } {
+                    site[2] = Axis::refine::<C>(style, &octave, 2, phases[2], doublings);
+                }
+                if const { C::IS_GENERAL } {
+                    site[3] = Axis::refine::<C>(style, &octave, 3, phases[3], doublings);
+                }
                 [site[0].table, site[1].table, site[2].table] =
                     [tables[0].as_ref(), tables[1].as_ref(), tables[2].as_ref()];
                 *value =
@@ -155,45 +163,46 @@ fn sum_octaves<S: Simd, C: Choices>(
     }
 }
 
+/// How often each axis doubles from one octave to a later, if the first one's phases can serve for both.
 #[inline(always)]
-fn shares_products<S: Simd>(style: &Style, a: &Octave, b: &Octave) -> bool {
-    (0..4).all(|axis| axis >= style.dimensions as usize || Product::<S>::is_shared(a.cells[axis], b.cells[axis]))
+fn doublings_between(style: &Style, from: &Octave, to: &Octave) -> Option<u32> {
+    let first = doublings(from.cells[0], to.cells[0])?;
+    // Which cell owns a sample is a choice, and needs its exact phase.
+    let is_shared = style.feature != Feature::Cell
+        && (1..style.dimensions as usize).all(|axis| doublings(from.cells[axis], to.cells[axis]) == Some(first));
+    is_shared.then_some(first)
 }
 
-#[inline(always)]
-pub fn multiply<S: Simd, C: Choices>(
-    simd: S,
-    style: &Style,
-    octave: &Octave,
-    [x, y, z, w]: &[Ticks<S>; 4],
-) -> [Product<S>; 4] {
-    let along_x = Product::new(simd, *x, octave.cells[0], style.wraps(0));
-    let along_y = Product::new(simd, *y, octave.cells[1], style.wraps(1));
-    let along_z = if const { !C::IS_2D } && style.dimensions >= 3 {
-        Product::new(simd, *z, octave.cells[2], false)
-    } else {
-        along_x
-    };
-    [
-        along_x,
-        along_y,
-        along_z,
-        if const { C::IS_GENERAL } && style.dimensions == 4 {
-            Product::new(simd, *w, octave.cells[3], false)
-        } else {
-            along_x
-        },
-    ]
-}
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
 
-#[inline(always)]
-pub fn find_site<S: Simd, C: Choices>(
-    simd: S,
-    style: &Style,
-    octave: &Octave,
-    products: &[Product<S>; 4],
-) -> Site<'static, S> {
-    let (x, y) = (Axis::find(simd, style, octave, 0, products[0]), Axis::find(simd, style, octave, 1, products[1]));
-    let z = if const { !C::IS_2D } { Axis::find(simd, style, octave, 2, products[2]) } else { x };
-    [x, y, z, if const { C::IS_GENERAL } { Axis::find(simd, style, octave, 3, products[3]) } else { x }]
+    use super::*;
+    use crate::Recipe;
+    use crate::plan::{Plan, Step};
+
+    /// Ticks that step across cell borders of each octave, where a phase that is a little low names the cell before.
+    fn check_borders<S: Simd>(simd: S, Fractal { style, octaves, .. }: &Fractal) {
+        for octave in octaves {
+            assert_eq!(doublings_between(style, &octaves[0], octave), None);
+            let (cells, to_border) = (octave.cells[0], u128::from(octave.seeds[0].wrapping_neg()) << 32);
+            let border = (to_border / u128::from(cells.count())) as u64;
+            let stride = ((1 << 32) / cells.count()).max(1);
+            for tick in (0..16u64).map(|step| border.wrapping_add(step.wrapping_sub(8).wrapping_mul(stride))) {
+                let ticks = Ticks::splat(simd, tick);
+                let exact = Axis::find(simd, style, octave, 0, ticks);
+                let refined = Axis::refine::<General>(style, octave, 0, Phase::new(simd, ticks, cells, true), 0);
+                assert_eq!(refined.cell.lane(0), exact.cell.lane(0));
+                assert_eq!(refined.fraction.lane(0), exact.fraction.lane(0) & !1);
+            }
+        }
+    }
+
+    #[test]
+    fn the_choice_of_a_cell_sees_an_exact_phase() {
+        let toml = "world.wrap = 'torus'\nnodes.n = { type = 'cellular', feature = 'cell', octaves = 8 }";
+        let plan = Plan::new(&Recipe::from_toml(toml).unwrap()).unwrap();
+        let Step::Fractal { fractal, .. } = &plan.steps[0] else { panic!("a noise is one step") };
+        dispatch!(Level::baseline(), simd => check_borders(simd, fractal));
+    }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::choices::Choices;
-use super::lanes::{Floats, Words, float, has_tables, look_up, with_sign, word};
+use super::lanes::{Floats, Words, float, has_tables, look_up, look_up_first, with_sign, word};
 use super::lattice::Corner;
 use crate::nodes::{Fade, Gradients};
 use crate::plan::Style;
@@ -35,6 +35,12 @@ fn direction<S: Simd>(simd: S, [xs, ys]: &[[f32; 16]; 2], bits: Words<S>) -> [Fl
         && let (Some(x), Some(y)) = (look_up(simd, xs, bits >> 28), look_up(simd, ys, bits >> 28))
     {
         return [x, y];
+    }
+    // The top bit is x's sign alone, and the next y's.
+    if let Some(x) = look_up_first::<S, 4>(simd, xs, bits >> 28)
+        && let Some(y) = look_up_first::<S, 8>(simd, ys, bits >> 28)
+    {
+        return [with_sign(x, bits), y];
     }
     let zero = word(simd, 0);
     let (off_diagonal, unswapped) = ((bits & (1 << 28)).equals(zero), (bits & (1 << 29)).equals(zero));

@@ -6,9 +6,10 @@ use fearless_simd::Simd;
 
 use super::block::Block;
 use super::lanes::{Floats, Ticks};
-use super::memory::{Destination, Upcoming, finish_streaming, first_streamed, put};
+use super::memory::{Destination, Upcoming, can_stream, finish_streaming, first_streamed, put, spans};
 use super::pushed::Pushed;
 use super::rows::Rows;
+use super::sweep::Sweep;
 use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::Wrap;
 use crate::plan::{Plan, Region, Step, UNWARPED};
@@ -81,9 +82,17 @@ pub fn fill<S: Simd>(
         first_streamed::<S>(planes[0]).filter(|_| is_far && made.is_empty() && width >= FEWEST_STREAMED_COLUMNS);
     let (streams, lead) = (first_streamed.is_some(), first_streamed.unwrap_or(0));
 
+    if const { can_stream::<S>() }
+        && streams
+        && plan.outputs == [last]
+        && let (Step::Fractal { fractal, .. }, Route::Rows(rows)) = (&plan.steps[last], &routes[last])
+        && let Some(sweep) = Sweep::new(fractal, rows, &grid.rulers[0], lead)
+    {
+        return sweep.fill(simd, planes[0]);
+    }
+
     let (mut block, mut columns) = (Block::new(simd, plan), Vec::new());
-    let later_blocks = (lead..width).step_by(BLOCK_COLUMNS).map(|left| left..width.min(left + BLOCK_COLUMNS));
-    for Range { start: left, end: right } in (lead > 0).then_some(0..lead).into_iter().chain(later_blocks) {
+    for Range { start: left, end: right } in spans(width, lead, BLOCK_COLUMNS) {
         let column_ticks: [u64; BLOCK_COLUMNS] = std::array::from_fn(|column| grid.rulers[0].at(left + column));
         columns.clear();
         for ticks in column_ticks.chunks_exact(lanes) {
@@ -94,13 +103,12 @@ pub fn fill<S: Simd>(
         } else if needs_positions {
             block.unwarped().set_flat_grid(simd, &columns, &row_ticks[..height], grid.slice);
         }
-        let is_delivered = last_delivers && right - left == BLOCK_COLUMNS;
+        let is_delivered = last_delivers && !streams && right - left == BLOCK_COLUMNS;
         let mut upcoming = if streams { Upcoming::default() } else { Upcoming::after(planes[0], left) };
         block.evaluate(height * columns.len(), &mut |index, earlier, values| {
             match (&plan.steps[index], &routes[index]) {
                 (Step::Fractal { fractal, .. }, Route::Rows(rows)) => {
-                    let destination =
-                        (is_delivered && index == last).then(|| Destination { rows: planes[0], left, streams });
+                    let destination = (is_delivered && index == last).then(|| Destination { rows: planes[0], left });
                     rows.fill(simd, fractal, &columns, grid.slice, (values, destination), &mut |calls| {
                         upcoming.fetch(calls)
                     });

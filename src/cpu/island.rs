@@ -4,6 +4,7 @@ use fearless_simd::Simd;
 
 use super::fractal;
 use super::lanes::{Floats, Ticks, float, word};
+use super::lattice::Phase;
 use super::operators::{octant_turns, saturate};
 use super::place::Place;
 use super::shapes::from_copy;
@@ -11,16 +12,35 @@ use crate::Wrap;
 use crate::plan::{Island, Position, Space};
 use crate::reference::sphere::on_sphere;
 
+/// Memory to work in. It is kept from block to block, or the allocator would hand it back to the system each time.
+pub struct Room<S: Simd> {
+    /// The vectors that the island may reach, with their distances from its centre.
+    reached: Vec<(usize, Floats<S>)>,
+    round_shore: Place<S>,
+    shores: Vec<Floats<S>>,
+}
+
+impl<S: Simd> Room<S> {
+    pub fn new() -> Self {
+        Self { reached: Vec::new(), round_shore: Place::new(), shores: Vec::new() }
+    }
+}
+
 #[inline(always)]
-pub fn fill<S: Simd>(simd: S, island: &Island, space: &Space, place: &Place<S>, values: &mut [Floats<S>]) {
+pub fn fill<S: Simd>(
+    simd: S,
+    island: &Island,
+    space: &Space,
+    place: &Place<S>,
+    values: &mut [Floats<S>],
+    (Room { reached, round_shore, shores }, phases): (&mut Room<S>, &mut Vec<Phase<S>>),
+) {
     let [inverse_min, inverse_max] = island.inverse_radii.map(|inverse| inverse as f32);
     let sphere_center = (space.wrap == Wrap::Sphere).then(|| on_sphere(island.center));
-    // The vectors that the island may reach, with their distances from its centre.
-    let (mut reached, mut angles, mut shores) = (Vec::new(), Vec::new(), Vec::new());
     values.fill(float(simd, 0.0));
     for image in 0..if sphere_center.is_some() { 1 } else { island.images } {
         reached.clear();
-        angles.clear();
+        let angles = round_shore.set_along_x(simd);
         for index in 0..values.len() {
             let [x, y, distance] = if let Some(center) = sphere_center {
                 over_sphere(
@@ -41,8 +61,8 @@ pub fn fill<S: Simd>(simd: S, island: &Island, space: &Space, place: &Place<S>, 
             }
         }
         shores.resize(angles.len(), float(simd, 0.0));
-        fractal::fill(simd, &island.shore, &Place::along_x(simd, &angles), &mut shores, &mut Vec::new());
-        for (&(index, distance), shore) in reached.iter().zip(&shores) {
+        fractal::fill(simd, &island.shore, round_shore, shores, phases);
+        for (&(index, distance), shore) in reached.iter().zip(&*shores) {
             let share = shore.mul_add(0.5, 0.5);
             let cone = -saturate(distance * share.mul_add(inverse_max, (-share + 1.0) * inverse_min)) + 1.0;
             // No lane may depend on whether its neighbours are reached.

@@ -133,6 +133,22 @@ pub fn look_up<S: Simd>(simd: S, table: &[f32; 16], indices: Words<S>) -> Option
     None
 }
 
+/// `table[indices % N]`, for an `N` of 4 or 8, where one instruction of AVX2 does it.
+#[inline(always)]
+pub fn look_up_first<S: Simd, const N: usize>(simd: S, table: &[f32; 16], indices: Words<S>) -> Option<Floats<S>> {
+    #[cfg(target_arch = "x86_64")]
+    if const { S::u32s::LEN == 8 }
+        && let Some(avx2) = simd.level().as_avx2()
+    {
+        return Some(Floats(each!(|indices| S::f32s::from_slice(
+            simd,
+            x86::look_up_first(avx2, &table[..N], indices.as_slice()).as_slice()
+        ))));
+    }
+    let _ = (simd, table, indices);
+    None
+}
+
 /// Whether [`look_up_word`] is one instruction.
 #[inline(always)]
 pub const fn has_tables<S: Simd>() -> bool {
@@ -157,10 +173,13 @@ pub fn look_up_word<S: Simd>(simd: S, table: &[u32; 32], indices: Words<S>) -> O
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use core::arch::x86_64::{_mm512_permutex2var_epi32, _mm512_permutexvar_ps, _mm512_set1_epi32, _mm512_shldv_epi32};
+    use core::arch::x86_64::{
+        _mm256_permutevar_ps, _mm256_permutevar8x32_ps, _mm512_permutex2var_epi32, _mm512_permutexvar_ps,
+        _mm512_set1_epi32, _mm512_shldv_epi32,
+    };
 
     use fearless_simd::prelude::*;
-    use fearless_simd::{Avx512, f32x16, u32x16};
+    use fearless_simd::{Avx2, Avx512, f32x8, f32x16, u32x8, u32x16};
 
     fearless_simd::kernel!(
         #[inline(always)]
@@ -175,6 +194,20 @@ mod x86 {
         pub fn look_up(avx512: Avx512, table: &[f32; 16], indices: &[u32]) -> f32x16<Avx512> {
             _mm512_permutexvar_ps(u32x16::from_slice(avx512, indices).into(), f32x16::from_slice(avx512, table).into())
                 .simd_into(avx512)
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn look_up_first(avx2: Avx2, table: &[f32], indices: &[u32]) -> f32x8<Avx2> {
+            let repeated = f32x8::from_fn(avx2, |lane| table[lane % table.len()]).into();
+            let indices = u32x8::from_slice(avx2, indices).into();
+            // Four entries fit each half of a vector, and staying within halves is the quicker.
+            if table.len() == 4 {
+                _mm256_permutevar_ps(repeated, indices).simd_into(avx2)
+            } else {
+                _mm256_permutevar8x32_ps(repeated, indices).simd_into(avx2)
+            }
         }
     );
 

@@ -9,32 +9,39 @@ use crate::plan::{Cells, Octave, Style};
 use crate::reference::fixed::phase;
 use crate::reference::hash::{AXIS_FACTORS, AXIS_MIX, CORNER_MIX, hash_axis};
 
-/// Ticks times a cell count's mantissa, lowest word first. Octaves that double share it, and differ only in a shift.
+/// Where lanes fall on a lattice that is not yet shifted by its seed. It is exact.
 #[derive(Clone, Copy)]
-pub struct Product<S: Simd>([Words<S>; 3]);
+pub struct Phase<S: Simd> {
+    cell: Words<S>,
+    fraction: Words<S>,
+}
 
-impl<S: Simd> Product<S> {
+/// After this many doublings, a phase still has the 24 bits of fraction that a float can hold.
+const MOST_DOUBLINGS: u32 = 7;
+
+impl<S: Simd> Phase<S> {
     #[inline(always)]
-    pub fn new(simd: S, ticks: Ticks<S>, cells: Cells, wraps: bool) -> Self {
-        let mantissa = cells.mantissa;
+    pub fn new(simd: S, ticks: Ticks<S>, Cells { mantissa, shift }: Cells, wraps: bool) -> Self {
         let carry = ((ticks.low >> 16) * mantissa + (((ticks.low & 0xffff) * mantissa) >> 16)) >> 16;
         let upper: Words<S> = if wraps { ticks.high >> 16 } else { ticks.high.shr_signed(16) };
         let top = upper * mantissa + (((ticks.high & 0xffff) * mantissa + carry) >> 16);
         let top = if wraps { top >> 16 } else { top.shr_signed(16) };
         let (low, middle) = (ticks.low * mantissa, ticks.high * mantissa + carry);
-        Self(if cells.shift < 32 { [low, middle, top] } else { [word(simd, 0), low, middle] })
+        let [low, middle, top] = if shift < 32 { [low, middle, top] } else { [word(simd, 0), low, middle] };
+        Self { cell: funnel(simd, top, middle, shift % 32), fraction: funnel(simd, middle, low, shift % 32) }
     }
 
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
-        Self([word(simd, 0); 3])
+        Self { cell: word(simd, 0), fraction: word(simd, 0) }
     }
+}
 
-    /// Whether two cell counts have the same product.
-    #[inline(always)]
-    pub fn is_shared(a: Cells, b: Cells) -> bool {
-        a.mantissa == b.mantissa && a.shift / 32 == b.shift / 32
-    }
+/// How often one cell count doubles to give another, if a phase on the first can serve for the second.
+#[inline(always)]
+pub fn doublings(from: Cells, to: Cells) -> Option<u32> {
+    let doublings = to.count().ilog2().checked_sub(from.count().ilog2())?;
+    (doublings <= MOST_DOUBLINGS && from.count() << doublings == to.count()).then_some(doublings)
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +77,7 @@ impl HashTable {
         if const { !has_tables::<S>() } || style.wraps(axis) || count > 30.0 {
             return None;
         }
+        // The cell before is read by simplex, and by a refined phase that falls just short of `first`.
         let (before, mut hashes) = (first.wrapping_sub(1), [0; 32]);
         for (slot, hash) in (0u32..).zip(&mut hashes) {
             *hash = hash_axis(before.wrapping_add(slot.wrapping_sub(before) % 32), axis, octave.seeds[axis]);
@@ -80,26 +88,38 @@ impl HashTable {
 
 impl<S: Simd> Axis<'_, S> {
     #[inline(always)]
-    pub fn find(simd: S, style: &Style, octave: &Octave, axis: usize, Product([low, middle, top]): Product<S>) -> Self {
-        let (cells, seed) = (octave.cells[axis], octave.seeds[axis]);
-        if axis >= style.dimensions as usize {
-            return Self {
-                cell: word(simd, 0),
-                fraction: word(simd, 0),
-                within: float(simd, 0.0),
-                period: None,
-                seed,
-                table: None,
-            };
+    pub fn find(simd: S, style: &Style, octave: &Octave, axis: usize, ticks: Ticks<S>) -> Self {
+        let Phase { cell, fraction } = Phase::new(simd, ticks, octave.cells[axis], style.wraps(axis));
+        let shifted =
+            Ticks { low: fraction, high: cell }.plus(Ticks::splat(simd, seed_offset(style, octave, axis).into()));
+        Self::new(style, octave, axis, [shifted.high, shifted.low], within(shifted.low))
+    }
+
+    /// From the phase of an octave with no more cells, in half the operations. With no doublings, a general kernel's is exact
+    /// but for the fraction's last bit; otherwise it is up to 2⁻²³ of a cell too low.
+    #[inline(always)]
+    pub fn refine<C: Choices>(style: &Style, octave: &Octave, axis: usize, phase: Phase<S>, doublings: u32) -> Self {
+        // Halves, so that the sum keeps its carry.
+        let (offset, bits) = (seed_offset(style, octave, axis) >> doublings, 31 - doublings);
+        let mut sum = (phase.fraction >> 1) + (offset >> 1);
+        if const { C::IS_GENERAL } {
+            // The halved bits' own carry, without which `Feature::Cell` could choose another owner on a border.
+            sum = sum + (phase.fraction & (offset & 1));
         }
-        let phase = Ticks::<S> {
-            low: funnel(simd, middle, low, cells.shift % 32),
-            high: funnel(simd, top, middle, cells.shift % 32),
-        };
-        let phase = phase.plus(Ticks::splat(simd, if style.shifts(axis) { seed.into() } else { 0 }));
-        let period = if style.wraps(axis) { Some(cells.count() as u32) } else { None };
-        let cell = if let Some(period) = period { phase.high.min(phase.high - period) } else { phase.high };
-        Self { cell, fraction: phase.low, within: within(phase.low), period, seed, table: None }
+        let within = (sum & ((1 << bits) - 1)).signed_as_floats() * (1.0 / (1u32 << bits) as f32);
+        Self::new(style, octave, axis, [(phase.cell << doublings) + (sum >> bits), sum << (doublings + 1)], within)
+    }
+
+    #[inline(always)]
+    fn new(style: &Style, octave: &Octave, axis: usize, [cell, fraction]: [Words<S>; 2], within: Floats<S>) -> Self {
+        let (simd, seed) = (cell.simd(), octave.seeds[axis]);
+        if axis >= style.dimensions as usize {
+            let (zero, within) = (word(simd, 0), float(simd, 0.0));
+            return Self { cell: zero, fraction: zero, within, period: None, seed, table: None };
+        }
+        let period = if style.wraps(axis) { Some(octave.cells[axis].count() as u32) } else { None };
+        let cell = if let Some(period) = period { cell.min(cell - period) } else { cell };
+        Self { cell, fraction, within, period, seed, table: None }
     }
 
     /// The cell `steps` away, which are at most a period either way, in two's complement.
@@ -122,6 +142,12 @@ impl<S: Simd> Axis<'_, S> {
         let spread = cell * AXIS_FACTORS[axis] + self.seed;
         (spread ^ (spread >> 5) ^ (spread >> 13)) * AXIS_MIX
     }
+}
+
+/// How far an octave's lattice is moved along an axis, as a fraction of a cell.
+#[inline(always)]
+fn seed_offset(style: &Style, octave: &Octave, axis: usize) -> u32 {
+    if style.shifts(axis) { octave.seeds[axis] } else { 0 }
 }
 
 #[inline(always)]

@@ -15,18 +15,27 @@ const ROWS_A_BLOCK_FETCHES: usize = BLOCK_ROWS / BLOCKS_A_STRETCH;
 pub struct Destination<'a, 'b> {
     pub rows: &'a mut [&'b mut [f32]],
     pub left: usize,
-    /// Whether its stores go round the cache. Whoever sets this calls [`finish_streaming`] before the rows are used.
-    pub streams: bool,
+}
+
+/// Whether a vector is a whole number of cache lines, and there is a way to store it round the cache.
+pub const fn can_stream<S: Simd>() -> bool {
+    cfg!(target_arch = "x86_64") && 4 * Floats::<S>::LANES >= LINE_BYTES
 }
 
 /// If every row can be streamed from the same column on, that column.
 pub fn first_streamed<S: Simd>(rows: &[&mut [f32]]) -> Option<usize> {
     let first = |row: &&mut [f32]| row.as_ptr().align_offset(LINE_BYTES);
-    let can_stream = cfg!(target_arch = "x86_64") && 4 * Floats::<S>::LANES >= LINE_BYTES;
-    rows.first().map(first).filter(|&column| can_stream && rows.iter().all(|row| first(row) == column))
+    rows.first().map(first).filter(|&column| can_stream::<S>() && rows.iter().all(|row| first(row) == column))
 }
 
-/// Stores as many lanes as `samples` has room for. Streamed, they go round the cache, so no line is read to be overwritten.
+/// The columns of a row: those before `lead`, then `length` at a time.
+pub fn spans(width: usize, lead: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
+    let later = (lead..width).step_by(length).map(move |left| left..width.min(left + length));
+    (lead > 0).then_some(0..lead).into_iter().chain(later)
+}
+
+/// Stores as many lanes as `samples` has room for. Streamed, they go round the cache, so no line is read to be overwritten,
+/// and [`finish_streaming`] must follow before the samples are used.
 #[inline(always)]
 pub fn put<S: Simd>(simd: S, vector: Floats<S>, samples: &mut [f32], streams: bool) {
     #[cfg(target_arch = "x86_64")]

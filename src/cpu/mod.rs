@@ -25,6 +25,7 @@ mod runs;
 mod separable;
 mod shapes;
 mod simplex;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod wide;

@@ -21,11 +21,13 @@ impl<S: Simd> Place<S> {
         Self { axes: Default::default() }
     }
 
-    /// The other axes are 0.
+    /// Empties it, and gives the list of its x to be filled. The other axes are 0.
     #[inline(always)]
-    pub fn along_x(simd: S, x: &[Ticks<S>]) -> Self {
-        let zero = vec![Ticks::splat(simd, 0)];
-        Self { axes: [x.to_vec(), zero.clone(), zero.clone(), zero] }
+    pub fn set_along_x(&mut self, simd: S) -> &mut Vec<Ticks<S>> {
+        self.clear();
+        let [x, others @ ..] = &mut self.axes;
+        others.iter_mut().for_each(|vectors| vectors.push(Ticks::splat(simd, 0)));
+        x
     }
 
     #[inline(always)]
@@ -164,16 +166,18 @@ fn to_open_ticks<const N: usize>(points: &[[f64; N]; POINTS_A_RUN], ticks: &mut 
     }
 }
 
-/// The nearest tick of an open axis, with no conversion instruction, so that it vectorises on every instruction set.
+/// [`ticks`] of an open axis, with no conversion instruction, so that it vectorises on every instruction set.
 #[inline(always)]
 fn open_ticks(units: f64) -> u64 {
-    // Adding this leaves the nearest whole number in the low bits.
+    // Adding this leaves the nearest whole number in the low bits, and the even one of a tie.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     const TICKS_A_UNIT: f64 = (1 << OPEN_TICK_BITS) as f64;
     let whole = units + ROUNDER;
-    let rest = (units - (whole - ROUNDER)) * TICKS_A_UNIT + ROUNDER;
+    let exact_rest = (units - (whole - ROUNDER)) * TICKS_A_UNIT;
+    let rest = exact_rest + ROUNDER;
+    let tie_went_down = exact_rest == rest - ROUNDER + 0.5;
     (whole.to_bits() << OPEN_TICK_BITS)
-        .wrapping_add(rest.to_bits())
+        .wrapping_add(rest.to_bits() + u64::from(tie_went_down))
         .wrapping_sub(ROUNDER.to_bits())
         .wrapping_sub(ROUNDER.to_bits() << OPEN_TICK_BITS)
 }
@@ -186,4 +190,19 @@ fn ticks_of_turns<S: Simd>(turns: Floats<S>) -> Ticks<S> {
     // In pairs of ticks, so that half a word fits a signed lane.
     let rest = ((words - whole) * (WORD_RANGE / 2.0)).round().truncated();
     Ticks { low: rest << 1, high: whole.truncated() + rest.shr_signed(31) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_lands_on_the_reference_s_tick_even_halfway_between_two() {
+        for whole in [0.0, 1.0, -3.0, 1e8, -1e8, 1e12] {
+            for quarter_ticks in -9..=9 {
+                let units = whole + f64::from(quarter_ticks) / f64::from(4 << OPEN_TICK_BITS);
+                assert_eq!(open_ticks(units), ticks(units, OPEN_CIRCLE), "{units:e}");
+            }
+        }
+    }
 }

@@ -8,7 +8,7 @@ use super::cellular::stray;
 use super::choices::General;
 use super::gradient::gradient;
 use super::lanes::{Floats, Ticks, Words, float, word};
-use super::lattice::{Axis, Column, Product, column_at, corner_at, hash_value};
+use super::lattice::{Axis, Column, column_at, corner_at, hash_value};
 use super::runs::{LatticeRow, Runs};
 use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::nodes::Feature;
@@ -22,7 +22,14 @@ pub trait Walk<S: Simd, const N: usize> {
 
     fn new(simd: S, fractal: &Fractal, x: &Axis<'_, S>) -> Self;
     fn line(&self, simd: S, fractal: &Fractal, row: LatticeRow) -> Self::Line;
-    fn noise(simd: S, style: &Style, lines: [&Self::Line; N], fraction: u32) -> Floats<S>;
+    /// A row's noise, or all of it but [`Self::finish`].
+    fn begin(simd: S, style: &Style, lines: [&Self::Line; N], fraction: u32) -> Floats<S>;
+
+    /// The slow end of the work. It is done a row late, so that the CPU has the next row to get on with meanwhile.
+    #[inline(always)]
+    fn finish(_: &Style, begun: Floats<S>) -> Floats<S> {
+        begun
+    }
 }
 
 #[inline(always)]
@@ -37,14 +44,13 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
     let (style, groups) = (&fractal.style, BLOCK_COLUMNS / Floats::<S>::LANES);
     let kept_bits = style.kept_bits();
     for (group, &x) in columns.iter().enumerate().take(groups) {
-        let mut column = [float(simd, fractal.bias as f32); BLOCK_ROWS];
+        // Sums lag a row, so a row's is one slot on, and the first slot is waste.
+        let mut column = [float(simd, fractal.bias as f32); 1 + BLOCK_ROWS];
         for (octave, Runs { fractions, runs }) in fractal.octaves.iter().zip(octaves) {
             fetch(groups * octaves.len());
-            let product = Product::new(simd, x, octave.cells[0], style.wraps(0));
-            let (walk, weight) =
-                (W::new(simd, fractal, &Axis::find(simd, style, octave, 0, product)), octave.weight as f32);
+            let (walk, weight) = (W::new(simd, fractal, &Axis::find(simd, style, octave, 0, x)), octave.weight as f32);
             // A ring, so that a line that is kept need not move.
-            let (mut ring, mut top, mut start) = ([None; N], 0, 0);
+            let (mut ring, mut top, mut start, mut begun) = ([None; N], 0, 0, float(simd, 0.0));
             for run in runs {
                 top += 1;
                 for below in if run.follows { N - 1..N } else { 0..N } {
@@ -53,13 +59,15 @@ pub fn sum_octaves<S: Simd, const N: usize, W: Walk<S, N>>(
                 let lines =
                     std::array::from_fn(|below| ring[(top + below) % N].as_ref().expect("a first run follows none"));
                 for (sum, &fraction) in column[start..run.end].iter_mut().zip(&fractions[start..run.end]) {
-                    let noise = W::noise(simd, style, lines, fraction);
+                    let noise = W::finish(style, std::mem::replace(&mut begun, W::begin(simd, style, lines, fraction)));
                     *sum = (noise.bits() & kept_bits).bits_as_floats().mul_add(weight, *sum);
                 }
                 start = run.end;
             }
+            column[start] =
+                (W::finish(style, begun).bits() & kept_bits).bits_as_floats().mul_add(weight, column[start]);
         }
-        for (values, sum) in values.chunks_exact_mut(groups).zip(&column) {
+        for (values, sum) in values.chunks_exact_mut(groups).zip(&column[1..]) {
             values[group] = sum.max(-1.0).min(1.0);
         }
     }
@@ -101,7 +109,7 @@ impl<S: Simd> Walk<S, 2> for Simplex<S> {
     }
 
     #[inline(always)]
-    fn noise(simd: S, _: &Style, lines: [&Self::Line; 2], fraction: u32) -> Floats<S> {
+    fn begin(simd: S, _: &Style, lines: [&Self::Line; 2], fraction: u32) -> Floats<S> {
         const HEIGHT: f32 = ROW_HEIGHT as f32;
         let (from_top, mut sum) = (fraction as f32 * (HEIGHT / 4_294_967_296.0), float(simd, -0.0));
         for (line, down) in [(lines[0], from_top), (lines[1], from_top - HEIGHT)] {
@@ -156,38 +164,58 @@ impl<S: Simd> Walk<S, 3> for Cellular<S> {
     }
 
     #[inline(always)]
-    fn noise(simd: S, style: &Style, lines: [&Self::Line; 3], fraction: u32) -> Floats<S> {
+    fn begin(simd: S, style: &Style, lines: [&Self::Line; 3], fraction: u32) -> Floats<S> {
         if style.feature == Feature::Cell {
             return hash_value(owner(simd, lines, ((fraction as i32 >> 17) + 1) >> 1));
         }
         let (place, far) = (fraction as i32 as f32 * GRID_STEPS_A_TICK, float(simd, (POINT_GRID * POINT_GRID) as f32));
-        let distance = if style.feature == Feature::Distance {
-            nearest_squares::<S, false>(lines, place, far)[0].sqrt()
-        } else {
-            let [first, second] = nearest_squares::<S, true>(lines, place, far);
-            second.sqrt() - first.sqrt()
-        };
-        distance.mul_add(2.0 / POINT_GRID as f32, -1.0)
+        if style.feature == Feature::Distance {
+            return nearest_square(lines, place).min(far);
+        }
+        let [first, second] = nearest_squares(lines, place, far);
+        second.sqrt() - first.sqrt()
+    }
+
+    #[inline(always)]
+    fn finish(style: &Style, begun: Floats<S>) -> Floats<S> {
+        match style.feature {
+            Feature::Cell => begun,
+            Feature::Distance => begun.sqrt().mul_add(2.0 / POINT_GRID as f32, -1.0),
+            Feature::Edge => begun.mul_add(2.0 / POINT_GRID as f32, -1.0),
+        }
     }
 }
 
 const GRID_STEPS_A_TICK: f32 = POINT_GRID as f32 / 4_294_967_296.0;
 
+/// The squared distances to a lattice row's points, from `down` below that row.
 #[inline(always)]
-fn nearest_squares<S: Simd, const BOTH: bool>(
-    lines: [&[CellularPoint<S>; 3]; 3],
-    place: f32,
-    far: Floats<S>,
-) -> [Floats<S>; 2] {
-    let mut squares = [far; 2];
-    for (line, steps) in lines.into_iter().zip(-1..) {
-        for point in line {
-            let down = point.down.bits_as_floats() - (place - (steps * POINT_GRID) as f32);
-            let square = down.mul_add(down, point.across_squared.bits_as_floats());
-            squares = [squares[0].min(square), if BOTH { square.max(squares[0]).min(squares[1]) } else { far }];
-        }
+fn squares<S: Simd>(line: &[CellularPoint<S>; 3], down: f32) -> [Floats<S>; 3] {
+    let mut squares = [line[0].down.bits_as_floats(); 3];
+    for (square, point) in squares.iter_mut().zip(line) {
+        let down = point.down.bits_as_floats() - down;
+        *square = down.mul_add(down, point.across_squared.bits_as_floats());
     }
     squares
+}
+
+#[inline(always)]
+fn nearest_square<S: Simd>([above, own, below]: [&[CellularPoint<S>; 3]; 3], place: f32) -> Floats<S> {
+    let [a, b, c] = squares(above, place + POINT_GRID as f32);
+    let [d, e, f] = squares(own, place);
+    let [g, h, i] = squares(below, place - POINT_GRID as f32);
+    a.min(b).min(c).min(d.min(e).min(f)).min(g.min(h).min(i))
+}
+
+#[inline(always)]
+fn nearest_squares<S: Simd>(lines: [&[CellularPoint<S>; 3]; 3], place: f32, far: Floats<S>) -> [Floats<S>; 2] {
+    let mut nearest = [far; 2];
+    for (line, steps) in lines.into_iter().zip(-1..) {
+        for square in squares(line, place - (steps * POINT_GRID) as f32) {
+            nearest = [nearest[0].min(square), square.max(nearest[0]).min(nearest[1])];
+        }
+    }
+    nearest
 }
 
 #[inline(always)]

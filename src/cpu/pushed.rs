@@ -10,7 +10,7 @@ use super::BLOCK_ROWS;
 use super::choices::{Choices, Open2d, Wrapped2d};
 use super::fractal::{Noise, OneOctave, PlainPerlin, Simplex};
 use super::lanes::{Floats, Ticks, apart, float, word};
-use super::lattice::{Axis, HashTable, Product};
+use super::lattice::{Axis, HashTable};
 use super::perlin::{Cell, Planes};
 use super::separable::Corners;
 use crate::plan::{Fractal, Octave, Style};
@@ -68,7 +68,7 @@ impl Pushed {
             }
             let mut rows = [(0, 0.0); BLOCK_ROWS];
             for (rows, ticks) in rows.chunks_mut(Floats::<S>::LANES).zip(ticks.chunks(Floats::<S>::LANES)) {
-                let y = find_axis(simd, style, octave, 1, Ticks::load(simd, ticks));
+                let y = Axis::find(simd, style, octave, 1, Ticks::load(simd, ticks));
                 rows.iter_mut().enumerate().for_each(|(lane, row)| *row = (y.cell.lane(lane), y.within.lane(lane)));
             }
             let is_coarse = noise != Noise::Simplex && row_turns * counts[1] < COARSE_STRIDE;
@@ -105,11 +105,6 @@ impl Pushed {
     }
 }
 
-#[inline(always)]
-fn find_axis<S: Simd>(simd: S, style: &Style, octave: &Octave, axis: usize, ticks: Ticks<S>) -> Axis<'static, S> {
-    Axis::find(simd, style, octave, axis, Product::new(simd, ticks, octave.cells[axis], style.wraps(axis)))
-}
-
 /// Some rows of one vector of columns.
 struct Band<S: Simd> {
     rows: Range<usize>,
@@ -139,7 +134,7 @@ fn sum_octaves<S: Simd, C: Choices, const PERLIN: bool>(
             band.take_pushes(pushes, group, groups);
             band.sums.fill(float(simd, fractal.bias as f32));
             for (octave, pushed) in fractal.octaves.iter().zip(octaves) {
-                let x = find_axis(simd, style, octave, 0, ticks);
+                let x = Axis::find(simd, style, octave, 0, ticks);
                 let y = Axis {
                     period: style.wraps(1).then_some(octave.cells[1].count() as u32),
                     seed: octave.seeds[1],

@@ -6,14 +6,14 @@
 use fearless_simd::Simd;
 
 use super::choices::{Choices, General, Open2d, Wrapped2d};
-use super::fractal::{Noise, find_site, multiply};
+use super::fractal::Noise;
 use super::gradient::fade;
 use super::lanes::{Floats, Ticks, Words, apart, float};
-use super::lattice::within;
-use super::memory::{Destination, put};
+use super::lattice::{Axis, within};
+use super::memory::Destination;
 use super::point_rows::{self, Cellular, Simplex};
 use super::runs::Runs;
-use super::separable::{Across, Corners};
+use super::separable::{Across, Corners, Line};
 use super::{BLOCK_COLUMNS, BLOCK_ROWS};
 use crate::plan::{Fractal, Style};
 
@@ -26,8 +26,8 @@ pub enum Rows {
 
 pub struct OctaveRows {
     /// For each row: the position within its cell, the fade of that, and their product.
-    factors: [[f32; 3]; BLOCK_ROWS],
-    runs: Runs<2>,
+    pub factors: [[f32; 3]; BLOCK_ROWS],
+    pub runs: Runs<2>,
 }
 
 impl Rows {
@@ -126,43 +126,43 @@ impl<S: Simd> Sums<'_, '_, S> {
             }
             for (index, (octave, rows)) in self.fractal.octaves.iter().zip(octaves).enumerate() {
                 (self.fetch)(groups * octaves.len());
-                let (products, weight) = (multiply::<S, C>(simd, style, octave, &[x, z, z, w]), octave.weight as f32);
-                across.set::<C>(simd, style, &find_site::<S, C>(simd, style, octave, &products), weight);
+                let (x, weight) = (Axis::find(simd, style, octave, 0, x), octave.weight as f32);
+                let site = if const { C::IS_2D } {
+                    [x; 4]
+                } else {
+                    [x, x, Axis::find(simd, style, octave, 2, z), Axis::find(simd, style, octave, 3, w)]
+                };
+                across.set::<C>(simd, style, &site, weight);
                 let mut destination =
                     self.destination.as_mut().filter(|_| const { !C::IS_GENERAL } && index + 1 == octaves.len());
                 let (mut bottom, mut start) = ([float(simd, 0.0); 2], 0);
                 for run in &rows.runs.runs {
-                    let [a, b] = if run.follows {
+                    let top = if run.follows {
                         bottom
                     } else {
                         across.line::<C>(simd, style, corners, &run.rows[0].splat(simd))
                     };
                     bottom = across.line::<C>(simd, style, corners, &run.rows[1].splat(simd));
-                    let [c, d] = [bottom[0] - bottom[1] - a, bottom[1] - b];
+                    let cell = &coefficients(top, bottom);
                     let sums = column[start..run.end].iter_mut().zip(&rows.factors[start..run.end]);
                     if style.folded {
                         // The weight is already in, so a fold must keep its sign.
+                        let [a, b, c, d] = *cell;
                         for (sum, &[t, share, _]) in sums {
                             *sum = *sum + d.mul_add(t, c).mul_add(share, b.mul_add(t, a)).copysign(weight);
                         }
-                    } else if let Some(Destination { rows, left, streams }) = &mut destination {
-                        let (left, streams) = (*left + group * lanes, *streams);
-                        for ((sum, &[t, share, both]), row) in sums.zip(&mut rows[start..run.end]) {
-                            let before = if index == 0 { a } else { *sum + a };
-                            put(
-                                simd,
-                                d.mul_add(both, c.mul_add(share, b.mul_add(t, before))),
-                                &mut row[left..][..lanes],
-                                streams,
-                            );
+                    } else if let Some(Destination { rows, left }) = &mut destination {
+                        let left = *left + group * lanes;
+                        for ((sum, &factors), row) in sums.zip(&mut rows[start..run.end]) {
+                            value_between(cell, factors, (index > 0).then_some(*sum)).store(&mut row[left..][..lanes]);
                         }
                     } else if index == 0 {
-                        for (sum, &[t, share, both]) in sums {
-                            *sum = d.mul_add(both, c.mul_add(share, b.mul_add(t, a)));
+                        for (sum, &factors) in sums {
+                            *sum = value_between(cell, factors, None);
                         }
                     } else {
-                        for (sum, &[t, share, both]) in sums {
-                            *sum = d.mul_add(both, c.mul_add(share, b.mul_add(t, *sum + a)));
+                        for (sum, &factors) in sums {
+                            *sum = value_between(cell, factors, Some(*sum));
                         }
                     }
                     start = run.end;
@@ -176,6 +176,23 @@ impl<S: Simd> Sums<'_, '_, S> {
             }
         }
     }
+}
+
+/// Of a column's noise between two lattice rows: a constant, and one for each of a row's factors.
+#[inline(always)]
+pub fn coefficients<S: Simd>([a, b]: Line<S>, bottom: Line<S>) -> [Floats<S>; 4] {
+    [a, b, bottom[0] - bottom[1] - a, bottom[1] - b]
+}
+
+/// That noise on one row, added to the sum of any earlier octaves.
+#[inline(always)]
+pub fn value_between<S: Simd>(
+    &[a, b, c, d]: &[Floats<S>; 4],
+    [t, share, both]: [f32; 3],
+    earlier: Option<Floats<S>>,
+) -> Floats<S> {
+    let constant = if let Some(sum) = earlier { sum + a } else { a };
+    d.mul_add(both, c.mul_add(share, b.mul_add(t, constant)))
 }
 
 impl OctaveRows {

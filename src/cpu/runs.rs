@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::BLOCK_ROWS;
 use super::choices::General;
 use super::lanes::{Floats, Mask, Ticks, word};
-use super::lattice::{Axis, Product, Row, row_at};
+use super::lattice::{Axis, Row, row_at};
 use crate::plan::{Octave, Style};
 
 /// Of one octave. `N` is 2 for the lattice rows either side of a sample, and 3 for the nearest and its neighbours.
@@ -49,8 +49,7 @@ impl<const N: usize> Runs<N> {
         let (lanes, mut current_cell) = (Floats::<S>::LANES, None);
         let (mut fractions, mut runs) = ([0; BLOCK_ROWS], Vec::<Run<N>>::new());
         for first in (0..height).step_by(lanes) {
-            let product = Product::new(simd, Ticks::load(simd, &ticks[first..]), octave.cells[1], style.wraps(1));
-            let mut axis = Axis::find(simd, style, octave, 1, product);
+            let mut axis = Axis::find(simd, style, octave, 1, Ticks::load(simd, &ticks[first..]));
             axis.fraction.store(&mut fractions[first..]);
             if N == 3 {
                 axis.cell = axis.cell_after(axis.fraction >> 31);

@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use super::choices::Choices;
 use super::gradient::{fade, gradient};
 use super::lanes::{Floats, Words, blend, float, word};
-use super::lattice::{Column, Row, Site, column_at, corner_at, hash_value, layer_at, row_at};
+use super::lattice::{Axis, Column, Row, Site, column_at, corner_at, hash_value, layer_at, row_at};
 use crate::plan::Style;
 
 /// What a corner contributes.
@@ -18,12 +18,18 @@ pub enum Corners {
 /// The noise on a lattice row, and that row's slope in y.
 pub type Line<S> = [Floats<S>; 2];
 
-/// All that a lattice row's line needs to know of x, z and w.
-pub struct Across<S: Simd> {
+/// All that a lattice row's line needs to know of x.
+#[derive(Clone, Copy)]
+pub struct Edge<S: Simd> {
     columns: [Column<S>; 2],
     /// For each column: its share of the octave's weight, and that times the offset from it.
     shares: [Floats<S>; 2],
     runs: [Floats<S>; 2],
+}
+
+/// All that it needs to know of x, z and w.
+pub struct Across<S: Simd> {
+    edge: Edge<S>,
     /// Two in three dimensions, and four in four.
     layers: [Layer<S>; 4],
 }
@@ -37,57 +43,26 @@ struct Layer<S: Simd> {
     weight: Floats<S>,
 }
 
-impl<S: Simd> Across<S> {
+impl<S: Simd> Edge<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
-        let (zero, hash) = (float(simd, 0.0), word(simd, 0));
-        Self {
-            columns: [Column::plain(simd, hash); 2],
-            shares: [zero; 2],
-            runs: [zero; 2],
-            layers: [Layer { hash, offset: [zero; 2], weight: zero }; 4],
-        }
-    }
-
-    #[inline(always)]
-    pub fn set<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>, weight: f32) {
-        let [x, _, z, w] = site;
-        self.columns =
+    pub fn new<C: Choices>(simd: S, style: &Style, x: &Axis<'_, S>, weight: f32) -> Self {
+        let columns =
             [column_at::<S, C>(simd, style, x, word(simd, 0)), column_at::<S, C>(simd, style, x, word(simd, 1))];
         let right = fade::<S, C>(simd, style, x.within) * weight;
-        self.shares = [float(simd, weight) - right, right];
-        self.runs = [self.shares[0] * x.within, right * (x.within - 1.0)];
-        if const { !C::IS_2D } && style.dimensions >= 3 {
-            let (z_share, w_share) = (fade::<S, C>(simd, style, z.within), fade::<S, C>(simd, style, w.within));
-            for (layer, index) in self.layers.iter_mut().zip(0..1 << (style.dimensions - 2)) {
-                let weight = if index % 2 == 0 { -z_share + 1.0 } else { z_share };
-                *layer = Layer {
-                    hash: layer_at(simd, style, site, word(simd, index % 2), word(simd, index / 2)),
-                    offset: [z.within - (index % 2) as f32, w.within - (index / 2) as f32],
-                    weight: if style.dimensions == 3 {
-                        weight
-                    } else if index < 2 {
-                        weight * (-w_share + 1.0)
-                    } else {
-                        weight * w_share
-                    },
-                };
-            }
-        }
+        let left = float(simd, weight) - right;
+        Self { columns, shares: [left, right], runs: [left * x.within, right * (x.within - 1.0)] }
+    }
+
+    /// Of Perlin noise in two dimensions.
+    #[inline(always)]
+    pub fn line<C: Choices>(&self, simd: S, style: &Style, row: &Row<S>) -> Line<S> {
+        self.line_in::<C>(simd, style, Corners::Gradients, row, &Layer::flat(simd))
     }
 
     #[inline(always)]
-    pub fn line<C: Choices>(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>) -> Line<S> {
-        let mut line = [float(simd, -0.0); 2];
-        for layer in &self.layers[..1 << style.dimensions.saturating_sub(2)] {
-            let left = self.add_corner::<C>(simd, style, corners, (row, layer, 0), [float(simd, -0.0); 2]);
-            let edge = self.add_corner::<C>(simd, style, corners, (row, layer, 1), left);
-            if const { C::IS_2D } || style.dimensions <= 2 {
-                return edge;
-            }
-            line = [edge[0].mul_add(layer.weight, line[0]), edge[1].mul_add(layer.weight, line[1])];
-        }
-        line
+    fn line_in<C: Choices>(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>, layer: &Layer<S>) -> Line<S> {
+        let left = self.add_corner::<C>(simd, style, corners, (row, layer, 0), [float(simd, -0.0); 2]);
+        self.add_corner::<C>(simd, style, corners, (row, layer, 1), left)
     }
 
     #[inline(always)]
@@ -115,6 +90,60 @@ impl<S: Simd> Across<S> {
                 gradient[3].mul_add(layer.offset[1], gradient[2] * layer.offset[0]).mul_add(self.shares[side], noise);
         }
         [noise, gradient[1].mul_add(self.shares[side], slope)]
+    }
+}
+
+impl<S: Simd> Layer<S> {
+    #[inline(always)]
+    fn flat(simd: S) -> Self {
+        Self { hash: word(simd, 0), offset: [float(simd, 0.0); 2], weight: float(simd, 0.0) }
+    }
+}
+
+impl<S: Simd> Across<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let (zero, hash) = (float(simd, 0.0), word(simd, 0));
+        Self {
+            edge: Edge { columns: [Column::plain(simd, hash); 2], shares: [zero; 2], runs: [zero; 2] },
+            layers: [Layer::flat(simd); 4],
+        }
+    }
+
+    #[inline(always)]
+    pub fn set<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>, weight: f32) {
+        let [x, _, z, w] = site;
+        self.edge = Edge::new::<C>(simd, style, x, weight);
+        if const { !C::IS_2D } && style.dimensions >= 3 {
+            let (z_share, w_share) = (fade::<S, C>(simd, style, z.within), fade::<S, C>(simd, style, w.within));
+            for (layer, index) in self.layers.iter_mut().zip(0..1 << (style.dimensions - 2)) {
+                let weight = if index % 2 == 0 { -z_share + 1.0 } else { z_share };
+                *layer = Layer {
+                    hash: layer_at(simd, style, site, word(simd, index % 2), word(simd, index / 2)),
+                    offset: [z.within - (index % 2) as f32, w.within - (index / 2) as f32],
+                    weight: if style.dimensions == 3 {
+                        weight
+                    } else if index < 2 {
+                        weight * (-w_share + 1.0)
+                    } else {
+                        weight * w_share
+                    },
+                };
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn line<C: Choices>(&self, simd: S, style: &Style, corners: Corners, row: &Row<S>) -> Line<S> {
+        let mut line = [float(simd, -0.0); 2];
+        for layer in &self.layers[..1 << style.dimensions.saturating_sub(2)] {
+            let in_layer = self.edge.line_in::<C>(simd, style, corners, row, layer);
+            if const { C::IS_2D } || style.dimensions <= 2 {
+                return in_layer;
+            }
+            line = [in_layer[0].mul_add(layer.weight, line[0]), in_layer[1].mul_add(layer.weight, line[1])];
+        }
+        line
     }
 
     /// One octave at scattered positions.

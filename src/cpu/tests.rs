@@ -68,24 +68,66 @@ fn every_instruction_set_gives_the_reference_s_very_bits_for_erosion_s_input() {
 }
 
 #[test]
+fn points_that_share_a_phase_between_octaves_agree_with_the_reference_near_and_far() {
+    let points: Vec<[f64; 3]> =
+        (0..600).map(|index| [0.618_034, -0.754_878, 0.569_84].map(|stride| stride * 1.04f64.powi(index))).collect();
+    let nodes =
+        ["'perlin'", "'perlin', dimensions = 3", "'simplex'", "'value'", "'cellular'", "'cellular', feature = 'cell'"];
+    for (node, wrap) in nodes.into_iter().flat_map(|node| Wrap::ALL.iter().map(move |&wrap| (node, wrap))) {
+        for lacunarity in [2.0, 2.1, 4.0] {
+            let keys = format!("scale = 2000, octaves = 9, gain = 1, lacunarity = {lacunarity}");
+            let recipe = Recipe::from_toml(&format!("nodes.n = {{ type = {node}, {keys} }}")).unwrap();
+            let plan = Plan::new(&recipe.with_wrap(wrap)).unwrap();
+            let expected =
+                Evaluator::new(&plan).points(&Vec::from_iter(points.iter().map(|&[x, y, z]| [x, y, z, 0.0])));
+            for level in levels() {
+                let mut found = vec![0.0; points.len()];
+                fill_points(level, &plan, &points, &mut found).unwrap();
+                let errors = found.iter().zip(&expected).map(|(&found, expected)| (f64::from(found) - expected).abs());
+                let worst = errors.fold(0.0, f64::max);
+                assert!(worst <= 1e-6, "{worst} for {node}, {keys} under {wrap} on {level:?}");
+            }
+        }
+    }
+}
+
+/// The memory round a region's rows, which start `offset` samples in and lie a whole number of cache lines apart.
+fn filled(level: Level, plan: &Plan, region: &Region, offset: usize, is_far: bool) -> Vec<u32> {
+    let [width, height] = region.size().map(|side| side as usize);
+    let stride = (width + 1).next_multiple_of(16);
+    let mut memory = vec![9f32; height * stride + offset];
+    fill(
+        level,
+        plan,
+        region,
+        &mut Vec::from_iter(memory[offset..].chunks_mut(stride).map(|row| &mut row[..width])),
+        is_far,
+    );
+    assert_eq!(memory.iter().filter(|&&value| value != 9.0).count(), width * height);
+    memory.into_iter().map(f32::to_bits).collect()
+}
+
+#[test]
 fn streaming_changes_no_bit_and_touches_nothing_else_wherever_the_rows_start() {
-    let (region, stride) = (Region::new([1100, 3]), 1120);
+    let region = Region::new([1100, 3]);
     for name in ["hills", "mountains"] {
         let plan = Plan::new(&Recipe::preset(name).unwrap()).unwrap();
         for (level, offset) in levels().into_iter().flat_map(|level| (0..16).map(move |offset| (level, offset))) {
-            let [cached, streamed] = [false, true].map(|is_far| {
-                let mut memory = vec![9f32; 3 * stride + offset];
-                fill(
-                    level,
-                    &plan,
-                    &region,
-                    &mut Vec::from_iter(memory[offset..].chunks_mut(stride).map(|row| &mut row[..1100])),
-                    is_far,
-                );
-                memory
-            });
-            assert_eq!(streamed, cached, "{name} on {level:?}, {offset} samples in");
-            assert_eq!(streamed.iter().filter(|&&value| value != 9.0).count(), 3300);
+            let [cached, streamed] = [false, true].map(|is_far| filled(level, &plan, &region, offset, is_far));
+            assert!(streamed == cached, "{name} on {level:?}, {offset} samples in");
+        }
+    }
+}
+
+#[test]
+fn a_sweep_has_the_bits_of_blocks_under_every_wrap_and_at_any_step() {
+    for (&wrap, octaves) in Wrap::ALL.iter().flat_map(|wrap| [1, 2, 10, 11].map(|octaves| (wrap, octaves))) {
+        let recipe = Recipe::from_toml(&format!("nodes.n = {{ type = 'perlin', scale = 300, octaves = {octaves} }}"));
+        let plan = Plan::new(&recipe.unwrap().with_wrap(wrap)).unwrap();
+        for (level, step) in levels().into_iter().flat_map(|level| [0.3, 7.0, 900.0].map(|step| (level, step))) {
+            let region = Region::new([1061, 131]).with_step(step).with_origin([-1e9, -20.0]);
+            let [cached, streamed] = [false, true].map(|is_far| filled(level, &plan, &region, 5, is_far));
+            assert!(streamed == cached, "{octaves} octaves under {wrap} on {level:?}, at step {step}");
         }
     }
 }
