@@ -159,27 +159,23 @@ fn process() {
         })
     };
     let discarded = |mut command: Command| process_seconds(command.stdout(Stdio::null()));
-    let races: [(&str, &str, u32, bool); 4] = [
-        ("cpu", "quick-noise", 32768, false),
-        ("cpu", "quick-noise", 32768, true),
-        ("gpu", "fastnoise2", 16384, false),
-        ("gpu", "fastnoise2", 32768, false),
+    let races: [(&str, &str, u32, u32, bool); 6] = [
+        ("cpu", "quick-noise", 32768, 8, false),
+        ("cpu", "quick-noise", 32768, 3, false),
+        ("cpu", "quick-noise", 32768, 1, false),
+        ("cpu", "quick-noise", 32768, 8, true),
+        ("gpu", "fastnoise2", 16384, 8, false),
+        ("gpu", "fastnoise2", 32768, 8, false),
     ];
-    for (backend, library, side, through_a_pipe) in races {
-        let shape = peer(&format!("shape {library} perlin {side} 8 512"));
+    for (backend, library, side, octaves, through_a_pipe) in races {
+        let work = format!("{library} perlin {side} {octaves} 512");
+        let shape = peer(&format!("shape {work}"));
         let run = |command: Command| if through_a_pipe { piped(command) } else { discarded(command) };
-        let mut ours =
-            || run(terrane(&format!("generate hills --backend {backend} --size {side} --step 1 --format f32 -o -")));
-        let times = in_turns(
-            3,
-            [&mut ours, &mut || run(peer_command(&format!("stream {library} perlin {side} 8 512 {shape}")))],
-        );
-        print_race(
-            &format!("process, {backend}, {side}² to {}", if through_a_pipe { "a pipe" } else { "/dev/null" }),
-            library,
-            side,
-            times,
-        );
+        let flags = format!("--set hills.octaves={octaves} --backend {backend} --size {side} --step 1 --format f32");
+        let mut ours = || run(terrane(&format!("generate hills {flags} -o -")));
+        let times = in_turns(3, [&mut ours, &mut || run(peer_command(&format!("stream {work} {shape}")))]);
+        let sink = if through_a_pipe { "a pipe" } else { "/dev/null" };
+        print_race(&format!("process, {backend}, octaves {octaves}, {side}² to {sink}"), library, side, times);
     }
     let path = scratch("speed.png");
     let mut ours = || process_seconds(terrane("generate hills --size 8192 --step 1 -o").arg(&path));
