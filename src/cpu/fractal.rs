@@ -175,10 +175,9 @@ fn doublings_between(style: &Style, from: &Octave, to: &Octave) -> Option<u32> {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch};
-
     use super::*;
     use crate::Recipe;
+    use crate::cpu::{Level, dispatch};
     use crate::plan::{Plan, Step};
 
     /// Ticks that step across cell borders of each octave, where a phase that is a little low names the cell before.

@@ -76,17 +76,20 @@ pub fn fill<S: Simd>(
     let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
     let (routes, needs_positions) = routes(simd, plan, row_turns, &row_ticks, height);
     let last = plan.steps.len() - 1;
-    let last_delivers = plan.outputs == [last]
-        && matches!((&plan.steps[last], &routes[last]), (Step::Fractal { fractal, .. }, Route::Rows(rows)) if rows.delivers(&fractal.style));
+    let perlin_output = match (&plan.steps[last], &routes[last]) {
+        (Step::Fractal { fractal, .. }, Route::Rows(rows)) if plan.outputs == [last] => {
+            rows.of_perlin_fbm(&fractal.style).map(|octaves| (fractal, octaves))
+        }
+        _ => None,
+    };
     let first_streamed =
         first_streamed::<S>(planes[0]).filter(|_| is_far && made.is_empty() && width >= FEWEST_STREAMED_COLUMNS);
     let (streams, lead) = (first_streamed.is_some(), first_streamed.unwrap_or(0));
 
     if const { can_stream::<S>() }
         && streams
-        && plan.outputs == [last]
-        && let (Step::Fractal { fractal, .. }, Route::Rows(rows)) = (&plan.steps[last], &routes[last])
-        && let Some(sweep) = Sweep::new(fractal, rows, &grid.rulers[0], lead)
+        && let Some((fractal, octaves)) = perlin_output
+        && let Some(sweep) = Sweep::new(fractal, octaves, &grid.rulers[0], lead)
     {
         return sweep.fill(simd, planes[0]);
     }
@@ -103,7 +106,7 @@ pub fn fill<S: Simd>(
         } else if needs_positions {
             block.unwarped().set_flat_grid(simd, &columns, &row_ticks[..height], grid.slice);
         }
-        let is_delivered = last_delivers && !streams && right - left == BLOCK_COLUMNS;
+        let is_delivered = perlin_output.is_some() && !streams && right - left == BLOCK_COLUMNS;
         let mut upcoming = if streams { Upcoming::default() } else { Upcoming::after(planes[0], left) };
         block.evaluate(height * columns.len(), &mut |index, earlier, values| {
             match (&plan.steps[index], &routes[index]) {

@@ -55,9 +55,13 @@ impl Rows {
         Some(rows)
     }
 
-    /// Whether it can put its sums straight into a [`Destination`], so that waiting for memory overlaps the last octave.
-    pub fn delivers(&self, style: &Style) -> bool {
-        matches!(self, Self::Separable(Corners::Gradients, _)) && Wrapped2d::cover(style) && !style.folded
+    /// Its octaves, if it is 2D Perlin noise, whose sums need no fold, bias or clamp. Those can be swept, or put straight into a
+    /// [`Destination`], so that waiting for memory overlaps the last octave.
+    pub fn of_perlin_fbm(&self, style: &Style) -> Option<&[OctaveRows]> {
+        match self {
+            Self::Separable(Corners::Gradients, octaves) if Wrapped2d::cover(style) && !style.folded => Some(octaves),
+            _ => None,
+        }
     }
 
     /// Fills a block whose columns lie at `columns`, and whose z and w are `slice`; or only works in it, given a

@@ -8,9 +8,9 @@ use super::choices::{Choices, Open2d, Wrapped2d};
 use super::lanes::{Floats, Ticks, apart, float};
 use super::lattice::Axis;
 use super::memory::{finish_streaming, put, spans};
-use super::rows::{OctaveRows, Rows, coefficients, value_between};
+use super::rows::{OctaveRows, coefficients, value_between};
 use super::runs::Run;
-use super::separable::{Corners, Edge, Line};
+use super::separable::{Edge, Line};
 use crate::plan::Fractal;
 use crate::plan::space::Ruler;
 
@@ -29,11 +29,9 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    /// `None` unless the fractal is 2D Perlin noise of few enough octaves, which needs no fold, bias or clamp.
-    pub fn new(fractal: &'a Fractal, rows: &'a Rows, x: &'a Ruler, lead: usize) -> Option<Self> {
-        let Rows::Separable(Corners::Gradients, octaves) = rows else { return None };
-        let is_plain = Wrapped2d::cover(&fractal.style) && !fractal.style.folded;
-        (is_plain && octaves.len() <= MOST_OCTAVES).then_some(Self { fractal, octaves, x, lead })
+    /// `octaves` are from `Rows::of_perlin_fbm`. `None` if there are too many.
+    pub fn new(fractal: &'a Fractal, octaves: &'a [OctaveRows], x: &'a Ruler, lead: usize) -> Option<Self> {
+        (octaves.len() <= MOST_OCTAVES).then_some(Self { fractal, octaves, x, lead })
     }
 
     pub fn fill<S: Simd>(&self, simd: S, rows: &mut [&mut [f32]]) {
