@@ -1,6 +1,6 @@
 //! A device as an embedder might have it: default limits, no features, and wgpu's own panic on any error.
 
-use terrane::{Backend, wgpu};
+use terrane::wgpu;
 use wgpu::util::DeviceExt;
 
 pub struct Device {
@@ -10,7 +10,7 @@ pub struct Device {
 
 impl Device {
     pub fn new() -> Self {
-        let adapter = Backend::adapters().into_iter().next().expect("a GPU adapter; tests/run.sh installs one");
+        let adapter = super::adapter();
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap();
         Self { device, queue }
     }

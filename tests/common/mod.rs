@@ -3,6 +3,8 @@
 
 pub mod device;
 pub mod frozen;
+#[cfg(target_os = "linux")]
+pub mod proxy;
 pub mod screen;
 pub mod stand_ins;
 
@@ -14,10 +16,18 @@ use terrane::{Backend, BackendKind, Recipe, Terrain};
 /// The design's bound between backends.
 pub const TOLERANCE: f32 = 1e-5;
 
-/// A real adapter; without one every GPU test fails.
-pub static GPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Gpu).unwrap());
+pub static GPU: LazyLock<Backend> = LazyLock::new(|| Backend::on_adapter(&adapter()).unwrap());
 pub static CPU: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Cpu).unwrap());
 pub static REFERENCE: LazyLock<Backend> = LazyLock::new(|| Backend::open(BackendKind::Reference).unwrap());
+
+/// The machine's first adapter, or the proxy that `TERRANE_PROXY` names. Without one every GPU test fails.
+pub fn adapter() -> wgpu::Adapter {
+    #[cfg(target_os = "linux")]
+    if let Some(proxy) = proxy::adapter() {
+        return proxy;
+    }
+    Backend::adapters().into_iter().next().expect("a GPU adapter; tests/run.sh installs one")
+}
 
 pub fn backends() -> [&'static Backend; 3] {
     [&GPU, &CPU, &REFERENCE]

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Runs a command in a folder that holds Debian 13, which has Wine 10 and Mesa 25: trixie.sh COMMAND…
-# tests/platforms.sh makes that folder, and names it in TRIXIE. The project, its builds and /tmp keep their paths there.
+# tests/platforms.sh makes that folder. The project, its builds and /tmp keep their paths there.
 set -euo pipefail
-project=$(cd "$(dirname "$0")/../.." && pwd)
+source "$(dirname "$0")/folders.sh"
 
 if [[ ${1-} != --mount ]]; then
     # The mounts belong to a namespace of their own, so they end with the command.
@@ -12,9 +12,11 @@ if [[ ${1-} != --mount ]]; then
 fi
 shift
 
-for folder in /proc /dev /sys /tmp "$project" "$(realpath "$TRIXIE/../..")"; do
-    mkdir -p "$TRIXIE$folder"
+for folder in /proc /dev /sys /tmp "$project" "$target"; do
+    mkdir -p "$trixie$folder"
     [[ $folder == /proc || $folder == /dev || $folder == /sys ]] && bind=--rbind || bind=--bind
-    mount "$bind" "$folder" "$TRIXIE$folder"
+    mount "$bind" "$folder" "$trixie$folder"
 done
-exec unshare --root="$TRIXIE" --wd="$PWD" env PATH=/usr/bin:/usr/sbin "$@"
+# The machine's own drivers are not there.
+export VK_ICD_FILENAMES=/usr/share/vulkan/icd.d/lvp_icd.json VK_DRIVER_FILES=/usr/share/vulkan/icd.d/lvp_icd.json
+exec unshare --root="$trixie" --wd="$PWD" env PATH=/usr/bin:/usr/sbin "$@"
