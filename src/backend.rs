@@ -16,7 +16,8 @@ use crate::{Channel, Error, Region, Result, Terrain, cpu};
 words! {
     /// What does the work.
     BackendKind {
-        /// A hardware GPU if there is one, else `cpu`; and `cpu` too once a shader fails to compile. It needs no driver.
+        /// A hardware GPU if there is one, else `cpu`; and `cpu` too once a shader fails to compile or to pass its
+        /// check. It needs no driver.
         Auto = "auto",
         /// wgpu on the best adapter, software ones too.
         Gpu = "gpu",
@@ -28,6 +29,9 @@ words! {
 }
 
 /// Makes values in memory, and waits for them. Renderers want a [`Generator`](crate::Generator) instead.
+///
+/// Before a GPU's shader is first used, its values are checked against the CPU's. If they are wrong, `auto` goes on with
+/// `cpu`, and `gpu` gives an error.
 ///
 /// It is cheap to clone, and any number of threads may share one. A browser cannot wait for its GPU, so there `auto` is
 /// `cpu`, no adapter is listed, and `gpu` gives an error.
@@ -71,7 +75,7 @@ impl Backend {
                     Self::adapters().iter().filter(|adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu)
                 {
                     match Self::on_adapter(adapter) {
-                        Ok(gpu) => return Ok(Self { stand_in: Some(Arc::default()), ..gpu }),
+                        Ok(gpu) => return Ok(gpu.with_cpu_fallback()),
                         Err(error) => cause = cause.or(Some(error.to_string())),
                     }
                 }
@@ -104,6 +108,13 @@ impl Backend {
         Ok(Self::with(Processor::Gpu(Arc::new(Gpu::open(adapter)?))))
     }
 
+    /// Lets `cpu` take a GPU's place as under `auto`, so that a chosen adapter which fails its check is no error.
+    #[must_use]
+    pub fn with_cpu_fallback(self) -> Self {
+        let is_gpu = self.kind() == BackendKind::Gpu;
+        Self { stand_in: self.stand_in.or_else(|| is_gpu.then(Arc::default)), ..self }
+    }
+
     fn with(processor: Processor) -> Self {
         Self { chosen: processor, stand_in: None, tile_side: None }
     }
@@ -121,9 +132,10 @@ impl Backend {
         self.replacement().map_or(&self.chosen, |(processor, _)| processor)
     }
 
-    /// Compiles the terrain's shaders now, as any other call would. Under `auto`, a failure turns this backend to `cpu`.
+    /// Compiles and checks the terrain's shaders now, as any other call would. Under `auto`, a failure turns this backend
+    /// to `cpu`.
     pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
-        self.compile(|gpu| gpu.prepare(terrain))
+        self.compile(|gpu| gpu.prepare(terrain, None))
     }
 
     fn compile(&self, shaders: impl FnOnce(&Gpu) -> Result<()>) -> Result<()> {
@@ -137,9 +149,9 @@ impl Backend {
         }
     }
 
-    /// What will make this terrain, from its first sample to its last.
-    pub(crate) fn settled_for(&self, terrain: &Terrain) -> Result<Self> {
-        self.prepare(terrain)?;
+    /// What will make this region of the terrain, from its first sample to its last.
+    pub(crate) fn settled_for(&self, terrain: &Terrain, region: &Region) -> Result<Self> {
+        self.compile(|gpu| gpu.prepare(terrain, Some(region)))?;
         Ok(Self { chosen: self.processor().clone(), stand_in: None, tile_side: self.tile_side })
     }
 
@@ -203,7 +215,7 @@ impl Backend {
         let has_rim = channels.contains(&Channel::Normals);
         let (all, made) = (terrain.with_planes(&planes)?, if has_rim { region.with_rim() } else { *region });
         let mut samples = room_for(&made, planes.len())?;
-        self.settled_for(&all)?.fill_checked(
+        self.settled_for(&all, region)?.fill_checked(
             &all,
             &made,
             &mut samples,
@@ -223,7 +235,7 @@ impl Backend {
     pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
         region.check()?;
         check_length(samples.len(), region.sample_count())?;
-        self.settled_for(terrain)?.fill_checked(terrain, region, samples, true, &|| Ok(()))
+        self.settled_for(terrain, region)?.fill_checked(terrain, region, samples, true, &|| Ok(()))
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.
@@ -360,7 +372,7 @@ mod tests {
     #[test]
     fn auto_on_a_gpu_serves_points_of_staged_land() {
         let (gpu, terrain) = (Backend::open(BackendKind::Gpu).unwrap(), Terrain::preset("plasma").unwrap());
-        let (auto, mut found) = (Backend { stand_in: Some(Arc::default()), ..gpu.clone() }, [0.0]);
+        let (auto, mut found) = (gpu.clone().with_cpu_fallback(), [0.0]);
         assert!(gpu.fill_points(&terrain, &[[5.0, 7.0]], &mut found).is_err());
         auto.fill_points(&terrain, &[[5.0, 7.0]], &mut found).unwrap();
         assert!((found[0] - terrain.height(5.0, 7.0).unwrap()).abs() < 1e-5 && auto.kind() == BackendKind::Gpu);

@@ -58,7 +58,7 @@ mod text;
 pub use backend::{Backend, BackendKind};
 pub use channel::Channel;
 pub use error::{Error, Result, TargetError};
-pub use gpu::{Batch, BufferTarget, Generator, PointBuffer, Readback, Target, TextureTarget};
+pub use gpu::{Batch, BufferTarget, Check, Generator, PointBuffer, Readback, Target, TextureTarget};
 pub use plan::Region;
 #[doc(inline)]
 pub use recipe::{Recipe, Wrap, nodes};

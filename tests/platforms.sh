@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Tests other platforms from x86-64 Linux: tests/platforms.sh [windows|arm|web|macos]… It installs what is missing first.
+# Tests other platforms from x86-64 Linux: tests/platforms.sh [PLATFORM]… It installs what is missing first.
+# docs/platforms.md says what each one runs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source tests/packages.sh
-target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
-work=$target/platforms
+source tests/platforms/folders.sh
+source tests/platforms/install.sh
 
 # make_maps FOLDER BACKEND COMMAND…
 make_maps() {

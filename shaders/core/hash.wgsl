@@ -22,5 +22,5 @@ fn rehash(hash: u32) -> u32 {
 
 // Uniform in [-1, 1), from the upper 24 bits.
 fn hash_value(hash: u32) -> f32 {
-    return f32(i32(hash) >> 8u) * (1.0 / 8388608.0);
+    return fraction_of(i32(hash) >> 8u, 8388608.0);
 }

@@ -48,8 +48,9 @@ fn op_power(at: u32, value: f32) -> f32 {
 // Numbers: for each segment, a row of start, 1 / width and the segment count, and a row with its cubic.
 fn op_curve(at: u32, value: f32) -> f32 {
     var row = at;
-    for (var segment = 1u; segment < numbers[at].z; segment++) {
-        row = select(row, at + 2u * segment, value >= floats(at + 2u * segment).x);
+    let end = at + 2u * numbers[at].z;
+    for (var next = at + 2u; next < end; next += 2u) {
+        row = select(row, next, value >= floats(next).x);
     }
     let span = floats(row);
     let cubic = floats(row + 1u);

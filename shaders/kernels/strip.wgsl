@@ -8,7 +8,7 @@ fn NOISE_row_by_row(style: Style, top: Site, cells: u32, rows: array<vec3<u32>, 
     var index = 0u;
     loop {
         site.y = find_y(style, advance(rows[0], rows[1], index).yz, cells, top.y.seed);
-        sums = rotated_strip(sums, sums[0][0] + weight * shaped(style, NOISE_noise(style, site, 0u)));
+        sums = rotated_strip(sums, sums.first.x + weight * shaped(style, NOISE_noise(style, site, 0u)));
         continuing {
             index++;
             break if index == STRIP_ROWS;
@@ -17,15 +17,16 @@ fn NOISE_row_by_row(style: Style, top: Site, cells: u32, rows: array<vec3<u32>, 
     return sums;
 }
 
-// The field whose numbers start at row `at`, before clamping, on an invocation's strips from `column` and `row`.
+// The field whose numbers start at row `at`, before clamping, on an invocation's strips from `row` down.
+// `column` is the left strip's.
 fn NOISE_strips(style: Style, at: u32, piece: Tile, column: u32, row: u32) -> Strips {
     var octaves = read_octaves(at);
     let left = sliced(grid_position(piece, column, row), octaves.slice);
-    let right = sliced(grid_position(piece, column + STRIP_SPACING, row), octaves.slice);
+    let right = sliced(grid_position(piece, column ^ STRIP_SPACING, row), octaves.slice);
     var sums = filled_strips(octaves.bias);
     if can_walk(piece, octaves, COARSE_STRIDE) {
         loop {
-            NOISE_add_coarse(style, &sums, top_of(style, piece, octaves, left, right));
+            sums = NOISE_add_coarse(style, sums, top_of(style, piece, octaves, left, right));
             continuing {
                 octaves = later_octaves(octaves);
                 break if !can_walk(piece, octaves, COARSE_STRIDE);
@@ -34,7 +35,7 @@ fn NOISE_strips(style: Style, at: u32, piece: Tile, column: u32, row: u32) -> St
     }
     if can_walk(piece, octaves, NOISE_longest_stride()) {
         loop {
-            NOISE_add_medium(style, &sums, top_of(style, piece, octaves, left, right));
+            sums = NOISE_add_medium(style, sums, top_of(style, piece, octaves, left, right));
             continuing {
                 octaves = later_octaves(octaves);
                 break if !can_walk(piece, octaves, NOISE_longest_stride());
@@ -46,10 +47,12 @@ fn NOISE_strips(style: Style, at: u32, piece: Tile, column: u32, row: u32) -> St
     if octaves.first < octaves.end {
         loop {
             let cells = numbers[octaves.first].y;
-            sums.left = NOISE_row_by_row(style, find_site(style, octaves.first, left), cells, rows, octaves.weight, sums.left);
+            let left_sums = NOISE_row_by_row(style, find_site(style, octaves.first, left), cells, rows, octaves.weight, left_strip(sums));
+            var right_sums = right_strip(sums);
             if PAIRED_STRIPS {
-                sums.right = NOISE_row_by_row(style, find_site(style, octaves.first, right), cells, rows, octaves.weight, sums.right);
+                right_sums = NOISE_row_by_row(style, find_site(style, octaves.first, right), cells, rows, octaves.weight, right_sums);
             }
+            sums = side_by_side(left_sums, right_sums);
             continuing {
                 octaves = later_octaves(octaves);
                 break if octaves.first >= octaves.end;

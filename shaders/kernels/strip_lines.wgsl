@@ -19,6 +19,8 @@ struct Walk {
     middle: Lines,
     // In cells, from the middle lattice row to the next row of samples: in [-1, 0).
     first: f32,
+    // Of the quad that it has just passed.
+    sums: Quads,
 }
 
 fn continued(lines: Lines, cells: f32) -> Lines {
@@ -29,22 +31,21 @@ fn select_lines(a: Lines, b: Lines, second: bool) -> Lines {
     return Lines(select(a[0], b[0], second), select(a[1], b[1], second));
 }
 
-// A row that lies `offset` cells below the middle lattice row blends toward the one on its own side.
-fn add_row(style: Style, sums: ptr<function, Strips>, row: u32, around: Around, offset: f32, weight: f32) {
+// Adds the noise to one row's sums, the left strip's and the right's. The row lies `offset` cells below the middle
+// lattice row, and blends toward the one on its own side.
+fn add_row(style: Style, sums: vec2<f32>, around: Around, offset: f32, weight: f32) -> vec2<f32> {
     let other = select_lines(around.down, around.up, offset < 0.0);
     let noise = around.middle[0] + around.middle[1] * offset + (other[0] + other[1] * offset) * fade(style, abs(offset));
     // The weight is already in, so a fold must keep its sign.
-    let shaped = select(noise, abs(noise) * sign(weight), style.folded);
-    (*sums).left[row / 4u][row % 4u] += shaped.x;
-    if PAIRED_STRIPS {
-        (*sums).right[row / 4u][row % 4u] += shaped.y;
-    }
+    let added = sums + select(noise, abs(noise) * sign(weight), style.folded);
+    return vec2(added.x, select(0.0, added.y, PAIRED_STRIPS));
 }
 
 // One row after another takes fewer registers than four abreast.
-fn add_quad(style: Style, sums: ptr<function, Strips>, quad: u32, around: Around, first: f32, top: Top) {
-    add_row(style, sums, 4u * quad, around, first, top.weight);
-    add_row(style, sums, 4u * quad + 1u, around, first + top.stride, top.weight);
-    add_row(style, sums, 4u * quad + 2u, around, first + 2.0 * top.stride, top.weight);
-    add_row(style, sums, 4u * quad + 3u, around, first + 3.0 * top.stride, top.weight);
+fn add_quad(style: Style, sums: Quads, around: Around, first: f32, stride: f32, weight: f32) -> Quads {
+    let a = add_row(style, vec2(sums.left.x, sums.right.x), around, first, weight);
+    let b = add_row(style, vec2(sums.left.y, sums.right.y), around, first + stride, weight);
+    let c = add_row(style, vec2(sums.left.z, sums.right.z), around, first + 2.0 * stride, weight);
+    let d = add_row(style, vec2(sums.left.w, sums.right.w), around, first + 3.0 * stride, weight);
+    return Quads(vec4(a.x, b.x, c.x, d.x), vec4(a.y, b.y, c.y, d.y));
 }

@@ -6,12 +6,29 @@ const STRIP_SPACING: u32 = 64u;
 // In cells a row: up to this, a whole strip lies among three lattice rows.
 const COARSE_STRIDE: f32 = 1.0 / 16.0;
 
-// Four rows, a quad, to a vector.
-alias Strip = mat4x4<f32>;
+// Strips are structs of vectors, and nothing in them is indexed. DXC transposes a matrix that is indexed at run time,
+// and crashes on an array of structs that hold one.
 
+// Four rows, a quad, to a vector.
+struct Strip {
+    first: vec4<f32>,
+    second: vec4<f32>,
+    third: vec4<f32>,
+    fourth: vec4<f32>,
+}
+
+// The same four rows of the left strip and of the right.
+struct Quads {
+    left: vec4<f32>,
+    right: vec4<f32>,
+}
+
+// Both of an invocation's strips.
 struct Strips {
-    left: Strip,
-    right: Strip,
+    first: Quads,
+    second: Quads,
+    third: Quads,
+    fourth: Quads,
 }
 
 // One octave at the top of an invocation's strips.
@@ -24,31 +41,45 @@ struct Top {
 }
 
 fn filled_strips(value: f32) -> Strips {
-    let strip = Strip(vec4(value), vec4(value), vec4(value), vec4(value));
-    return Strips(strip, strip);
+    let quads = Quads(vec4(value), vec4(value));
+    return Strips(quads, quads, quads, quads);
+}
+
+fn left_strip(strips: Strips) -> Strip {
+    return Strip(strips.first.left, strips.second.left, strips.third.left, strips.fourth.left);
+}
+
+fn right_strip(strips: Strips) -> Strip {
+    return Strip(strips.first.right, strips.second.right, strips.third.right, strips.fourth.right);
+}
+
+fn side_by_side(left: Strip, right: Strip) -> Strips {
+    return Strips(
+        Quads(left.first, right.first),
+        Quads(left.second, right.second),
+        Quads(left.third, right.third),
+        Quads(left.fourth, right.fourth),
+    );
 }
 
 // Drops the first row and appends `last`. A loop updates rows this way, since registers cannot be indexed.
 fn rotated_strip(strip: Strip, last: f32) -> Strip {
     return Strip(
-        vec4(strip[0].yzw, strip[1].x),
-        vec4(strip[1].yzw, strip[2].x),
-        vec4(strip[2].yzw, strip[3].x),
-        vec4(strip[3].yzw, last),
+        vec4(strip.first.yzw, strip.second.x),
+        vec4(strip.second.yzw, strip.third.x),
+        vec4(strip.third.yzw, strip.fourth.x),
+        vec4(strip.fourth.yzw, last),
     );
 }
 
 // Drops the first quad.
 fn later_quads(strips: Strips) -> Strips {
-    return Strips(
-        Strip(strips.left[1], strips.left[2], strips.left[3], strips.left[3]),
-        Strip(strips.right[1], strips.right[2], strips.right[3], strips.right[3]),
-    );
+    return Strips(strips.second, strips.third, strips.fourth, strips.fourth);
 }
 
-// The finished value on row `row` modulo 4 of the first quad.
-fn strip_value(strips: Strips, right: bool, row: u32) -> f32 {
-    let four = select(strips.left[0], strips.right[0], right);
+// The finished value on row `row` modulo 4 of these quads.
+fn strip_value(quads: Quads, right: bool, row: u32) -> f32 {
+    let four = select(quads.left, quads.right, right);
     let two = select(four.xy, four.zw, (row & 2u) != 0u);
     return clamp(select(two.x, two.y, (row & 1u) != 0u), -1.0, 1.0);
 }

@@ -43,15 +43,18 @@ fn simplex_plus(sum: vec4<f32>, point: vec3<f32>, down: vec4<f32>) -> vec4<f32> 
     return sum + squared * squared * (point.y + point.z * down);
 }
 
-fn simplex_add_quad(noise: ptr<function, Strips>, quad: u32, left: mat2x3<f32>, right: mat2x3<f32>, down: vec4<f32>) {
-    (*noise).left[quad] = simplex_plus(simplex_plus((*noise).left[quad], left[0], down), left[1], down);
+fn simplex_add_quad(sums: Quads, left: mat2x3<f32>, right: mat2x3<f32>, down: vec4<f32>) -> Quads {
+    var added = sums;
+    added.left = simplex_plus(simplex_plus(sums.left, left[0], down), left[1], down);
     if PAIRED_STRIPS {
-        (*noise).right[quad] = simplex_plus(simplex_plus((*noise).right[quad], right[0], down), right[1], down);
+        added.right = simplex_plus(simplex_plus(sums.right, right[0], down), right[1], down);
     }
+    return added;
 }
 
-// Adds two or four quads from `quad` on, whose first row lies `start` of the way down the cell of `top`.
-fn simplex_add_quads(style: Style, noise: ptr<function, Strips>, quad: u32, count: u32, top: Top, start: f32) {
+// Adds to the first two quads, or to all four. The first row lies `start` of the way down the cell of `top`.
+fn simplex_add_quads(style: Style, before: Strips, count: u32, top: Top, start: f32) -> Strips {
+    var sums = before;
     let left_columns = simplex_columns(top.left.x);
     let right_columns = simplex_columns(top.right.x);
     let step = top.stride * ROW_HEIGHT;
@@ -64,11 +67,11 @@ fn simplex_add_quads(style: Style, noise: ptr<function, Strips>, quad: u32, coun
             right = simplex_line(style, right_columns, y, top.weight);
         }
         let first = below * ROW_HEIGHT;
-        simplex_add_quad(noise, quad, left, right, first + QUAD_ROWS * step);
-        simplex_add_quad(noise, quad + 1u, left, right, first + (QUAD_ROWS + 4.0) * step);
+        sums.first = simplex_add_quad(sums.first, left, right, first + QUAD_ROWS * step);
+        sums.second = simplex_add_quad(sums.second, left, right, first + (QUAD_ROWS + 4.0) * step);
         if count == 4u {
-            simplex_add_quad(noise, 2u, left, right, first + (QUAD_ROWS + 8.0) * step);
-            simplex_add_quad(noise, 3u, left, right, first + (QUAD_ROWS + 12.0) * step);
+            sums.third = simplex_add_quad(sums.third, left, right, first + (QUAD_ROWS + 8.0) * step);
+            sums.fourth = simplex_add_quad(sums.fourth, left, right, first + (QUAD_ROWS + 12.0) * step);
         }
         continuing {
             y.cell = wrap_cell(y.cell + 1u, y.period);
@@ -76,6 +79,7 @@ fn simplex_add_quads(style: Style, noise: ptr<function, Strips>, quad: u32, coun
             break if !(below + f32(4u * count - 1u) * top.stride > -1.0);
         }
     }
+    return sums;
 }
 
 // A fold needs the octave by itself; otherwise it goes straight into the sums.
@@ -86,26 +90,38 @@ fn simplex_begin(style: Style, sums: Strips) -> Strips {
     return sums;
 }
 
-fn simplex_end(style: Style, sums: Strip, noise: Strip, weight: f32) -> Strip {
+fn simplex_add_folded(sums: Quads, noise: Quads, weight: f32) -> Quads {
+    return Quads(sums.left + abs(noise.left) * sign(weight), sums.right + abs(noise.right) * sign(weight));
+}
+
+fn simplex_end(style: Style, sums: Strips, noise: Strips, weight: f32) -> Strips {
     if style.folded {
-        return sums + Strip(abs(noise[0]), abs(noise[1]), abs(noise[2]), abs(noise[3])) * sign(weight);
+        return Strips(
+            simplex_add_folded(sums.first, noise.first, weight),
+            simplex_add_folded(sums.second, noise.second, weight),
+            simplex_add_folded(sums.third, noise.third, weight),
+            simplex_add_folded(sums.fourth, noise.fourth, weight),
+        );
     }
     return noise;
 }
 
+fn simplex_swap_halves(strips: Strips) -> Strips {
+    return Strips(strips.third, strips.fourth, strips.first, strips.second);
+}
+
 // Takes two lattice rows, or three.
-fn simplex_add_coarse(style: Style, sums: ptr<function, Strips>, top: Top) {
-    var noise = simplex_begin(style, *sums);
-    simplex_add_quads(style, &noise, 0u, 4u, top, within(top.left.y));
-    *sums = Strips(simplex_end(style, (*sums).left, noise.left, top.weight), simplex_end(style, (*sums).right, noise.right, top.weight));
+fn simplex_add_coarse(style: Style, sums: Strips, top: Top) -> Strips {
+    let noise = simplex_add_quads(style, simplex_begin(style, sums), 4u, top, within(top.left.y));
+    return simplex_end(style, sums, noise, top.weight);
 }
 
 // Each half of the strip takes up to five.
-fn simplex_add_medium(style: Style, sums: ptr<function, Strips>, top: Top) {
-    var noise = simplex_begin(style, *sums);
-    simplex_add_quads(style, &noise, 0u, 2u, top, within(top.left.y));
+fn simplex_add_medium(style: Style, sums: Strips, top: Top) -> Strips {
+    let upper = simplex_add_quads(style, simplex_begin(style, sums), 2u, top, within(top.left.y));
     let middle = within(top.left.y) + 8.0 * top.stride;
     let cells = u32(middle);
-    simplex_add_quads(style, &noise, 2u, 2u, lowered(lowered(top, cells / 2u), cells - cells / 2u), middle - f32(cells));
-    *sums = Strips(simplex_end(style, (*sums).left, noise.left, top.weight), simplex_end(style, (*sums).right, noise.right, top.weight));
+    let lower_top = lowered(lowered(top, cells / 2u), cells - cells / 2u);
+    let both = simplex_add_quads(style, simplex_swap_halves(upper), 2u, lower_top, middle - f32(cells));
+    return simplex_end(style, sums, simplex_swap_halves(both), top.weight);
 }

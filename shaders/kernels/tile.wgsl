@@ -22,6 +22,8 @@ struct Tile {
     output_stride: u32,
     // From one output to the next.
     plane_stride: u32,
+    // The number of column 0 in the world, modulo the width of a workgroup's paired strips.
+    column_phase: u32,
 }
 
 @group(0) @binding(1) var<uniform> tile: Tile;

@@ -21,7 +21,8 @@ fn cellular_noise(style: Style, site: Site, jitter: u32) -> f32 {
     nearest.x.cell = wrap_cell(site.x.cell + (fractions.x >> 31u), site.x.period);
     nearest.y.cell = wrap_cell(site.y.cell + (fractions.y >> 31u), site.y.period);
     nearest.z.cell = site.z.cell + (fractions.z >> 31u);
-    let place = vec3<f32>(vec3<i32>(fractions) >> vec3(8u)) * (1.0 / 16777216.0);
+    let upper = vec3<i32>(fractions) >> vec3(8u);
+    let place = vec3(fraction_of(upper.x, 16777216.0), fraction_of(upper.y, 16777216.0), fraction_of(upper.z, 16777216.0));
     let grid_place = ((vec3<i32>(fractions) >> vec3(17u)) + 1) >> vec3(1u);
 
     var squares = vec2(1.0);

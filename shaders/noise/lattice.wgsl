@@ -100,7 +100,7 @@ fn site_on(style: Style, plane: vec4<u32>, depth: vec4<u32>, position: Position)
 
 // The position within the cell, in [0, 1).
 fn within(axis: Axis) -> f32 {
-    return f32(i32(axis.fraction >> 8u)) * (1.0 / 16777216.0);
+    return fraction_of(i32(axis.fraction >> 8u), 16777216.0);
 }
 
 // The column `steps` (-1 to 1) from the axis's cell.

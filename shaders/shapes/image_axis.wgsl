@@ -31,7 +31,7 @@ fn find_taps(at: u32, position: Ticks) -> Taps {
     let wanted = cell + vec4(-1, 0, 1, 2);
     let clamped = clamp(wanted, vec4(0), vec4(i32(count) - 1));
     let pixels = select(vec4<u32>(clamped), (vec4<u32>(wanted) + count) % vec4(count), edges == EDGES_REPEAT);
-    return Taps(cell, f32(found.x >> 8u) / 16777216.0, pixels, vec4<f32>((clamped == wanted) | vec4(edges != EDGES_ZERO)));
+    return Taps(cell, fraction_of(i32(found.x >> 8u), 16777216.0), pixels, vec4<f32>((clamped == wanted) | vec4(edges != EDGES_ZERO)));
 }
 
 // A cubic from the second value to the third. Its tangents are harmonic means, so it never overshoots.

@@ -4,6 +4,9 @@
 // smoothness; then the lines. A line is its middle, and half its span. On a sphere the middle takes two rows, the
 // span is a cosine and a sine, and three more rows point along it, across it and up.
 
+const LINE_ROWS = 2u;
+const ARC_ROWS = 6u;
+
 fn from_line(wrap: u32, at: u32, copy: u32, circles: vec2<f32>, position: Position) -> f32 {
     let offset = from_copy(wrap, copy, at, circles, position);
     let half = floats(at + 1u).xy;
@@ -25,11 +28,15 @@ fn stroke(wrap: u32, at: u32, position: Position) -> f32 {
     let circles = floats(at).zw;
     let copies = numbers[at].y;
     var nearest = 1e18;
+    var line = at + 2u;
     for (var turn = 0u; turn < numbers[at].x * copies; turn++) {
+        let copy = turn & (copies - 1u);
         if wrap == WRAP_SPHERE {
-            nearest = min(nearest, circles.x * from_arc(at + 2u + 6u * turn, position));
+            nearest = min(nearest, circles.x * from_arc(line, position));
+            line += ARC_ROWS;
         } else {
-            nearest = min(nearest, from_line(wrap, at + 2u + 2u * (turn >> firstTrailingBit(copies)), turn & (copies - 1u), circles, position));
+            nearest = min(nearest, from_line(wrap, line, copy, circles, position));
+            line += select(0u, LINE_ROWS, copy == copies - 1u);
         }
     }
     let keys = floats(at + 1u);

@@ -72,7 +72,7 @@ pub fn fill<S: Simd>(
     is_far: bool,
 ) {
     let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, tile.size()[1] as usize);
-    let (grid, row_turns) = (plan.space.grid(tile), tile.step() / plan.space.map_circles()[1]);
+    let (grid, row_turns) = (plan.space.grid(tile), tile.row_step() / plan.space.map_circles()[1]);
     let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
     let (routes, needs_positions) = routes(simd, plan, row_turns, &row_ticks, height);
     let last = plan.steps.len() - 1;

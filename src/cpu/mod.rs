@@ -57,8 +57,26 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
 
 /// Fills the rows of a tile: all of the first output's, then the next's. `is_far` says that they belong to more than a cache holds.
 pub(crate) fn fill(level: Level, plan: &Plan, tile: &Region, rows: &mut [&mut [f32]], is_far: bool) {
-    let (stride, height) = ((tile.size()[0] as usize).next_multiple_of(BLOCK_COLUMNS), tile.size()[1] as usize);
+    let stride = field_stride(tile);
     let made: Vec<_> = plan.stages.iter().map(|staged| staged.stage.cpu(level, tile, &staged.fields, stride)).collect();
+    fill_from(level, plan, tile, &made, rows, is_far);
+}
+
+/// From one row of a stage's field to the next.
+pub(crate) fn field_stride(tile: &Region) -> usize {
+    (tile.size()[0] as usize).next_multiple_of(BLOCK_COLUMNS)
+}
+
+/// As [`fill`], given each field of each stage.
+pub(crate) fn fill_from(
+    level: Level,
+    plan: &Plan,
+    tile: &Region,
+    made: &[Vec<Vec<f32>>],
+    rows: &mut [&mut [f32]],
+    is_far: bool,
+) {
+    let (stride, height) = (field_stride(tile), tile.size()[1] as usize);
     for ([_, top], band) in tile.tiles([u32::MAX, BLOCK_ROWS as u32]) {
         let (top, count) = (top as usize, band.size()[1] as usize);
         let mut planes: Vec<_> = rows.chunks_mut(height).map(|rows| &mut rows[top..top + count]).collect();

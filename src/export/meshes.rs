@@ -5,12 +5,12 @@ use std::io;
 use std::path::Path;
 
 use super::formats::{Sink, glb, obj};
-use super::job::{Job, Sample};
+use super::job::Job;
 use super::set::Set;
 use super::simplify::simplify;
 use super::stream::stream;
 use super::workers::{in_order, worker_count};
-use super::{Format, Map, Progress};
+use super::{Format, Progress};
 use crate::backend::KeepGoing;
 use crate::pending_file::{folder_of, io_error};
 use crate::reference::normal::normal;
@@ -60,7 +60,7 @@ pub(super) fn write(
     let mut file = glb::Writer::new(sink, folder_of(name)).map_err(&failed)?;
     let triangles =
         mesh(job, backend, progress, region, name, &mut |vertices, triangles| file.append(vertices, triangles))?;
-    let albedo = Set::of(vec![Job { map: Map::Albedo, format: Format::Png, sample: Sample::U8, ..job.clone() }])?;
+    let albedo = Set::texture_of(job)?;
     let sink = file.begin_albedo().map_err(&failed)?;
     stream(&albedo, backend, progress, [*region].into_iter(), |files| files.write_next(region, sink, name))?;
     file.finish().map(|()| triangles).map_err(failed)

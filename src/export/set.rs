@@ -1,6 +1,6 @@
 //! The files that one evaluation of a terrain is turned into.
 
-use super::job::{Job, Weights};
+use super::job::{Job, Sample, Weights};
 use super::{Engine, Export, Format, Map, formats};
 use crate::lower::Plane;
 use crate::{Backend, Error, Result, Terrain};
@@ -39,7 +39,12 @@ impl Set {
         Self::of(jobs)
     }
 
-    pub fn of(jobs: Vec<Job>) -> Result<Self> {
+    /// The picture that a mesh is painted with.
+    pub fn texture_of(mesh: &Job) -> Result<Self> {
+        Self::of(vec![Job { map: Map::Albedo, format: Format::Png, sample: Sample::U8, ..mesh.clone() }])
+    }
+
+    fn of(jobs: Vec<Job>) -> Result<Self> {
         let (terrain, mut planes) = (&jobs[0].terrain, vec![Plane::Output]);
         let (layers, has) =
             (terrain.recipe().layers().len(), |maps: &[Map]| jobs.iter().any(|job| maps.contains(&job.map)));
@@ -62,8 +67,19 @@ impl Set {
 
     /// What will make all of it.
     pub fn settle(&self, backend: &Backend) -> Result<Backend> {
-        backend.prepare(&self.first().terrain)?;
-        backend.settled_for(&self.terrain)
+        let job = self.first();
+        // The scan for a range, and a mesh's texture, each take a shader of their own.
+        if job.auto_range {
+            backend.settled_for(&job.terrain, &job.region)?;
+        }
+        if job.format == Format::Glb {
+            Self::texture_of(job)?.settle_alone(backend)?;
+        }
+        self.settle_alone(backend)
+    }
+
+    fn settle_alone(&self, backend: &Backend) -> Result<Backend> {
+        backend.settled_for(&self.terrain, &self.first().region)
     }
 
     /// Whether any pixel depends on the samples beside it.

@@ -264,7 +264,7 @@ impl<'b> Batch<'b> {
     }
 
     /// A pass with room for this much more work.
-    fn pass_for(&mut self, work: f64) -> &mut ComputePass<'static> {
+    pub(super) fn pass_for(&mut self, work: f64) -> &mut ComputePass<'static> {
         if self.pass.as_ref().is_some_and(|(_, so_far)| so_far + work > WORK_A_PASS) {
             self.end_pass();
         }
@@ -294,7 +294,7 @@ impl std::fmt::Debug for Batch<'_> {
     }
 }
 
-fn samples_a_dispatch(plan: &Plan, prepared: &Prepared) -> u32 {
+pub(super) fn samples_a_dispatch(plan: &Plan, prepared: &Prepared) -> u32 {
     // A tile's rim may add as much again.
     let carried = (SCRATCH_SAMPLES / 2).checked_div(prepared.slots).unwrap_or(u32::MAX);
     ((WORK_A_DISPATCH / plan.cost()) as u32).min(carried).max(1)
@@ -344,7 +344,7 @@ fn record_tile(
 }
 
 /// Dispatches the fused kernel. `input` is what the stages made, or a batch of points.
-fn run(
+pub(super) fn run(
     generator: &Generator,
     pass: &mut ComputePass<'_>,
     prepared: &Prepared,

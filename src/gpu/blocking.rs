@@ -6,10 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::{BufferUsages, DeviceType, Features};
 
 use super::batch::{Batch, WORK_A_DISPATCH, tile_within};
+use super::cache::lock;
+use super::check::Prober;
 use super::compose::Kernel;
 use super::failure::{checked, lost, wait_for};
-use super::pipelines::{LABEL, lock, new_buffer};
-use super::readback::Receipt;
+use super::fxc::SIGNS_OF_DXC;
+use super::pipelines::{LABEL, new_buffer};
 use super::{Generator, Readback};
 use crate::plan::stage::Use;
 use crate::{Error, Region, Result, Terrain, spelling};
@@ -19,6 +21,8 @@ const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
 const MOST_WORKING_VALUES: u32 = 1 << 20;
 /// One submission is read while the next one runs.
 const IN_FLIGHT: usize = 2;
+/// Beside this much work a check costs nothing, so the terrain gets its own even if its pipelines have passed before.
+const SAMPLES_WORTH_A_CHECK: u64 = 1 << 24;
 
 const NO_ADAPTER: &str = "no GPU adapter was found; install your GPU's Vulkan driver, or for a software one the \
                           package mesa-vulkan-drivers, or use the cpu backend";
@@ -92,7 +96,9 @@ impl Gpu {
         check_can_wait()?;
         let info = adapter.get_info();
         let shares_memory = matches!(info.device_type, DeviceType::IntegratedGpu | DeviceType::Cpu);
-        let wanted = if shares_memory { Features::MAPPABLE_PRIMARY_BUFFERS } else { Features::empty() };
+        let mut wanted = Features::empty();
+        wanted.set(Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory);
+        wanted.set(SIGNS_OF_DXC, info.backend == wgpu::Backend::Dx12);
         let descriptor = wgpu::DeviceDescriptor {
             label: LABEL,
             required_features: wanted & adapter.features(),
@@ -121,20 +127,50 @@ impl Gpu {
         self.generator.device().adapter_info()
     }
 
-    /// Compiles all that [`fill`](Self::fill) needs.
-    pub fn prepare(&self, terrain: &Terrain) -> Result<()> {
+    /// Compiles and checks all that [`fill`](Self::fill) needs. `region` is what will be filled, if that is known.
+    pub fn prepare(&self, terrain: &Terrain, region: Option<&Region>) -> Result<()> {
         check_can_wait()?;
-        self.generator.prepare(terrain).and_then(|()| Receipt::program(&self.generator.pipelines)).map(drop)
+        self.prepare_kernel(terrain, self.generator.grid_kernel(terrain.plan()), region)
     }
 
     /// The same for [`fill_points`](Self::fill_points).
     pub fn prepare_points(&self, terrain: &Terrain) -> Result<()> {
         check_can_wait()?;
         terrain.check_use(Use::AtGpuPoints)?;
-        self.generator
-            .prepared(terrain, Kernel::Points)
-            .and_then(|_| Receipt::program(&self.generator.pipelines))
-            .map(drop)
+        self.prepare_kernel(terrain, Kernel::Points, None)
+    }
+
+    fn prepare_kernel(&self, terrain: &Terrain, kernel: Kernel, region: Option<&Region>) -> Result<()> {
+        let (generator, plan) = (&self.generator, terrain.plan());
+        let prepared = generator.prepared(terrain, kernel)?;
+        let is_large = region.is_some_and(|region| region.sample_count() >= SAMPLES_WORTH_A_CHECK);
+        if prepared.passed.get() || (!is_large && Prober::trusts(generator, plan, &prepared)?) {
+            return Ok(());
+        }
+        checked(generator.device(), || {
+            let mut encoder =
+                generator.device().create_command_encoder(&wgpu::CommandEncoderDescriptor { label: LABEL });
+            let mut prober = Prober::new(generator, &mut encoder);
+            prober.probe_plan(plan, &prepared, region)?;
+            let check = prober.finish();
+            let index = self.queue.submit([encoder.finish()]);
+            self.wait_until(&index, || Ok(check.try_get()?.is_some()))
+        })?;
+        prepared.passed.set();
+        Ok(())
+    }
+
+    /// Waits for a submission, and then until `has_arrived` finds its values.
+    fn wait_until(&self, index: &wgpu::SubmissionIndex, mut has_arrived: impl FnMut() -> Result<bool>) -> Result<()> {
+        loop {
+            let waited = wait_for(self.generator.device(), index);
+            self.loss.get().map_or(waited, |cause| Err(lost(cause)))?;
+            if has_arrived()? {
+                return Ok(());
+            }
+            // Another thread's poll may be the one that delivers the values, a moment after ours returns.
+            std::thread::yield_now();
+        }
     }
 
     /// Fills `samples` tile by tile. `tile_side` caps a tile; `keep_going` is asked before each.
@@ -146,13 +182,15 @@ impl Gpu {
         samples: &mut [f32],
         keep_going: &dyn Fn() -> Result<()>,
     ) -> Result<()> {
+        // Callers prepare first, while they can still turn to the CPU. This makes sure that nothing goes unchecked.
+        self.prepare(terrain, None)?;
         let (width, planes) = (region.size()[0] as usize, terrain.plan().outputs.len());
         let mut collect = |(first, tile, submission): ([u32; 2], Region, Submission)| {
-            let rows = samples
+            let mut rows = samples
                 .chunks_mut(region.sample_count() as usize)
                 .flat_map(|plane| plane[first[1] as usize * width..].chunks_mut(width).take(tile.size()[1] as usize));
             self.finish(submission, |values| {
-                for (row, values) in rows.zip(values.chunks(row_stride(terrain, &tile) as usize)) {
+                for (row, values) in rows.by_ref().zip(values.chunks(row_stride(terrain, &tile) as usize)) {
                     let length = tile.size()[0] as usize;
                     row[first[0] as usize..][..length].copy_from_slice(&values[..length]);
                 }
@@ -202,17 +240,9 @@ impl Gpu {
         })
     }
 
-    fn finish(&self, Submission { slot, readback, index }: Submission, read: impl FnOnce(&[f32])) -> Result<()> {
+    fn finish(&self, Submission { slot, readback, index }: Submission, mut read: impl FnMut(&[f32])) -> Result<()> {
         checked(self.generator.device(), || {
-            let mut read = Some(read);
-            // Another thread's poll may be the one that delivers the values, a moment after ours returns.
-            while read.is_some() {
-                let waited = wait_for(self.generator.device(), &index);
-                self.loss.get().map_or(waited, |cause| Err(lost(cause)))?;
-                if readback.try_with(|values| read.take().map(|read| read(values)))?.is_none() {
-                    std::thread::yield_now();
-                }
-            }
+            self.wait_until(&index, || Ok(readback.try_with(&mut read)?.is_some()))?;
             slot.staging.unmap();
             lock(&self.spare_slots).push(slot);
             Ok(())

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::noises::{octave_shader, strip_shader};
 use super::numbers::Numbers;
 use super::parts::{self, MOST_TURNS, Part};
-use super::uniforms::STRIP_ROWS;
+use super::uniforms::{STRIP_ROWS, STRIP_SPACING};
 use crate::Wrap;
 use crate::plan::shader::shader;
 use crate::plan::{Fractal, Operator, Plan, Shape, Step, Style, UNWARPED};
@@ -32,7 +32,7 @@ impl Kernel {
         let a_sample = 1 + plan.steps.iter().map(parts::turns).sum::<usize>();
         let turns =
             STRIP_ROWS as usize * a_sample * (1 + usize::from(paired)) + strips * MOST_OCTAVES * STRIP_ROWS as usize;
-        if strips > 0 && turns <= MOST_TURNS && parts::ranges(plan).len() == 1 {
+        if strips > 0 && turns <= MOST_TURNS && parts::ranges(plan, parts::USUAL_LIMITS).len() == 1 {
             Self::Strips { paired }
         } else {
             Self::Pointwise
@@ -47,7 +47,7 @@ impl Kernel {
     /// Columns and rows that one workgroup covers.
     pub fn footprint(self) -> [u32; 2] {
         match self {
-            Self::Strips { paired } => [if paired { 128 } else { 64 }, STRIP_ROWS],
+            Self::Strips { paired } => [if paired { 2 * STRIP_SPACING } else { STRIP_SPACING }, STRIP_ROWS],
             Self::Pointwise => [32, 4],
             Self::Points => [128, 1],
         }
@@ -55,7 +55,7 @@ impl Kernel {
 }
 
 /// The steps that can be summed down strips.
-fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
+pub(super) fn strips(plan: &Plan) -> Vec<(usize, &Fractal)> {
     let on_grid = plan.steps.iter().enumerate().filter_map(|(index, step)| match step {
         Step::Fractal { place: UNWARPED, fractal }
             if strip_shader(fractal).is_some() && plan.space.wrap != Wrap::Sphere =>
@@ -73,9 +73,9 @@ pub(super) fn kernel(
     part: &Part,
     numbers: &Numbers,
     kernel: Kernel,
-    numbers_fit_a_uniform: bool,
+    numbers_in_a_uniform: bool,
 ) -> String {
-    let space = if numbers_fit_a_uniform { "uniform" } else { "storage, read" };
+    let space = if numbers_in_a_uniform { "uniform" } else { "storage, read" };
     let mut wgsl = format!("@group(0) @binding(0) var<{space}> numbers: array<vec4<u32>, {}>;\n", numbers.rows.len());
     let strips = if matches!(kernel, Kernel::Strips { .. }) { strips(plan) } else { Vec::new() };
     wgsl += &library(plan, part);
@@ -100,7 +100,7 @@ pub(super) fn kernel(
     }
     let from_strip = |step: usize, _: &Fractal, _: &str| {
         let slot = strips.iter().position(|&(strip, _)| strip == step)?;
-        Some(format!("strip_value(fields[{slot}], right, row)"))
+        Some(format!("strip_value(fields.field{slot}.first, right, row)"))
     };
     wgsl += &graph(
         plan,
@@ -120,6 +120,7 @@ pub(super) fn kernel(
 pub(super) fn library(plan: &Plan, part: &Part) -> String {
     let mut files = vec![
         shader!("core/fixed"),
+        shader!("core/fraction"),
         shader!("core/hash"),
         shader!("noise/lattice"),
         shader!("noise/gradient"),
@@ -174,14 +175,14 @@ fn strip_functions(strips: &[(usize, &Fractal)], numbers: &Numbers, paired: bool
         [strip_shader(fractal), Some(shader!("kernels/strip"))].map(|file| Some((fractal.noise, file?)))
     };
     format!(
-        "{}{}\nconst PAIRED_STRIPS = {paired};\nalias Fields = array<Strips, {}>;\n\
+        "{}{}\nconst PAIRED_STRIPS = {paired};\nstruct Fields {{ {} }}\n\
          fn fields_at(piece: Tile, column: u32, row: u32) -> Fields {{ return Fields({}); }}\n\
          fn later_fields(fields: Fields) -> Fields {{ return Fields({}); }}\n",
         concat!(shader!("kernels/strip_rows"), shader!("kernels/strip_lines")),
         instantiate(strips.iter().flat_map(files).flatten().collect()),
-        strips.len(),
+        (0..strips.len()).map(|slot| format!("field{slot}: Strips, ")).collect::<String>(),
         strips.iter().map(call).collect::<String>(),
-        (0..strips.len()).map(|slot| format!("later_quads(fields[{slot}]), ")).collect::<String>(),
+        (0..strips.len()).map(|slot| format!("later_quads(fields.field{slot}), ")).collect::<String>(),
     )
 }
 

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{BufferUsages, TextureFormat};
 
+use super::cache::lock;
 use super::numbers::words;
-use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, lock, upload};
+use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, upload};
 use super::target::{Place, Target};
 use super::uniforms::Delivery;
 use crate::channel::Content;
@@ -105,7 +106,7 @@ impl Deliveries {
                 view_dimension: wgpu::TextureViewDimension::D2,
             },
         };
-        let program = pipelines.program(wgsl(variant), &[UNIFORM, READ, destination])?;
+        let program = pipelines.program(&wgsl(variant), &[UNIFORM, READ, destination])?;
         lock(&self.0).insert(variant, program.clone());
         Ok(program)
     }

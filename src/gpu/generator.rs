@@ -5,16 +5,19 @@ use std::sync::{Arc, Mutex};
 use wgpu::{BufferUsages, CommandEncoder};
 
 use super::batch::Batch;
+use super::cache::lock;
 use super::compose::{self, Kernel};
 use super::deliver::{self, Deliveries};
+use super::fxc;
 use super::images::Images;
 use super::numbers::{Numbers, Packing};
 use super::parts::{self, Part};
-use super::pipelines::{Pipelines, Program, READ, Scratch, UNIFORM, WRITE, lock, new_buffer, upload};
+use super::pipelines::{Passed, Pipelines, Program, READ, Scratch, UNIFORM, WRITE, new_buffer, upload};
 use super::point_buffer::{self, PointBuffer};
 use super::readback::{Readback, Receipt};
 use super::stages::Stages;
 use super::target::{BufferTarget, Target};
+use crate::channel::Content;
 use crate::plan::Plan;
 use crate::plan::stage::Use;
 use crate::terrain::WeakTerrain;
@@ -29,7 +32,8 @@ use crate::{Channel, Error, Region, Result, Terrain};
 /// For many chunks at once, use a [`batch`](Self::batch).
 ///
 /// The first call for a graph's structure compiles a shader; [`prepare`](Self::prepare) does that ahead of time.
-/// Terrains that differ only in numbers or seeds share the shader.
+/// Terrains that differ only in numbers or seeds share the shader. [`check`](Self::check) finds out whether the
+/// driver has compiled it rightly.
 pub struct Generator {
     pub(super) pipelines: Pipelines,
     pub(super) limits: wgpu::Limits,
@@ -42,6 +46,7 @@ pub struct Generator {
     pub(super) carried: Scratch,
     pub(super) positions: Scratch,
     pointwise_only: bool,
+    is_on_fxc: bool,
 }
 
 /// What a plan needs on this device.
@@ -52,6 +57,8 @@ pub(super) struct Prepared {
     pub slots: u32,
     /// For the inner plan of each stage that has one.
     pub inner: Vec<Option<Prepared>>,
+    /// It is set once a check has run with these very numbers.
+    pub passed: Passed,
 }
 
 pub(super) struct PreparedPart {
@@ -75,6 +82,7 @@ impl Generator {
             carried: Scratch::default(),
             positions: Scratch::default(),
             pointwise_only: false,
+            is_on_fxc: fxc::may_compile_for(device),
         }
     }
 
@@ -109,17 +117,11 @@ impl Generator {
     /// # }
     /// ```
     pub fn prepare_all(&self, terrain: &Terrain, channel_lists: &[&[Channel<'_>]]) -> Result<()> {
-        for channels in
-            channel_lists.iter().chain([&&[Channel::Heights, Channel::Normals][..]]).filter(|list| !list.is_empty())
-        {
-            let mut planes = Vec::new();
-            for channel in *channels {
-                let (content, _) = channel.add_to(&mut planes, terrain.recipe())?;
-                deliver::variants(content)
-                    .try_for_each(|variant| self.deliveries.program(&self.pipelines, variant).map(drop))?;
-            }
-            self.prepare(&terrain.with_planes(&planes)?)?;
+        let (terrains, contents) = needs_of(terrain, channel_lists)?;
+        for variant in contents.into_iter().flat_map(deliver::variants) {
+            self.deliveries.program(&self.pipelines, variant)?;
         }
+        terrains.iter().try_for_each(|terrain| self.prepare(terrain))?;
         if terrain.check_use(Use::AtGpuPoints).is_ok() {
             self.prepared(terrain, Kernel::Points)?;
             point_buffer::program(&self.pipelines)?;
@@ -221,7 +223,7 @@ impl Generator {
         self.read_back(encoder, points.len() as u64, |batch, buffer| batch.record_points(terrain, points, buffer))
     }
 
-    fn read_back(
+    pub(super) fn read_back(
         &self,
         encoder: &mut CommandEncoder,
         count: u64,
@@ -256,7 +258,7 @@ impl Generator {
     }
 
     pub(super) fn grid_kernel(&self, plan: &Plan) -> Kernel {
-        if self.pointwise_only { Kernel::Pointwise } else { Kernel::for_grid(plan) }
+        if self.pointwise_only || self.is_on_fxc { Kernel::Pointwise } else { Kernel::for_grid(plan) }
     }
 
     pub(super) fn prepared(&self, terrain: &Terrain, kernel: Kernel) -> Result<Arc<Prepared>> {
@@ -280,9 +282,9 @@ impl Generator {
                 staged.stage.inner_plan().map(|plan| self.prepare_plan(plan, self.grid_kernel(plan))).transpose()?,
             );
         }
-        let (parts, slots) = parts::cut(plan);
+        let (parts, slots) = parts::cut(plan, if self.is_on_fxc { parts::FXC_LIMITS } else { parts::USUAL_LIMITS });
         let parts = parts.iter().map(|part| self.prepare_part(plan, part, kernel)).collect::<Result<_>>()?;
-        Ok(Prepared { kernel, parts, slots, inner })
+        Ok(Prepared { kernel, parts, slots, inner, passed: Passed::default() })
     }
 
     fn prepare_part(&self, plan: &Plan, part: &Part, kernel: Kernel) -> Result<PreparedPart> {
@@ -291,12 +293,13 @@ impl Generator {
             part.bands(plan).iter().map(|band| self.images.buffer(self.device(), band)).collect::<Result<_>>()?;
         let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
         // It takes dozens of noises and curves to outgrow a uniform.
-        let fits = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size;
-        let mut bindings = vec![if fits { UNIFORM } else { READ }, UNIFORM, WRITE];
+        let in_uniform = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size && !self.is_on_fxc;
+        let mut bindings = vec![if in_uniform { UNIFORM } else { READ }, UNIFORM, WRITE];
         bindings.extend(kernel.has_input(plan).then_some(READ).into_iter().chain(part.carries().then_some(WRITE)));
         bindings.extend(bands.iter().map(|_| READ));
-        let program = self.pipelines.program(compose::kernel(plan, part, &numbers, kernel, fits), &bindings)?;
-        let numbers = upload(self.device(), bytes, if fits { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
+        let program = self.pipelines.program(&compose::kernel(plan, part, &numbers, kernel, in_uniform), &bindings)?;
+        let numbers =
+            upload(self.device(), bytes, if in_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
         Ok(PreparedPart { program, numbers, carries: part.carries(), bands })
     }
 
@@ -309,6 +312,23 @@ impl Generator {
     pub(super) fn device(&self) -> &wgpu::Device {
         &self.pipelines.device
     }
+}
+
+/// The terrains that make these lists of channels, and heights with normals; and what is delivered from them.
+pub(super) fn needs_of(terrain: &Terrain, channel_lists: &[&[Channel<'_>]]) -> Result<(Vec<Terrain>, Vec<Content>)> {
+    let usual: &[Channel<'_>] = &[Channel::Heights, Channel::Normals];
+    let (mut terrains, mut contents) = (Vec::new(), Vec::new());
+    for channels in channel_lists.iter().copied().chain([usual]).filter(|list| !list.is_empty()) {
+        let mut planes = Vec::new();
+        for channel in channels {
+            let (content, _) = channel.add_to(&mut planes, terrain.recipe())?;
+            if !contents.contains(&content) {
+                contents.push(content);
+            }
+        }
+        terrains.push(terrain.with_planes(&planes)?);
+    }
+    Ok((terrains, contents))
 }
 
 impl std::fmt::Debug for Generator {

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use wgpu::BufferUsages;
 
-use super::pipelines::{lock, upload_with};
+use super::cache::lock;
+use super::pipelines::upload_with;
 use crate::nodes::ImageEdges;
 use crate::plan::image::Image;
 use crate::recipe::WeakPixels;

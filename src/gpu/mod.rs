@@ -2,9 +2,12 @@
 
 mod batch;
 pub(crate) mod blocking;
+mod cache;
+mod check;
 mod compose;
 mod deliver;
 mod failure;
+mod fxc;
 mod generator;
 mod images;
 mod noises;
@@ -22,6 +25,7 @@ mod target;
 mod uniforms;
 
 pub use batch::Batch;
+pub use check::Check;
 pub use generator::Generator;
 pub use point_buffer::PointBuffer;
 pub use readback::Readback;

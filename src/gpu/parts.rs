@@ -12,12 +12,19 @@ use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
 /// llvmpipe silently ends all loops of an invocation once they have turned 65,535 times together.
 pub(super) const MOST_TURNS: usize = 60_000;
 const MOST_STEPS: usize = 1024;
-/// A driver's time to compile grows faster than the shader, so a graph that must be cut is cut small.
-const MOST_SOURCES_UNCUT: usize = 64;
-const MOST_SOURCES_IN_A_PART: usize = 16;
 /// wgpu's default limit of storage buffers, less those that any part may need.
 const MOST_BANDS: usize = 4;
 const SLOTS_A_PLACE: u32 = 8;
+
+/// A compiler's time grows faster than the shader, so a graph that must be cut is cut small.
+#[derive(Clone, Copy)]
+pub(super) struct SourceLimits {
+    uncut: usize,
+    in_a_part: usize,
+}
+
+pub(super) const USUAL_LIMITS: SourceLimits = SourceLimits { uncut: 64, in_a_part: 16 };
+pub(super) const FXC_LIMITS: SourceLimits = SourceLimits { uncut: 8, in_a_part: 6 };
 
 /// Some consecutive steps, with the slots that they read from earlier parts and fill for later ones.
 #[derive(Clone, Debug)]
@@ -59,7 +66,7 @@ fn bands(steps: &[Step]) -> Vec<&Image> {
 }
 
 /// The parts, and how many slots they need.
-pub(super) fn cut(plan: &Plan) -> (Vec<Part>, u32) {
+pub(super) fn cut(plan: &Plan, limits: SourceLimits) -> (Vec<Part>, u32) {
     let (warps, mut last_read) = (plan.warp_steps(), vec![0; plan.steps.len()]);
     let reads = |index: usize| {
         let place = plan.steps[index].place().filter(|&place| place != UNWARPED);
@@ -91,11 +98,11 @@ pub(super) fn cut(plan: &Plan) -> (Vec<Part>, u32) {
         held.extend(&stores);
         Part { steps, loads, stores }
     };
-    let parts = ranges(plan).into_iter().map(part).collect();
+    let parts = ranges(plan, limits).into_iter().map(part).collect();
     (parts, slots)
 }
 
-pub(super) fn ranges(plan: &Plan) -> Vec<Range<usize>> {
+pub(super) fn ranges(plan: &Plan, limits: SourceLimits) -> Vec<Range<usize>> {
     let within = |most_sources: usize| {
         let (mut ranges, mut start, mut turned, mut sources) = (Vec::new(), 0, 0, 0);
         for (index, step) in plan.steps.iter().enumerate() {
@@ -109,9 +116,7 @@ pub(super) fn ranges(plan: &Plan) -> Vec<Range<usize>> {
         ranges.push(start..plan.steps.len());
         ranges
     };
-    Some(within(MOST_SOURCES_UNCUT))
-        .filter(|ranges| ranges.len() == 1)
-        .unwrap_or_else(|| within(MOST_SOURCES_IN_A_PART))
+    Some(within(limits.uncut)).filter(|ranges| ranges.len() == 1).unwrap_or_else(|| within(limits.in_a_part))
 }
 
 /// The most that a step's loops turn for one sample, if a driver unrolls none. A test that ends a loop counts as a turn.

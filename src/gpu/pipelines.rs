@@ -1,17 +1,17 @@
 //! Compiling WGSL once, and the small chores of binding it.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
 
+use super::cache::{Cache, lock};
 use super::failure::{Health, causes, checked, health, lost, out_of_memory, scoped};
 use crate::{Error, Result};
 
-/// An editor makes a new structure with every rewiring; past this many the cache starts again.
-const MOST_CACHED: usize = 128;
+/// An editor makes a new structure with every rewiring. This many that no terrain uses any more are kept.
+const MAX_IDLE_PROGRAMS: usize = 128;
 
 pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
 pub(super) const READ: BindingType = buffer_binding(BufferBindingType::Storage { read_only: true });
@@ -26,11 +26,28 @@ pub(super) struct Program {
     layout: wgpu::BindGroupLayout,
     /// In the order of the module's entry points.
     pub pipelines: Vec<wgpu::ComputePipeline>,
+    pub passed: Passed,
+}
+
+/// Whether something has passed a check against the CPU.
+#[derive(Default)]
+pub(super) struct Passed(AtomicBool);
+
+impl Passed {
+    pub fn get(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
 }
 
 pub(super) struct Pipelines {
     pub device: wgpu::Device,
-    by_source: Mutex<HashMap<String, Arc<Program>>>,
+    by_source: Cache<Program>,
+    /// Those that any terrain may need. Holding them here keeps them in the cache.
+    lasting: Mutex<Vec<Arc<Program>>>,
     compiled: AtomicU64,
     /// The first failure, which may have taken the device with it.
     fatal: OnceLock<String>,
@@ -40,7 +57,8 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device) -> Self {
         Self {
             device: device.clone(),
-            by_source: Mutex::default(),
+            by_source: Cache::new(MAX_IDLE_PROGRAMS),
+            lasting: Mutex::default(),
             compiled: AtomicU64::new(0),
             fatal: OnceLock::new(),
         }
@@ -51,30 +69,31 @@ impl Pipelines {
     }
 
     pub fn sources(&self) -> Vec<String> {
-        lock(&self.by_source).keys().cloned().collect()
+        self.by_source.keys()
     }
 
-    pub fn program(&self, wgsl: String, bindings: &[BindingType]) -> Result<Arc<Program>> {
-        self.cached(&wgsl, bindings, 1)
+    /// It stays compiled for as long as the caller holds it, and for a while after.
+    pub fn program(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Arc<Program>> {
+        self.by_source.get_or_make(wgsl, || {
+            self.compile(wgsl, bindings).inspect(|_| _ = self.compiled.fetch_add(1, Ordering::Relaxed))
+        })
     }
 
-    /// A program that makes no terrain, and so is not counted.
+    /// A program that belongs to no one terrain, and so stays compiled for good.
+    pub fn lasting_program(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Arc<Program>> {
+        self.program(wgsl, bindings).inspect(|program| self.keep(program))
+    }
+
+    /// A lasting program that makes no terrain, and so is not counted.
     pub fn chore(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Arc<Program>> {
-        self.cached(wgsl, bindings, 0)
+        self.by_source.get_or_make(wgsl, || self.compile(wgsl, bindings)).inspect(|program| self.keep(program))
     }
 
-    fn cached(&self, wgsl: &str, bindings: &[BindingType], count: u64) -> Result<Arc<Program>> {
-        let mut cache = lock(&self.by_source);
-        if let Some(program) = cache.get(wgsl) {
-            return Ok(program.clone());
+    fn keep(&self, program: &Arc<Program>) {
+        let mut lasting = lock(&self.lasting);
+        if !lasting.iter().any(|kept| Arc::ptr_eq(kept, program)) {
+            lasting.push(program.clone());
         }
-        let program = Arc::new(self.compile(wgsl, bindings)?);
-        self.compiled.fetch_add(count, Ordering::Relaxed);
-        if cache.len() == MOST_CACHED {
-            cache.clear();
-        }
-        cache.insert(wgsl.to_owned(), program.clone());
-        Ok(program)
     }
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
@@ -139,7 +158,7 @@ impl Pipelines {
                 cache: None,
             })
         };
-        Ok(Program { pipelines: entry_points.iter().map(pipeline).collect(), layout })
+        Ok(Program { pipelines: entry_points.iter().map(pipeline).collect(), layout, passed: Passed::default() })
     }
 }
 
@@ -204,11 +223,6 @@ pub(super) fn dispatch(
 ) {
     pass.set_pipeline(pipeline);
     pass.dispatch_workgroups(size[0].div_ceil(footprint[0]), size[1].div_ceil(footprint[1]), 1);
-}
-
-/// Caches and pools stay sound when a holder panics, so poison is ignored.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A storage buffer that calls share, and that only grows.

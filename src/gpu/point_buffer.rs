@@ -114,5 +114,5 @@ impl<'a> PointBuffer<'a> {
 }
 
 pub(super) fn program(pipelines: &Pipelines) -> Result<Arc<Program>> {
-    pipelines.program(WGSL.into(), &[UNIFORM, READ, WRITE])
+    pipelines.lasting_program(WGSL, &[UNIFORM, READ, WRITE])
 }

@@ -1,6 +1,6 @@
 //! Dropping the code that constants switch off. Drivers inline before they fold, so this cuts their compile time to a third.
 
-use naga::{Arena, Block, Expression, Literal, Module, Statement};
+use naga::{Arena, BinaryOperator, Block, Expression, Function, Literal, Module, Statement};
 
 pub(super) fn drop_dead_code(module: &mut Module) {
     let is_false = |expression: &Expression| {
@@ -18,6 +18,9 @@ pub(super) fn drop_dead_code(module: &mut Module) {
         function.named_expressions.clear();
     }
     naga::compact::compact(module, naga::compact::KeepUnused::No);
+
+    let entry_points = module.entry_points.iter_mut().map(|entry| &mut entry.function);
+    module.functions.iter_mut().map(|(_, function)| function).chain(entry_points).for_each(name_logical_members);
 }
 
 fn prune(block: &mut Block, expressions: &Arena<Expression>, is_false: &impl Fn(&Expression) -> bool) {
@@ -32,6 +35,22 @@ fn prune(block: &mut Block, expressions: &Arena<Expression>, is_false: &impl Fn(
             }
             Statement::Block(body) | Statement::Loop { body, .. } => prune(body, expressions, is_false),
             _ => {}
+        }
+    }
+}
+
+/// Gives a name to each `a & b` and `a | b` that a struct, array or vector is made from, so that it gets a variable.
+///
+/// In MSL those operators turn two bools into an int, which Metal refuses to narrow between the braces of a struct.
+fn name_logical_members(function: &mut Function) {
+    for (_, expression) in function.expressions.iter() {
+        let Expression::Compose { components, .. } = expression else { continue };
+        for &member in components {
+            if let Expression::Binary { op: BinaryOperator::And | BinaryOperator::InclusiveOr, .. } =
+                function.expressions[member]
+            {
+                function.named_expressions.insert(member, "member".into());
+            }
         }
     }
 }

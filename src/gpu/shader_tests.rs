@@ -19,7 +19,7 @@ fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
         let numbers = Numbers::new(&plan, part, Packing::Roomy);
         compose::kernel(&plan, part, &numbers, kernel.unwrap_or(Kernel::for_grid(&plan)), true)
     };
-    compose(parts::cut(&plan).0.last().unwrap())
+    compose(parts::cut(&plan, parts::USUAL_LIMITS).0.last().unwrap())
 }
 
 fn every_module() -> Vec<String> {

@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::BufferUsages;
 
-use super::pipelines::{Pipelines, Program, READ, Scratch, WRITE, dispatch, lock, upload};
+use super::cache::lock;
+use super::pipelines::{Pipelines, Program, READ, Scratch, WRITE, dispatch, upload};
 use super::target::Span;
 use crate::Result;
-use crate::plan::stage::{Given, Passes, StageType};
+use crate::plan::stage::{Dispatch, Given, Passes, StageType};
 use crate::plan::{Plan, Region};
 use crate::stages::relief::MOST_NESTED;
 
@@ -35,7 +36,7 @@ impl Stages {
         if let Some(program) = lock(&self.programs).get(stage_type.name) {
             return Ok(program.clone());
         }
-        let program = pipelines.program(stage_type.wgsl.to_owned(), &[DISPATCH_BINDING, READ, WRITE, WRITE])?;
+        let program = pipelines.program(stage_type.wgsl, &[DISPATCH_BINDING, READ, WRITE, WRITE])?;
         lock(&self.programs).insert(stage_type.name, program.clone());
         Ok(program)
     }
@@ -58,15 +59,9 @@ impl Stages {
         let start_of = |stage| first + plan.fields_before(stage) as u32 * tile.sample_count() as u32;
         for (index, staged) in plan.stages.iter().enumerate() {
             let program = self.program(pipelines, staged.stage_type)?;
-            let Passes { tables: mut words, scratch_words, given, dispatches } =
+            let Passes { tables, scratch_words, given, dispatches } =
                 staged.stage.passes(tile, &staged.fields, start_of(index));
-            // The uniforms follow the tables in one buffer.
-            let first_uniform = words.len().next_multiple_of(UNIFORM_WORDS);
-            words.resize(first_uniform + dispatches.len() * UNIFORM_WORDS, 0);
-            for (slot, each) in words[first_uniform..].chunks_mut(UNIFORM_WORDS).zip(&dispatches) {
-                slot[..each.uniform.len()].copy_from_slice(&each.uniform);
-            }
-            let inputs = upload(device, bytemuck::cast_slice(&words), BufferUsages::UNIFORM | BufferUsages::STORAGE)?;
+            let uploaded = Uploaded::new(device, tables, dispatches)?;
             let scratch = scratch.with_room(device, scratch_words.max(4))?;
             for Given { region, first, stride } in given {
                 record_inner(
@@ -76,18 +71,49 @@ impl Stages {
                     Span { binding: scratch.as_entire_binding(), first, stride, plane_stride: 0 },
                 )?;
             }
-            let uniform = wgpu::BufferBinding {
-                buffer: &inputs,
-                offset: 4 * first_uniform as u64,
-                size: wgpu::BufferSize::new(4 * UNIFORM_WORDS as u64),
-            };
-            let storage = [inputs.as_entire_binding(), scratch.as_entire_binding(), made.clone()];
-            let bindings = program.bind(device, [wgpu::BindingResource::Buffer(uniform)].into_iter().chain(storage));
-            for (number, each) in dispatches.iter().enumerate() {
-                pass.set_bind_group(0, &bindings, &[(4 * UNIFORM_WORDS * number) as u32]);
-                dispatch(pass, &program.pipelines[each.entry], each.size, staged.stage_type.footprint);
-            }
+            uploaded.record(device, pass, (&program, staged.stage_type), &scratch, made.clone());
         }
         Ok(())
+    }
+}
+
+/// The dispatches of one window, with their tables and uniforms on the device.
+pub(super) struct Uploaded {
+    /// The tables, and then the uniforms from word `first_uniform` on.
+    inputs: wgpu::Buffer,
+    first_uniform: usize,
+    dispatches: Vec<Dispatch>,
+}
+
+impl Uploaded {
+    pub fn new(device: &wgpu::Device, tables: Vec<u32>, dispatches: Vec<Dispatch>) -> Result<Self> {
+        let (first_uniform, mut words) = (tables.len().next_multiple_of(UNIFORM_WORDS), tables);
+        words.resize(first_uniform + dispatches.len() * UNIFORM_WORDS, 0);
+        for (slot, each) in words[first_uniform..].chunks_mut(UNIFORM_WORDS).zip(&dispatches) {
+            slot[..each.uniform.len()].copy_from_slice(&each.uniform);
+        }
+        let inputs = upload(device, bytemuck::cast_slice(&words), BufferUsages::UNIFORM | BufferUsages::STORAGE)?;
+        Ok(Self { inputs, first_uniform, dispatches })
+    }
+
+    pub fn record(
+        &self,
+        device: &wgpu::Device,
+        pass: &mut wgpu::ComputePass<'_>,
+        (program, stage_type): (&Program, &StageType),
+        scratch: &wgpu::Buffer,
+        made: wgpu::BindingResource<'_>,
+    ) {
+        let uniform = wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+            buffer: &self.inputs,
+            offset: 4 * self.first_uniform as u64,
+            size: wgpu::BufferSize::new(4 * UNIFORM_WORDS as u64),
+        });
+        let bindings =
+            program.bind(device, [uniform, self.inputs.as_entire_binding(), scratch.as_entire_binding(), made]);
+        for (number, each) in self.dispatches.iter().enumerate() {
+            pass.set_bind_group(0, &bindings, &[(4 * UNIFORM_WORDS * number) as u32]);
+            dispatch(pass, &program.pipelines[each.entry], each.size, stage_type.footprint);
+        }
     }
 }

@@ -6,6 +6,8 @@ use crate::plan::space::OPEN_CIRCLE;
 use crate::plan::{Region, Space};
 
 pub(super) const STRIP_ROWS: u32 = 16;
+/// Columns from one strip of a pair to the other.
+pub(super) const STRIP_SPACING: u32 = 64;
 
 uniform! {
     /// See `tile.wgsl`.
@@ -23,7 +25,8 @@ uniform! {
         output_first: u32,
         output_stride: u32,
         plane_stride: u32,
-    } padding: 0
+        column_phase: u32,
+    } padding: 3
 }
 
 uniform! {
@@ -58,10 +61,10 @@ uniform! {
 impl Tile {
     /// A tile that stores its rows back to back from the start of the output.
     pub fn new(space: &Space, region: &Region) -> Self {
-        let ([width, height], skipped_rows) = (region.size(), region.row_phase(STRIP_ROWS));
+        let ([width, height], skipped_rows) = (region.size(), region.phase(1, STRIP_ROWS));
         let grid = space.grid(&region.window([0, -(skipped_rows as i32)], region.size()));
         let [x, y] = grid.rulers;
-        let circle = space.map_circles()[1];
+        let (circle, row_step) = (space.map_circles()[1], region.row_step());
         Self {
             first_x: words(x.first),
             width,
@@ -70,13 +73,14 @@ impl Tile {
             first_y: words(y.first),
             skipped_rows,
             stride_y: words(y.step),
-            longest_stride: longest_stride(circle, region.step(), y.step as u64 == 0),
+            longest_stride: longest_stride(circle, row_step, y.step as u64 == 0),
             slice: ticks(grid.slice),
-            row_turns: (region.step() / circle) as f32,
+            row_turns: (row_step / circle) as f32,
             output_first: 0,
             output_stride: width,
             plane_stride: 0,
-            padding: [],
+            column_phase: region.phase(0, 2 * STRIP_SPACING),
+            padding: [0; 3],
         }
     }
 }

@@ -147,9 +147,14 @@ impl Region {
         if power_of_two && steps.fract() == 0.0 { steps as i128 } else { 0 }
     }
 
-    /// The first row's number modulo `rows`, counted so that all regions that must agree count alike.
-    pub(crate) fn row_phase(&self, rows: u32) -> u32 {
-        (self.anchor_steps(1) + i128::from(self.offset[1])).rem_euclid(rows.into()) as u32
+    /// The first column's number, or the first row's, modulo `period`. All regions that must agree count alike.
+    pub(crate) fn phase(&self, axis: usize, period: u32) -> u32 {
+        (self.anchor_steps(axis) + i128::from(self.offset[axis])).rem_euclid(period.into()) as u32
+    }
+
+    /// The distance between rows. It differs from [`step`](Self::step) only for the cells of a stage.
+    pub(crate) fn row_step(&self) -> f64 {
+        self.steps[1]
     }
 }
 

@@ -70,6 +70,16 @@ pub(crate) struct StageType {
     pub build: fn(Blueprint<'_>) -> Result<Arc<dyn Stage>, Fault>,
     /// What to do instead, if it cannot serve this use.
     pub instead: fn(Use) -> Option<&'static str>,
+    pub trial: Trial,
+}
+
+/// What a GPU makes to show that it has compiled a stage's shader rightly.
+#[derive(Debug)]
+pub(crate) struct Trial {
+    /// It reads every field of the stage, and is quick to plan.
+    pub recipe: &'static str,
+    /// Small regions that between them need every entry point.
+    pub regions: fn() -> Vec<Region>,
 }
 
 /// The key at fault, and why.

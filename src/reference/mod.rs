@@ -13,6 +13,7 @@ pub(crate) mod gradient;
 pub(crate) mod hash;
 pub(crate) mod image;
 pub(crate) mod island;
+pub(crate) mod jitter;
 pub(crate) mod lattice;
 pub mod normal;
 pub(crate) mod operators;
@@ -27,6 +28,7 @@ mod stroke;
 mod value;
 mod warp;
 
+use self::jitter::Jitter;
 use crate::Wrap;
 use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
 use crate::recipe::NoiseKind;
@@ -58,16 +60,22 @@ pub(crate) type Sum = fn(&Fractal, &[Position], &mut [f64]);
 pub(crate) struct Evaluator<'a> {
     plan: &'a Plan,
     sum: Sum,
+    jitter: Option<Jitter>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, sum: fractal::at_each }
+        Self { plan, sum: fractal::at_each, jitter: None }
     }
 
     /// `sum` must give the very bits that the plain one does.
     pub fn summing_with(self, sum: Sum) -> Self {
         Self { sum, ..self }
+    }
+
+    /// Disturbs each step, as rounding might.
+    pub fn with_jitter(self, jitter: Option<Jitter>) -> Self {
+        Self { jitter, ..self }
     }
 
     /// The value at each point.
@@ -84,7 +92,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `made` has each field of each stage, for every sample.
-    fn evaluate(&self, count: usize, on_map: impl Fn(usize) -> Position, made: &[Vec<Vec<f64>>]) -> Vec<f64> {
+    pub fn evaluate(&self, count: usize, on_map: impl Fn(usize) -> Position, made: &[Vec<Vec<f64>>]) -> Vec<f64> {
         const BATCH: usize = 128;
         let (plan, mut output) = (self.plan, vec![0.0; count * self.plan.outputs.len()]);
         let (mut places, mut values) = (vec![Vec::new(); plan.place_count], vec![Vec::<f64>::new(); plan.steps.len()]);
@@ -95,16 +103,19 @@ impl<'a> Evaluator<'a> {
                 let (earlier, later) = values.split_at_mut(index);
                 let values = &mut later[0];
                 values.clear();
+                let exact = &places[step.place().unwrap_or(UNWARPED)];
+                let moved = self.jitter.map(|jitter| jitter.moved_places(index, step, &plan.space, exact));
+                let read = moved.as_ref().unwrap_or(exact);
                 match step {
-                    Step::Fractal { place, fractal } => {
+                    Step::Fractal { fractal, .. } => {
                         values.resize(batch.len(), 0.0);
-                        (self.sum)(fractal, &places[*place], values);
+                        (self.sum)(fractal, read, values);
                     }
-                    Step::Island { place, island } => {
-                        values.extend(places[*place].iter().map(|&place| island::island(island, &plan.space, place)))
+                    Step::Island { island, .. } => {
+                        values.extend(read.iter().map(|&place| island::island(island, &plan.space, place)))
                     }
-                    Step::Shape { place, shape } => {
-                        values.extend(places[*place].iter().map(|&place| shape_at(shape, &plan.space, place)))
+                    Step::Shape { shape, .. } => {
+                        values.extend(read.iter().map(|&place| shape_at(shape, &plan.space, place)))
                     }
                     Step::Field { stage, field } => values.extend(&made[*stage][*field][batch.clone()]),
                     Step::Operator { operator, inputs } => {
@@ -116,13 +127,14 @@ impl<'a> Evaluator<'a> {
                                 .map(|at| operators::apply(operator, [input(0, at), input(1, at), input(2, at)])),
                         );
                     }
-                    Step::Warp { from, to, offsets } => {
+                    Step::Warp { to, offsets, .. } => {
                         let pushed = |(sample, &place): (usize, _)| {
                             warp::warp(place, offsets.iter().map(|&(push, turns)| earlier[push][sample] * turns))
                         };
-                        places[*to] = places[*from].iter().enumerate().map(pushed).collect();
+                        places[*to] = read.iter().enumerate().map(pushed).collect();
                     }
                 }
+                self.jitter.inspect(|jitter| jitter.move_values(index, step, values));
             }
             for (plane, &step) in output.chunks_mut(count).zip(&plan.outputs) {
                 plane[batch.clone()].copy_from_slice(&values[step]);

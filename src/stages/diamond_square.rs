@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use crate::plan::shader::{shader, uniform};
-use crate::plan::stage::{Formula, Passes, Stage, StageType, Use};
+use crate::plan::stage::{Formula, Passes, Stage, StageType, Trial, Use};
 use crate::plan::{DiamondSquare, Region, Tap};
 use crate::spelling::number;
 use crate::{cpu, reference};
 
 pub(super) const TYPE: StageType = StageType {
     name: "diamond_square",
-    wgsl: concat!(shader!("core/hash"), shader!("stages/diamond_square")),
+    wgsl: concat!(shader!("core/fraction"), shader!("core/hash"), shader!("stages/diamond_square")),
     footprint: [64, 4],
     #[cfg(test)]
     uniforms: &[Level::LAYOUT],
@@ -21,6 +21,11 @@ pub(super) const TYPE: StageType = StageType {
         Use::AsWgsl => Some("generate a map of it, or put a perlin node in its place"),
         Use::AtGpuPoints => Some("use a region, or the CPU backend"),
         Use::AtManySlices => None,
+    },
+    trial: Trial {
+        recipe: "nodes.land = { type = 'diamond_square', size = 256 }",
+        // The first lies on the lattice, the second between its points, and the third has too few levels for the host.
+        regions: || [1.0, 0.37, 64.0].map(|step| Region::new([70, 9]).with_step(step).window([-9, -3], [70, 9])).into(),
     },
 };
 

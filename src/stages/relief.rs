@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::plan::relief::{FIELD_COUNT, ReliefLattice, ReliefWindow};
 use crate::plan::shader::{shader, uniform};
-use crate::plan::stage::{Blueprint, Fault, Formula, Passes, Stage, StageType, Use};
+use crate::plan::stage::{Blueprint, Fault, Formula, Passes, Stage, StageType, Trial, Use};
 use crate::plan::{Operator, Plan, Region};
 use crate::reference::relief::{down_columns, measure, relief};
 use crate::spelling::number;
@@ -25,6 +25,14 @@ pub(crate) const TYPE: StageType = StageType {
         Use::AsWgsl => Some("generate a map of it"),
         Use::AtGpuPoints => Some("use a region, or the CPU backend"),
         Use::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
+    },
+    trial: Trial {
+        recipe: "[nodes]
+            land = { type = 'diamond_square', size = 64 }
+            slope = { type = 'slope', input = 'land' }
+            curvature = { type = 'curvature', input = 'land' }
+            both = { type = 'add', inputs = ['slope', 'curvature'] }",
+        regions: || vec![Region::new([20, 10]).with_step(0.7)],
     },
 };
 

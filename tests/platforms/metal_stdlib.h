@@ -193,6 +193,9 @@ template <class T, access> struct texture2d {
 
 } // namespace metal
 
+// Vectors have global names too.
+using metal::int2, metal::int3, metal::int4;
+
 template <class To, class From> INLINE To as_type(From from) { return __builtin_bit_cast(To, from); }
 
 // It stands for a buffer of whichever type the entry point declares.

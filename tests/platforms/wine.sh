@@ -7,6 +7,4 @@ source "$(dirname "$0")/folders.sh"
 export WINEPREFIX=$work/wine10 WINEDEBUG=-all WINE_D3D_CONFIG=renderer=vulkan
 # Wine has a d3dcompiler_47.dll of its own, which is another compiler. The other two would offer to download themselves.
 export WINEDLLOVERRIDES='d3dcompiler_47=n;mscoree=;mshtml='
-# DXC must not be found, or wgpu would hide this adapter, which has only shader model 5.1.
-export WINEPATH=$work/fxc
 exec "$project/tests/platforms/trixie.sh" wine "$@"

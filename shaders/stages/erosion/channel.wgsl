@@ -22,7 +22,7 @@ fn channel_at(bin: u32, place: vec2<u32>, datum: i32) -> Channel {
     let end = tables[bin + 1u];
     for (var entry = tables[bin]; entry < end; entry++) {
         let segment = work.segments + SEGMENT_WORDS * tables[work.listed + entry];
-        let from_start = vec2<f32>(vec2<i32>(place - vec2(tables[segment], tables[segment + 1u]))) * (1.0 / 16777216.0);
+        let from_start = vec2<f32>(vec2<i32>(place - vec2(tables[segment], tables[segment + 1u]))) / 16777216.0;
         let span = table_pair(segment + 2u);
         let ahead = min(dot(from_start, span) / (dot(span, span) + 1e-12), 1.0);
         let along = max(ahead, 0.0);

@@ -27,7 +27,7 @@ use self::trunk::Trunk;
 use crate::nodes::ErosionMapKind;
 use crate::plan::erosion::{SUMMIT, Window, field};
 use crate::plan::patch::Patch;
-use crate::plan::stage::{Formula, Passes, Stage, StageType, Use};
+use crate::plan::stage::{Formula, Passes, Stage, StageType, Trial, Use};
 use crate::plan::{Operator, Plan, Region};
 use crate::{cpu, reference};
 
@@ -44,6 +44,18 @@ pub(super) const TYPE: StageType = StageType {
         Use::AsWgsl => Some("generate a map of it, or export its input"),
         Use::AtGpuPoints => Some("use a region, or the CPU backend"),
         Use::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
+    },
+    trial: Trial {
+        recipe: "[nodes]
+            noise = { type = 'perlin', scale = 700 }
+            land = { type = 'add', inputs = ['noise', 0.3] }
+            eroded = { type = 'erode', input = 'land', scale = 32, detail = 4 }
+            water = { type = 'erosion_map', input = 'eroded', map = 'water' }
+            river = { type = 'erosion_map', input = 'eroded', map = 'river' }
+            flow = { type = 'erosion_map', input = 'eroded', map = 'flow' }
+            sediment = { type = 'erosion_map', input = 'eroded', map = 'sediment' }
+            all = { type = 'add', inputs = ['eroded', 'water', 'river', 'flow', 'sediment'] }",
+        regions: || vec![Region::new([80, 80]).with_step(4.0).with_origin([300.0; 2])],
     },
 };
 

@@ -6,6 +6,7 @@ use crate::plan::shader::{shader, uniform};
 use crate::plan::stage::Passes;
 
 pub const WGSL: &str = concat!(
+    shader!("core/fraction"),
     shader!("core/hash"),
     shader!("stages/erosion/node"),
     shader!("stages/erosion/law"),

@@ -18,6 +18,7 @@ pub struct Adapter(pub Compiler);
 struct Device {
     info: wgpu::AdapterInfo,
     compiler: Compiler,
+    features: wgpu::Features,
     limits: wgpu::Limits,
 }
 
@@ -30,12 +31,18 @@ impl PipelineLayoutInterface for Layout {}
 
 impl AdapterInterface for Adapter {
     fn request_device(&self, descriptor: &wgpu::DeviceDescriptor<'_>) -> Pin<Box<dyn RequestDeviceFuture>> {
-        let device = Device { info: self.get_info(), compiler: self.0, limits: descriptor.required_limits.clone() };
+        let device = Device {
+            info: self.get_info(),
+            compiler: self.0,
+            features: descriptor.required_features,
+            limits: descriptor.required_limits.clone(),
+        };
         Box::pin(ready(Ok((DispatchDevice::custom(device), DispatchQueue::custom(Queue::default())))))
     }
 
+    /// DXC is known by this feature. A device that does not ask for it gets the kernels that suit FXC.
     fn features(&self) -> wgpu::Features {
-        wgpu::Features::empty()
+        wgpu::Features::SHADER_INT64
     }
 
     fn limits(&self) -> wgpu::Limits {
@@ -62,7 +69,7 @@ impl AdapterInterface for Adapter {
 
 impl DeviceInterface for Device {
     fn features(&self) -> wgpu::Features {
-        wgpu::Features::empty()
+        self.features
     }
 
     fn limits(&self) -> wgpu::Limits {

@@ -46,7 +46,10 @@ pub fn build(shader: &Shader) -> PathBuf {
 pub fn translate(shader: &Shader) -> (String, String) {
     let target = |(_, variable): (_, &naga::GlobalVariable)| {
         let binding = variable.binding?;
-        Some((binding, hlsl::BindTarget { space: binding.group as u8, register: binding.binding, ..Default::default() }))
+        Some((
+            binding,
+            hlsl::BindTarget { space: binding.group as u8, register: binding.binding, ..Default::default() },
+        ))
     };
     let options = hlsl::Options {
         shader_model: hlsl::ShaderModel::V6_0,
@@ -56,7 +59,8 @@ pub fn translate(shader: &Shader) -> (String, String) {
         ..Default::default()
     };
     let mut hlsl = String::new();
-    let reflection = hlsl::Writer::new(&mut hlsl, &options, &Default::default()).write(&shader.module, &shader.info, None);
+    let reflection =
+        hlsl::Writer::new(&mut hlsl, &options, &Default::default()).write(&shader.module, &shader.info, None);
     (hlsl, reflection.unwrap().entry_point_names.remove(0).unwrap())
 }
 

@@ -9,8 +9,7 @@ use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 use super::kernel::{MAX_BINDINGS, Shader, cached, clang, saved, support_file};
 use crate::common::output_of;
 
-const HEADERS: [&str; 2] =
-    [include_str!("../../platforms/proxy.h"), include_str!("../../platforms/metal_stdlib.h")];
+const HEADERS: [&str; 2] = [include_str!("../../platforms/proxy.h"), include_str!("../../platforms/metal_stdlib.h")];
 
 /// The path of a shared library that runs the shader's entry point.
 pub fn build(shader: &Shader, fast_math: bool) -> PathBuf {
@@ -63,7 +62,8 @@ pub fn translate(shader: &Shader) -> (String, String) {
         emit_int_div_checks: shader.checks.int_div_checks,
         ..Default::default()
     };
-    let (msl, mut translation) = msl::write_string(&shader.module, &shader.info, &options, &Default::default()).unwrap();
+    let (msl, mut translation) =
+        msl::write_string(&shader.module, &shader.info, &options, &Default::default()).unwrap();
     (msl, translation.entry_point_names.remove(0).unwrap())
 }
 

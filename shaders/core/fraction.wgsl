@@ -1,0 +1,12 @@
+// From a fixed-point fraction to a float.
+
+// The bits of a float that can be set while its size is below 2.
+const BELOW_TWO: u32 = 0xbfffffffu;
+
+// `whole / one`, exactly. `one` is a power of two, and the result's size is at most 1.
+//
+// FXC takes a constant under about 1e-5 for the whole number 0, and so takes its product with an integer for a whole
+// number too. It then compiles t * t as t, and drops a floor. The mask changes no bit, but hides where the float came from.
+fn fraction_of(whole: i32, one: f32) -> f32 {
+    return bitcast<f32>(bitcast<u32>(f32(whole) / one) & BELOW_TWO);
+}
