@@ -11,7 +11,7 @@ use crate::plan::full_point;
 use crate::plan::stage::Use;
 use crate::recipe::words;
 use crate::reference::Evaluator;
-use crate::{Channel, Error, Region, Result, Terrain, cpu};
+use crate::{Channel, Error, Region, Result, Terrain, cancellation, cpu};
 
 words! {
     /// What does the work.
@@ -61,9 +61,6 @@ enum Processor {
 
 /// In bytes. Samples this many will have left the caches before they are read.
 const BEYOND_CACHES: usize = 16 << 20;
-
-/// Asked between pieces of work; an error stops the rest.
-pub(crate) type KeepGoing<'a> = &'a (dyn Fn() -> Result<()> + Sync);
 
 impl Backend {
     /// Opens a backend. Only `Gpu` can fail.
@@ -215,13 +212,7 @@ impl Backend {
         let has_rim = channels.contains(&Channel::Normals);
         let (all, made) = (terrain.with_planes(&planes)?, if has_rim { region.with_rim() } else { *region });
         let mut samples = room_for(&made, planes.len())?;
-        self.settled_for(&all, region)?.fill_checked(
-            &all,
-            &made,
-            &mut samples,
-            region.sample_count() >= 1 << 16,
-            &|| Ok(()),
-        )?;
+        self.settled_for(&all, region)?.fill_checked(&all, &made, &mut samples, region.sample_count() >= 1 << 16)?;
         let made = Made { terrain, region: made, has_rim, samples: &samples };
         wanted
             .into_iter()
@@ -235,7 +226,7 @@ impl Backend {
     pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
         region.check()?;
         check_length(samples.len(), region.sample_count())?;
-        self.settled_for(terrain, region)?.fill_checked(terrain, region, samples, true, &|| Ok(()))
+        self.settled_for(terrain, region)?.fill_checked(terrain, region, samples, true)
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.
@@ -282,11 +273,10 @@ impl Backend {
         region: &Region,
         samples: &mut [f32],
         spread: bool,
-        keep_going: KeepGoing<'_>,
     ) -> Result<()> {
         // Threads are given no device: in a browser it cannot be shared.
         let kernels = match self.processor() {
-            Processor::Gpu(gpu) => return gpu.fill(terrain, region, self.tile_side, samples, keep_going),
+            Processor::Gpu(gpu) => return gpu.fill(terrain, region, self.tile_side, samples),
             Processor::Cpu(level) => Some(*level),
             Processor::Reference => None,
         };
@@ -294,7 +284,7 @@ impl Backend {
         let (most, is_far) = (self.cpu_tile_size(plan, region, spread), size_of_val(samples) >= BEYOND_CACHES);
         let band = |(index, planes): (usize, &mut Vec<&mut [f32]>)| {
             (0..width).step_by(most[0] as usize).try_for_each(|left| {
-                keep_going()?;
+                cancellation::check()?;
                 let tile = region.clipped([left, index as u32 * most[1]], most);
                 let whole_rows = planes.iter_mut().flat_map(|band| band.chunks_mut(width as usize));
                 let mut rows =

@@ -35,6 +35,7 @@
 //! Every item in these pages keeps working in later releases. Those hidden from them serve terrane's own command.
 
 mod backend;
+mod cancellation;
 mod channel;
 mod cpu;
 mod error;

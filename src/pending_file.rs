@@ -5,9 +5,10 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::{Error, Result};
 
@@ -16,39 +17,69 @@ const RANDOM_LETTERS: usize = 8;
 /// The disk is set to work this often, so that it runs beside the generating and not after it.
 const BYTES_A_FLUSH: usize = 16 << 20;
 
+/// The hidden names of this process's pending files. Files are created and named under its lock.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a name in [`UNFINISHED`] for as long as it lives.
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
+
+/// Removes every unfinished file, for a process that is about to end without waiting for its threads. Any thread that
+/// would then create or name a file waits for ever.
+#[doc(hidden)]
+pub fn abandon_unfinished_files() {
+    let paths = unfinished();
+    paths.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    std::mem::forget(paths);
+}
+
 /// A file that is written under a hidden name beside its destination. Dropping it removes what was written.
 pub(crate) struct PendingFile {
     temporary: NamedTempFile,
     destination: PathBuf,
     unflushed: usize,
     flushing: Option<JoinHandle<io::Result<()>>>,
+    _listed: Listed,
 }
 
 impl PendingFile {
     pub fn create(path: &Path) -> io::Result<Self> {
         // A link keeps pointing at the file that it names.
         let destination = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let mut builder = tempfile::Builder::new();
-        let prefix = prefix_of(&destination);
-        builder.prefix(&prefix).suffix(SUFFIX).rand_bytes(RANDOM_LETTERS);
-        let temporary = builder.make_in(folder_of(&destination), |path| File::create_new(path))?;
+        if destination.is_dir() {
+            return Err(ErrorKind::IsADirectory.into());
+        }
+        let mut listed = unfinished();
+        let temporary = make_hidden(&destination, |path| File::create_new(path))?;
+        listed.push(temporary.path().to_owned());
+        drop(listed);
+        let _listed = Listed(temporary.path().to_owned());
         // It keeps another run to the same file from removing this one.
         temporary.as_file().try_lock().ok();
         if let Ok(old) = destination.metadata() {
             temporary.as_file().set_permissions(old.permissions()).ok();
         }
-        Ok(Self { temporary, destination, unflushed: 0, flushing: None })
+        Ok(Self { temporary, destination, unflushed: 0, flushing: None, _listed })
     }
 
-    /// Flushes the file to disk, and gives it its final name.
-    pub fn commit(self) -> io::Result<()> {
-        let Self { temporary, destination, .. } = self.finished()?;
-        temporary.persist(destination).map(drop).map_err(|failure| failure.error)
+    /// One that holds these bytes.
+    pub fn with_contents(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let written = Self::create(path).and_then(|mut pending| pending.write_all(bytes).map(|()| pending));
+        written.map_err(io_error(path))
     }
 
-    /// As [`Self::commit`], but fails with `AlreadyExists` where there is a file already.
+    /// Flushes the file to disk, and gives it its final name. It fails with `AlreadyExists` where there is a file already.
     pub fn commit_new(self) -> io::Result<()> {
-        let Self { temporary, destination, .. } = self.finished()?;
+        let Self { temporary, destination, _listed, .. } = self.finished()?;
         match std::fs::hard_link(temporary.path(), &destination) {
             Err(_) if destination.exists() => Err(ErrorKind::AlreadyExists.into()),
             Err(_) => temporary.persist(destination).map(drop).map_err(|failure| failure.error),
@@ -120,11 +151,60 @@ fn flush(file: &File) -> io::Result<()> {
     })
 }
 
+/// Flushes each file to disk, and gives them all their final names. If that fails for one, the others are put back as
+/// they were. Each comes with the name that an error gives it.
+pub(crate) fn commit_all(files: Vec<(PendingFile, &Path)>) -> Result<()> {
+    let finish = |(file, name): (PendingFile, _)| Ok((file.finished().map_err(io_error(name))?, name));
+    let files: Vec<_> = files.into_iter().map(finish).collect::<Result<_>>()?;
+    let count = files.len();
+    let (files, _listed): (Vec<_>, Vec<_>) =
+        files.into_iter().map(|(file, name)| ((file.temporary, file.destination, name), file._listed)).unzip();
+
+    let (_not_abandoned_meanwhile, mut replaced) = (unfinished(), Vec::new());
+    for (temporary, destination, name) in files {
+        // Nothing can fail after the last.
+        let old = (replaced.len() + 1 < count).then(|| Replaced::keep(&destination));
+        if let Err(failure) = temporary.persist(&destination) {
+            replaced.into_iter().for_each(Replaced::put_back);
+            return Err(io_error(name)(failure.error));
+        }
+        replaced.extend(old);
+    }
+    Ok(())
+}
+
+/// What a name stood for before a file took it.
+struct Replaced {
+    destination: PathBuf,
+    /// A second, hidden name of the old file; or why there is none.
+    link: io::Result<TempPath>,
+}
+
+impl Replaced {
+    fn keep(destination: &Path) -> Self {
+        let link = make_hidden(destination, |path| std::fs::hard_link(destination, path));
+        Self { destination: destination.to_owned(), link: link.map(NamedTempFile::into_temp_path) }
+    }
+
+    /// On a disk without hard links the old file is gone, and the new one stays.
+    fn put_back(self) {
+        match self.link {
+            Ok(link) => drop(link.persist(self.destination)),
+            Err(error) if error.kind() == ErrorKind::NotFound => drop(std::fs::remove_file(self.destination)),
+            Err(_) => {}
+        }
+    }
+}
+
+/// Makes something under a new hidden name beside `destination`.
+fn make_hidden<T>(destination: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
+    let (mut builder, prefix) = (tempfile::Builder::new(), prefix_of(destination));
+    builder.prefix(&prefix).suffix(SUFFIX).rand_bytes(RANDOM_LETTERS).make_in(folder_of(destination), make)
+}
+
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     remove_abandoned(folder_of(path), |name| name == short_name(path));
-    let written =
-        PendingFile::create(path).and_then(|mut pending| pending.write_all(bytes).and_then(|()| pending.commit()));
-    written.map_err(io_error(path))
+    commit_all(vec![(PendingFile::with_contents(path, bytes)?, path)])
 }
 
 /// Removes what killed runs left in `folder` on their way to a file whose name `is_ours` accepts. It must accept only
@@ -157,4 +237,22 @@ fn prefix_of(path: &Path) -> String {
 
 pub(crate) fn io_error(path: &Path) -> impl Fn(io::Error) -> Error {
     move |source| Error::Io { path: path.to_owned(), source }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn when_one_file_cannot_take_its_name_the_others_are_put_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["old", "new", "blocked", "last"].map(|name| folder.path().join(name));
+        std::fs::write(&paths[0], "old").unwrap();
+        let files = paths.iter().map(|path| (PendingFile::with_contents(path, b"new").unwrap(), &**path)).collect();
+        std::fs::create_dir(&paths[2]).unwrap();
+
+        assert!(matches!(commit_all(files), Err(Error::Io { path, .. }) if path == paths[2]));
+        assert_eq!(std::fs::read(&paths[0]).unwrap(), b"old");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+    }
 }

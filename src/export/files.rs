@@ -6,22 +6,36 @@ use std::path::{Path, PathBuf};
 use super::layout::Layout;
 use super::set::Set;
 use super::stream::{scan_range, stream};
-use super::{Engine, Format, Progress, Report, engines, meshes, room};
-use crate::pending_file::{PendingFile, folder_of, io_error, remove_abandoned, short_name};
+use super::{Engine, Format, Map, Progress, Report, engines, leftovers, meshes, room};
+use crate::pending_file::{PendingFile, commit_all, folder_of, io_error, remove_abandoned, short_name};
 use crate::{Backend, Error, Region, Result};
 
-/// Writes each region into its files, one for each job.
+/// In an engine's folder.
+pub(super) const IMPORT_SETTINGS: &str = "import_settings.txt";
+
+/// A small file that describes the maps, and its text.
+type Companion = (PathBuf, String);
+
+/// Writes each region into its files, one for each job. Those get their names together with the companions, or not at all.
 pub(super) fn write_files(
     set: &Set,
     layout: Option<&Layout>,
     backend: &Backend,
     progress: &Progress,
     mut files: impl Iterator<Item = (Region, Vec<PathBuf>)> + Clone + Send,
+    companions: &[Companion],
 ) -> Result<Report> {
+    let commit = |written: Vec<PendingFile>, paths: &[PathBuf]| {
+        let mut all = Vec::from_iter(written.into_iter().zip(paths.iter().map(PathBuf::as_path)));
+        for (path, text) in companions {
+            all.push((PendingFile::with_contents(path, text.as_bytes())?, path));
+        }
+        commit_all(all)
+    };
     if !set.first().format.is_mesh() {
         let regions = files.clone().map(|(region, _)| region);
         let saturated = stream(set, backend, progress, regions, |writer| {
-            files.try_for_each(|(region, paths)| writer.write_each(&region, &paths))
+            files.try_for_each(|(region, paths)| commit(writer.write_each(&region, &paths)?, &paths))
         })?;
         return Ok(Report::new(set, layout, saturated));
     }
@@ -29,7 +43,7 @@ pub(super) fn write_files(
     for (region, paths) in files {
         let mut pending = PendingFile::create(&paths[0]).map_err(io_error(&paths[0]))?;
         triangles += meshes::write(set.first(), backend, progress, &region, &mut pending, &paths[0])?;
-        pending.commit().map_err(io_error(&paths[0]))?;
+        commit(vec![pending], &paths)?;
     }
     Ok(Report { triangles, ..Report::new(set, layout, Default::default()) })
 }
@@ -51,21 +65,42 @@ pub(super) fn write_whole(
 ) -> Result<Report> {
     let (backend, region, folder) = (&set.settle(backend)?, set.first().region, folder_of(&paths[0]));
     remove_abandoned(folder, |name| paths.iter().any(|path| name == short_name(path)));
-    room::check_disk(&set, backend, folder, region.sample_count(), 1)?;
+    room::check_disk(&set, backend, progress, folder, region.sample_count(), 1)?;
     if makes_folder {
         std::fs::create_dir_all(folder).map_err(io_error(folder))?;
     }
     // A place that cannot be written is found before a scan, and not after it.
-    drop(PendingFile::create(&paths[0]).map_err(io_error(&paths[0]))?);
+    paths.iter().try_for_each(|path| PendingFile::create(path).map(drop).map_err(io_error(path)))?;
     settle_range(&mut set, backend, progress)?;
-    let mut report = write_files(&set, None, backend, progress, [(region, paths.clone())].into_iter())?;
+
+    let (mut companions, mut notes) = (Vec::new(), Vec::new());
+    companions
+        .extend(import_settings(&set, None).filter(|_| makes_folder).map(|text| (folder.join(IMPORT_SETTINGS), text)));
     for (job, path) in set.jobs.iter().zip(&paths) {
-        report.files.push(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
         if job.format == Format::R16 && (job.engine == Some(Engine::Unreal) || engines::unreal::has_sidecar(path)) {
-            report.notes.extend(engines::unreal::write_sidecar(path, region.size())?);
+            match engines::unreal::sidecar(path, region.size()) {
+                Ok(sidecar) => companions.push(sidecar),
+                Err(note) => notes.push(note),
+            }
         }
     }
+    remove_abandoned(folder, |name| companions.iter().any(|(path, _)| name == short_name(path)));
+    let mut report = write_files(&set, None, backend, progress, [(region, paths.clone())].into_iter(), &companions)?;
+
+    report.files.extend(paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
+    report.notes.append(&mut notes);
+    if makes_folder {
+        report.notes.extend(leftovers::in_folder(&paths));
+    } else if set.first().map == Map::Splat {
+        report.notes.extend(leftovers::beside_splat(&paths));
+    }
     Ok(report)
+}
+
+/// The text of [`IMPORT_SETTINGS`]. A set without heights has none, and so leaves that of an earlier one alone.
+pub(super) fn import_settings(set: &Set, layout: Option<&Layout>) -> Option<String> {
+    let settings = Report::new(set, layout, Default::default()).import_settings?;
+    set.jobs.iter().any(|job| job.map == Map::Height).then(|| settings + "\n")
 }
 
 pub(super) fn check_streamable(set: &Set) -> Result<()> {

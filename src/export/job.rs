@@ -158,6 +158,7 @@ impl Job {
 
     pub fn channels(&self) -> usize {
         match (self.map, self.weights) {
+            (Map::Albedo, _) if self.engine == Some(Engine::Godot) => 4,
             (Map::Color | Map::Albedo | Map::Normal, _) => 3,
             (Map::Splat, Weights::Four(_)) => 4,
             _ => 1,

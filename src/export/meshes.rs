@@ -11,7 +11,6 @@ use super::simplify::simplify;
 use super::stream::stream;
 use super::workers::{in_order, worker_count};
 use super::{Format, Progress};
-use crate::backend::KeepGoing;
 use crate::pending_file::{folder_of, io_error};
 use crate::reference::normal::normal;
 use crate::{Backend, Region, Result};
@@ -76,14 +75,13 @@ fn mesh(
 ) -> Result<u64> {
     let quads = region.window([0, 0], region.size().map(|side| side - 1));
     let blocks = quads.tiles([BLOCK; 2]).map(|(first, block)| (first, block.size().map(|side| side + 1)));
-    let make =
-        |(first, size): ([u32; 2], [u32; 2]), values: &mut Vec<f32>, block: &mut Block, keep_going: KeepGoing<'_>| {
-            let rimmed = region.clipped(first, size).with_rim();
-            values.resize(rimmed.sample_count() as usize, 0.0);
-            backend.fill_checked(&job.terrain, &rimmed, values, false, keep_going)?;
-            *block = block_of(job, region, first, size, values);
-            Ok(())
-        };
+    let make = |(first, size): ([u32; 2], [u32; 2]), values: &mut Vec<f32>, block: &mut Block| {
+        let rimmed = region.clipped(first, size).with_rim();
+        values.resize(rimmed.sample_count() as usize, 0.0);
+        backend.fill_checked(&job.terrain, &rimmed, values, false)?;
+        *block = block_of(job, region, first, size, values);
+        Ok(())
+    };
     in_order(worker_count(backend, 16 << 20), blocks.clone(), progress, make, |results| {
         let (mut shared, mut vertex_count, mut triangle_count) = (HashMap::new(), 0u32, 0);
         for (first, size) in blocks {

@@ -18,6 +18,7 @@ mod files;
 mod formats;
 mod job;
 mod layout;
+mod leftovers;
 mod manifest;
 mod meshes;
 mod options;
@@ -40,6 +41,8 @@ pub use self::progress::Progress;
 pub use self::report::Report;
 use self::set::Set;
 pub use self::tiles::Tiles;
+#[doc(hidden)]
+pub use crate::pending_file::abandon_unfinished_files;
 use crate::pending_file::io_error;
 use crate::{Backend, Error, Region, Result, Terrain};
 
@@ -174,17 +177,13 @@ impl Export {
             let device = std::fs::OpenOptions::new().write(true).open(path).map_err(io_error(path))?;
             return files::write_stream(set, backend, device, path, progress);
         }
-        let numbered = |number: usize| {
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push(format!("_{number}"));
-            path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
-        };
+        let numbered = |number: usize| leftovers::numbered(path, number);
         let paths = [path.to_owned()].into_iter().chain((1..set.jobs.len()).map(numbered)).collect();
         files::write_whole(set, backend, paths, false, progress)
     }
 
     /// Writes a file for each map into a folder, which is made if need be: `height.png`, `normal.png`, `splat_0.png` and
-    /// so on, or as the engine has them. The default format is PNG.
+    /// so on, or as the engine has them. The default format is PNG. A failure replaces none of them.
     pub fn write_folder(&self, backend: &Backend, folder: impl AsRef<Path>, progress: &Progress) -> Result<Report> {
         let folder = folder.as_ref();
         if folder.exists() && !folder.is_dir() {

@@ -8,7 +8,6 @@ use super::engines::godot;
 use super::job::{Job, Sample, Weights};
 use super::set::Set;
 use super::{Format, Green, Map, views};
-use crate::backend::KeepGoing;
 use crate::cpu::lanes::{Floats, MOST_LANES};
 use crate::lower::Plane;
 use crate::reference::normal::RowSlopes;
@@ -65,11 +64,11 @@ fn made_region(set: &Set, piece: &Region) -> Region {
 }
 
 impl Planes {
-    pub fn evaluate(&mut self, set: &Set, backend: &Backend, piece: &Region, keep_going: KeepGoing<'_>) -> Result<()> {
+    pub fn evaluate(&mut self, set: &Set, backend: &Backend, piece: &Region) -> Result<()> {
         let made = made_region(set, piece);
         let count = made.sample_count() as usize;
         self.samples.resize(count * set.planes.len(), 0.0);
-        backend.fill_checked(&set.terrain, &made, &mut self.samples, false, keep_going)?;
+        backend.fill_checked(&set.terrain, &made, &mut self.samples, false)?;
         for number in (0..set.planes.len()).filter(|&number| matches!(set.planes[number], Plane::Weight(1..))) {
             let (before, own) = self.samples[(number - 1) * count..][..2 * count].split_at_mut(count);
             own.iter_mut().zip(before).for_each(|(own, before)| *own += *before);
@@ -168,12 +167,17 @@ fn shade<S: Simd>(simd: S, job: &Job, slopes: RowSlopes, row: &Row<'_>, values: 
         for (channel, plane) in pixel.iter().zip(&mut planes) {
             channel.store(plane);
         }
+        if job.channels() == 4 {
+            set(values, |x| [planes[0][x], planes[1][x], planes[2][x], godot::NEUTRAL_ALPHA]);
+            continue;
+        }
         for (values, x) in values.as_chunks_mut().0.iter_mut().zip(0..MOST_LANES) {
             *values = [planes[0][x], planes[1][x], planes[2][x]];
         }
     }
     if job.format == Format::Exr && matches!(job.map, Map::Color | Map::Albedo) {
-        values.iter_mut().for_each(|value| *value = views::linear_from_srgb(*value));
+        let colors = values.chunks_mut(job.channels()).flat_map(|pixel| &mut pixel[..3]);
+        colors.for_each(|value| *value = views::linear_from_srgb(*value));
     }
 }
 

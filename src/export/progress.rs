@@ -1,16 +1,16 @@
 //! Watching and stopping an export from another thread.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use crate::{Error, Result};
+use crate::cancellation::Token;
 
 /// How far an export has come, and the means to cancel it. Share it with the thread that watches.
 #[derive(Debug, Default)]
 pub struct Progress {
     done: AtomicU64,
     total: AtomicU64,
-    cancelled: AtomicBool,
+    cancelled: Token,
 }
 
 impl Progress {
@@ -29,13 +29,13 @@ impl Progress {
         self.total.load(Relaxed)
     }
 
-    /// Makes the export stop soon with [`Error::Cancelled`]. Finished tiles stay; nothing partial does.
+    /// Makes the export stop soon with [`Error::Cancelled`](crate::Error::Cancelled). Finished tiles stay; nothing partial does.
     pub fn cancel(&self) {
-        self.cancelled.store(true, Relaxed);
+        self.cancelled.cancel();
     }
 
-    pub(super) fn keep_going(&self) -> Result<()> {
-        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    pub(super) fn token(&self) -> &Token {
+        &self.cancelled
     }
 
     pub(super) fn expect(&self, samples: u64) {

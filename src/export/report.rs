@@ -1,6 +1,7 @@
 //! What an export did.
 
 use super::engines::godot;
+use super::job::Job;
 use super::layout::Layout;
 use super::pixels::Saturation;
 use super::set::Set;
@@ -28,7 +29,7 @@ pub struct Report {
     pub files_written: u64,
     /// Files that an earlier run had finished.
     pub files_kept: u64,
-    /// What to type into the engine's importer.
+    /// What to type into the engine's importer. A folder that gets heights also keeps it, as `import_settings.txt`.
     pub import_settings: Option<String>,
     /// What a user would not expect of the files, a sentence each.
     pub notes: Vec<String>,
@@ -47,8 +48,10 @@ impl Report {
             }
         }
         notes.extend(import.notes);
-        let has_rgb_exr = set.jobs.iter().any(|job| job.format == Format::Exr && job.channels() > 1);
-        if job.engine == Some(Engine::Godot) && has_rgb_exr && godot::overflows_as_rgb(job.file_size) {
+        let overflows = |job: &Job| {
+            job.format == Format::Exr && job.channels() > 1 && godot::overflows_as_exr(job.file_size, job.channels())
+        };
+        if job.engine == Some(Engine::Godot) && set.jobs.iter().any(overflows) {
             notes.push("Godot cannot load an RGB EXR this large; use png, or tiles".into());
         }
         // Only what an engine crops away can lie outside the map's own range.

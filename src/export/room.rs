@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::job::Job;
 use super::set::Set;
-use super::{Format, stream};
-use crate::{Backend, Error, Result};
+use super::{Format, Progress, stream};
+use crate::{Backend, Error, Result, cancellation};
 
 /// libpng, and so most readers, refuse a longer side.
 const LONGEST_PNG_SIDE: u32 = 1_000_000;
@@ -23,7 +23,14 @@ pub(super) fn check_format(job: &Job, [width, height]: [u32; 2]) -> Result<()> {
 }
 
 /// Checks that `folder`, or the folder that it will be made in, has room for this many samples in this many files.
-pub(super) fn check_disk(set: &Set, backend: &Backend, folder: &Path, samples: u64, files: u64) -> Result<()> {
+pub(super) fn check_disk(
+    set: &Set,
+    backend: &Backend,
+    progress: &Progress,
+    folder: &Path,
+    samples: u64,
+    files: u64,
+) -> Result<()> {
     const BLOCK: f64 = 4096.0;
     let existing = folder.ancestors().map(|folder| Path::new(".").join(folder)).find(|folder| folder.exists());
     // Some network and virtual file systems report no size at all.
@@ -36,7 +43,7 @@ pub(super) fn check_disk(set: &Set, backend: &Backend, folder: &Path, samples: u
     if bytes(3.0 * set.pixel_bytes() as f64) <= free || job.format.is_mesh() {
         return Ok(());
     }
-    let needed = bytes(stream::bytes_a_sample(set, backend)?);
+    let needed = bytes(cancellation::scope(&[progress.token()], || stream::bytes_a_sample(set, backend))?);
     if needed <= free {
         return Ok(());
     }

@@ -10,7 +10,6 @@ use super::pixels::{Planes, Saturation};
 use super::set::Set;
 use super::workers::{Results, in_order, worker_count};
 use super::{Progress, pixels};
-use crate::backend::KeepGoing;
 use crate::pending_file::{PendingFile, io_error};
 use crate::{Backend, Error, Region, Result};
 
@@ -38,8 +37,8 @@ pub(super) fn stream(
             * (set.planes.len() + set.pixel_bytes()) as u64
     };
     let workers = worker_count(backend, files.clone().next().map_or(0, piece_bytes));
-    let make = |piece: Region, scratch: &mut Scratch, encoded: &mut Vec<Encoded>, keep_going: KeepGoing<'_>| {
-        encode_piece(set, backend, &piece, scratch, encoded, keep_going)
+    let make = |piece: Region, scratch: &mut Scratch, encoded: &mut Vec<Encoded>| {
+        encode_piece(set, backend, &piece, scratch, encoded)
     };
     in_order(workers, files.flat_map(|file| pieces_of(set, file)), progress, make, |results| {
         let mut files = Files { set, progress, results, saturated: Saturation::default() };
@@ -55,7 +54,6 @@ fn encode_piece(
     piece: &Region,
     (planes, pixels): &mut Scratch,
     encoded: &mut Vec<Encoded>,
-    keep_going: KeepGoing<'_>,
 ) -> Result<()> {
     encoded.resize_with(set.jobs.len(), Encoded::default);
     encoded[0].samples = piece.sample_count();
@@ -66,11 +64,11 @@ fn encode_piece(
         bytes.resize(piece.sample_count() as usize * job.pixel_bytes(), 0);
         match bytemuck::try_cast_slice_mut(bytes) {
             Ok(heights) if job.stores_heights_unchanged() && !job.is_one_of_several => {
-                backend.fill_checked(&job.terrain, piece, heights, false, keep_going)?;
+                backend.fill_checked(&job.terrain, piece, heights, false)?;
             }
             _ => {
                 if !std::mem::replace(&mut is_evaluated, true) {
-                    planes.evaluate(set, backend, piece, keep_going)?;
+                    planes.evaluate(set, backend, piece)?;
                 }
                 encoded.saturated = planes.pixels(set, job, piece, bytes);
             }
@@ -109,15 +107,15 @@ impl Files<'_> {
         failure.map_or(written.map_err(io_error(name)), Err::<(), Error>)
     }
 
-    /// Writes the next region into a file for each job. None gets its name until all are whole.
-    pub fn write_each(&mut self, region: &Region, paths: &[PathBuf]) -> Result<()> {
+    /// Writes the next region into a file for each job. They are yet to be given their names.
+    pub fn write_each(&mut self, region: &Region, paths: &[PathBuf]) -> Result<Vec<PendingFile>> {
         let create = |path: &PathBuf| PendingFile::create(path).map_err(io_error(path));
         let mut files: Vec<PendingFile> = paths.iter().map(create).collect::<Result<_>>()?;
         match &mut files[..] {
             [only] => self.write_next(region, only, &paths[0]),
             several => self.write_abreast(region, several, paths),
         }?;
-        files.into_iter().zip(paths).try_for_each(|(file, path)| file.commit().map_err(io_error(path)))
+        Ok(files)
     }
 
     /// An encoder asks for its pieces, so each runs on a thread of its own.
@@ -158,9 +156,9 @@ impl Files<'_> {
 pub(super) fn scan_range(job: &Job, backend: &Backend, progress: &Progress) -> Result<[f64; 2]> {
     const PIECE: [u32; 2] = [4096, 256];
     let pieces = job.region.tiles(PIECE).map(|(_, piece)| piece);
-    let make = |piece: Region, heights: &mut Vec<f32>, extremes: &mut [f32; 2], keep_going: KeepGoing<'_>| {
+    let make = |piece: Region, heights: &mut Vec<f32>, extremes: &mut [f32; 2]| {
         heights.resize(piece.sample_count() as usize, 0.0);
-        backend.fill_checked(&job.terrain, &piece, heights, false, keep_going)?;
+        backend.fill_checked(&job.terrain, &piece, heights, false)?;
         *extremes = pixels::extremes(heights);
         Ok(())
     };
@@ -184,7 +182,7 @@ pub(super) fn bytes_a_sample(set: &Set, backend: &Backend) -> Result<f64> {
     let (mut samples, mut bytes) = (0, 0);
     for window in 1..=WINDOWS {
         let window = region.clipped(region.size().map(|side| side / (WINDOWS + 1) * window), [256, 32]);
-        encode_piece(set, backend, &window, &mut scratch, &mut encoded, &|| Ok(()))?;
+        encode_piece(set, backend, &window, &mut scratch, &mut encoded)?;
         samples += window.sample_count();
         bytes += encoded.iter().map(|piece| piece.bytes.len()).sum::<usize>();
     }

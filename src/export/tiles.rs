@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::write_files;
+use super::files::{IMPORT_SETTINGS, import_settings, write_files};
 use super::layout::Layout;
 use super::manifest::{self, Manifest};
 use super::set::Set;
 use super::stream::scan_range;
 use super::{Engine, Export, Format, Progress, Report, formats, room};
-use crate::pending_file::{io_error, remove_abandoned};
+use crate::pending_file::{self, io_error, remove_abandoned};
 use crate::{Backend, Error, Region, Result};
 
 /// How a map is cut into tile files, and which of them a run makes.
@@ -102,7 +102,7 @@ pub(super) fn write(
     // Other shards' parts may be alive on machines whose locks this one cannot see.
     let is_ours = |number: u64| number % u64::from(shards) == u64::from(shard - 1);
     remove_abandoned(folder, |name| layout.number_of(name).is_some_and(is_ours));
-    room::check_disk(&set, backend, folder, samples, todo.len() as u64)?;
+    room::check_disk(&set, backend, progress, folder, samples, todo.len() as u64)?;
 
     std::fs::create_dir_all(folder).map_err(io_error(folder))?;
     progress.expect(samples);
@@ -119,9 +119,13 @@ pub(super) fn write(
     let range =
         range.ok_or_else(|| io_error(&folder.join(manifest::FILE_NAME))(std::io::ErrorKind::NotFound.into()))?;
     set.change(|job| job.range = range);
+    // Every shard has the same settings, so the first is left to write them.
+    if let Some(text) = import_settings(&set, Some(&layout)).filter(|_| shard == 1) {
+        pending_file::write(&folder.join(IMPORT_SETTINGS), text.as_bytes())?;
+    }
 
     let files = todo.iter().map(|&number| (layout.tile(number), layout.paths(folder, number)));
-    let report = write_files(&set, Some(&layout), backend, progress, files)?;
+    let report = write_files(&set, Some(&layout), backend, progress, files, &[])?;
     let [files_written, files_kept] =
         [todo.len(), ours.len() - todo.len()].map(|tiles| (tiles * set.jobs.len()) as u64);
     Ok(Report { samples, files_written, files_kept, files: layout.names(["{col}", "{row}"]), ..report })

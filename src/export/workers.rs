@@ -2,11 +2,10 @@
 //!
 //! Each worker generates and encodes a piece of its own, so the GPU, readback, compression and the writer all overlap.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::Progress;
-use crate::backend::KeepGoing;
+use crate::cancellation::{self, Token};
 use crate::{Backend, BackendKind, Error, Result};
 
 /// Memory for all pieces in the making; wide maps get fewer workers to stay inside it.
@@ -44,15 +43,14 @@ pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
     worker_count: usize,
     pieces: impl Iterator<Item = P> + Clone + Send,
     progress: &Progress,
-    make: impl Fn(P, &mut S, &mut R, KeepGoing<'_>) -> Result<()> + Sync,
+    make: impl Fn(P, &mut S, &mut R) -> Result<()> + Sync,
     consume: impl FnOnce(&mut Results<R>) -> Result<T>,
 ) -> Result<T> {
-    let abandoned = AtomicBool::new(false);
-    let keep_going = || if abandoned.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { progress.keep_going() };
+    let abandoned = Token::default();
     std::thread::scope(|scope| {
         let start = |worker: usize| {
             let ((finished, results), (recycle, spare)) = (channel(), channel());
-            let (pieces, make, keep_going) = (pieces.clone(), &make, &keep_going);
+            let (pieces, make, tokens) = (pieces.clone(), &make, [&abandoned, progress.token()]);
             scope.spawn(move || {
                 let mut scratch = S::default();
                 // A result that has come back is still in cache, so it goes before a new one.
@@ -61,7 +59,7 @@ pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
                     spare.try_recv().ok().or_else(|| unused.next()).or_else(|| spare.recv().ok())
                 });
                 for (piece, mut result) in pieces.skip(worker).step_by(worker_count).zip(blanks) {
-                    let made = keep_going().and_then(|()| make(piece, &mut scratch, &mut result, keep_going));
+                    let made = cancellation::scope(&tokens, || make(piece, &mut scratch, &mut result));
                     if finished.send(made.map(|()| result)).is_err() {
                         break;
                     }
@@ -70,7 +68,7 @@ pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
             (results, recycle)
         };
         let outcome = consume(&mut Results { workers: (0..worker_count).map(start).collect(), taken: 0, held: None });
-        abandoned.store(true, Ordering::Relaxed);
+        abandoned.cancel();
         outcome
     })
 }

@@ -14,7 +14,7 @@ use super::fxc::SIGNS_OF_DXC;
 use super::pipelines::{LABEL, new_buffer};
 use super::{Generator, Readback};
 use crate::plan::stage::Use;
-use crate::{Error, Region, Result, Terrain, spelling};
+use crate::{Error, Region, Result, Terrain, cancellation, spelling};
 
 const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
 /// A stage reads its working values back several times, so they should stay in cache.
@@ -173,15 +173,8 @@ impl Gpu {
         }
     }
 
-    /// Fills `samples` tile by tile. `tile_side` caps a tile; `keep_going` is asked before each.
-    pub fn fill(
-        &self,
-        terrain: &Terrain,
-        region: &Region,
-        tile_side: Option<u32>,
-        samples: &mut [f32],
-        keep_going: &dyn Fn() -> Result<()>,
-    ) -> Result<()> {
+    /// Fills `samples` tile by tile. `tile_side` caps a tile;
+    pub fn fill(&self, terrain: &Terrain, region: &Region, tile_side: Option<u32>, samples: &mut [f32]) -> Result<()> {
         // Callers prepare first, while they can still turn to the CPU. This makes sure that nothing goes unchecked.
         self.prepare(terrain, None)?;
         let (width, planes) = (region.size()[0] as usize, terrain.plan().outputs.len());
@@ -198,7 +191,7 @@ impl Gpu {
         };
         let mut in_flight = VecDeque::new();
         for (first, tile) in region.tiles(tile_size(terrain, region, tile_side)) {
-            keep_going()?;
+            cancellation::check()?;
             let stride = row_stride(terrain, &tile);
             let submission = self
                 .submit(u64::from(stride) * u64::from(tile.size()[1]) * planes as u64, |batch, buffer| {

@@ -51,11 +51,7 @@ impl Recipe {
             Some(ParameterKind::Numbers(..)) => unbracketed.split([',', 'x', 'X']).map(loose_value).collect(),
             Some(ParameterKind::Inputs) => toml_value(&format!("[{unbracketed}]"))
                 .unwrap_or_else(|| unbracketed.split(',').map(loose_value).collect()),
-            Some(ParameterKind::Places) => {
-                let numbers =
-                    Vec::from_iter(text.split([',', '[', ']', ' ']).filter(|part| !part.is_empty()).map(loose_value));
-                numbers.chunks(2).map(|place| Value::List(place.into())).collect()
-            }
+            Some(ParameterKind::Places) => loose_places(text),
             Some(ParameterKind::File) => text.trim_matches(['"', '\'']).into(),
             None if matches!(place, Place::Layer { key, .. } if !spelling::same(key, "mask")) => {
                 text.trim_matches(['"', '\'']).into()
@@ -222,6 +218,21 @@ fn fault(path: &str, problem: String) -> Error {
 
 fn toml_value(text: &str) -> Option<Value> {
     Value::from_toml(&text.parse().ok()?)
+}
+
+/// Places as `[[0, 0], [5, 5]]`, `0,0 5,5` or `0,0,5,5`. Numbers are never paired across brackets or a space that parts
+/// places, so that a place of three numbers is refused.
+fn loose_places(text: &str) -> Value {
+    let numbers = |group: &str| {
+        Vec::from_iter(group.split([',', '[', ']', ' ']).filter(|part| !part.is_empty()).map(loose_value))
+    };
+    if text.matches('[').count() > 1 {
+        return text.split(']').map(numbers).filter(|place| !place.is_empty()).map(Value::List).collect();
+    }
+    let packed = Vec::from_iter(text.split(',').map(str::trim)).join(",");
+    let groups = if packed.contains(',') { packed.split(' ').collect() } else { vec![text] };
+    let pairs = |group: &str| Vec::from_iter(numbers(group).chunks(2).map(|place| Value::List(place.into())));
+    groups.into_iter().flat_map(pairs).collect()
 }
 
 /// TOML if it is TOML, else a number such as `.5`, else bare text.

@@ -54,5 +54,6 @@ fn resolved(path: &Path) -> PathBuf {
     let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let found =
         whole.ancestors().find_map(|above| Some(above.canonicalize().ok()?.join(whole.strip_prefix(above).ok()?)));
-    found.unwrap_or(whole)
+    // Joining an empty rest leaves a final separator, which only a folder may have.
+    found.unwrap_or(whole).components().collect()
 }

@@ -5,7 +5,7 @@ use super::{ParameterKind, Recipe, Value};
 use crate::Result;
 use crate::spelling::{self, printable};
 
-const MOST_LAYERS: usize = 16;
+pub(crate) const MOST_LAYERS: usize = 16;
 const LONGEST_NAME: usize = 64;
 /// As macOS writes them: apart from their letters.
 const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';

@@ -4,7 +4,7 @@ mod choices;
 mod edit;
 mod files;
 mod graph;
-mod layer;
+pub(crate) mod layer;
 mod node;
 pub mod nodes;
 mod parameter;

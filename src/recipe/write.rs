@@ -122,13 +122,24 @@ impl Recipe {
     /// The paths of images are kept right.
     #[cfg(feature = "export")]
     pub fn save(&self, path: impl AsRef<std::path::Path>, template: &str) -> crate::Result<()> {
-        let path = path.as_ref();
-        let mut text = text::Text { content: template.to_owned(), ..Default::default() };
+        self.save_over(path.as_ref(), text::Text { content: template.to_owned(), ..Default::default() })
+    }
+
+    /// As [`save`](Self::save), with the bytes of a file as the template. They may be in any encoding that a recipe may.
+    #[cfg(feature = "export")]
+    #[doc(hidden)]
+    pub fn save_like(&self, path: &std::path::Path, template: &[u8]) -> crate::Result<()> {
+        self.save_over(path, text::Text::decode(template).unwrap_or_default())
+    }
+
+    #[cfg(feature = "export")]
+    fn save_over(&self, path: &std::path::Path, template: text::Text) -> crate::Result<()> {
+        let mut text = template.clone();
         if path.exists() {
             let old = text::Text::read(path, super::read::MOST_BYTES);
             text = old.map_err(|problem| Self::new().fault("", problem).in_file(path))?;
         }
-        text.content = self.moved_to(path).rewrite(&text.content, template);
+        text.content = self.moved_to(path).rewrite(&text.content, &template.content);
         crate::pending_file::write(path, &text.into_bytes())
     }
 }

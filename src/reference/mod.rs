@@ -29,9 +29,9 @@ mod value;
 mod warp;
 
 use self::jitter::Jitter;
-use crate::Wrap;
 use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
 use crate::recipe::NoiseKind;
+use crate::{Wrap, cancellation};
 
 /// The twin that gives one octave of a noise.
 fn octave_twin(kind: NoiseKind) -> fn(&Fractal, &lattice::Site) -> f64 {
@@ -97,6 +97,7 @@ impl<'a> Evaluator<'a> {
         let (plan, mut output) = (self.plan, vec![0.0; count * self.plan.outputs.len()]);
         let (mut places, mut values) = (vec![Vec::new(); plan.place_count], vec![Vec::<f64>::new(); plan.steps.len()]);
         for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
+            cancellation::checkpoint();
             let unwarped = |map| if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
             places[UNWARPED] = batch.clone().map(&on_map).map(unwarped).collect();
             for (index, step) in plan.steps.iter().enumerate() {

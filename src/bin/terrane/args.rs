@@ -70,6 +70,8 @@ Examples:
     },
     /// Show adapters, limits, and the backend that auto would take
     Info,
+    /// Compare what each GPU adapter makes with the CPU, and print a table for a bug report
+    Check(Check),
     /// Measure speed on this hardware
     Bench(Bench),
     /// Print a completion script for a shell
@@ -252,6 +254,13 @@ pub struct Wgsl {
     pub prefix: String,
     #[command(flatten)]
     pub changes: Changes,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Check only the adapters whose name contains NAME
+    #[arg(long, value_name = "NAME")]
+    pub adapter: Option<String>,
 }
 
 #[derive(Args)]

@@ -1,7 +1,5 @@
 //! Why a command failed, and the exit code that says so.
 
-use std::process::ExitCode;
-
 use crate::terminal::note;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -28,9 +26,10 @@ impl Failure {
         Self { message: "interrupted; no partial file was left".into(), code: 128 + signal as u8 }
     }
 
-    pub fn report(&self) -> ExitCode {
+    /// Prints it, and gives its exit code.
+    pub fn report(&self) -> u8 {
         note(format_args!("error: {}", self.message));
-        self.code.into()
+        self.code
     }
 }
 

@@ -42,12 +42,17 @@ impl<'a> Order<'a> {
 pub fn run(args: &Generate) -> Outcome {
     let terrain = args.changes.terrain(&args.recipe)?;
     let (order, recipe) = (Order::new(args, &terrain)?, terrain.recipe());
-    let backend = open_backend(args, &terrain)?;
+    let backend = open_backend(args)?;
+    let mut kind = backend.kind();
+    let change_of_backend = || {
+        let before = std::mem::replace(&mut kind, backend.kind());
+        (kind != before).then(|| format!("backend: {backend}"))
+    };
     let report = if let Destination::Stdout = order.destination {
         let stdout = binary_stdout().map_err(|error| Failure::at_work(format!("standard output: {error}")))?;
-        with_progress(false, |progress| order.export.write_stream(&backend, stdout, progress))?
+        with_progress(false, change_of_backend, |progress| order.export.write_stream(&backend, stdout, progress))?
     } else {
-        with_progress(true, |progress| order.write(&backend, progress))?
+        with_progress(true, change_of_backend, |progress| order.write(&backend, progress))?
     };
     let Order { destination, region, maps, .. } = order;
     describe_cover(args, recipe, &region);
@@ -167,7 +172,7 @@ fn tiles(args: &Generate, region: &Region, is_a_set: bool) -> Outcome<Option<Til
     Ok(Some(tiles.with_resume(args.resume)))
 }
 
-fn open_backend(args: &Generate, terrain: &Terrain) -> Outcome<Backend> {
+fn open_backend(args: &Generate) -> Outcome<Backend> {
     let backend = match (&args.adapter, args.backend) {
         (None, kind) => Backend::open(kind)?,
         (Some(name), BackendKind::Auto | BackendKind::Gpu) => Backend::on_adapter_named(name)?,
@@ -177,9 +182,6 @@ fn open_backend(args: &Generate, terrain: &Terrain) -> Outcome<Backend> {
     };
     let fell_back =
         args.backend == BackendKind::Auto && backend.kind() != BackendKind::Gpu && backend.gpu_failure().is_none();
-    if backend.kind() == BackendKind::Gpu && args.backend == BackendKind::Auto {
-        backend.prepare(terrain)?;
-    }
     note(format_args!("backend: {backend}{}", if fell_back { ", as no hardware GPU was found" } else { "" }));
     Ok(args.tile.into_iter().fold(backend, Backend::with_tile))
 }
@@ -203,7 +205,10 @@ fn describe_heights(args: &Generate, recipe: &Recipe, report: &Report) {
         note(format_args!("note: {format} holds whole numbers; 0 stands for {low} m and {most} for {high} m"));
     }
     let sea = args.heights.map(|[low, high]| low + (recipe.sea_level() - min) / (max - min) * (high - low));
-    sea.filter(|&sea| sea != 0.0).inspect(|&sea| note(format_args!("note: the sea lies at {} m", sea as f32)));
+    // Where the terms cancel, their rounding is no news.
+    let span = args.heights.map_or(0.0, |[low, high]| high - low);
+    sea.filter(|sea| sea.abs() > 1e-12 * span)
+        .inspect(|&sea| note(format_args!("note: the sea lies at {} m", sea as f32)));
 }
 
 fn describe(args: &Generate, report: &Report, destination: Destination) {

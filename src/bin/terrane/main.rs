@@ -2,6 +2,7 @@
 
 mod args;
 mod bench;
+mod check;
 mod device_failure;
 mod displace;
 mod failure;
@@ -41,10 +42,11 @@ fn main() -> ExitCode {
         Command::Wgsl(args) => inspect::wgsl(&args),
         Command::Presets { name } => inspect::presets(name.as_deref()),
         Command::Info => inspect::info(),
+        Command::Check(args) => check::run(&args),
         Command::Bench(args) => device_failure::guarded(|| bench::run(&args)),
         Command::Completions { shell } => inspect::completions(shell),
     };
-    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
 }
 
 /// Frees one large block, after which glibc keeps up to twice as much freed memory rather than hand it back. Otherwise each

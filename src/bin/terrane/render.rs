@@ -3,9 +3,10 @@
 use terrane::export::Map;
 
 use crate::args::Render;
+use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{note_images, refuse_to_replace_inputs};
-use crate::renderer::{Camera, LONGEST_SIDE, Lens, Look, Renderer, Shot};
+use crate::renderer::{Camera, FARTHEST, LONGEST_SIDE, Lens, Look, OnGpuFault, Renderer, Shot};
 use crate::terminal::note;
 use crate::whole_file::write_whole;
 
@@ -33,6 +34,9 @@ pub fn run(args: &Render) -> Outcome {
     if args.distance.is_some_and(|distance| distance <= 0.0) {
         return Err(Failure::usage("distance: it must be more than 0"));
     }
+    if let Some([x, y]) = args.look_at.filter(|place| place.iter().any(|coordinate| coordinate.abs() > FARTHEST)) {
+        return Err(Failure::usage(format!("look-at: {x:e},{y:e} is out of range; the limit is ±1e12 world units")));
+    }
     let first = Camera::first(&recipe, pixels);
     let [azimuth, elevation] = args.camera.unwrap_or([first.azimuth, first.elevation]);
     let asked = Camera {
@@ -45,17 +49,25 @@ pub fn run(args: &Render) -> Outcome {
     if camera.distance != asked.distance {
         note(format_args!("note: that distance is out of range in this world, so {} is used", camera.distance));
     }
+    if camera.target[1] != asked.target[1] {
+        note(format_args!("note: that place is beyond a pole, so y = {} is used", camera.target[1]));
+    }
     let failed = |error: &dyn std::fmt::Display| Failure::at_work(format!("{}: {error}", args.output.display()));
     // A place that cannot be written is found before the work.
     write_whole(&args.output, None).map_err(|error| failed(&error))?;
 
-    let mut renderer = Renderer::open(args.adapter.as_deref(), &terrain)?;
+    let mut renderer = Renderer::open(args.adapter.as_deref(), &terrain, OnGpuFault::Fail)?;
+    let first_kind = renderer.backend().kind();
     note(format_args!("backend: {}", renderer.backend()));
-    let picture = renderer.render(&Shot {
-        lens: Lens::Through(camera, pixels),
-        look: Look { map: Map::Color, sun: recipe.sun() },
-        time: 0.0,
+    let look = Look { map: Map::Color, sun: recipe.sun() };
+    // The file is written only once the device is known to have raised no error.
+    let picture = guarded(|| {
+        renderer.check_shading(Map::Color)?;
+        renderer.render(&Shot { lens: Lens::Through(camera, pixels), look, time: 0.0 })
     })?;
+    if renderer.backend().kind() != first_kind {
+        note(format_args!("backend: {}", renderer.backend()));
+    }
     write_whole(&args.output, Some(&picture.to_png().map_err(|error| failed(&error))?)).map_err(|error| failed(&error))
 }
 

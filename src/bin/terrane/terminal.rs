@@ -5,13 +5,16 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
-use signal_hook::{consts, flag};
-use terrane::export::Progress;
+use signal_hook::{consts, flag, low_level};
+use terrane::export::{Progress, abandon_unfinished_files};
 
 use crate::failure::{Failure, Outcome};
+
+/// How long an interrupted export has to stop by itself. A shader compiler or a GPU at work cannot be told to.
+const PATIENCE: Duration = Duration::from_millis(400);
 
 /// One line to standard error, which may well be closed.
 pub fn note(line: impl Display) {
@@ -41,10 +44,14 @@ pub fn binary_stdout() -> io::Result<File> {
     Ok(handle.into())
 }
 
-/// Runs an export with a progress bar, if standard error is a terminal.
+/// Runs an export with a progress bar, if standard error is a terminal. Any `news` is noted as it comes.
 ///
 /// With `catch_signals`, Ctrl-C cancels it so that it can clean up, and a second one ends the process at once.
-pub fn with_progress<T>(catch_signals: bool, work: impl FnOnce(&Progress) -> terrane::Result<T>) -> Outcome<T> {
+pub fn with_progress<T>(
+    catch_signals: bool,
+    mut news: impl FnMut() -> Option<String> + Send,
+    work: impl FnOnce(&Progress) -> terrane::Result<T>,
+) -> Outcome<T> {
     let (progress, signal) = (Progress::new(), Arc::new(AtomicUsize::new(0)));
     if catch_signals {
         catch(&signal).map_err(|error| Failure::at_work(format!("cannot catch signals: {error}")))?;
@@ -54,14 +61,22 @@ pub fn with_progress<T>(catch_signals: bool, work: impl FnOnce(&Progress) -> ter
         let (progress, signal) = (&progress, &signal);
         scope.spawn(move || {
             let bar = ProgressBar::no_length().with_style(bar_style());
+            let mut interrupted_at = None;
             while finished.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
                 bar.set_length(progress.total().max(1));
                 bar.set_position(progress.done());
-                if signal.load(Ordering::Relaxed) != 0 {
+                news().inspect(|line| bar.suspend(|| note(line)));
+                let signal = signal.load(Ordering::Relaxed);
+                if signal != 0 {
                     progress.cancel();
+                    if interrupted_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                        bar.finish_and_clear();
+                        end_now(signal);
+                    }
                 }
             }
             bar.finish_and_clear();
+            news().inspect(|line| note(line));
         });
         let _running = running;
         work(progress)
@@ -70,6 +85,13 @@ pub fn with_progress<T>(catch_signals: bool, work: impl FnOnce(&Progress) -> ter
         terrane::Error::Cancelled => Failure::interrupted(signal.load(Ordering::Relaxed)),
         other => other.into(),
     })
+}
+
+/// Ends the process under its working threads, and leaves no partial file.
+fn end_now(signal: usize) -> ! {
+    abandon_unfinished_files();
+    // A driver's exit handlers may crash or wait while it is at work, so none are run.
+    low_level::exit(Failure::interrupted(signal).report().into())
 }
 
 fn catch(caught: &Arc<AtomicUsize>) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The importer of Godot's Terrain3D.
 
-use super::{Import, short};
+use super::{Import, short, short_level};
 use crate::export::job::Job;
 use crate::export::layout::Layout;
 
@@ -15,9 +15,12 @@ const REGIONS: u32 = 16;
 const FARTHEST_POSITION: u32 = 8192;
 const SPACINGS: [f64; 2] = [0.25, 100.0];
 
+/// Terrain3D reads a colour map's alpha as a change of roughness, and this one changes nothing.
+pub const NEUTRAL_ALPHA: f32 = 0.5;
+
 /// Godot's EXR loader counts bytes in a signed 32-bit number.
-pub fn overflows_as_rgb([width, height]: [u32; 2]) -> bool {
-    u64::from(width) * u64::from(height) * 12 > i32::MAX as u64
+pub fn overflows_as_exr([width, height]: [u32; 2], channels: usize) -> bool {
+    u64::from(width) * u64::from(height) * (channels * size_of::<f32>()) as u64 > i32::MAX as u64
 }
 
 /// A control map's pixel: the bits of the two heaviest layers' numbers, and of the later one's share of them.
@@ -80,7 +83,8 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
             short(scale)
         ),
     };
-    let [low, high, sea] = [job.range[0], job.range[1], job.sea_level].map(|value| short(job.in_metres(value) * scale));
+    let levels = [job.range[0], job.range[1], job.sea_level].map(|value| job.in_metres(value) * scale);
+    let [low, high, sea] = levels.map(|level| short_level(level, levels[1] - levels[0]));
     let settings = vec![
         "Godot: Terrain3D's importer".into(),
         format!("Region Size: {region}"),

@@ -152,3 +152,9 @@ impl Engine {
 fn short(value: f64) -> f32 {
     value as f32 + 0.0
 }
+
+/// The same for a height in a range of this span. Where terms have cancelled, their rounding is not shown.
+fn short_level(level: f64, span: f64) -> f32 {
+    const NEGLIGIBLE_SHARE: f64 = 1e-12;
+    if level.abs() < NEGLIGIBLE_SHARE * span { 0.0 } else { short(level) }
+}

@@ -1,6 +1,6 @@
 //! Unity's Import Raw.
 
-use super::{Import, short};
+use super::{Import, short, short_level};
 use crate::export::job::Job;
 use crate::export::layout::Layout;
 
@@ -20,8 +20,8 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
         "Byte Order: Windows".into(),
         "Flip Vertically: off".into(),
         format!("Terrain Size: X {pitch}, Y {}, Z {pitch}", short(height)),
-        format!("Position Y: {}", short(low)),
-        format!("The sea lies at Y {}", short(job.in_metres(job.sea_level))),
+        format!("Position Y: {}", short_level(low, height)),
+        format!("The sea lies at Y {}", short_level(job.in_metres(job.sea_level), height)),
     ];
     settings.extend(layout.map(|layout| {
         format!("Tile x, y goes to Position X = x * {pitch}, Z = ({} - y) * {pitch}", layout.count()[1] - 1)

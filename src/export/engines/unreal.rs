@@ -1,13 +1,12 @@
 //! Unreal's landscape import: one file, Unreal 5's tiled image, or World Composition's tiles.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Import, short};
+use super::{Import, short, short_level};
 use crate::export::job::Job;
 use crate::export::layout::Layout;
-use crate::pending_file;
 use crate::text::Text;
 use crate::{Error, Result};
 
@@ -67,6 +66,7 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
     let [across, down] = size.map(|side| (side - 1) / (quads * sections));
     let scale = format!("Scale: X {0}, Y {0}, Z {1}", short(step * 100.0), short((high - low) * 100.0 / 512.0));
     let (middle, sea) = ((low + high) * 50.0, job.in_metres(job.sea_level) * 100.0);
+    let level = |centimetres: f64| short_level(centimetres, (high - low) * 100.0);
     if shares_edges {
         // Its dialog has no location, so the middle of the range lands at 0.
         let settings = vec![
@@ -76,7 +76,7 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
             ),
             "Flip Tile Y Coordinate: off".into(),
             format!("Landscape {scale}"),
-            format!("The sea lies at Z {}", short(sea - middle)),
+            format!("The sea lies at Z {}", level(sea - middle)),
         ];
         let note = "these tiles share their edges, and Unreal 5's tiled image would double a row at each seam; \
                     for that, make them anew in another folder with an overlap of 0";
@@ -89,8 +89,8 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
         format!("Number of Components: {across} x {down}"),
         format!("Overall Resolution: {width} x {height}"),
         scale,
-        format!("Location Z: {}", short(middle)),
-        format!("The sea lies at Z {}", short(sea)),
+        format!("Location Z: {}", level(middle)),
+        format!("The sea lies at Z {}", level(sea)),
     ];
     if let Some([tiled_width, tiled_height]) = layout.map(|layout| layout.region.size()) {
         settings.insert(1, "Pick any one tile, and answer yes to importing a tiled image".into());
@@ -110,14 +110,14 @@ pub fn has_sidecar(raw: &Path) -> bool {
     matches!(serde_json::from_str(&text.content), Ok(Value::Object(fields)) if !fields.is_empty() && fields.keys().all(is_a_size))
 }
 
-/// Writes the JSON beside a raw file that tells Unreal its size. Gives a note if some other file has that name.
-pub fn write_sidecar(raw: &Path, [width, height]: [u32; 2]) -> Result<Option<String>> {
+/// The path and text of the JSON that tells Unreal a raw file's size; or a note, if some other file has that name.
+pub fn sidecar(raw: &Path, [width, height]: [u32; 2]) -> std::result::Result<(PathBuf, String), String> {
     let (path, fields) = (raw.with_extension("json"), json!({ "width": width, "height": height, "bpp": 16 }));
     if path.exists() && !has_sidecar(raw) {
         let taken = path.display();
-        return Ok(Some(format!(
+        return Err(format!(
             "Unreal takes the map's size from {taken}, which is another file and was kept; it must hold {fields}"
-        )));
+        ));
     }
-    pending_file::write(&path, format!("{fields}\n").as_bytes()).map(|()| None)
+    Ok((path, format!("{fields}\n")))
 }

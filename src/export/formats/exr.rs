@@ -20,7 +20,9 @@ use crate::export::job::{Job, Weights};
 fn channel_names(job: &Job) -> &'static [&'static str] {
     match (job.channels(), job.engine) {
         // Godot spreads Y over three channels too.
-        (1, Some(Engine::Godot)) if godot::overflows_as_rgb(job.file_size) || job.weights == Weights::Control => &["R"],
+        (1, Some(Engine::Godot)) if godot::overflows_as_exr(job.file_size, 3) || job.weights == Weights::Control => {
+            &["R"]
+        }
         (4, _) => &["A", "B", "G", "R"],
         (3, _) | (_, Some(Engine::Godot)) => &["B", "G", "R"],
         _ => &["Y"],

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::network::{Sites, neighbours};
+use crate::cancellation;
 use crate::plan::patch::{Patch, Rect};
 
 /// Makes the shortest of several level ways the cheapest.
@@ -17,6 +18,7 @@ pub fn breached(ground: &Patch<f64>, sites: &Sites, sea: f64, reach: i64, rect: 
     let mut search = Search { reach, visits: vec![Visit::default(); ground.values.len()], frontier: BinaryHeap::new() };
     let pits = rect.grown(reach);
     for first in pits.along(1).map(|y| ground.rect.index([pits.first[0], y])) {
+        cancellation::checkpoint();
         for pit in first..first + pits.size[0] {
             let top = ground.values[pit];
             let lowest = around.iter().fold(top, |lowest, &(step, _)| {

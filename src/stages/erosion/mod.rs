@@ -48,14 +48,14 @@ pub(super) const TYPE: StageType = StageType {
     trial: Trial {
         recipe: "[nodes]
             noise = { type = 'perlin', scale = 700 }
-            land = { type = 'add', inputs = ['noise', 0.3] }
+            land = { type = 'add', inputs = ['noise', 0.1] }
             eroded = { type = 'erode', input = 'land', scale = 32, detail = 4 }
             water = { type = 'erosion_map', input = 'eroded', map = 'water' }
             river = { type = 'erosion_map', input = 'eroded', map = 'river' }
             flow = { type = 'erosion_map', input = 'eroded', map = 'flow' }
             sediment = { type = 'erosion_map', input = 'eroded', map = 'sediment' }
             all = { type = 'add', inputs = ['eroded', 'water', 'river', 'flow', 'sediment'] }",
-        regions: || vec![Region::new([80, 80]).with_step(4.0).with_origin([300.0; 2])],
+        regions: || vec![Region::new([80, 80]).with_step(8.0).with_origin([300.0; 2])],
     },
 };
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 /// Locked while its page is being made.
 type Slot<T> = Mutex<Option<Arc<T>>>;
@@ -18,9 +18,17 @@ struct Held<K, T> {
     calls: u64,
 }
 
-/// A page that a panic left unmade is simply made again, so poison is ignored.
+/// A page that a panic or a cancelled export left unmade is simply made again, so poison is ignored.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    match mutex.try_lock() {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
 }
 
 impl<K: Copy + Eq + Hash, T> Pages<K, T> {
@@ -36,7 +44,7 @@ impl<K: Copy + Eq + Hash, T> Pages<K, T> {
         let mut unclaimed = keys
             .iter()
             .zip(&slots)
-            .filter_map(|(&key, slot)| Some((key, slot.try_lock().ok().filter(|page| page.is_none())?)));
+            .filter_map(|(&key, slot)| Some((key, try_lock(slot).filter(|page| page.is_none())?)));
         loop {
             let (keys, claims): (Vec<K>, Vec<_>) = unclaimed.by_ref().take(batch).unzip();
             if keys.is_empty() {

@@ -38,9 +38,13 @@ fn compiler(fast_math: bool) -> Command {
 pub fn translate(shader: &Shader) -> (String, String) {
     let target = |(_, variable): (_, &naga::GlobalVariable)| {
         let binding = variable.binding?;
-        let slot = Some(binding.binding as u8);
-        let sampler = slot.map(msl::BindSamplerTarget::Resource);
-        Some((binding, msl::BindTarget { buffer: slot, texture: slot, sampler, mutable: true, external_texture: None }))
+        let (slot, mut target) = (binding.binding as u8, msl::BindTarget { mutable: true, ..Default::default() });
+        match shader.module.types[variable.ty].inner {
+            naga::TypeInner::Image { .. } => target.texture = Some(slot),
+            naga::TypeInner::Sampler { .. } => target.sampler = Some(msl::BindSamplerTarget::Resource(slot)),
+            _ => target.buffer = Some(slot),
+        }
+        Some((binding, target))
     };
     let resources = msl::EntryPointResources {
         resources: shader.module.global_variables.iter().filter_map(target).collect(),

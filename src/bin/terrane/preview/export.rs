@@ -21,6 +21,16 @@ pub enum Product {
     Import(Engine),
 }
 
+impl Product {
+    pub const ALL: [(Self, &str); 5] = [
+        (Self::Maps, "Maps"),
+        (Self::Mesh, "Mesh"),
+        (Self::Import(Engine::Unity), "Unity"),
+        (Self::Import(Engine::Unreal), "Unreal"),
+        (Self::Import(Engine::Godot), "Godot"),
+    ];
+}
+
 pub struct Exporter {
     pub product: Product,
     pub maps: Vec<Map>,
@@ -36,11 +46,15 @@ pub struct Exporter {
     pub name: String,
     /// Of the last export: its remarks and its import settings.
     pub result: Option<String>,
+    /// The folder and the name that this recipe's exports start with.
+    pub usual_place: [String; 2],
+    /// A part of the name of the adapter that the window was told to use.
+    adapter: Option<String>,
     running: Option<(Arc<Progress>, PathBuf, JoinHandle<Outcome<Report>>)>,
 }
 
 impl Exporter {
-    pub fn new() -> Self {
+    pub fn new(adapter: Option<String>) -> Self {
         Self {
             product: Product::Maps,
             maps: vec![Map::Height],
@@ -53,6 +67,8 @@ impl Exporter {
             folder: String::new(),
             name: String::new(),
             result: None,
+            usual_place: Default::default(),
+            adapter,
             running: None,
         }
     }
@@ -60,6 +76,7 @@ impl Exporter {
     pub fn begin_anew(&mut self, document: &Document) {
         let folder = document.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
         (self.folder, self.name) = (folder.unwrap_or(Path::new(".")).display().to_string(), document.source().stem());
+        self.usual_place = [self.folder.clone(), self.name.clone()];
         (self.area, self.result) = (None, None);
     }
 
@@ -124,6 +141,7 @@ impl Exporter {
             Product::Import(engine) => Some(("--target", engine.to_string())),
         });
         flags.extend((self.auto_range && self.can_clip(recipe)).then(|| ("--range", "auto".into())));
+        flags.extend(self.adapter.clone().map(|name| ("--adapter", name)));
         flags.push(("--output", self.output(recipe).display().to_string()));
         flags
     }
@@ -151,7 +169,13 @@ impl Exporter {
             let parsed = Cli::try_parse_from(words)
                 .map_err(|error| Failure::usage(if is_empty { "choose a map".into() } else { error.to_string() }))?;
             let Command::Generate(args) = parsed.command else { unreachable!("the words start with `generate`") };
-            Ok(Order::new(&args, &Terrain::new(&recipe)?)?.write(&Backend::open(BackendKind::Auto)?, &watched)?)
+            let backend = match &args.adapter {
+                Some(name) => Backend::on_adapter_named(name)?.with_cpu_fallback(),
+                None => Backend::open(BackendKind::Auto)?,
+            };
+            let mut report = Order::new(&args, &Terrain::new(&recipe)?)?.write(&backend, &watched)?;
+            report.notes.push(format!("Made by {backend}"));
+            Ok(report)
         });
         (self.running, self.result) = (Some((progress, output, thread)), None);
     }
@@ -182,8 +206,7 @@ impl Exporter {
                     .chain(clipping(&report))
                     .chain(report.notes.clone())
                     .chain(triangles)
-                    .chain(range)
-                    .chain(left_over(&output, &report.files));
+                    .chain(range);
                 self.result =
                     Some(Vec::from_iter(remarks.chain([format!("Files: {}", report.files.join(", "))])).join("\n"));
                 Ok(format!("Wrote {}", output.display()))
@@ -191,17 +214,6 @@ impl Exporter {
             Err(failure) => Err(format!("Not exported: {}", failure.message)),
         })
     }
-}
-
-/// An engine would import these weights along with the new ones.
-fn left_over(folder: &Path, written: &[String]) -> Option<String> {
-    let names = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
-    let is_stale = |name: &String| {
-        ["weight_", "splat"].iter().any(|stem| name.starts_with(stem))
-            && !written.iter().any(|file| file.ends_with(name))
-    };
-    let stale = Vec::from_iter(names.filter(is_stale));
-    (!stale.is_empty()).then(|| format!("Left from an earlier export: {}", stale.join(", ")))
 }
 
 /// Waits for a running export to remove its partial files.

@@ -42,6 +42,7 @@ impl Graphics {
         let surface = instance.create_surface(window.clone()).map_err(no_adapter)?;
         let adapter = choose_adapter(&instance, &surface, adapter_name)?;
         let gpu = Gpu::on(&adapter)?;
+        crate::device_failure::forgive_validation_errors(&gpu.device);
 
         let mut configuration =
             surface.get_default_config(&adapter, 0, 0).ok_or_else(|| no_adapter("it cannot draw to this window"))?;

@@ -6,13 +6,14 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use terrane::export::Map;
 use terrane::nodes::Constant;
 use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
 
 use super::Waker;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
-use crate::renderer::{Lens, Picture, Quality, Renderer, Shot};
+use crate::renderer::{Lens, OnGpuFault, Picture, Quality, Renderer, Shot};
 
 /// For making tiles: of a changed terrain, in a moving view, and in one at rest.
 const FIRST_BUDGET: Duration = Duration::from_millis(45);
@@ -33,6 +34,8 @@ pub struct Wish {
 pub enum News {
     /// What makes the terrain.
     Backend(String),
+    /// What an adapter does wrongly, and what is done about it.
+    GpuFault(String),
     /// The recipe's notes; or its error, and the last good terrain stays.
     Checked(Result<Vec<String>, String>),
     Picture {
@@ -122,9 +125,10 @@ impl Studio {
 
     fn work(&self, adapter: Option<&str>) -> Outcome {
         let mut terrain = Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5)))?;
-        let mut renderer = Renderer::open(adapter, &terrain)?;
+        let mut renderer = Renderer::open(adapter, &terrain, OnGpuFault::UseTheCpu)?;
         self.tell(News::Backend(renderer.backend().to_string()));
         let (mut checked, mut number, mut moving_quality, mut has_thumbnails) = (None, 0, 0, false);
+        let (mut has_fallen_back, mut has_checked_shading) = (false, false);
         loop {
             while !self.is_outdated(number, Duration::from_secs(3600)) {}
             let latest = Some(lock(&self.desk.0)).filter(|desk| !desk.is_closed).and_then(|desk| desk.latest.clone());
@@ -139,7 +143,19 @@ impl Studio {
                 }
             }
             number = latest;
-            if self.paint(&mut renderer, &shot, number, budget, &mut moving_quality)? {
+            let is_finished = self.paint(&mut renderer, &shot, number, budget, &mut moving_quality)?;
+            if let Some(cause) = renderer.backend().gpu_failure().filter(|_| !has_fallen_back) {
+                has_fallen_back = true;
+                self.tell(News::Backend(renderer.backend().to_string()));
+                self.tell(News::GpuFault(format!("The CPU makes the terrain, as {cause}")));
+            }
+            if is_finished {
+                // Nothing else can draw, so this is only a warning, and it need not hold up the first picture.
+                if !std::mem::replace(&mut has_checked_shading, true)
+                    && let Err(failure) = renderer.check_shading(Map::Color)
+                {
+                    self.tell(News::GpuFault(format!("The picture may be off, as {}", failure.message)));
+                }
                 has_thumbnails = has_thumbnails || self.make_thumbnails(&terrain, number)?;
                 self.tell(News::Done(number));
             }

@@ -8,6 +8,9 @@ use terrane::{Recipe, Wrap};
 /// From the top of a picture to its bottom, in radians.
 pub const FIELD_OF_VIEW: f64 = 0.72;
 
+/// How far from the origin it may look, in world units.
+pub const FARTHEST: f64 = 1e12;
+
 /// It circles a place on the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -46,7 +49,7 @@ impl Camera {
         // Closer to eroded land than its finest gullies allow, there is nothing to see.
         let details = recipe.nodes().filter_map(|(name, _)| recipe.get(&format!("nodes.{name}.detail"))?.as_number());
         let least = (48.0 * details.reduce(f64::min).unwrap_or(0.0)).clamp(space.scale / 512.0, space.scale / 16.0);
-        let [x, y] = self.target.map(|at| at.clamp(-1e12, 1e12));
+        let [x, y] = self.target.map(|at| at.clamp(-FARTHEST, FARTHEST));
         Self {
             target: if space.radius.is_some() {
                 [x.rem_euclid(space.size[0]), y.clamp(0.0, space.size[1])]

@@ -15,13 +15,29 @@ use crate::failure::Outcome;
 /// How often the roots may be halved.
 const MOST_LEVELS: i32 = 12;
 
+/// Some columns of a picture, which are drawn by themselves.
+#[derive(Clone, Copy)]
+pub struct Band {
+    /// The first, and the one after the last.
+    pub columns: [u32; 2],
+    pub max_leaves: usize,
+    /// The height that the eye keeps above.
+    pub ground: f64,
+}
+
+/// The most tiles that a picture of this size shows.
+pub fn max_leaves([width, height]: [u32; 2]) -> usize {
+    (width as usize * height as usize / 2000).clamp(400, 1800)
+}
+
 pub struct Flight {
     pub space: Space,
     pub pixels: [u32; 2],
     pub eye: DVec3,
     /// Right, above and ahead, as columns, scaled to reach the picture's edges.
     pub axes: DMat3,
-    /// Of the eye above the ground.
+    /// The height of the ground round the eye, and of the eye above that.
+    pub ground: f64,
     pub clearance: f64,
     pub near: f64,
     /// The distances at which haze begins, and hides all.
@@ -34,6 +50,7 @@ pub struct Flight {
     /// The place that it looks at.
     focus: [f64; 2],
     roots: Vec<Key>,
+    band: Band,
 }
 
 /// The visible tiles, each after its parent, the most blurred first.
@@ -45,7 +62,7 @@ struct Tree {
 }
 
 impl Flight {
-    pub fn new(terrain: &Terrain, shot: &Shot, tiles: &Tiles) -> Outcome<Self> {
+    pub fn new(terrain: &Terrain, shot: &Shot, tiles: &Tiles, band: Option<Band>) -> Outcome<Self> {
         let Lens::Through(camera, pixels) = shot.lens else { unreachable!("only a camera flies") };
         let (space, camera, cpu) =
             (Space::new(terrain.recipe()), camera.within(terrain.recipe()), Backend::open(BackendKind::Cpu)?);
@@ -67,6 +84,8 @@ impl Flight {
         let is_high = height > space.height_of(terrain.bounds()[1].max(floor)) + margin;
         let nearby = if is_high { vec![pivot] } else { around(below, margin)? };
         let ground = nearby.into_iter().chain(drawn.map(|(_, value)| space.height_of(value))).fold(f64::MIN, f64::max);
+        let band = band.unwrap_or(Band { columns: [0, pixels[0]], max_leaves: max_leaves(pixels), ground });
+        let ground = band.ground;
         let eye = space.point(below, height.max(ground + margin));
         // Where a hill has lifted it, it still looks out as well as down.
         let ahead = ((target - eye).normalize() - back).normalize();
@@ -100,6 +119,7 @@ impl Flight {
             pixels,
             eye,
             axes,
+            ground,
             clearance,
             near: margin / 8.0,
             haze,
@@ -108,7 +128,18 @@ impl Flight {
             bounds: terrain.bounds(),
             focus: camera.target,
             roots,
+            band,
         })
+    }
+
+    /// Of what is drawn, which may be a band of the picture.
+    pub fn drawn_size(&self) -> [u32; 2] {
+        [self.band.columns[1] - self.band.columns[0], self.pixels[1]]
+    }
+
+    /// Where what is drawn begins and ends across the picture, whose edges are -1 and 1.
+    pub fn drawn_span(&self) -> [f64; 2] {
+        self.band.columns.map(|column| 2.0 * f64::from(column) / f64::from(self.pixels[0]) - 1.0)
     }
 
     /// The pixels that one of a tile's samples covers, if any of it can be seen.
@@ -126,8 +157,8 @@ impl Flight {
         // A globe bulges between those points.
         let bulge = space.radius.map_or(0.0, |radius| (key.width() / 2.0).powi(2) / (4.0 * radius));
         let DMat3 { x_axis: right, y_axis: above, z_axis: ahead } = self.axes;
-        let is_outside = |side: DVec3| {
-            let inward = (ahead - side / side.length_squared()).normalize();
+        let is_outside = |(side, reach): (DVec3, f64)| {
+            let inward = (ahead * reach - side / side.length_squared()).normalize();
             points.iter().all(|point| point.dot(inward) < -bulge)
         };
         let [least, most] =
@@ -138,7 +169,9 @@ impl Flight {
             let lowest = (radius + space.height_of(self.bounds[0].max(self.floor))).max(radius / 2.0);
             to_horizon(lowest, self.eye.length()) + to_horizon(lowest, radius + heights[1])
         });
-        if distance > farthest || [right, -right, above, -above].into_iter().any(is_outside) {
+        let [start, end] = self.drawn_span();
+        let sides = [(right, end), (-right, -start), (above, 1.0), (-above, 1.0)];
+        if distance > farthest || sides.into_iter().any(is_outside) {
             return None;
         }
         let focal_length = f64::from(self.pixels[1]) / 2.0 / above.length();
@@ -184,7 +217,7 @@ impl Flight {
     }
 
     fn whole_tree(&self, tiles: &Tiles) -> Tree {
-        self.tree(tiles, &self.roots, (self.pixels[0] as usize * self.pixels[1] as usize / 2000).clamp(400, 1800))
+        self.tree(tiles, &self.roots, self.band.max_leaves)
     }
 
     /// A cover of about `affordable` tiles for what has none. If even the roots are more, a backdrop may stand for the far ones.

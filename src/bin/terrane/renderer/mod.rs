@@ -2,6 +2,7 @@
 
 pub mod blit;
 mod camera;
+mod check;
 mod choice;
 mod flight;
 pub mod gpu;
@@ -10,6 +11,7 @@ mod scene;
 #[cfg(test)]
 mod shader_tests;
 mod shading;
+mod still;
 mod tile;
 mod workshop;
 
@@ -22,9 +24,9 @@ use terrane::export::Map;
 use terrane::{Backend, BackendKind, Region, Terrain, wgpu};
 
 use self::blit::Blitter;
-pub use self::camera::{Camera, FIELD_OF_VIEW};
+pub use self::camera::{Camera, FARTHEST, FIELD_OF_VIEW};
 use self::choice::Choice;
-use self::flight::Flight;
+use self::flight::{Band, Flight};
 use self::gpu::Gpu;
 use self::scene::Stage;
 use self::shading::Shader;
@@ -100,6 +102,13 @@ pub struct Picture {
     pub clearance: f64,
 }
 
+/// What to do when an adapter that was chosen by name cannot make the terrain.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OnGpuFault {
+    Fail,
+    UseTheCpu,
+}
+
 pub struct Renderer {
     gpu: Gpu,
     backend: Backend,
@@ -113,6 +122,8 @@ pub struct Renderer {
     tiles: Tiles,
     /// That tiles were last gathered for.
     lens: Option<Lens>,
+    /// The part of a large picture that is being drawn.
+    band: Option<Band>,
     /// That the tiles were made at.
     time: f64,
     /// A running mean, with every thread at work.
@@ -122,14 +133,19 @@ pub struct Renderer {
 
 impl Renderer {
     /// A named adapter makes the terrain as well as drawing it. Otherwise that is left to the `auto` backend.
-    pub fn open(adapter: Option<&str>, terrain: &Terrain) -> Outcome<Self> {
+    pub fn open(adapter: Option<&str>, terrain: &Terrain, on_fault: OnGpuFault) -> Outcome<Self> {
         let backend = adapter.map_or_else(|| Backend::open(BackendKind::Auto), Backend::on_adapter_named)?;
         let gpu = Gpu::open(adapter.map(|_| backend.device_name()))?;
+        let may_fall_back = on_fault == OnGpuFault::UseTheCpu;
+        Ok(Self::new(gpu, if may_fall_back { backend.with_cpu_fallback() } else { backend }, terrain))
+    }
+
+    pub fn new(gpu: Gpu, backend: Backend, terrain: &Terrain) -> Self {
         let (shader, blitter, stage) = (Shader::new(&gpu), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
         let (workshop, terrain, tiles) = (Workshop::open(&gpu, &backend), terrain.clone(), Tiles::new());
         let (drafts, time, seconds_a_tile) = (None, 0.0, 0.02);
         workshop.set_subject(&terrain, time);
-        Ok(Self {
+        Self {
             gpu,
             backend,
             shader,
@@ -140,10 +156,11 @@ impl Renderer {
             drafts,
             tiles,
             lens: None,
+            band: None,
             time,
             seconds_a_tile,
             samples_made: 0,
-        })
+        }
     }
 
     pub fn backend(&self) -> &Backend {
@@ -154,12 +171,6 @@ impl Renderer {
         (self.terrain, self.drafts) = (terrain.clone(), drafts(terrain));
         self.tiles.clear();
         self.workshop.set_subject(terrain, self.time);
-    }
-
-    /// The best picture, however long it takes.
-    pub fn render(&mut self, shot: &Shot) -> Outcome<Picture> {
-        while !self.gather(shot, Duration::from_millis(500), &|| false)? {}
-        Ok(self.draw(shot, Quality::FINEST, &|| false)?.expect("nothing stops it"))
     }
 
     /// Makes tiles for about this long, and says whether the shot has all that it needs.
@@ -229,7 +240,7 @@ impl Renderer {
     }
 
     fn flight(&self, shot: &Shot) -> Outcome<Flight> {
-        Flight::new(&self.terrain, shot, &self.tiles)
+        Flight::new(&self.terrain, shot, &self.tiles, self.band)
     }
 
     /// With the tiles that it has. There is no picture if it was stopped.
@@ -277,14 +288,15 @@ impl Renderer {
             self.shader.shade(&self.gpu, &self.terrain, shot.look, is_lit, some, &mut self.tiles);
         }
         let density = quality.density.min(f64::from(LONGEST_SIDE) / f64::from(flight.pixels[0].max(flight.pixels[1])));
-        let size = flight.pixels.map(|side| ((f64::from(side) * density) as u32).max(1));
+        let size = flight.drawn_size().map(|side| ((f64::from(side) * density) as u32).max(1));
         let mut target = self.gpu.target(size, gpu::FORMAT);
         if !self.stage.draw(&self.gpu, &flight, &patches, &self.tiles, (&target, quality.quads), stop) {
             return Ok(None);
         }
         let mut encoder = self.gpu.encoder();
         if density > 1.0 {
-            let large: wgpu::TextureView = std::mem::replace(&mut target, self.gpu.target(flight.pixels, gpu::FORMAT));
+            let large: wgpu::TextureView =
+                std::mem::replace(&mut target, self.gpu.target(flight.drawn_size(), gpu::FORMAT));
             let shrink = self.blitter.prepare(&self.gpu, &large, [0.0, 0.0, 1.0, 1.0], true);
             shrink.draw(&mut gpu::begin_pass(&mut encoder, &target, None, true));
         }

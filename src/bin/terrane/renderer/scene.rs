@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, dvec3};
 use terrane::wgpu;
 
 use super::camera::FIELD_OF_VIEW;
@@ -160,13 +160,16 @@ fn scene(flight: &Flight) -> Scene {
     let (Flight { space, axes, eye, pixels, .. }, vector) = (flight, |vector: DVec3| vector.as_vec3().into());
     let lens =
         DMat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW, f64::from(pixels[0]) / f64::from(pixels[1]), flight.near);
+    let [start, end] = flight.drawn_span();
+    let (middle, half_width) = (start.midpoint(end), (end - start) / 2.0);
+    let crop = DMat4::from_scale(dvec3(1.0 / half_width, 1.0, 1.0)) * DMat4::from_translation(dvec3(-middle, 0.0, 0.0));
     Scene {
-        to_clip: (lens * DMat4::look_to_rh(DVec3::ZERO, axes.z_axis, axes.y_axis.normalize()))
+        to_clip: (crop * lens * DMat4::look_to_rh(DVec3::ZERO, axes.z_axis, axes.y_axis.normalize()))
             .as_mat4()
             .to_cols_array(),
-        ahead: vector(axes.z_axis),
+        ahead: vector(axes.z_axis + middle * axes.x_axis),
         floor: flight.floor as f32,
-        right: vector(axes.x_axis),
+        right: vector(half_width * axes.x_axis),
         rise: space.rise as f32,
         above: vector(axes.y_axis),
         lift: (space.height_of(0.0) + space.radius.unwrap_or(-eye.z)) as f32,

@@ -184,7 +184,7 @@ impl Document {
 
     pub fn save(&mut self, path: &Path) -> terrane::Result<()> {
         let template = if self.path() == Some(path) { self.origin.first_text.clone() } else { self.source().text() };
-        self.recipe.save(path, &template)?;
+        self.recipe.save_like(path, &template)?;
         self.recipe = self.recipe.moved_to(path);
         (self.origin.source, self.file_error) = (Source::File(path.to_owned()), None);
         (self.origin.stored, self.origin.clean) = (self.recipe.clone(), self.recipe.clone());
@@ -265,6 +265,26 @@ mod tests {
         let saved = std::fs::read_to_string(&path).unwrap();
         assert!(volcano.lines().all(|line| saved.contains(line)), "{saved}");
         assert!(open(Source::File(path)).recipe() == document.recipe() && Terrain::new(document.recipe()).is_err());
+    }
+
+    #[test]
+    fn comments_in_any_encoding_survive_saving_under_another_name() {
+        let (folder, text) = (tempfile::tempdir().unwrap(), "# H\u{f6}he\n[nodes.land]\ntype = 'perlin' # s\u{fc}d\n");
+        let utf16 =
+            |bytes_of: fn(u16) -> [u8; 2]| Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(bytes_of));
+        let latin1 = Vec::from_iter(text.chars().map(|letter| letter as u8));
+        let files: [(Vec<u8>, &[u8]); 3] = [
+            (utf16(u16::to_le_bytes), "s\u{fc}d".as_bytes()),
+            (utf16(u16::to_be_bytes), "H\u{f6}he".as_bytes()),
+            (latin1, b"H\xf6he"),
+        ];
+        for (number, (bytes, comment)) in files.into_iter().enumerate() {
+            let [old, new] = ["old", "new"].map(|name| folder.path().join(format!("{name}{number}.toml")));
+            std::fs::write(&old, bytes).unwrap();
+            open(Source::File(old)).save(&new).unwrap();
+            assert!(std::fs::read(&new).unwrap().windows(comment.len()).any(|part| part == comment), "{number}");
+            assert!(Recipe::load(&new).unwrap().node("land").is_some());
+        }
     }
 
     #[test]

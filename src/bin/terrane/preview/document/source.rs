@@ -16,7 +16,7 @@ pub enum Source {
 pub struct Origin {
     pub source: Source,
     /// The source's text when it was opened, whose comments a removed node gets back after an undo.
-    pub first_text: String,
+    pub first_text: Vec<u8>,
     /// What the source holds.
     pub stored: Recipe,
     /// What there is no need to save: `stored`, or that with the command line's changes.
@@ -32,11 +32,12 @@ impl Source {
         }
     }
 
-    pub(super) fn text(&self) -> String {
+    /// In whichever encoding it has.
+    pub(super) fn text(&self) -> Vec<u8> {
         match self {
-            Self::Preset(preset) => preset.toml().to_owned(),
-            Self::File(path) => String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned(),
-            Self::New(..) => String::new(),
+            Self::Preset(preset) => preset.toml().into(),
+            Self::File(path) => std::fs::read(path).unwrap_or_default(),
+            Self::New(..) => Vec::new(),
         }
     }
 

@@ -133,6 +133,7 @@ impl Editor {
         if is_default_name {
             self.exporter.name = self.document.source().stem();
         }
+        self.exporter.usual_place[1] = self.document.source().stem();
         self.viewed = self.document.source().identity();
         self.remember();
         self.announce(Ok(format!("Saved {}", path.display())));

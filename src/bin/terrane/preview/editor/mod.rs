@@ -96,7 +96,7 @@ impl Editor {
             sizes: memory::sizes(),
             selected: None,
             tab: Tab::Node,
-            exporter: Exporter::new(),
+            exporter: Exporter::new(adapter.clone()),
             dialog: None,
             message: None,
             painter: Painter::start(adapter, wake.clone()),
@@ -134,19 +134,19 @@ impl Editor {
         self.document.file_error().or(self.painted.error.as_deref())
     }
 
-    /// Brings back its view, and offers its unsaved changes.
+    /// Brings back its view and its export, and offers its unsaved changes.
     fn greet_source(&mut self) {
         let recipe = self.document.recipe();
         (self.viewed, self.view) = (self.document.source().identity(), View::first(recipe));
         self.selected = wiring::erosion(recipe).or(recipe.nodes().next().map(|(name, _)| name)).map(str::to_owned);
-        memory::recall(&self.viewed, &mut self.view);
-        self.dialog = self.recovery.orphan(&self.viewed).map(|orphan| Dialog::Recover(Box::new(orphan)));
         self.exporter.begin_anew(&self.document);
+        memory::recall(&self.viewed, &mut self.view, &mut self.exporter);
+        self.dialog = self.recovery.orphan(&self.viewed).map(|orphan| Dialog::Recover(Box::new(orphan)));
         self.remember();
     }
 
     pub fn remember(&self) {
-        memory::keep(&self.sizes, &self.viewed, &self.view);
+        memory::keep(&self.sizes, &self.viewed, &self.view, &self.exporter);
     }
 
     /// Says whether the copy is up to date.
@@ -251,6 +251,7 @@ impl Editor {
             let painted = &mut self.painted;
             match news {
                 News::Backend(name) => painted.backend = name,
+                News::GpuFault(warning) => self.announce(Err(warning)),
                 News::Checked(Err(error)) => painted.error = Some(error),
                 News::Checked(Ok(notes)) => {
                     let news = notes.iter().find(|note| !painted.notes.contains(note)).cloned();

@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 use terrane::Recipe;
-use terrane::export::{Engine, Format, Map};
+use terrane::export::{Format, Map};
 
 use super::fields::{self, choice, number, options, row, slider};
 use super::keys::several;
@@ -12,14 +12,6 @@ use crate::preview::chooser::Purpose;
 use crate::preview::document::command_line::at_time;
 use crate::preview::editor::{Editor, Tab};
 use crate::preview::export::{Exporter, Product};
-
-const PRODUCTS: [(Product, &str); 5] = [
-    (Product::Maps, "Maps"),
-    (Product::Mesh, "Mesh"),
-    (Product::Import(Engine::Unity), "Unity"),
-    (Product::Import(Engine::Unreal), "Unreal"),
-    (Product::Import(Engine::Godot), "Godot"),
-];
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let recipe = at_time(editor.document.recipe(), editor.view.time);
@@ -71,7 +63,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
 fn contents(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
     exporter.product =
-        ui.horizontal_wrapped(|ui| options(ui, exporter.product, &PRODUCTS)).inner.unwrap_or(exporter.product);
+        ui.horizontal_wrapped(|ui| options(ui, exporter.product, &Product::ALL)).inner.unwrap_or(exporter.product);
     let format = |ui: &mut Ui, current: Format| {
         let names = Vec::from_iter(
             Format::ALL.iter().filter(|format| format.is_mesh() == current.is_mesh()).map(|format| format.name()),

@@ -155,17 +155,21 @@ fn joints(ui: &mut Ui, editor: &mut Editor, name: &str) {
     heading(ui, "NOT IN USE YET");
     hint(ui, &format!("Wire it up in the graph, or join it to the land at `{land}`:"));
     let joints = [
-        (Joint::Raise, "Raise"),
-        (Joint::Lower, "Lower"),
-        (Joint::Multiply, "Multiply"),
-        (Joint::Highest, "Highest"),
-        (Joint::Lowest, "Lowest"),
-        (Joint::Replace, "Replace"),
-        (Joint::Island, "Make an island"),
+        (Joint::Raise, "Raise", "Adds it to the land."),
+        (Joint::Lower, "Lower", "Takes it from the land."),
+        (Joint::Multiply, "Multiply", "Keeps the land where it is 1, and sinks the land to 0 where it is 0."),
+        (Joint::Highest, "Keep the higher", "Shows it wherever it is above the land."),
+        (Joint::Lowest, "Keep the lower", "Shows it wherever it is below the land."),
+        (Joint::Island, "Make an island", "Keeps the land where it is high, and puts sea where it is 0."),
+        (
+            Joint::Replace,
+            "Replace all the land",
+            "It becomes the land everywhere, and the present land goes out of use.",
+        ),
     ];
     ui.horizontal_wrapped(|ui| {
-        for (joint, label) in joints {
-            if button(ui, label).clicked() {
+        for (joint, label, help) in joints {
+            if button(ui, label).on_hover_text(help).clicked() {
                 let joined = editor.document.edit("join", |recipe| wiring::join(recipe, name, joint));
                 // A mountain is yet to be given its height.
                 if !matches!(joint, Joint::Raise | Joint::Lower) {
