@@ -1,6 +1,6 @@
 //! terrane's WGSL beside LYGIA's, and through AMD's compiler: `cargo bench --bench shaders [-- SECTION…]`.
 //!
-//! The sections are lygia and amd. The first fetches LYGIA with npm; the second needs Mesa's RADV driver, and no GPU.
+//! The sections are lygia, amd and check. The first fetches LYGIA with npm; the second needs Mesa's RADV driver, and no GPU.
 
 #[path = "support/amd.rs"]
 mod amd;
@@ -12,7 +12,7 @@ use std::process::Command;
 
 use support::*;
 use terrane::recipe::Preset;
-use terrane::{Generator, Region, Terrain, wgpu};
+use terrane::{Backend, Generator, Region, Terrain, wgpu};
 
 const SIDE: u32 = 4096;
 const EXPORT_SIDE: u32 = 16384;
@@ -25,6 +25,31 @@ fn main() {
     }
     if wanted("amd") {
         through_amd();
+    }
+    if wanted("check") {
+        cost_of_the_check();
+    }
+}
+
+/// A backend's first sample less a generator's, beside a large export. That is made on `cpu`, which here is the quicker.
+fn cost_of_the_check() {
+    const TARGET: f64 = 0.03;
+    println!(
+        "\n| preset | the check | a {EXPORT_SIDE}² PNG | share | at most 3% |\n| --- | ---: | ---: | ---: | --- |"
+    );
+    let (kernels, sample) = (Kernels::new(64), Region::new([1; 2]));
+    for preset in ["hills", "mountains", "alps"] {
+        let terrain = Terrain::preset(preset).expect("a preset");
+        let mut unchecked = || seconds(|| kernels.run(&Generator::new(&kernels.device), &terrain, &sample));
+        let mut checked = || {
+            let backend = Backend::on_device(&kernels.device, &kernels.queue);
+            seconds(|| drop(backend.generate(&terrain, &sample).expect("a sound adapter")))
+        };
+        let [unchecked, checked] = in_turns(7, [&mut unchecked, &mut checked]);
+        let command = format!("generate {preset} --backend cpu --size {EXPORT_SIDE} --step 1 --format png -o -");
+        let (check, export) = (checked - unchecked, process_seconds(&mut terrane(&command)));
+        let met = verdict(check <= TARGET * export);
+        println!("| `{preset}` | {:.0} ms | {export:.1} s | {:.1}% | {met} |", 1e3 * check, 100.0 * check / export);
     }
 }
 

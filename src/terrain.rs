@@ -115,8 +115,9 @@ impl Terrain {
         self.plan().bounds
     }
 
-    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it has any: 1 in water, 0 on dry land
-    /// and at sea. It shares this terrain's caches, and costs little beside it.
+    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it has any: 1 in water, and 0 on dry
+    /// land and where the input of the erosion is under the sea. A later node may sink a river, which is then still 1; colour
+    /// maps draw only what is above sea level. It shares this terrain's caches, and costs little beside it.
     ///
     /// ```
     /// let land = terrane::Terrain::preset("highlands")?;

@@ -7,6 +7,15 @@ source tests/packages.sh
 source tests/platforms/folders.sh
 source tests/platforms/install.sh
 
+# The library's tests that use a GPU. Those left out need a real device's limits, run cargo, or take too long to compile.
+GPU_TESTS=(
+    frozen::the_gpu promises:: graphs:: shapes:: shortcuts:: layers:: embedding:: vertices:: checks:: standalone::exported
+    hostile::extreme_numbers_never_yield_nan_on_the_gpu
+    --skip the_core_depends_on --skip at_the_limits --skip outlasts_any_number --skip several_passes
+)
+# Between them these take every node, wrap, preset and shape of kernel.
+QUICK_TESTS=(frozen::the_gpu graphs::random_graphs promises::no_bit checks::a_check)
+
 # make_maps FOLDER BACKEND COMMAND…
 make_maps() {
     local folder=$1/$2 backend=$2 preset x y step
@@ -43,16 +52,81 @@ check_command() {
     diff -r "$work/linux/tiles" "$folder/tiles"
 }
 
+# through_proxy COMPILER TEST…: the library's tests, and the window's shaders.
+through_proxy() {
+    TERRANE_PROXY=$1 cargo test --locked --test library -- "${@:2}"
+    TERRANE_PROXY=$1 cargo test --locked --test proxied
+}
+
+# Apple's compiler uses fast maths unless it is told otherwise.
+metal() {
+    install_clang
+    through_proxy metal-fast-math "${GPU_TESTS[@]}"
+    through_proxy metal "${QUICK_TESTS[@]}"
+}
+
+quick() {
+    install_clang
+    through_proxy metal-fast-math "${QUICK_TESTS[@]}"
+}
+
+dxc() (
+    install_clang
+    start_wine
+    through_proxy dxc "${GPU_TESTS[@]}"
+)
+
+fxc() (
+    install_target $WINDOWS
+    start_wine
+    local terrane=(tests/platforms/wine.sh "$target/$WINDOWS/debug/terrane.exe")
+    export WGPU_BACKEND=dx12 CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=$project/tests/platforms/wine.sh
+    cargo test --locked --target $WINDOWS --test library -- "${GPU_TESTS[@]}"
+    "${terrane[@]}" info | grep 'on Dx12'
+    check_pictures fxc "${terrane[@]}"
+)
+
+# It is a benchmark, and not a test. PROFILE=dev spares a release build, and changes only the last column.
+compile-times() (
+    install_clang
+    start_wine
+    MESA_SHADER_CACHE_DISABLE=true cargo bench --locked --profile "${PROFILE:-bench}" --bench compilers
+)
+
+mesa25() (
+    install_trixie
+    local terrane=(tests/platforms/trixie.sh "$target/debug/terrane")
+    export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER=$project/tests/platforms/trixie.sh
+    cargo test --locked --test library -- "${GPU_TESTS[@]}"
+    "${terrane[@]}" info | grep 'Mesa 25'
+    check_pictures mesa25 "${terrane[@]}"
+)
+
+# check_pictures NAME COMMAND…: its GPU passes `terrane check`, and gives the reference's map and our own 3D view.
+check_pictures() {
+    local folder=$work/$1-pictures
+    install_packages imagemagick mesa-vulkan-drivers libvulkan1
+    cargo build --locked
+    mkdir -p "$folder"
+    "${@:2}" check
+    "${@:2}" generate continents --map color --backend gpu -o "$folder/map.png"
+    "${@:2}" render highlands --size 480x270 -o "$folder/view.png"
+    "$target/debug/terrane" generate continents --map color --backend reference -o "$folder/our_map.png"
+    env -u WGPU_BACKEND "$target/debug/terrane" render highlands --size 480x270 -o "$folder/our_view.png"
+    # The map may differ by a level of 255. Rasterisers also differ along the edges of triangles.
+    python3 tests/platforms/same_picture.py "$folder/map.png" "$folder/our_map.png" 1 0
+    python3 tests/platforms/same_picture.py "$folder/view.png" "$folder/our_view.png" 4 0.005
+}
+
 windows() (
-    local triple=x86_64-pc-windows-gnu
-    install_packages gcc-mingw-w64-x86-64-win32 wine wine64 xvfb mesa-vulkan-drivers libvulkan1
+    local triple=$WINDOWS
+    make_our_own
+    install_packages gcc-mingw-w64-x86-64-win32 wine wine64 mesa-vulkan-drivers libvulkan1
     install_target $triple
-    # Wine's Vulkan needs a screen, and its DX12 cannot compile shaders.
-    exec 4< <(exec Xvfb -displayfd 1 -nolisten tcp -noreset)
-    screen=$!
+    start_screen
     trap 'wineserver --kill || true; kill $screen' EXIT
-    read -r -u 4 display
-    export DISPLAY=:$display WGPU_BACKEND=vulkan WINEPREFIX=$work/wine WINEDEBUG=-all
+    # This Wine's DirectX 12 drops its work.
+    export WGPU_BACKEND=vulkan WINEPREFIX=$work/wine WINEDEBUG=-all
     wine wineboot --init
     local random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
     [[ -f $random ]] || x86_64-w64-mingw32-gcc -shared tests/platforms/process_prng.c -ladvapi32 -o "$random"
@@ -65,6 +139,7 @@ windows() (
 
 arm() (
     local triple=aarch64-unknown-linux-gnu qemu=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
+    make_our_own
     install_packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
     install_target $triple
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
@@ -75,6 +150,7 @@ arm() (
 )
 
 web() (
+    make_our_own
     install_packages chromium
     command -v npm >/dev/null || install_packages npm
     install_target wasm32-unknown-unknown
@@ -101,11 +177,11 @@ macos() {
     cargo clippy --locked --all-targets --target aarch64-apple-darwin -- -D warnings
 }
 
-(($#)) || set -- windows arm web macos
+PLATFORMS=(fxc dxc metal mesa25 windows arm web macos)
+(($#)) || set -- "${PLATFORMS[@]}"
 for platform; do
-    [[ $platform =~ ^(windows|arm|web|macos)$ ]] || { echo "usage: $0 [windows|arm|web|macos]…" >&2 && exit 2; }
+    [[ " ${PLATFORMS[*]} quick compile-times " == *" $platform "* ]] || { echo "usage: $0 [${PLATFORMS[*]} quick compile-times]…" >&2 && exit 2; }
 done
-[[ $* == macos ]] || make_our_own
 for platform; do
     "$platform"
     echo "$platform passed"

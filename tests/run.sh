@@ -6,7 +6,7 @@ tests/setup.sh
 
 cargo fmt --check
 rustfmt --check --edition 2024 benches/peers/src/main.rs examples/{web/src/lib,web/build_page,bevy/src/main}.rs tests/platforms/browser.rs
-cargo clippy --locked --all-targets -- -D warnings
+cargo clippy --locked --all-targets --test proxied --bench compilers -- -D warnings
 for features in "" export images cli; do
     cargo clippy --locked --all-targets --no-default-features --features "$features" -- -D warnings
 done
@@ -23,5 +23,8 @@ export VK_ICD_FILENAMES=$swiftshader VK_DRIVER_FILES=$swiftshader
 cargo test --locked --test library -- promises:: graphs:: nodes:: shapes:: embedding:: \
     --skip too_large_for_a_uniform --skip loop_turns --skip at_the_limits --skip several_passes --skip each_wrap_that
 unset VK_ICD_FILENAMES VK_DRIVER_FILES
+
+echo "And as MSL, through a proxy of Metal's compiler"
+tests/platforms.sh quick
 
 tests/install.sh

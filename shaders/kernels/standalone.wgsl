@@ -4,7 +4,7 @@
 fn sample_at(place: vec4<f32>) -> f32 {
     let x = map_ticks(place.x, X_STRIDES);
     let y = map_ticks(place.y, Y_STRIDES);
-    return evaluate(Position(x, y, open_ticks(place.z), open_ticks(place.w)), 0u)[0];
+    return evaluate(Position(x, y, open_ticks(place.z), open_ticks(place.w)), 0u).plane0;
 }
 
 // The terrain at x and y, in world units.

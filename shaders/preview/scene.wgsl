@@ -1,5 +1,5 @@
 // The 3D view: patches of tiles on a plane or a globe, with water, haze and a sky. Places are measured from the eye.
-// On the plane the axes are east, north and up; a globe has its north pole up.
+// On the plane the axes are east, north and up; a globe has its north pole up. The host declares ON_SPHERE.
 
 struct Scene {
     to_clip: mat4x4<f32>,
@@ -66,7 +66,7 @@ fn ground_vertex(@builtin(vertex_index) vertex: u32, part: Patch) -> Ground {
     let value = max(samples[index_of(vec2<u32>(at + 0.5))].height, scene.floor);
     let height = value * scene.rise + scene.lift - select(0.0, part.placing.w, any(grid != on_mesh));
     var place = vec3(part.placing.xy + vec2(at.x, -at.y) * part.placing.z, height);
-    if scene.radius > 0.0 {
+    if ON_SPHERE {
         let turn = part.first_turn + vec2<u32>(at * part.turn_step);
         let around = on_circle(turn.x);
         let down = on_circle(min(turn.y, 0x80000000u));
@@ -91,7 +91,7 @@ fn ground_fragment(ground: Ground) -> @location(0) vec4<f32> {
     var haze = mix(0.62 * way, 1.0, smoothstep(0.4, 1.0, way));
     var up = vec3(0.0, 0.0, 1.0);
     var color = texel.rgb;
-    if scene.radius > 0.0 {
+    if ON_SPHERE {
         up = normalize(ground.place + scene.eye);
         haze = 1.0 - exp(-1.5 * min(distance / scene.radius, AIR / max(-dot(ray, up), 0.04)));
         color *= 0.45 + 0.6 * sqrt(saturate(0.15 + dot(up, scene.sun)));
@@ -120,7 +120,7 @@ fn sky_vertex(@builtin(vertex_index) corner: u32) -> Screen {
 fn sky_fragment(screen: Screen) -> @location(0) vec4<f32> {
     let ray = normalize(scene.ahead + screen.place.x * scene.right + screen.place.y * scene.above);
     let disc = smoothstep(0.9996, 0.9998, dot(ray, scene.sun));
-    if scene.radius == 0.0 {
+    if !ON_SPHERE {
         return vec4(sky(ray, saturate(ray.z + scene.dip)) + disc, 1.0);
     }
     // The air that a ray passes is thickest where it is lowest. From near the ground it is drawn deeper, to make a sky.

@@ -1,4 +1,5 @@
 // A tile's picture: one fragment entry point for each map, and `daylight` for the 3D view. Alpha is how much is water.
+// The host declares ON_SPHERE and HAS_LAYERS.
 
 struct Shading {
     // Toward the sun.
@@ -6,11 +7,10 @@ struct Shading {
     sea_level: f32,
     // From a difference of two heights two samples apart to a slope, along x and y.
     slope_scale: vec2<f32>,
-    // On a sphere, radians from the north pole to row 0 and from row to row; otherwise a right angle and 0.
+    // On a sphere, radians from the north pole to row 0 and from row to row.
     latitude: vec2<f32>,
     // The values that are black and white, or the deepest sea and the highest peak.
     range: vec2<f32>,
-    has_layers: u32,
 }
 
 @group(0) @binding(0) var<uniform> shading: Shading;
@@ -39,7 +39,7 @@ fn rise_across(at: u32) -> f32 {
 fn normal_at(pixel: vec4<f32>) -> vec3<f32> {
     let at = index_at(pixel);
     var rise = vec2(rise_across(at), samples[at + SIDE].height - samples[at - SIDE].height);
-    if shading.latitude.y != 0.0 {
+    if ON_SPHERE {
         let sines = sin(shading.latitude.x + (floor(pixel.y) + vec3(-1.0, 0.0, 1.0)) * shading.latitude.y);
         rise.x = rise_at_equator(vec3(rise_across(at - SIDE), rise.x, rise_across(at + SIDE)), sines);
     }
@@ -58,7 +58,7 @@ fn surface_at(pixel: vec4<f32>) -> Surface {
     let cover = vec4(unpack2x16unorm(sample.red_green), unpack2x16unorm(sample.blue_wet));
     let level = view_level(sample.height, shading.sea_level, shading.range);
     let normal = normal_at(pixel);
-    if shading.has_layers != 0u {
+    if HAS_LAYERS {
         return Surface(level, normal, view_layered_ground(level, cover.rgb), cover.a);
     }
     return Surface(level, normal, view_ground(level, normal), cover.a);

@@ -11,8 +11,8 @@ fn PIXELS_row(at: u32, first: u32, x: Taps) -> f32 {
 
 fn PIXELS_image(wrap: u32, at: u32, position: Position) -> f32 {
     let place = on_map(wrap, position);
-    let x = find_taps(at + 1u, place[0]);
-    let y = find_taps(at + 1u + IMAGE_AXIS_ROWS, place[1]);
+    let x = find_taps(at + 1u, place.x);
+    let y = find_taps(at + 1u + IMAGE_AXIS_ROWS, place.y);
     let band = vec2<i32>(numbers[at].xy);
     let width = numbers[at + 3u].x;
     let first = u32(clamp(y.cell, band.x, band.y - 1) - band.x) * width;

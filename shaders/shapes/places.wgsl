@@ -30,8 +30,13 @@ fn from_copy(wrap: u32, copy: u32, center: u32, circles: vec2<f32>, position: Po
     return select(nearest, next, (vec2(bits) & vec2(2u, 4u)) != vec2(0u)) * circles;
 }
 
+struct MapPlace {
+    x: Ticks,
+    y: Ticks,
+}
+
 // x and y on the map. Beyond a pole it is the place that the position stands for, so y is never negative there.
-fn on_map(wrap: u32, position: Position) -> array<Ticks, 2> {
+fn on_map(wrap: u32, position: Position) -> MapPlace {
     var x = position.x;
     var y = position.y;
     if wrap == WRAP_SPHERE {
@@ -44,7 +49,7 @@ fn on_map(wrap: u32, position: Position) -> array<Ticks, 2> {
         x.y += select(0u, 0x80000000u, beyond);
         y = select(y, ~y, beyond);
     }
-    return array(x, y);
+    return MapPlace(x, y);
 }
 
 // What the gauge in five rows from `at` reads: see src/plan/gauge.rs.

@@ -92,7 +92,7 @@ pub(super) fn kernel(
         wgsl += &format!("@group(0) @binding({binding}) var<storage, read> band{band}: array<f32>;\n");
         wgsl += &shader!("shapes/image").replace("PIXELS", &format!("band{band}"));
     }
-    let put = |plane: usize| format!("    output[index + {plane}u * plane_stride] = values[{plane}];\n");
+    let put = |plane: usize| format!("    output[index + {plane}u * plane_stride] = values.plane{plane};\n");
     let puts: String = (0..part.outputs(plan).len()).map(put).collect();
     wgsl += &format!("\nfn put_values(index: u32, plane_stride: u32, values: Values) {{\n{puts}}}\n");
     if let Kernel::Strips { paired } = kernel {
@@ -201,7 +201,8 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, parameters: &st
 
     let unwarped = if plan.space.wrap == Wrap::Sphere { "on_sphere(map)" } else { "map" };
     let (wrap, bands) = (constant("WRAP", plan.space.wrap.name()), part.bands(plan));
-    let mut wgsl = format!("\nalias Values = array<f32, {}>;\n", part.outputs(plan).len().max(1));
+    let planes: String = (0..part.outputs(plan).len().max(1)).map(|plane| format!("plane{plane}: f32, ")).collect();
+    let mut wgsl = format!("\nstruct Values {{ {planes}}}\n");
     wgsl += &format!("\nfn evaluate(map: Position, index: u32{parameters}) -> Values {{\n    let here = {unwarped};\n");
     for (&step, slot) in &part.loads {
         wgsl += &format!("    let {} = carried_{}({slot}u, index);\n", made(step), kind(step));

@@ -93,6 +93,13 @@ impl Generator {
         Self { pointwise_only: true, ..self }
     }
 
+    /// Takes the kernels that FXC would get, so that a benchmark can give them to it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn as_for_fxc(self) -> Self {
+        Self { is_on_fxc: true, ..self }
+    }
+
     /// The WGSL of what it has compiled, so that a benchmark can give that to another compiler.
     #[doc(hidden)]
     pub fn shader_sources(&self) -> Vec<String> {

@@ -60,3 +60,62 @@ fn the_benchmark_reports_a_lost_device() {
         );
     }
 }
+
+#[test]
+fn a_gpu_that_computes_wrongly_writes_nothing_and_auto_goes_on_with_the_cpu() {
+    let shell = Shell::new();
+    shell.write("map.f32", "old");
+    let said = run(&shell, "MISCOMPILE=1", "generate hills --size 64 --backend gpu -o map.f32", 1);
+    assert!(said.contains("error: llvmpipe") && said.contains("computes wrongly"), "{said}");
+    run(&shell, "MISCOMPILE=1", "generate hills --size 64 --split 32 --backend gpu -o tiles", 1);
+    run(&shell, "MISCOMPILE=1", "render hills --size 64 --adapter llvmpipe -o picture.png", 1);
+    assert_eq!((shell.names("."), shell.read("map.f32")), (vec!["map.f32".to_owned()], b"old".to_vec()));
+
+    let said = run(&shell, "MISCOMPILE=1 HARDWARE=1", "generate hills --size 64 -o map.f32", 0);
+    assert!(said.contains("backend: cpu") && said.contains("computes wrongly"), "{said}");
+    assert_eq!(crate::common::floats(&shell.read("map.f32")), shell.floats("hills --size 64 --backend cpu"));
+}
+
+/// Spoils each shader of an export in turn. Some have no float that matters, and then the file is the sound one.
+#[test]
+fn no_file_rests_on_any_one_shader_that_is_wrong() {
+    let shell = Shell::new();
+    shell.write(
+        "land.toml",
+        "output = 'eroded'
+         layers = [{ name = 'grass', color = '#483' }, { name = 'rock', color = '#888', mask = 'bend' }]
+         [nodes]
+         noise = { type = 'perlin', scale = 200 }
+         eroded = { type = 'erode', input = 'noise' }
+         bend = { type = 'curvature', input = 'eroded' }",
+    );
+    let args = "generate land.toml --size 33 --step 8 --backend gpu -o land.glb";
+    run(&shell, "", args, 0);
+    let (sound, mut subjects) = (shell.read("land.glb"), std::collections::BTreeSet::new());
+    for number in 1..=13 {
+        let output = on_flaky_driver(&mut shell.command(args), &format!("MISCOMPILE_ONLY={number}")).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        subjects.extend(said.split_once("from the CPU in ").map(|(_, subject)| subject.trim().to_owned()));
+        assert!(shell.read("land.glb") == sound, "shader {number}: {said}");
+    }
+    assert_eq!(subjects.len(), 3, "the kernels, erosion and the curvature should each be caught: {subjects:?}");
+}
+
+#[test]
+fn check_passes_a_sound_adapter_and_names_what_a_faulty_one_gets_wrong() {
+    let shell = Shell::new();
+    let table = shell.stdout("check --adapter llvmpipe");
+    let names = terrane::recipe::NodeType::all().iter().map(|node_type| format!("| node {} ", node_type.name()));
+    assert!(names.into_iter().all(|row| table.contains(&row)) && !table.contains("FAILED"), "{table}");
+
+    let output = on_flaky_driver(&mut shell.command("check"), "MISCOMPILE=1").output().unwrap();
+    let table = String::from_utf8_lossy(&output.stdout).into_owned();
+    assert!(expect(output, 1).contains("the check failed for llvmpipe"));
+    for case in ["node perlin", "node erode", "points", "buffers", "exported WGSL of hills", "the window's normal"] {
+        assert!(
+            table.lines().any(|row| row.starts_with(&format!("| {case}")) && row.contains("FAILED")),
+            "{case}: {table}"
+        );
+    }
+    shell.refuses("check --adapter nothing", "llvmpipe");
+}

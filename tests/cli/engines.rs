@@ -191,3 +191,45 @@ fn an_exr_that_would_overflow_godot_s_loader_has_one_channel() {
     let header = output_of(&mut shell.script("exrheader big.exr"));
     assert!(header.contains("R, 32-bit floating-point") && header.matches("32-bit").count() == 1, "{header}");
 }
+
+#[test]
+fn a_folder_keeps_the_import_settings_and_names_what_an_earlier_export_left() {
+    let shell = Shell::new();
+    for (engine, size) in [("unity", 33), ("unreal", 127), ("godot", 64)] {
+        for (recipe, folder) in [("highlands", "set"), ("hills", "tiles")] {
+            let said = shell.run(&format!("generate {recipe} --size {size} --target {engine} -o {engine}_{folder}/"));
+            let saved = String::from_utf8(shell.read(&format!("{engine}_{folder}/import_settings.txt"))).unwrap();
+            assert!(said.contains(&saved) && saved.contains("The sea lies at") && !said.contains("earlier"), "{said}");
+        }
+    }
+    let one_layer = "generate --size 33 --set layers.all.color=#444";
+    let said = shell.run(&format!("{one_layer} --target unity -o unity_set/"));
+    assert!(said.contains("not part of this one: splat_1.png\n"), "{said}");
+    shell.run("generate highlands --size 33 --map splat -o weights.png");
+    assert!(shell.run(&format!("{one_layer} --map splat -o weights.png")).contains("this one: weights_1.png"));
+}
+
+#[test]
+fn a_sea_at_zero_is_said_to_be_there_whatever_the_range() {
+    let shell = Shell::new();
+    for (engine, size, file) in [("unity", 33, "a.raw"), ("unreal", 127, "a.png"), ("godot", 8, "a.exr")] {
+        for range in ["-0.3,0.7", "-0.123,0.877", "-0.7,0.1", "auto"] {
+            let said = shell.run(&format!("generate --size {size} --target {engine} --range {range} -o {file}"));
+            assert!(said.lines().any(|line| line.contains("The sea lies at") && line.ends_with(" 0")), "{said}");
+        }
+    }
+}
+
+#[test]
+fn godot_s_albedo_has_the_alpha_that_leaves_roughness_alone() {
+    let shell = Shell::new();
+    shell.run("generate --size 70 --map albedo --target godot -o godot.png");
+    shell.run("generate --size 70 --map albedo -o plain.png");
+    let with_alpha =
+        Vec::from_iter(shell.picture("plain.png").samples.chunks(3).flat_map(|color| [color, &[128]].concat()));
+    assert_eq!(shell.picture("godot.png").samples, with_alpha);
+
+    shell.run("generate --size 70 --map albedo --target godot -o godot.exr");
+    let pixels = crate::formats::through_openexr(&shell, "godot.exr", [70; 2], 4);
+    assert!(pixels.chunks(4).all(|pixel| pixel[3] == 0.5));
+}

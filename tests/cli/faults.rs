@@ -39,6 +39,48 @@ fn ctrl_c_and_termination_clean_up() {
     }
 }
 
+/// Neither would end before the test gives up.
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs signals")]
+fn ctrl_c_stops_erosion_within_a_tile_and_a_compiler_that_hangs() {
+    let chain = ["hills", "a", "b", "c"]
+        .windows(2)
+        .map(|pair| format!(" --set {1}.type=erode --set {1}.input={0}", pair[0], pair[1]));
+    let chain = format!(
+        "--set hills.octaves=24 --set hills.type=cellular{} --set output=c --backend reference",
+        chain.collect::<String>()
+    );
+    for (flags, faults) in [(&*chain, ""), ("--backend gpu", "SLOW_COMPILE=1")] {
+        let shell = Shell::new();
+        shell.write("map.png", "old");
+        let mut command = shell.command(&format!("generate hills --size 16 --step 1 {flags} -o map.png"));
+        let mut process = stand_ins::on_flaky_driver(&mut command, faults).stderr(Stdio::piped()).spawn().unwrap();
+        let status = format!("/proc/{}/status", process.id());
+        wait_until("it catches signals", || {
+            let caught =
+                std::fs::read_to_string(&status).unwrap().split("SigCgt:").nth(1).unwrap().trim()[..16].to_owned();
+            u64::from_str_radix(&caught, 16).unwrap() & 1 << 14 != 0
+        });
+        output_of(std::process::Command::new("kill").args(["-INT", &process.id().to_string()]));
+        wait_until("it has stopped", || process.try_wait().unwrap().is_some());
+        assert!(expect(process.wait_with_output().unwrap(), 130).contains("interrupted"));
+        only_the_old_file(&shell, "map.png");
+    }
+}
+
+#[test]
+fn a_failed_export_replaces_no_file_of_its_folder() {
+    for blocked in ["normal.png", "import_settings.txt"] {
+        let (shell, args) = (Shell::new(), "generate --size 33 --target unity --map height,normal -o maps/");
+        shell.run(args);
+        let old = shell.read("maps/height.raw");
+        std::fs::remove_file(shell.path("maps").join(blocked)).unwrap();
+        std::fs::create_dir(shell.path("maps").join(blocked)).unwrap();
+        assert!(expect(shell.command(&format!("{args} --seed 3")).output().unwrap(), 1).contains(blocked));
+        assert!(shell.read("maps/height.raw") == old && shell.names("maps").len() == 3);
+    }
+}
+
 #[test]
 fn kill_nine_leaves_the_old_file_and_the_next_run_tidies_up() {
     let shell = Shell::new();

@@ -61,6 +61,7 @@ fn odd_worlds_are_drawn_and_wrong_calls_refused() {
         ("-o b.jpg", "must end in .png"),
         ("--sun 0,100 -o b.png", "sun: "),
         ("--camera 0,-5 -o b.png", "camera: "),
+        ("--look-at 1e30,0 -o b.png", "look-at: 1e30"),
         ("--distance 0 -o b.png", "distance: "),
     ] {
         shell.refuses(&format!("render hills {args}"), expected);
@@ -69,4 +70,20 @@ fn odd_worlds_are_drawn_and_wrong_calls_refused() {
         expect(shell.command("render hills -o nowhere/b.png").output().unwrap(), 1).contains("nowhere/b.png")
             && shell.names(".") == ["a.png"]
     );
+}
+
+#[test]
+fn a_picture_that_is_drawn_in_bands_has_no_seams() {
+    const SIZE: [usize; 2] = [1300, 640];
+    let shell = Shell::new();
+    for preset in ["mountains", "planet"] {
+        shell.run(&format!("render {preset} --size {}x{} -o a.png", SIZE[0], SIZE[1]));
+        let picture = shell.picture("a.png").samples;
+        let change_into = |x: usize| -> u32 {
+            picture.chunks(3 * SIZE[0]).map(|row| u32::from(row[3 * x + 1].abs_diff(row[3 * x - 2]))).sum()
+        };
+        // This size takes two bands.
+        let (across_seam, beside) = (change_into(SIZE[0] / 2), change_into(SIZE[0] / 2 + 2));
+        assert!(beside > 100 && across_seam < beside * 3 / 2, "{preset}: {across_seam} and {beside}");
+    }
 }

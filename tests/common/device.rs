@@ -10,7 +10,10 @@ pub struct Device {
 
 impl Device {
     pub fn new() -> Self {
-        let adapter = super::adapter();
+        Self::on(&super::adapter())
+    }
+
+    pub fn on(adapter: &wgpu::Adapter) -> Self {
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap();
         Self { device, queue }
     }
@@ -24,13 +27,44 @@ impl Device {
         self.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
     }
 
-    pub fn storage(&self, values: &[f32]) -> wgpu::Buffer {
-        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+    /// Runs a compute shader that has these bindings, on a row of workgroups.
+    pub fn dispatch(&self, wgsl: &str, buffers: &[wgpu::Buffer], workgroups: u32) {
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
-            contents: bytemuck::cast_slice(values),
-            usage,
-        })
+            layout: None,
+            module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        let resources = buffers.iter().map(wgpu::Buffer::as_entire_binding);
+        let entries =
+            Vec::from_iter((0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }));
+        let layout = &pipeline.get_bind_group_layout(0);
+        let bindings =
+            self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
+
+        let mut encoder = self.encoder();
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(0, &bindings, &[]);
+        pass.dispatch_workgroups(workgroups, 1, 1);
+        drop(pass);
+        self.run(encoder);
+    }
+
+    pub fn storage(&self, values: &[f32]) -> wgpu::Buffer {
+        self.holding(values, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC)
+    }
+
+    pub fn uniform(&self, values: &[f32]) -> wgpu::Buffer {
+        self.holding(values, wgpu::BufferUsages::UNIFORM)
+    }
+
+    fn holding(&self, values: &[f32], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let contents = bytemuck::cast_slice(values);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
     }
 
     pub fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {

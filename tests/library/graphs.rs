@@ -134,6 +134,23 @@ fn a_warp_is_as_precise_far_out_as_near() {
     }
 }
 
+#[test]
+fn a_warp_of_tiny_cells_keeps_the_bound_that_counts_the_rounding_of_places() {
+    const TICK: f64 = 1.0 / (1 << 23) as f64;
+    let (scale, strength) = (0.0008, 0.001);
+    let terrain = terrain(&format!(
+        "nodes.n = {{ type = 'perlin', scale = {scale}, octaves = 1 }}
+         nodes.w = {{ type = 'warp', input = 'n', scale = 0.00016, strength = {strength} }}"
+    ));
+    // One octave rises by less than 3 in a cell.
+    let bound = SOURCE_ERROR + (1e-6 * strength + 2.0 * TICK) * 3.0 / scale;
+    let region = Region::new([64, 64]).with_step(1e-4);
+    let expected = REFERENCE.generate(&terrain, &region).unwrap();
+    for backend in [&*GPU, &*CPU] {
+        assert_close("tiny warp", &backend.generate(&terrain, &region).unwrap(), &expected, 64, bound as f32);
+    }
+}
+
 /// On a grid and at points.
 fn assert_gpu_agrees(what: &str, recipe: &Recipe, size: [u32; 2]) {
     let (terrain, region) = (Terrain::new(recipe).unwrap(), Region::new(size).with_origin([5.0, 3.0]));

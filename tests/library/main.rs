@@ -1,5 +1,6 @@
 //! The library, through its public API alone.
 
+mod checks;
 #[path = "../common/mod.rs"]
 mod common;
 mod embedding;

@@ -119,6 +119,20 @@ pub fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>
     }
 }
 
+/// An invocation makes two columns that lie 64 apart, and a compiler may round the two differently.
+#[test]
+fn no_bit_depends_on_where_a_window_s_columns_begin() {
+    for noise in ["perlin", "simplex", "value"] {
+        let terrain = terrain(&format!("nodes.n = {{ type = '{noise}', scale = 200, octaves = 8 }}"));
+        let whole = window([400, 20], [-100.0, 3.0], 1.0);
+        let expected = GPU.generate(&terrain, &whole).unwrap();
+        for first in [1, 37, 64, 128] {
+            let found = GPU.generate(&terrain, &whole.window([first as i32, 0], [200, 20])).unwrap();
+            assert_same_bits(&format!("{noise} from {first}"), &found, &crop(&expected, 400, [first, 0], [200, 20]));
+        }
+    }
+}
+
 #[test]
 fn wraps_keep_their_contrast_and_far_is_as_lively_as_near() {
     for noise in ["perlin", "simplex", "value", "cellular"] {

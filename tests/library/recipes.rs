@@ -177,3 +177,26 @@ fn resetting_a_key_brings_its_default_back_and_a_wrong_path_is_an_error() {
     assert_eq!(recipe.get("hills.octaves").unwrap().as_number(), Some(1.0));
     assert!(recipe.reset("hills.octave").unwrap_err().to_string().contains("did you mean `octaves`?"));
 }
+
+#[test]
+fn places_are_never_paired_across_their_brackets_or_spaces() {
+    let mut recipe = Recipe::new().with_node("line", terrane::nodes::Stroke::new());
+    for text in ["[[0,1],[5,6]]", "[ [0, 1], [5, 6], ]", "[0,1],[5,6]", "0,1 5,6", "0, 1, 5, 6", "[0,1,5,6]", "0 1 5 6"]
+    {
+        recipe.reset("line.points").unwrap();
+        recipe.assign(&format!("line.points={text}")).unwrap();
+        assert_eq!(recipe.get("line.points").unwrap().to_string(), "[[0, 1], [5, 6]]", "{text}");
+    }
+    for text in ["[[0,0,1],[5,5,2]]", "0,0,1 5,5,2", "[[0],[5]]", "[[0,0,1,2]]", "0,0,1"] {
+        assert!(recipe.assign(&format!("line.points={text}")).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_file_that_shares_only_the_root_with_the_recipe_keeps_its_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("a.tif");
+    std::fs::write(&image, "some").unwrap();
+    let recipe = Recipe::new().moved_to("/elsewhere/recipe.toml");
+    assert_eq!(std::fs::read(recipe.image_path(&recipe.file_for(&image))).unwrap(), b"some");
+}

@@ -227,3 +227,25 @@ fn an_image_too_large_for_one_binding_has_no_seam_between_its_bands() {
         assert_close("bands", &backend.generate(&terrain, &region).unwrap(), &expected, 9, TOLERANCE)
     });
 }
+
+/// A radius that does not divide the period gives the stage's lattice another step along x than along y.
+#[test]
+fn measures_of_eroded_land_agree_whatever_the_radius_and_the_wrap() {
+    for (wrap, radius) in [("x", 3.0), ("torus", 7.0), ("poles", 11.0)] {
+        let terrain = terrain(&format!(
+            "world = {{ size = [1024, 300], wrap = '{wrap}' }}
+             [nodes]
+             noise = {{ type = 'perlin', scale = 76, octaves = 3 }}
+             pushed = {{ type = 'warp', input = 'noise' }}
+             both = {{ type = 'add', inputs = ['noise', 'pushed'] }}
+             eroded = {{ type = 'erode', input = 'both', scale = 16 }}
+             slope = {{ type = 'slope', input = 'eroded', radius = {radius} }}"
+        ));
+        let region = Region::new([64, 64]);
+        let expected = REFERENCE.generate(&terrain, &region).unwrap();
+        let tolerance = 81.0 * 4.0 * TOLERANCE * (terrain.recipe().height_scale() / radius) as f32;
+        for backend in [&*GPU, &*CPU] {
+            assert_close(wrap, &backend.generate(&terrain, &region).unwrap(), &expected, 64, tolerance);
+        }
+    }
+}

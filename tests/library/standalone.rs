@@ -1,7 +1,7 @@
 //! Exported WGSL inside someone else's shader.
 
 use terrane::recipe::Preset;
-use terrane::{Terrain, Wrap, wgpu};
+use terrane::{Terrain, Wrap};
 
 use crate::common::device::Device;
 use crate::common::*;
@@ -36,38 +36,17 @@ fn exportable() -> Vec<(String, Terrain)> {
 #[test]
 fn exported_wgsl_gives_the_reference_s_values() {
     let (gpu, other) = (Device::new(), Terrain::preset("hills").unwrap());
+    let shapes = "nodes = { a = { type = 'ramp' }, b = { type = 'stroke', radius = 900 }, c = { type = 'add', inputs = ['a', 'b'] } }";
+    let shapes = terrain(shapes);
     let points: Vec<[f32; 4]> = (-20..20)
         .map(|index| [1.37, -0.9, 0.31, 5.0].map(|along: f32| along * (index as f32).powi(7) * 3e-3 + 40.3))
         .chain([[9e11, -9e11, 0.0, 0.0]])
         .collect();
-    for (name, terrain) in exportable() {
-        let source =
-            wgpu::ShaderSource::Wgsl((terrain.wgsl("land").unwrap() + &other.wgsl("other_").unwrap() + HOST).into());
-        let module = &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let descriptor = wgpu::ComputePipelineDescriptor {
-            label: None,
-            layout: None,
-            module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        };
-        let (pipeline, buffer, mut encoder) =
-            (gpu.device.create_compute_pipeline(&descriptor), gpu.storage(points.as_flattened()), gpu.encoder());
-        let (layout, entries) = (
-            &pipeline.get_bind_group_layout(0),
-            &[wgpu::BindGroupEntry { binding: 0, resource: buffer.as_entire_binding() }],
-        );
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(
-            0,
-            &gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries }),
-            &[],
-        );
-        pass.dispatch_workgroups(points.len() as u32, 1, 1);
-        drop(pass);
-        gpu.run(encoder);
+    let pairs = exportable().into_iter().map(|(name, terrain)| (name, terrain, &other));
+    for (name, terrain, other) in pairs.chain([("shapes".to_owned(), shapes.clone(), &shapes)]) {
+        let wgsl = terrain.wgsl("land").unwrap() + &other.wgsl("other_").unwrap() + HOST;
+        let buffer = gpu.storage(points.as_flattened());
+        gpu.dispatch(&wgsl, std::slice::from_ref(&buffer), points.len() as u32);
         let expected = |point: &[f32; 4]| {
             [terrain.sample(point.map(f64::from)).unwrap(), other.sample(point.map(f64::from)).unwrap(), 0.0, 0.0]
         };

@@ -179,3 +179,19 @@ fn nothing_is_compiled_after_preparing_all() {
         assert!(generator.prepare_all(&terrain, &[&[Channel::Node("absent")]]).unwrap_err().is_bad_input());
     }
 }
+
+#[test]
+fn what_a_live_terrain_uses_outlasts_any_number_of_other_shaders() {
+    let (gpu, hills) = (Device::new(), Terrain::preset("hills").unwrap());
+    let generator = Generator::new(&gpu.device);
+    generator.prepare_all(&hills, &[]).unwrap();
+    let mut chain = terrane::Recipe::new().with_node("0", terrane::nodes::Constant::new());
+    for length in 1..140 {
+        chain.insert_node(&length.to_string(), terrane::nodes::Abs::new().input((length - 1).to_string()));
+        generator.prepare(&Terrain::new(&chain).unwrap()).unwrap();
+    }
+    let (compiled, sources) = (generator.shaders_compiled(), generator.shader_sources().len());
+    assert!((140..compiled as usize).contains(&sources), "{sources} of {compiled} are kept");
+    generator.prepare_all(&hills, &[]).unwrap();
+    assert_eq!((generator.shaders_compiled(), generator.shader_sources().len()), (compiled, sources));
+}

@@ -179,6 +179,7 @@ using float4x4 = matrix<4, 4>;
 
 enum class access { sample, write };
 struct sampler {};
+struct level { explicit level(float); };
 
 // Only writing runs here. The other members are declared so that the window's shaders compile.
 template <class T, access> struct texture2d {

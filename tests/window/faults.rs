@@ -88,10 +88,17 @@ fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
 }
 
 #[test]
-fn a_shader_that_does_not_compile_is_named_as_the_cause() {
-    let (screen, folder, mut command) = (Screen::new(), tempfile::tempdir().unwrap(), Command::new(PROGRAM));
-    stand_ins::on_flaky_driver(screen.show_on(&mut command), "FAIL_PIPELINE=1").env("TERRANE_STATE_DIR", folder.path());
-    let output = command.args(["preview", "hills", "--adapter", "llvmpipe"]).output().unwrap();
-    let said = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(1) && said.contains("a shader did not compile"), "{said}");
+fn with_an_adapter_that_fails_it_goes_on_with_the_cpu_and_says_why() {
+    for (fault, cause) in [("FAIL_PIPELINE=1", "did_not_compile"), ("MISCOMPILE=1", "wrongly")] {
+        let (folder, mut command) = (tempfile::tempdir().unwrap(), Command::new(PROGRAM));
+        stand_ins::on_flaky_driver(&mut command, fault);
+        let preview = Preview::start(command, folder.path(), "hills --adapter llvmpipe");
+        preview.wait_for(cause, |frame| frame.word("message").contains(cause));
+        preview.key("ctrl+e");
+        preview.enter("size", "64");
+        preview.click("Write");
+        preview.wait_for("it is written", |frame| frame.word("message").ends_with("hills_height.png"));
+        terrane(folder.path(), "generate hills --size 64 --range auto --backend cpu -o cpu.png");
+        assert!(same_bytes(folder.path(), "hills_height.png", "cpu.png"));
+    }
 }

@@ -130,3 +130,24 @@ fn undoing_an_open_finds_what_was_written_meanwhile() {
     preview.key("ctrl+z");
     preview.wait("seed=5 unsaved=false");
 }
+
+#[test]
+fn an_export_comes_back_with_its_recipe_and_is_made_on_the_chosen_adapter() {
+    let folder = folder_with(RECIPE);
+    let preview = Preview::open(PROGRAM, folder.path(), "'my world.toml' --adapter llvmpipe");
+    preview.key("m");
+    preview.key("ctrl+e");
+    preview.click("a_box");
+    preview.enter("size", "256");
+    preview.click("Presets");
+    preview.click("preset:hills");
+    preview.enter("size", "32");
+    ["File", "Recent", "my_world.toml"].into_iter().for_each(|control| drop(preview.click(control)));
+    preview.wait("selected=ground");
+    preview.click("Write");
+    preview.wait_for("it is written", |frame| frame.word("message").ends_with("height.png"));
+
+    let the_box = "generate 'my world.toml' --origin 256,256 --size 256 --step 2 --range auto";
+    terrane(folder.path(), &format!("{the_box} --backend gpu -o gpu.png"));
+    assert!(same_bytes(folder.path(), "my world_height.png", "gpu.png"));
+}

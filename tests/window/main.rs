@@ -55,6 +55,10 @@ fn terrane(folder: &Path, args: &str) {
     output_of(Command::new(PROGRAM).args(shlex::split(args).unwrap()).current_dir(folder));
 }
 
+fn same_bytes(folder: &Path, one: &str, other: &str) -> bool {
+    std::fs::read(folder.join(one)).unwrap() == std::fs::read(folder.join(other)).unwrap()
+}
+
 /// A part of the canvas that no overlay covers.
 const PATCH: [u32; 2] = [400, 300];
 const PATCH_CORNER: [u32; 2] = [280, 70];

@@ -22,12 +22,7 @@ const TYPES: [(&str, &str); 6] = [
 
 /// The path of a shared library that runs the shader's entry point.
 pub fn build(shader: &Shader) -> PathBuf {
-    let (hlsl, entry_point) = translate(shader);
-    let source = saved(&hlsl, "hlsl");
-    let listing = cached(&source, "dxil", |path| {
-        let mut compiler = Command::new(support_file("compile_hlsl.sh"));
-        output_of(compiler.args(["dxc", "cs_6_0", &entry_point]).arg(&source).arg(path));
-    });
+    let (listing, entry_point) = listing(shader);
     let runtime = cached(RUNTIME, "bc", |path| {
         // DXIL passes `undef` for whatever an operation does not use.
         let mut compiler = clang();
@@ -40,6 +35,22 @@ pub fn build(shader: &Shader) -> PathBuf {
         compiler.args(["-Xclang", "-mlink-bitcode-file", "-Xclang"]).arg(&runtime).arg(&ir);
         output_of(compiler.args(["-shared", "-nostdlib", "-lm", "-lc", "-Wl,--no-undefined", "-o"]).arg(path));
     })
+}
+
+/// The path of DXC's disassembly of the shader, and the name of its entry point there.
+pub fn listing(shader: &Shader) -> (PathBuf, String) {
+    let (hlsl, entry_point) = translate(shader);
+    let source = saved(&hlsl, "hlsl");
+    let profile = match shader.module.entry_points[0].stage {
+        naga::ShaderStage::Vertex => "vs_6_0",
+        naga::ShaderStage::Fragment => "ps_6_0",
+        _ => "cs_6_0",
+    };
+    let listing = cached(&source, "dxil", |path| {
+        let mut compiler = Command::new(support_file("compile_hlsl.sh"));
+        output_of(compiler.args(["dxc", profile, &entry_point]).arg(&source).arg(path));
+    });
+    (listing, entry_point)
 }
 
 /// The HLSL that wgpu would give to DXC, and the name of its entry point. A binding's register is its number.

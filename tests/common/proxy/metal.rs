@@ -13,15 +13,29 @@ const HEADERS: [&str; 2] = [include_str!("../../platforms/proxy.h"), include_str
 
 /// The path of a shared library that runs the shader's entry point.
 pub fn build(shader: &Shader, fast_math: bool) -> PathBuf {
+    let mut command = build_command(shader, fast_math);
+    // The command names its source and its header by their hashes.
+    cached(format!("{command:?}"), "so", |path| drop(output_of(command.arg("-o").arg(path))))
+}
+
+/// All of the command that builds it, but for the output.
+pub fn build_command(shader: &Shader, fast_math: bool) -> Command {
     let (msl, entry_point) = translate(shader);
     let source = saved(&(as_cpp(&msl) + &caller(shader, &msl, &entry_point)), "metal");
-    let header = cached((HEADERS, fast_math), "pch", |path| {
+    let mut command = compiler(fast_math);
+    command.arg("-include-pch").arg(precompiled_header(fast_math)).arg("-xc++").arg(source);
+    command.args(["-shared", "-nostdlib", "-lm", "-lc"]);
+    command
+}
+
+pub fn check_syntax(shader: &Shader, fast_math: bool) {
+    let (source, header) = (saved(&as_cpp(&translate(shader).0), "metal"), precompiled_header(fast_math));
+    output_of(compiler(fast_math).arg("-include-pch").arg(header).args(["-fsyntax-only", "-xc++"]).arg(source));
+}
+
+fn precompiled_header(fast_math: bool) -> PathBuf {
+    cached((HEADERS, fast_math), "pch", |path| {
         output_of(compiler(fast_math).arg("-xc++-header").arg(support_file("metal_stdlib.h")).arg("-o").arg(path));
-    });
-    cached((&source, &header), "so", |path| {
-        let mut compiler = compiler(fast_math);
-        compiler.arg("-include-pch").arg(&header).arg("-xc++").arg(&source);
-        output_of(compiler.args(["-shared", "-nostdlib", "-lm", "-lc", "-o"]).arg(path));
     })
 }
 
@@ -35,7 +49,7 @@ fn compiler(fast_math: bool) -> Command {
 }
 
 /// The MSL that wgpu would give to Metal, and the name of its entry point. A binding's slot is its number.
-pub fn translate(shader: &Shader) -> (String, String) {
+fn translate(shader: &Shader) -> (String, String) {
     let target = |(_, variable): (_, &naga::GlobalVariable)| {
         let binding = variable.binding?;
         let (slot, mut target) = (binding.binding as u8, msl::BindTarget { mutable: true, ..Default::default() });

@@ -16,10 +16,10 @@ macro_rules! unsupported {
 
 mod commands;
 mod device;
-mod dxc;
-mod kernel;
+pub mod dxc;
+pub mod kernel;
 mod memory;
-mod metal;
+pub mod metal;
 
 /// What stands between WGSL and the CPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,13 +30,29 @@ pub enum Compiler {
     Dxc,
 }
 
-/// The adapter that `TERRANE_PROXY` asks for, if it is set.
-pub fn adapter() -> Option<wgpu::Adapter> {
-    let compiler = match std::env::var("TERRANE_PROXY").ok()?.as_str() {
+fn compiler() -> Option<Compiler> {
+    Some(match std::env::var("TERRANE_PROXY").ok()?.as_str() {
         "metal" => Compiler::Metal { fast_math: false },
         "metal-fast-math" => Compiler::Metal { fast_math: true },
         "dxc" => Compiler::Dxc,
         other => panic!("TERRANE_PROXY is `{other}`; it must be metal, metal-fast-math or dxc"),
-    };
-    Some(wgpu::Adapter::from_custom(device::Adapter(compiler)))
+    })
+}
+
+/// The adapter that `TERRANE_PROXY` asks for, if it is set.
+pub fn adapter() -> Option<wgpu::Adapter> {
+    compiler().map(|compiler| wgpu::Adapter::from_custom(device::Adapter(compiler)))
+}
+
+/// Compiles every entry point, of any stage, without running it. It gives their number.
+pub fn compile_entry_points(wgsl: &str) -> usize {
+    let whole = kernel::Shader::new(wgpu::ShaderSource::Wgsl(wgsl.into()), wgpu::ShaderRuntimeChecks::checked());
+    for entry in &whole.module.entry_points {
+        let shader = whole.narrowed_to(Some(&entry.name));
+        match compiler().expect("TERRANE_PROXY names a compiler") {
+            Compiler::Metal { fast_math } => metal::check_syntax(&shader, fast_math),
+            Compiler::Dxc => drop(dxc::listing(&shader)),
+        }
+    }
+    whole.module.entry_points.len()
 }

@@ -124,6 +124,15 @@ impl Gpu {
         })
     }
 
+    /// A module that begins with these constants.
+    ///
+    /// A uniform would do as well on most drivers. But Mesa 22's lavapipe compiles a fragment shader that branches on
+    /// one anew for every draw, and never frees the copies.
+    pub fn module_with(&self, switches: &[(&str, bool)], wgsl: &str) -> wgpu::ShaderModule {
+        let constants: String = switches.iter().map(|(name, is_on)| format!("const {name} = {is_on};\n")).collect();
+        self.module(&(constants + wgsl))
+    }
+
     pub fn pipeline(
         &self,
         Drawing { module, entry_points, format, attributes, has_depth }: Drawing<'_>,

@@ -141,7 +141,7 @@ impl Renderer {
     }
 
     pub fn new(gpu: Gpu, backend: Backend, terrain: &Terrain) -> Self {
-        let (shader, blitter, stage) = (Shader::new(&gpu), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
+        let (shader, blitter, stage) = (Shader::default(), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
         let (workshop, terrain, tiles) = (Workshop::open(&gpu, &backend), terrain.clone(), Tiles::new());
         let (drafts, time, seconds_a_tile) = (None, 0.0, 0.02);
         workshop.set_subject(&terrain, time);

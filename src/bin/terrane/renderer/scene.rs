@@ -44,20 +44,23 @@ struct Patch {
     turn_step: [f32; 2],
 }
 
-pub struct Stage {
+struct Pipelines {
     ground: wgpu::RenderPipeline,
     sky: wgpu::RenderPipeline,
+}
+
+pub struct Stage {
+    /// By whether they draw a globe.
+    pipelines: HashMap<bool, Pipelines>,
     sampler: wgpu::Sampler,
     /// The indices of a mesh of this many quads a side, with its skirt.
     meshes: HashMap<u32, wgpu::Buffer>,
 }
 
-impl Stage {
-    pub fn new(gpu: &Gpu) -> Self {
-        let (module, attributes) = (
-            &gpu.module(WGSL),
-            &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Uint32x2, 3 => Float32x2],
-        );
+impl Pipelines {
+    fn new(gpu: &Gpu, on_sphere: bool) -> Self {
+        let module = &gpu.module_with(&[("ON_SPHERE", on_sphere)], WGSL);
+        let attributes = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Uint32x2, 3 => Float32x2];
         let ground = Drawing {
             module,
             entry_points: ["ground_vertex", "ground_fragment"],
@@ -66,12 +69,13 @@ impl Stage {
             has_depth: true,
         };
         let sky = Drawing { entry_points: ["sky_vertex", "sky_fragment"], attributes: &[], ..ground };
-        Self {
-            ground: gpu.pipeline(ground),
-            sky: gpu.pipeline(sky),
-            sampler: gpu.sampler(wgpu::FilterMode::Linear),
-            meshes: HashMap::new(),
-        }
+        Self { ground: gpu.pipeline(ground), sky: gpu.pipeline(sky) }
+    }
+}
+
+impl Stage {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { pipelines: HashMap::new(), sampler: gpu.sampler(wgpu::FilterMode::Linear), meshes: HashMap::new() }
     }
 
     /// Says whether it got to the end.
@@ -88,13 +92,15 @@ impl Stage {
             gpu.target([target.texture().width(), target.texture().height()], DEPTH),
             gpu.buffer(&[scene(flight)], wgpu::BufferUsages::UNIFORM),
         );
-        let shared =
-            gpu.bind(&self.ground, 0, &[uniform.as_entire_binding(), wgpu::BindingResource::Sampler(&self.sampler)]);
+        let on_sphere = flight.space.radius.is_some();
+        let Pipelines { ground, sky } =
+            self.pipelines.entry(on_sphere).or_insert_with(|| Pipelines::new(gpu, on_sphere));
+        let shared = gpu.bind(ground, 0, &[uniform.as_entire_binding(), wgpu::BindingResource::Sampler(&self.sampler)]);
         let passes = patches.chunks((QUADS_A_PASS / (quads * quads)) as usize);
         for (number, some) in passes.enumerate() {
             let mut encoder = gpu.encoder();
             let mut pass = begin_pass(&mut encoder, target, Some(&depth), number == 0);
-            pass.set_pipeline(&self.ground);
+            pass.set_pipeline(ground);
             pass.set_bind_group(0, &shared, &[]);
             for (source, square) in some {
                 let tile = &tiles[source];
@@ -108,7 +114,7 @@ impl Stage {
                 pass.set_bind_group(
                     1,
                     &gpu.bind(
-                        &self.ground,
+                        ground,
                         1,
                         &[tile.samples.as_entire_binding(), wgpu::BindingResource::TextureView(&tile.picture)],
                     ),
@@ -126,8 +132,8 @@ impl Stage {
         }
         let mut encoder = gpu.encoder();
         let mut pass = begin_pass(&mut encoder, target, Some(&depth), patches.is_empty());
-        pass.set_pipeline(&self.sky);
-        pass.set_bind_group(0, &gpu.bind(&self.sky, 0, &[uniform.as_entire_binding()]), &[]);
+        pass.set_pipeline(sky);
+        pass.set_bind_group(0, &gpu.bind(sky, 0, &[uniform.as_entire_binding()]), &[]);
         pass.draw(0..3, 0..1);
         drop(pass);
         gpu.queue.submit([encoder.finish()]);

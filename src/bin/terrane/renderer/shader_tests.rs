@@ -18,11 +18,12 @@ macro_rules! layout {
 #[test]
 fn every_shader_matches_its_uniform_and_translates() {
     let modules = [
-        (shading::WGSL, Some(layout!(Shading: sun sea_level slope_scale latitude range has_layers))),
+        (shading::WGSL, Some(layout!(Shading: sun sea_level slope_scale latitude range))),
         (scene::WGSL, Some(layout!(Scene: to_clip ahead floor right rise above lift sun radius eye dip haze))),
         (blit::WGSL, None),
     ];
     for (wgsl, expected) in modules {
+        let wgsl = &format!("const ON_SPHERE = true; const HAS_LAYERS = true;\n{wgsl}");
         let module =
             naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
         let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();

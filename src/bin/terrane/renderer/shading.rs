@@ -1,7 +1,7 @@
 //! Turning tiles' samples into their pictures.
 
 use std::collections::HashMap;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{PI, TAU};
 use std::time::Instant;
 
 use bytemuck::{Pod, Zeroable};
@@ -32,26 +32,23 @@ pub struct Shading {
     pub slope_scale: [f32; 2],
     pub latitude: [f32; 2],
     pub range: [f32; 2],
-    pub has_layers: u32,
-    padding: u32,
+    padding: [u32; 2],
 }
 
+#[derive(Default)]
 pub struct Shader {
-    module: wgpu::ShaderModule,
-    pipelines: HashMap<&'static str, wgpu::RenderPipeline>,
+    /// For each entry point, on a sphere or not, and with layers or not.
+    pipelines: HashMap<(&'static str, bool, bool), wgpu::RenderPipeline>,
 }
 
 impl Shader {
-    pub fn new(gpu: &Gpu) -> Self {
-        Self { module: gpu.module(WGSL), pipelines: HashMap::new() }
-    }
-
     /// Brings these tiles' pictures up to date: as a map, or in daylight by their exposures.
     pub fn shade(&mut self, gpu: &Gpu, terrain: &Terrain, look: Look, is_lit: bool, keys: &[Key], tiles: &mut Tiles) {
-        let (module, entry_point) = (&self.module, if is_lit { "daylight" } else { look.map.name() });
-        let pipeline = self.pipelines.entry(entry_point).or_insert_with(|| {
+        let entry_point = if is_lit { "daylight" } else { look.map.name() };
+        let (on_sphere, has_layers) = (terrain.recipe().wrap() == Wrap::Sphere, !terrain.recipe().layers().is_empty());
+        let pipeline = self.pipelines.entry((entry_point, on_sphere, has_layers)).or_insert_with(|| {
             gpu.pipeline(Drawing {
-                module,
+                module: &gpu.module_with(&[("ON_SPHERE", on_sphere), ("HAS_LAYERS", has_layers)], WGSL),
                 entry_points: ["whole_target", entry_point],
                 format: FORMAT,
                 attributes: &[],
@@ -87,16 +84,14 @@ fn shading(terrain: &Terrain, look: Look, key: Key) -> Shading {
     let (recipe, sun) = (terrain.recipe(), direction(look.sun).as_vec3());
     let ([width, height], on_sphere) = (recipe.size(), recipe.wrap() == Wrap::Sphere);
     let meridian = if on_sphere { width / 2.0 / height } else { 1.0 };
-    let latitude =
-        if on_sphere { [key.origin()[1], key.step()].map(|y| y / height * PI % TAU) } else { [FRAC_PI_2, 0.0] };
+    let latitude = [key.origin()[1], key.step()].map(|y| y / height * PI % TAU);
     Shading {
         sun: [sun.x, -sun.y, sun.z],
         sea_level: recipe.sea_level() as f32,
         slope_scale: [1.0, meridian].map(|stretch| (recipe.height_scale() / (2.0 * key.step() * stretch)) as f32),
         latitude: latitude.map(|angle| angle as f32),
         range: range(terrain.bounds(), look.map).map(|end| end as f32),
-        has_layers: (!recipe.layers().is_empty()).into(),
-        padding: 0,
+        padding: [0; 2],
     }
 }
 
