@@ -1,4 +1,4 @@
-//! A device as an embedder might have it: default limits, no features, and wgpu's own panic on any error.
+//! A device as an embedder might have it: default limits, no features but one on DirectX 12, and wgpu's own panic on any error.
 
 use terrane::wgpu;
 use wgpu::util::DeviceExt;
@@ -14,7 +14,12 @@ impl Device {
     }
 
     pub fn on(adapter: &wgpu::Adapter) -> Self {
-        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap();
+        let mut descriptor = wgpu::DeviceDescriptor::default();
+        // As the docs advise, so that DXC is not taken for FXC.
+        if adapter.get_info().backend == wgpu::Backend::Dx12 {
+            descriptor.required_features = adapter.features() & wgpu::Features::SHADER_INT64;
+        }
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
         Self { device, queue }
     }
 

@@ -77,6 +77,7 @@ template <class T, int N, int... I> struct vec<T, N, Indices<I...>> : Components
     ARITHMETIC(+) ARITHMETIC(-) ARITHMETIC(*) ARITHMETIC(/) ARITHMETIC(%) ARITHMETIC(&) ARITHMETIC(|) ARITHMETIC(^)
     COMPARISON(==) COMPARISON(!=) COMPARISON(<) COMPARISON(<=) COMPARISON(>) COMPARISON(>=) COMPARISON(&&) COMPARISON(||)
     SHIFT(<<) SHIFT(>>) UNARY(-) UNARY(~) UNARY(!)
+    friend INLINE void operator-=(vec &a, vec b) { a = a - b; }
 };
 
 template <class T> struct packed3 {
@@ -170,11 +171,14 @@ template <int C, int R, int... I> struct matrix<C, R, Indices<I...>> {
     friend INLINE vec<float, C> operator*(Column a, matrix b) { return {dot(a, b[I])...}; }
 };
 
-template <int N, int... I> INLINE matrix<N, N> transpose(matrix<N, N, Indices<I...>> a) { return {a.row(I)...}; }
+template <int C, int R, int... J> INLINE matrix<R, C> rows_of(matrix<C, R> a, Indices<J...>) { return {a.row(J)...}; }
+template <int C, int R> INLINE matrix<R, C> transpose(matrix<C, R> a) { return rows_of(a, IndicesBelow<R>()); }
 
 using float2x2 = matrix<2, 2>;
 using float2x3 = matrix<2, 3>;
 using float3x3 = matrix<3, 3>;
+using float3x4 = matrix<3, 4>;
+using float4x3 = matrix<4, 3>;
 using float4x4 = matrix<4, 4>;
 
 enum class access { sample, write };
@@ -195,7 +199,7 @@ template <class T, access> struct texture2d {
 } // namespace metal
 
 // Vectors have global names too.
-using metal::int2, metal::int3, metal::int4;
+using metal::int2, metal::int3, metal::int4, metal::uint2;
 
 template <class To, class From> INLINE To as_type(From from) { return __builtin_bit_cast(To, from); }
 
