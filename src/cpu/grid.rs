@@ -119,7 +119,7 @@ pub fn fill<S: Simd>(
                 (Step::Fractal { fractal, .. }, Route::Pushed(pushed, pushes)) => {
                     pushed.fill(simd, fractal, &columns, pushes.map(|push| &earlier[push][..]), values);
                 }
-                (&Step::Field { stage, field }, _) => {
+                (&Step::Field { stage, field, .. }, _) => {
                     let rows = made[stage][field].chunks(width.next_multiple_of(BLOCK_COLUMNS));
                     let from = rows.flat_map(|row| row[left..left + BLOCK_COLUMNS].chunks_exact(lanes));
                     for (values, from) in values.iter_mut().zip(from) {

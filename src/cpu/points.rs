@@ -37,7 +37,7 @@ pub fn fill<S: Simd, const N: usize>(
         prefetch(upcoming.as_ptr_range());
         prefetch(values.as_ptr_range());
         block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, _, values| {
-            let Step::Field { stage, field } = plan.steps[index] else { return false };
+            let Step::Field { stage, field, .. } = plan.steps[index] else { return false };
             for (index, &value) in made[stage][field][first..].iter().take(points.len()).enumerate() {
                 values[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
             }

@@ -3,15 +3,13 @@
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use super::engines::IMPORT_SETTINGS;
 use super::layout::Layout;
 use super::set::Set;
 use super::stream::{scan_range, stream};
 use super::{Engine, Format, Map, Progress, Report, engines, leftovers, meshes, room};
 use crate::pending_file::{PendingFile, commit_all, folder_of, io_error, remove_abandoned, short_name};
 use crate::{Backend, Error, Region, Result};
-
-/// In an engine's folder.
-pub(super) const IMPORT_SETTINGS: &str = "import_settings.txt";
 
 /// A small file that describes the maps, and its text.
 type Companion = (PathBuf, String);
@@ -90,7 +88,8 @@ pub(super) fn write_whole(
     report.files.extend(paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
     report.notes.append(&mut notes);
     if makes_folder {
-        report.notes.extend(leftovers::in_folder(&paths));
+        let written = Vec::from_iter(paths.into_iter().chain(companions.into_iter().map(|(path, _)| path)));
+        report.notes.extend(leftovers::in_folder(&written));
     } else if set.first().map == Map::Splat {
         report.notes.extend(leftovers::beside_splat(&paths));
     }

@@ -55,6 +55,8 @@ pub(super) struct Job {
     pub map: Map,
     pub sample: Sample,
     pub weights: Weights,
+    /// Whether an albedo has a fourth channel, for Godot.
+    pub has_alpha: bool,
     /// What its files' names start with.
     pub stem: String,
     pub is_one_of_several: bool,
@@ -87,6 +89,7 @@ impl Job {
             map,
             sample: Sample::of(format, map, bits),
             weights: Weights::Four(0),
+            has_alpha: map == Map::Albedo && export.engine == Some(Engine::Godot),
             stem: map.name().into(),
             is_one_of_several: false,
             max_error: export.max_error.unwrap_or(region.step() / 10.0),
@@ -158,7 +161,7 @@ impl Job {
 
     pub fn channels(&self) -> usize {
         match (self.map, self.weights) {
-            (Map::Albedo, _) if self.engine == Some(Engine::Godot) => 4,
+            (Map::Albedo, _) if self.has_alpha => 4,
             (Map::Color | Map::Albedo | Map::Normal, _) => 3,
             (Map::Splat, Weights::Four(_)) => 4,
             _ => 1,

@@ -4,14 +4,21 @@
 
 use std::path::{Path, PathBuf};
 
+use super::engines::IMPORT_SETTINGS;
 use super::{Format, Map};
 use crate::pending_file::folder_of;
 use crate::recipe::layer::MOST_LAYERS;
 
-/// For a folder of maps.
+/// For a folder of maps. `written` has all that this export has put there.
 pub(super) fn in_folder(written: &[PathBuf]) -> Option<String> {
     let entries = folder_of(&written[0]).read_dir().ok()?;
-    note_of(entries.flatten().map(|entry| entry.path()).filter(|path| is_named_as_a_map(path)), written)
+    note_of(
+        entries
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| is_named_as_a_map(path) || path.ends_with(IMPORT_SETTINGS)),
+        written,
+    )
 }
 
 /// For a splat map that goes on in numbered files.

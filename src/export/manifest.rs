@@ -38,7 +38,7 @@ impl Manifest {
         };
         let images: serde_json::Map<String, Value> =
             job.terrain.recipe().nodes().filter_map(|(name, _)| digest(name)).collect();
-        let fields = json!({
+        let mut fields = json!({
             "version": FORMAT_VERSION,
             "recipe": job.terrain.recipe().to_toml(),
             "images": images,
@@ -61,6 +61,9 @@ impl Manifest {
             "backend": backend.kind().name(),
             "device": backend.device_name(),
         });
+        if set.jobs.iter().any(|job| job.has_alpha) {
+            fields["alpha"] = true.into();
+        }
         Self { path: folder.join(FILE_NAME), fields }
     }
 
@@ -118,10 +121,20 @@ impl Manifest {
     }
 }
 
-/// The origin and the overlap in a folder's manifest. Any fault in it is left for [`Manifest::range_on_disk`] to name.
-pub(super) fn grid_on_disk(folder: &Path) -> (Option<[f64; 2]>, Option<u32>) {
+/// Any fault in a folder's manifest is left for [`Manifest::range_on_disk`] to name.
+fn fields_on_disk(folder: &Path) -> Value {
     let text = Text::read(&folder.join(FILE_NAME), MOST_BYTES).unwrap_or_default();
-    let stored: Value = serde_json::from_str(&text.content).unwrap_or_default();
+    serde_json::from_str(&text.content).unwrap_or_default()
+}
+
+/// Whether the folder has a manifest that gives its albedo no alpha. Tiles with and without would differ in roughness.
+pub(super) fn was_begun_without_alpha(folder: &Path) -> bool {
+    fields_on_disk(folder).as_object().is_some_and(|fields| !fields.contains_key("alpha"))
+}
+
+/// The origin and the overlap in a folder's manifest.
+pub(super) fn grid_on_disk(folder: &Path) -> (Option<[f64; 2]>, Option<u32>) {
+    let stored = fields_on_disk(folder);
     let [x, y] = [0, 1].map(|axis| stored["region"]["origin"][axis].as_f64());
     (x.zip(y).map(Into::into), stored["overlap"].as_f64().map(|overlap| overlap as u32))
 }

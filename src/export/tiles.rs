@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::files::{IMPORT_SETTINGS, import_settings, write_files};
+use super::engines::IMPORT_SETTINGS;
+use super::files::{import_settings, write_files};
 use super::layout::Layout;
 use super::manifest::{self, Manifest};
 use super::set::Set;
@@ -63,6 +64,9 @@ pub(super) fn write(
     let (begun_origin, begun_overlap) = manifest::grid_on_disk(folder);
     if begun_origin == Some(export.region.origin()) {
         set.change(|job| job.region = export.region);
+    }
+    if manifest::was_begun_without_alpha(folder) {
+        set.change(|job| job.has_alpha = false);
     }
     let shares_edges = begun_overlap.filter(|&overlap| overlap == 1 && export.engine == Some(Engine::Unreal));
     let layout = Layout::new(&set, tiles.side, tiles.overlap.or(shares_edges))?;

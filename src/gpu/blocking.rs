@@ -144,7 +144,12 @@ impl Gpu {
         let (generator, plan) = (&self.generator, terrain.plan());
         let prepared = generator.prepared(terrain, kernel)?;
         let is_large = region.is_some_and(|region| region.sample_count() >= SAMPLES_WORTH_A_CHECK);
-        if prepared.passed.get() || (!is_large && Prober::trusts(generator, plan, &prepared)?) {
+        let is_trusted = if is_large {
+            prepared.passed_for_a_large_region.get()
+        } else {
+            prepared.passed.get() || Prober::trusts(generator, plan, &prepared)?
+        };
+        if is_trusted {
             return Ok(());
         }
         checked(generator.device(), || {
@@ -157,6 +162,9 @@ impl Gpu {
             self.wait_until(&index, || Ok(check.try_get()?.is_some()))
         })?;
         prepared.passed.set();
+        if is_large {
+            prepared.passed_for_a_large_region.set();
+        }
         Ok(())
     }
 
@@ -173,7 +181,7 @@ impl Gpu {
         }
     }
 
-    /// Fills `samples` tile by tile. `tile_side` caps a tile;
+    /// Fills `samples` tile by tile. `tile_side` caps a tile.
     pub fn fill(&self, terrain: &Terrain, region: &Region, tile_side: Option<u32>, samples: &mut [f32]) -> Result<()> {
         // Callers prepare first, while they can still turn to the CPU. This makes sure that nothing goes unchecked.
         self.prepare(terrain, None)?;

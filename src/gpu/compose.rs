@@ -225,7 +225,7 @@ pub(super) fn graph(plan: &Plan, part: &Part, numbers: &Numbers, parameters: &st
                 Shape::Ramp(_) => format!("ramp({wrap}, {at}u, {})", at_place(*place)),
                 Shape::Upward(axis) => format!("upward({})[{axis}]", at_place(*place)),
             },
-            Step::Field { stage, field } => format!("field_sample({}u, index)", plan.fields_before(*stage) + field),
+            Step::Field { stage, field, .. } => format!("field_sample({}u, index)", plan.fields_before(*stage) + field),
             Step::Operator { operator, inputs } => {
                 let inputs: String = inputs.iter().map(|&input| format!(", {}", made(input))).collect();
                 format!("op_{}({at}u{inputs})", operator_name(operator))

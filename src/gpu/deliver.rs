@@ -103,7 +103,7 @@ impl Deliveries {
             Layout::Texture(format) => wgpu::BindingType::StorageTexture {
                 access: wgpu::StorageTextureAccess::WriteOnly,
                 format,
-                view_dimension: wgpu::TextureViewDimension::D2,
+                view_dimension: wgpu::TextureViewDimension::D2Array,
             },
         };
         let program = pipelines.program(&wgsl(variant), &[UNIFORM, READ, destination])?;
@@ -131,9 +131,9 @@ pub(super) fn wgsl((content, layout): Variant) -> String {
             .join("; "),
         ),
         Layout::Texture(format) => (
-            format!("var output: texture_storage_2d<{}, write>", format!("{format:?}").to_lowercase()),
+            format!("var output: texture_storage_2d_array<{}, write>", format!("{format:?}").to_lowercase()),
             format!(
-                "textureStore(output, delivery.destination + at, {})",
+                "textureStore(output, delivery.destination + at, 0u, {})",
                 if (content, format) == (Content::Normal, TextureFormat::Rgba8Unorm) {
                     "0.5 + 0.5 * value"
                 } else {

@@ -59,6 +59,7 @@ pub(super) struct Prepared {
     pub inner: Vec<Option<Prepared>>,
     /// It is set once a check has run with these very numbers.
     pub passed: Passed,
+    pub passed_for_a_large_region: Passed,
 }
 
 pub(super) struct PreparedPart {
@@ -291,7 +292,14 @@ impl Generator {
         }
         let (parts, slots) = parts::cut(plan, if self.is_on_fxc { parts::FXC_LIMITS } else { parts::USUAL_LIMITS });
         let parts = parts.iter().map(|part| self.prepare_part(plan, part, kernel)).collect::<Result<_>>()?;
-        Ok(Prepared { kernel, parts, slots, inner, passed: Passed::default() })
+        Ok(Prepared {
+            kernel,
+            parts,
+            slots,
+            inner,
+            passed: Passed::default(),
+            passed_for_a_large_region: Passed::default(),
+        })
     }
 
     fn prepare_part(&self, plan: &Plan, part: &Part, kernel: Kernel) -> Result<PreparedPart> {

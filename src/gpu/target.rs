@@ -246,9 +246,10 @@ impl<'a> TextureTarget<'a> {
         }
     }
 
+    /// An array of one layer. DirectX 12 has no plain view of any layer but the first.
     pub(super) fn view(&self) -> wgpu::TextureView {
         self.texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(wgpu::TextureViewDimension::D2),
+            dimension: Some(wgpu::TextureViewDimension::D2Array),
             usage: Some(TextureUsages::STORAGE_BINDING),
             base_mip_level: self.mip_level,
             mip_level_count: Some(1),

@@ -242,7 +242,7 @@ impl Lowering<'_> {
                     fields.push(wanted);
                     fields.len() - 1
                 });
-                Ok(self.source(Step::Field { stage, field }, bounds))
+                Ok(self.source(Step::Field { stage, field, bounds }, bounds))
             }
             Formula::Apply(operator, inputs) => {
                 let inputs = inputs

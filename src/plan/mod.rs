@@ -64,6 +64,7 @@ pub(crate) enum Step {
     Field {
         stage: usize,
         field: usize,
+        bounds: Bounds,
     },
     Operator {
         operator: Operator,

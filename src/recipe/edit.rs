@@ -220,19 +220,24 @@ fn toml_value(text: &str) -> Option<Value> {
     Value::from_toml(&text.parse().ok()?)
 }
 
-/// Places as `[[0, 0], [5, 5]]`, `0,0 5,5` or `0,0,5,5`. Numbers are never paired across brackets or a space that parts
-/// places, so that a place of three numbers is refused.
+/// Places as `[[0, 0], [5, 5]]`, `0,0 5,5`, `0 0, 5 5` or `0,0,5,5`. Places of three numbers are kept as they are, and
+/// not made into pairs, so that they are refused.
 fn loose_places(text: &str) -> Value {
     let numbers = |group: &str| {
         Vec::from_iter(group.split([',', '[', ']', ' ']).filter(|part| !part.is_empty()).map(loose_value))
     };
+    let grouped_by = |text: &str, separator: char| {
+        Vec::from_iter(text.split(separator).map(numbers).filter(|group| !group.is_empty()))
+    };
     if text.matches('[').count() > 1 {
-        return text.split(']').map(numbers).filter(|place| !place.is_empty()).map(Value::List).collect();
+        return grouped_by(text, ']').into_iter().map(Value::List).collect();
     }
     let packed = Vec::from_iter(text.split(',').map(str::trim)).join(",");
-    let groups = if packed.contains(',') { packed.split(' ').collect() } else { vec![text] };
-    let pairs = |group: &str| Vec::from_iter(numbers(group).chunks(2).map(|place| Value::List(place.into())));
-    groups.into_iter().flat_map(pairs).collect()
+    let groupings = [grouped_by(&packed, ' '), grouped_by(text, ',')];
+    if groupings.iter().any(|groups| groups.iter().all(|group| group.len().is_multiple_of(2))) {
+        return numbers(text).chunks(2).map(|place| Value::List(place.into())).collect();
+    }
+    groupings.into_iter().min_by_key(Vec::len).into_iter().flatten().map(Value::List).collect()
 }
 
 /// TOML if it is TOML, else a number such as `.5`, else bare text.

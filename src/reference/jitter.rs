@@ -16,15 +16,26 @@ const SMALLEST_NORMAL: f64 = f32::MIN_POSITIVE as f64;
 /// Backends may round a place to neighbouring ticks.
 const TICKS_ROUNDED: f64 = 3.0;
 
+/// Real errors are often far below their bound. A larger one may not show what they do, as when it drives a mask to
+/// the end at which it already is. So patterns come in this many sizes, each a quarter of the last.
+const SIZES: u64 = 6;
+
 /// One pattern of errors. Patterns 2n and 2n + 1 are opposites, so one of them crosses any edge that is near.
 #[derive(Clone, Copy)]
-pub(crate) struct Jitter(pub u64);
+pub(crate) struct Jitter(u64);
 
 impl Jitter {
-    /// A number of size 0.5 to 1, with either sign. `slot` tells apart the several errors of one step.
+    /// Enough to show how far rounding can move a sample. Those at the full size come most often.
+    pub fn patterns() -> impl Iterator<Item = Self> {
+        (0..2 * 4 * SIZES).map(Self)
+    }
+
+    /// A share of an error's bound, with either sign. `slot` tells apart the several errors of one step.
     fn share(self, step: usize, slot: usize) -> f64 {
-        let bits = seed::derive(seed::derive(self.0 / 2, step as u64), slot as u64);
-        let size = 0.5 + (bits >> 32) as f64 / 2f64.powi(33);
+        let pair = self.0 / 2;
+        let quarterings = if pair.is_multiple_of(2) { 0 } else { pair / 2 % SIZES };
+        let bits = seed::derive(seed::derive(pair, step as u64), slot as u64);
+        let size = (0.5 + (bits >> 32) as f64 / 2f64.powi(33)) / f64::from(1 << (2 * quarterings));
         if (bits ^ self.0) & 1 == 0 { size } else { -size }
     }
 

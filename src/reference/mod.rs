@@ -118,7 +118,7 @@ impl<'a> Evaluator<'a> {
                     Step::Shape { shape, .. } => {
                         values.extend(read.iter().map(|&place| shape_at(shape, &plan.space, place)))
                     }
-                    Step::Field { stage, field } => values.extend(&made[*stage][*field][batch.clone()]),
+                    Step::Field { stage, field, .. } => values.extend(&made[*stage][*field][batch.clone()]),
                     Step::Operator { operator, inputs } => {
                         let input = |number: usize, sample: usize| {
                             inputs.get(number).map_or(0.0, |&input| earlier[input][sample])

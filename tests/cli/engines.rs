@@ -205,6 +205,9 @@ fn a_folder_keeps_the_import_settings_and_names_what_an_earlier_export_left() {
     let one_layer = "generate --size 33 --set layers.all.color=#444";
     let said = shell.run(&format!("{one_layer} --target unity -o unity_set/"));
     assert!(said.contains("not part of this one: splat_1.png\n"), "{said}");
+    assert!(
+        shell.run("generate --size 8 --map height,color -o godot_set/").contains("height.exr, import_settings.txt")
+    );
     shell.run("generate highlands --size 33 --map splat -o weights.png");
     assert!(shell.run(&format!("{one_layer} --map splat -o weights.png")).contains("this one: weights_1.png"));
 }
@@ -228,6 +231,16 @@ fn godot_s_albedo_has_the_alpha_that_leaves_roughness_alone() {
     let with_alpha =
         Vec::from_iter(shell.picture("plain.png").samples.chunks(3).flat_map(|color| [color, &[128]].concat()));
     assert_eq!(shell.picture("godot.png").samples, with_alpha);
+
+    // A folder that an earlier release began has no such key, and is finished as it was begun.
+    let tiles = "generate --size 64 --map albedo --target godot --split 64 -o tiles";
+    shell.run(tiles);
+    assert_eq!(shell.picture("tiles/tile_x0_y0.png").channels, 4);
+    let mut manifest: serde_json::Value = serde_json::from_slice(&shell.read("tiles/manifest.json")).unwrap();
+    manifest.as_object_mut().unwrap().remove("alpha").unwrap();
+    shell.write("tiles/manifest.json", manifest.to_string());
+    shell.run(tiles);
+    assert_eq!(shell.picture("tiles/tile_x0_y0.png").channels, 3);
 
     shell.run("generate --size 70 --map albedo --target godot -o godot.exr");
     let pixels = crate::formats::through_openexr(&shell, "godot.exr", [70; 2], 4);

@@ -30,6 +30,33 @@ fn a_check_never_waits_and_compiles_no_more_than_preparing_all() {
     }
 }
 
+#[test]
+fn graphs_that_are_mostly_rounding_or_near_overflow_pass() {
+    let slope_mask = |size: f64, radius: f64| {
+        format!(
+            "world.size = [{size}, {size}]
+             [nodes]
+             land = {{ type = 'perlin', scale = {}, octaves = 3 }}
+             slope = {{ type = 'slope', input = 'land', radius = {radius} }}
+             steep = {{ type = 'remap', input = 'slope', from = [20, 35] }}
+             mask = {{ type = 'clamp', input = 'steep', min = 0, max = 1 }}",
+            size / 5.0
+        )
+    };
+    let high_power = "[nodes]
+        low = { type = 'diamond_square', amplitude = 0.01 }
+        raised = { type = 'remap', input = 'low', from = [-0.04, 0.04], to = [0, 1] }
+        power = { type = 'power', input = 'raised', exponent = 40 }
+        island = { type = 'island' }
+        land = { type = 'multiply', inputs = ['power', 'island'] }";
+    let masks = [(1e6, 0.1), (1e6, 0.25), (1e5, 0.01), (1e9, 1.0)].map(|(size, radius)| slope_mask(size, radius));
+    for toml in masks.iter().map(String::as_str).chain([high_power]) {
+        // A backend would trust the pipeline after the first.
+        let outcome = terrane::Backend::on_adapter(&adapter()).unwrap().prepare(&terrain(toml));
+        assert!(outcome.is_ok(), "{outcome:?}\n{toml}");
+    }
+}
+
 /// Nodes that magnify rounding as far as their keys allow. `A` and `B` stand for earlier nodes, and `N` for a number.
 const TOUCHY_NODES: &[&str] = &[
     "type = 'perlin', scale = N, octaves = 3",

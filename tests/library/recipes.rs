@@ -181,13 +181,22 @@ fn resetting_a_key_brings_its_default_back_and_a_wrong_path_is_an_error() {
 #[test]
 fn places_are_never_paired_across_their_brackets_or_spaces() {
     let mut recipe = Recipe::new().with_node("line", terrane::nodes::Stroke::new());
-    for text in ["[[0,1],[5,6]]", "[ [0, 1], [5, 6], ]", "[0,1],[5,6]", "0,1 5,6", "0, 1, 5, 6", "[0,1,5,6]", "0 1 5 6"]
-    {
+    for text in [
+        "[[0,1],[5,6]]",
+        "[ [0, 1], [5, 6], ]",
+        "[0,1],[5,6]",
+        "0,1 5,6",
+        "0, 1, 5, 6",
+        "[0,1,5,6]",
+        "0 1 5 6",
+        "0 1, 5 6",
+        "0 1,5 6",
+    ] {
         recipe.reset("line.points").unwrap();
         recipe.assign(&format!("line.points={text}")).unwrap();
         assert_eq!(recipe.get("line.points").unwrap().to_string(), "[[0, 1], [5, 6]]", "{text}");
     }
-    for text in ["[[0,0,1],[5,5,2]]", "0,0,1 5,5,2", "[[0],[5]]", "[[0,0,1,2]]", "0,0,1"] {
+    for text in ["[[0,0,1],[5,5,2]]", "0,0,1 5,5,2", "0 0 1, 5 5 2", "[[0],[5]]", "[[0,0,1,2]]", "0,0,1"] {
         assert!(recipe.assign(&format!("line.points={text}")).is_err(), "{text}");
     }
 }

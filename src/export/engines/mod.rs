@@ -10,6 +10,9 @@ use super::set::Set;
 use super::{Engine, Format, Map};
 use crate::{Error, Recipe, Result};
 
+/// The file in which a folder keeps what to type into an importer.
+pub(super) const IMPORT_SETTINGS: &str = "import_settings.txt";
+
 /// What to type into an importer, one setting a line, and what it cannot take.
 #[derive(Default)]
 pub(super) struct Import {

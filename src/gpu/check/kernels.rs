@@ -12,7 +12,7 @@ use crate::gpu::pipelines::{new_buffer, upload};
 use crate::gpu::point_buffer::{self, PointBuffer};
 use crate::gpu::target::Span;
 use crate::gpu::uniforms::{STRIP_ROWS, STRIP_SPACING, Tile};
-use crate::plan::{Plan, Position, Region};
+use crate::plan::{Plan, Position, Region, Step};
 use crate::reference::Evaluator;
 use crate::reference::jitter::Jitter;
 use crate::{Result, cpu};
@@ -33,16 +33,31 @@ const MAX_SUSPECTS: usize = 128;
 const MIN_SUSPECTS: usize = 8;
 /// In the units of `Plan::cost`, for one pass over the suspects.
 const WORK_FOR_SUSPECTS: f64 = 50_000.0;
-const JITTER_PATTERNS: u64 = 16;
 /// A suspect is excused if it lies within this many times as far from the reference as rounding was seen to move it.
 const ROUNDING_MARGIN: f64 = 4.0;
 /// Jitter is a matter of chance, and may miss what moved a lone sample. A faulty shader spoils whole rows or regions.
 const MAX_UNEXCUSED: usize = 2;
+/// Where jitter fails to excuse the CPU's own samples, it is a poor judge. The GPU may have this many more for each.
+const UNEXCUSED_FOR_EACH_OF_THE_CPU: usize = 8;
 
 /// A window, with the fields that the kernel reads there: one after another, row by row.
 struct Window {
     region: Region,
     fields: Vec<f32>,
+}
+
+/// A value that differs between the GPU and the CPU, with one backend's error in it.
+struct Suspect {
+    /// Among the window's planes.
+    index: usize,
+    exact: f64,
+    error: f64,
+}
+
+impl Suspect {
+    fn is_excused_by(&self, rounding: f64) -> bool {
+        self.error.abs() <= ROUNDING_MARGIN * rounding.abs()
+    }
 }
 
 impl Prober<'_> {
@@ -135,8 +150,20 @@ impl Window {
     /// As much of `region` as one dispatch may cover.
     fn new(plan: &Plan, prepared: &Prepared, region: &Region) -> Self {
         let region = region.window([0; 2], tile_within(region.size(), samples_a_dispatch(plan, prepared)));
-        let field_count = plan.fields_before(plan.stages.len());
-        Self { region, fields: scattered_values(field_count * region.sample_count() as usize) }
+        let (count, field_count) = (region.sample_count() as usize, plan.fields_before(plan.stages.len()));
+        let shares = scattered_values(field_count * count);
+        let mut fields = vec![0.0; shares.len()];
+        for step in &plan.steps {
+            let &Step::Field { stage, field, bounds: [low, high] } = step else { continue };
+            // Within its bounds no step overflows. Real fields seldom come near them, so most values lie near the middle.
+            let in_bounds = |share: f32| low.midpoint(high) + (high - low) / 2.0 * f64::from(2.0 * share - 1.0).powi(3);
+            let first = (plan.fields_before(stage) + field) * count;
+            fields[first..][..count]
+                .iter_mut()
+                .zip(&shares[first..])
+                .for_each(|(value, &share)| *value = in_bounds(share) as f32);
+        }
+        Self { region, fields }
     }
 
     fn sample_count(&self) -> usize {
@@ -207,22 +234,30 @@ impl Window {
         indices.iter().enumerate().map(own_plane).collect()
     }
 
-    /// How many of its suspects rounding cannot excuse.
-    fn count_unexcused(&self, plan: &Plan, found: &[f32], on_the_cpu: &[f32]) -> usize {
-        let mut suspects = self.suspects(plan, found, on_the_cpu);
-        let mut exact = self.reference(plan, &suspects, None);
+    /// Whether the GPU's values differ from the reference by more than rounding explains.
+    fn is_wrong(&self, plan: &Plan, found: &[f32], on_the_cpu: &[f32]) -> bool {
+        let suspects = self.suspects(plan, found, on_the_cpu);
+        let exact = self.reference(plan, &suspects, None);
+        let errors_of = |values: &[f32]| {
+            let error =
+                |(&index, &exact): (&usize, &f64)| Suspect { index, exact, error: f64::from(values[index]) - exact };
+            Vec::from_iter(suspects.iter().zip(&exact).map(error))
+        };
         // The fast CPU path rounds the plan's numbers to f32 as a GPU does, so it shows how much that can matter.
-        let mut witnessed = Vec::from_iter(suspects.iter().map(|&index| f64::from(on_the_cpu[index])));
-        for pattern in 0..=JITTER_PATTERNS {
-            let is_excused = |at: usize| {
-                let (error, rounding) = (f64::from(found[suspects[at]]) - exact[at], witnessed[at] - exact[at]);
-                error.abs() <= ROUNDING_MARGIN * rounding.abs()
-            };
-            let unexcused = (0..suspects.len()).filter(|&at| !is_excused(at));
-            (suspects, exact) = unexcused.map(|at| (suspects[at], exact[at])).unzip();
-            if pattern < JITTER_PATTERNS {
-                witnessed = self.reference(plan, &suspects, Some(Jitter(pattern)));
-            }
+        let cpu_errors = errors_of(on_the_cpu);
+        let gpu_errors =
+            errors_of(found).into_iter().zip(&cpu_errors).filter(|(gpu, cpu)| !gpu.is_excused_by(cpu.error));
+        let unexcused = self.count_unexcused(plan, gpu_errors.map(|(gpu, _)| gpu).collect());
+        unexcused > MAX_UNEXCUSED
+            && unexcused > MAX_UNEXCUSED + UNEXCUSED_FOR_EACH_OF_THE_CPU * self.count_unexcused(plan, cpu_errors)
+    }
+
+    /// How many suspects no pattern of jitter excuses.
+    fn count_unexcused(&self, plan: &Plan, mut suspects: Vec<Suspect>) -> usize {
+        for jitter in Jitter::patterns() {
+            let indices = Vec::from_iter(suspects.iter().map(|suspect| suspect.index));
+            let mut moved = self.reference(plan, &indices, Some(jitter)).into_iter();
+            suspects.retain(|suspect| !moved.next().is_some_and(|moved| suspect.is_excused_by(moved - suspect.exact)));
         }
         suspects.len()
     }
@@ -250,9 +285,8 @@ fn compare(plan: &Plan, windows: &[Window], mut found: &[f32]) -> Comparison {
         comparison.largest_difference = comparison.largest_difference.max(largest_difference);
         comparison.is_level &=
             on_the_cpu.chunks(window.sample_count()).all(|plane| plane.iter().all(|&v| v == plane[0]));
-        comparison.is_wrong = comparison.is_wrong
-            || !largest_difference.is_finite()
-            || window.count_unexcused(plan, found, &on_the_cpu) > MAX_UNEXCUSED;
+        comparison.is_wrong =
+            comparison.is_wrong || !largest_difference.is_finite() || window.is_wrong(plan, found, &on_the_cpu);
     }
     comparison
 }
