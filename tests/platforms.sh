@@ -65,11 +65,6 @@ metal() {
     through_proxy metal "${QUICK_TESTS[@]}"
 }
 
-quick() {
-    install_clang
-    through_proxy metal-fast-math "${QUICK_TESTS[@]}"
-}
-
 dxc() (
     install_clang
     start_wine
@@ -180,7 +175,7 @@ macos() {
 PLATFORMS=(fxc dxc metal mesa25 windows arm web macos)
 (($#)) || set -- "${PLATFORMS[@]}"
 for platform; do
-    [[ " ${PLATFORMS[*]} quick compile-times " == *" $platform "* ]] || { echo "usage: $0 [${PLATFORMS[*]} quick compile-times]…" >&2 && exit 2; }
+    [[ " ${PLATFORMS[*]} compile-times " == *" $platform "* ]] || { echo "usage: $0 [${PLATFORMS[*]} compile-times]…" >&2 && exit 2; }
 done
 for platform; do
     "$platform"

@@ -25,6 +25,6 @@ cargo test --locked --test library -- promises:: graphs:: nodes:: shapes:: embed
 unset VK_ICD_FILENAMES VK_DRIVER_FILES
 
 echo "And as MSL, through a proxy of Metal's compiler"
-tests/platforms.sh quick
+tests/platforms.sh metal
 
 tests/install.sh

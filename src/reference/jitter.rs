@@ -20,29 +20,59 @@ const TICKS_ROUNDED: f64 = 3.0;
 /// the end at which it already is. So patterns come in this many sizes, each a quarter of the last.
 const SIZES: u64 = 6;
 
-/// One pattern of errors. Patterns 2n and 2n + 1 are opposites, so one of them crosses any edge that is near.
+/// Pairs of shifts. Half of them have the full size.
+const SHIFT_PAIRS: u64 = 4 * SIZES;
+
+/// One pattern of errors.
 #[derive(Clone, Copy)]
-pub(crate) struct Jitter(u64);
+pub(crate) struct Jitter {
+    /// Relative to the bound on each error.
+    size: f64,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    /// Each step is moved by an amount of its own. Of a pair with opposite signs, one crosses any edge that is near.
+    Shift { seed: u64, sign: f64 },
+    /// Values are rounded to a grid. Unlike a shift, that makes close values equal, and their difference exactly 0.
+    Round,
+}
 
 impl Jitter {
-    /// Enough to show how far rounding can move a sample. Those at the full size come most often.
+    /// Enough to show how far rounding can move a sample, the likeliest first.
     pub fn patterns() -> impl Iterator<Item = Self> {
-        (0..2 * 4 * SIZES).map(Self)
+        let size = |number: u64| 0.25f64.powi((number % SIZES) as i32);
+        let pair = move |seed: u64| {
+            let size = if seed.is_multiple_of(2) { 1.0 } else { size(seed / 2) };
+            [1.0, -1.0].map(|sign| Self { size, kind: Kind::Shift { seed, sign } })
+        };
+        (0..SHIFT_PAIRS)
+            .flat_map(pair)
+            .chain((0..SIZES).map(move |number| Self { size: size(number), kind: Kind::Round }))
     }
 
-    /// A share of an error's bound, with either sign. `slot` tells apart the several errors of one step.
+    /// A shift, as a share of an error's bound. `slot` tells apart the several errors of one step.
     fn share(self, step: usize, slot: usize) -> f64 {
-        let pair = self.0 / 2;
-        let quarterings = if pair.is_multiple_of(2) { 0 } else { pair / 2 % SIZES };
-        let bits = seed::derive(seed::derive(pair, step as u64), slot as u64);
-        let size = (0.5 + (bits >> 32) as f64 / 2f64.powi(33)) / f64::from(1 << (2 * quarterings));
-        if (bits ^ self.0) & 1 == 0 { size } else { -size }
+        let Kind::Shift { seed, sign } = self.kind else { return 0.0 };
+        let bits = seed::derive(seed::derive(seed, step as u64), slot as u64);
+        let half_to_one = 0.5 + (bits >> 32) as f64 / 2f64.powi(33);
+        self.size * half_to_one * if bits & 1 == 0 { sign } else { -sign }
     }
 
     /// Disturbs the values that step number `index` has made.
     pub fn move_values(self, index: usize, step: &Step, values: &mut [f64]) {
         let share = self.share(index, 0);
-        values.iter_mut().for_each(|value| *value += share * (value_error(step, *value) + SMALLEST_NORMAL));
+        for value in values {
+            let error = value_error(step, *value) + SMALLEST_NORMAL;
+            match self.kind {
+                Kind::Shift { .. } => *value += share * error,
+                Kind::Round => {
+                    let spacing = (self.size * error).log2().floor().exp2();
+                    *value = (*value / spacing).round() * spacing;
+                }
+            }
+        }
     }
 
     /// The places that step number `index` reads, disturbed.

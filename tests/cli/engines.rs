@@ -14,7 +14,7 @@ fn unity_gets_raw_tiles_with_the_bottom_row_first_and_shared_edges() {
             && said.contains("Position Y: -100"),
         "{said}"
     );
-    assert_eq!(shell.names("tiles"), ["manifest.json", "tile_x0_y0.raw", "tile_x1_y0.raw"]);
+    assert_eq!(shell.names("tiles"), ["import_settings.txt", "manifest.json", "tile_x0_y0.raw", "tile_x1_y0.raw"]);
     let whole = levels(&shell.floats(map), [-1.0, 1.0]);
     for column in 0..2 {
         let upright: Vec<u16> =
@@ -202,7 +202,8 @@ fn a_folder_keeps_the_import_settings_and_names_what_an_earlier_export_left() {
             assert!(said.contains(&saved) && saved.contains("The sea lies at") && !said.contains("earlier"), "{said}");
         }
     }
-    let one_layer = "generate --size 33 --set layers.all.color=#444";
+    shell.write("plain.toml", "nodes.land = { type = 'perlin' }\nlayers = [{ name = 'all', color = '#444' }]");
+    let one_layer = "generate plain.toml --size 33";
     let said = shell.run(&format!("{one_layer} --target unity -o unity_set/"));
     assert!(said.contains("not part of this one: splat_1.png\n"), "{said}");
     assert!(
@@ -217,7 +218,9 @@ fn a_sea_at_zero_is_said_to_be_there_whatever_the_range() {
     let shell = Shell::new();
     for (engine, size, file) in [("unity", 33, "a.raw"), ("unreal", 127, "a.png"), ("godot", 8, "a.exr")] {
         for range in ["-0.3,0.7", "-0.123,0.877", "-0.7,0.1", "auto"] {
-            let said = shell.run(&format!("generate --size {size} --target {engine} --range {range} -o {file}"));
+            let said = shell.run(&format!(
+                "generate --set world.sea_level=0 --size {size} --target {engine} --range {range} -o {file}"
+            ));
             assert!(said.lines().any(|line| line.contains("The sea lies at") && line.ends_with(" 0")), "{said}");
         }
     }
@@ -244,5 +247,6 @@ fn godot_s_albedo_has_the_alpha_that_leaves_roughness_alone() {
 
     shell.run("generate --size 70 --map albedo --target godot -o godot.exr");
     let pixels = crate::formats::through_openexr(&shell, "godot.exr", [70; 2], 4);
-    assert!(pixels.chunks(4).all(|pixel| pixel[3] == 0.5));
+    // A row has one channel after another, alpha first.
+    assert!(pixels.chunks(4 * 70).all(|row| row[..70] == [0.5; 70] && row[70..140] != [0.5; 70]));
 }

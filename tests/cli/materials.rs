@@ -68,7 +68,7 @@ fn each_engine_gets_a_whole_import() {
     assert!(
         said.contains("Landscape Layer Blend of grass, heather")
             && said.contains("Scale: X 200")
-            && shell.names("unreal").len() == 11,
+            && shell.names("unreal").len() == 12,
         "{said}"
     );
     let heather = shell.picture("unreal/weight_heather.png");
@@ -130,6 +130,7 @@ fn the_guide_leads_from_a_sketch_to_an_import() {
         [
             "albedo.png",
             "height.png",
+            "import_settings.txt",
             "normal.png",
             "weight_grass.png",
             "weight_rock.png",

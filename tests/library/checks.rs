@@ -20,12 +20,13 @@ fn largest_difference_on(gpu: &Device, generator: &Generator, terrain: &Terrain,
 fn a_check_never_waits_and_compiles_no_more_than_preparing_all() {
     let gpu = Device::new();
     let generator = Generator::new(&gpu.device);
-    for (preset, channels) in [("hills", &[][..]), ("highlands", &[Channel::Weights { first_layer: 0 }][..])] {
+    for (preset, channels, bound) in
+        [("hills", &[][..], TOLERANCE), ("highlands", &[Channel::Weights { first_layer: 0 }][..], 1e-3)]
+    {
         let terrain = Terrain::preset(preset).unwrap();
         generator.prepare_all(&terrain, &[channels]).unwrap();
         let compiled = generator.shaders_compiled();
-        // The coarsest target holds a normal in bytes.
-        assert!(largest_difference_on(&gpu, &generator, &terrain, channels) <= 1.0 / 127.0);
+        assert!(largest_difference_on(&gpu, &generator, &terrain, channels) <= bound);
         assert_eq!(generator.shaders_compiled(), compiled);
     }
 }
@@ -49,8 +50,12 @@ fn graphs_that_are_mostly_rounding_or_near_overflow_pass() {
         power = { type = 'power', input = 'raised', exponent = 40 }
         island = { type = 'island' }
         land = { type = 'multiply', inputs = ['power', 'island'] }";
+    let cliff = "world.height_scale = 1e9
+        [nodes]
+        land = { type = 'perlin', scale = 1e5 }
+        slope = { type = 'slope', input = 'land', radius = 0.001 }";
     let masks = [(1e6, 0.1), (1e6, 0.25), (1e5, 0.01), (1e9, 1.0)].map(|(size, radius)| slope_mask(size, radius));
-    for toml in masks.iter().map(String::as_str).chain([high_power]) {
+    for toml in masks.iter().map(String::as_str).chain([high_power, cliff]) {
         // A backend would trust the pipeline after the first.
         let outcome = terrane::Backend::on_adapter(&adapter()).unwrap().prepare(&terrain(toml));
         assert!(outcome.is_ok(), "{outcome:?}\n{toml}");

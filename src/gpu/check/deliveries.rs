@@ -51,7 +51,10 @@ impl Prober<'_> {
             };
             let compare = move |words: &[f32]| {
                 let (found, tolerance) = decoded(words, layout);
-                Comparison::within(tolerance, &found, &expected)
+                // A target's own coarseness is no difference of the GPU's, and would hide those that are.
+                Some(Comparison::within(tolerance, &found, &expected))
+                    .filter(|found| found.is_wrong)
+                    .unwrap_or_default()
             };
             let subject = if content == Content::Normal { "normals" } else { "copying values to their target" };
             self.add(subject, vec![program], readback, Box::new(compare));
