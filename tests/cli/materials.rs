@@ -86,7 +86,10 @@ fn each_engine_gets_a_whole_import() {
     );
     shell.run(&format!("generate {LAND} --size 513 --target unity -o alone.raw"));
     assert!(shell.read("unity/height.raw") == shell.read("alone.raw"));
-    assert_eq!(shell.names("unity"), ["albedo.png", "height.raw", "normal.png", "splat_0.png", "splat_1.png"]);
+    assert_eq!(
+        shell.names("unity"),
+        ["albedo.png", "height.raw", "import_settings.txt", "normal.png", "splat_0.png", "splat_1.png"]
+    );
     shell.run(&format!("generate {LAND} --size 65x33 --target unity -o long"));
     assert!(shell.names("long").contains(&"splat_1_x1_y0.png".into()));
 
