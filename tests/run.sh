@@ -12,6 +12,9 @@ for features in "" export images cli; do
 done
 cargo clippy --locked --manifest-path examples/web/Cargo.toml --target wasm32-unknown-unknown --lib --examples -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+python=${CARGO_TARGET_DIR:-target}/python/bin
+"$python/ruff" check --no-cache
+"$python/mypy" --cache-dir=/dev/null examples/dask_shards.py
 
 cargo test --locked --no-fail-fast
 

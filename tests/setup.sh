@@ -19,9 +19,9 @@ cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 ||
 install_target wasm32-unknown-unknown
 
 python=${CARGO_TARGET_DIR:-target}/python
-if ! "$python/bin/python" -c 'import distributed, numpy' 2>/dev/null; then
+if ! "$python/bin/python" -c 'import distributed, mypy, numpy, ruff' 2>/dev/null; then
     python3 -m venv --clear "$python"
-    "$python/bin/pip" install --quiet 'dask[distributed]' numpy
+    "$python/bin/pip" install --quiet 'dask[distributed]' mypy numpy ruff
 fi
 
 node=${CARGO_TARGET_DIR:-target}/node

@@ -64,7 +64,5 @@ fn phase(ticks: Ticks, cells: u32, open: bool) -> vec2<u32> {
         product = select(product, vec3(0u, product.xy), cells >= 32u << 16u);
     }
     let shift = vec2((cells >> 16u) & 31u);
-    // A shift by 32 shifts nothing. Two in a row would not do instead, since FXC adds them up where it knows both.
-    let carried = select(product.xy >> (vec2(32u) - shift), vec2(0u), shift.x == 0u);
-    return (product.yz << shift) | carried;
+    return (product.yz << shift) | ((product.xy >> vec2(1u)) >> (vec2(31u) - shift));
 }

@@ -59,16 +59,21 @@ struct Corner {
     mirrored: bool,
 }
 
+// Brings a cell in [0, 2 * period) into [0, period). With a period of 0 it changes nothing.
+// The `min` of the two would be shorter, but FXC folds that as if a subtraction could not wrap.
+fn below_period(cell: u32, period: u32) -> u32 {
+    return select(cell, cell - period, cell >= period);
+}
+
 // Brings a cell in [-1, 2 * period) into [0, period). With a period of 0 it changes nothing.
 fn wrap_cell(cell: u32, period: u32) -> u32 {
-    let raised = min(cell, cell + period);
-    return min(raised, raised - period);
+    return below_period(select(cell, cell + period, cell == 0xffffffffu), period);
 }
 
 fn find_axis(ticks: Ticks, cells: u32, seed: u32, wraps: bool, shifts: bool) -> Axis {
     let shifted = add_ticks(phase(ticks, cells, !wraps), Ticks(select(0u, seed, shifts), 0u));
     let period = select(0u, (cells & 0xffffu) << (cells >> 16u), wraps);
-    return Axis(min(shifted.y, shifted.y - period), shifted.x, period, seed);
+    return Axis(below_period(shifted.y, period), shifted.x, period, seed);
 }
 
 // Under `poles` a lattice row must stay on each pole, so y is not shifted.

@@ -9,7 +9,7 @@ use wgpu::{BufferUsages, TextureFormat};
 use super::cache::lock;
 use super::numbers::words;
 use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, upload};
-use super::target::{Place, Target};
+use super::target::{Place, Target, view_dimension};
 use super::uniforms::Delivery;
 use crate::channel::Content;
 use crate::plan::Region;
@@ -23,11 +23,16 @@ pub(super) type Variant = (Content, Layout);
 pub(super) enum Layout {
     Packed,
     Interleaved,
-    Texture(TextureFormat),
+    /// DirectX 12 has no plain view of any layer but the first, and OpenGL no array view of a plain texture.
+    Texture {
+        format: TextureFormat,
+        is_array: bool,
+    },
 }
 
 pub(super) fn variants(content: Content) -> impl Iterator<Item = Variant> {
-    let textures = content.formats().iter().copied().map(Layout::Texture);
+    let textures =
+        content.formats().iter().flat_map(|&format| [false, true].map(|is_array| Layout::Texture { format, is_array }));
     [Layout::Packed, Layout::Interleaved].into_iter().chain(textures).map(move |layout| (content, layout))
 }
 
@@ -65,7 +70,7 @@ impl Deliveries {
             Place::Texture(texture) => {
                 let binding = wgpu::BindingResource::TextureView(view.get_or_init(|| texture.view()));
                 let first = [0, 1].map(|axis| texture.origin[axis] + parcel.first[axis]);
-                (Layout::Texture(texture.texture.format()), binding, first, 1)
+                (Layout::Texture { format: texture.texture.format(), is_array: texture.is_array() }, binding, first, 1)
             }
         };
         let space = &parcel.terrain.plan().space;
@@ -100,10 +105,10 @@ impl Deliveries {
         }
         let destination = match variant.1 {
             Layout::Packed | Layout::Interleaved => WRITE,
-            Layout::Texture(format) => wgpu::BindingType::StorageTexture {
+            Layout::Texture { format, is_array } => wgpu::BindingType::StorageTexture {
                 access: wgpu::StorageTextureAccess::WriteOnly,
                 format,
-                view_dimension: wgpu::TextureViewDimension::D2Array,
+                view_dimension: view_dimension(is_array),
             },
         };
         let program = pipelines.program(&wgsl(variant), &[UNIFORM, READ, destination])?;
@@ -130,17 +135,15 @@ pub(super) fn wgsl((content, layout): Variant) -> String {
             )
             .join("; "),
         ),
-        Layout::Texture(format) => (
-            format!("var output: texture_storage_2d_array<{}, write>", format!("{format:?}").to_lowercase()),
-            format!(
-                "textureStore(output, delivery.destination + at, 0u, {})",
-                if (content, format) == (Content::Normal, TextureFormat::Rgba8Unorm) {
-                    "0.5 + 0.5 * value"
-                } else {
-                    "value"
-                }
-            ),
-        ),
+        Layout::Texture { format, is_array } => {
+            let (kind, layer) = if is_array { ("2d_array", "0u, ") } else { ("2d", "") };
+            let is_offset = content == Content::Normal && format == TextureFormat::Rgba8Unorm;
+            let texel = if is_offset { "0.5 + 0.5 * value" } else { "value" };
+            (
+                format!("var output: texture_storage_{kind}<{}, write>", format!("{format:?}").to_lowercase()),
+                format!("textureStore(output, delivery.destination + at, {layer}{texel})"),
+            )
+        }
     };
     let shared =
         concat!(shader!("core/fixed"), shader!("core/sphere"), shader!("maps/parallels"), shader!("kernels/deliver"))

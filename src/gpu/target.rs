@@ -246,10 +246,14 @@ impl<'a> TextureTarget<'a> {
         }
     }
 
-    /// An array of one layer. DirectX 12 has no plain view of any layer but the first.
+    pub(super) fn is_array(&self) -> bool {
+        self.texture.depth_or_array_layers() > 1
+    }
+
+    /// A view of the target's one layer and mip level.
     pub(super) fn view(&self) -> wgpu::TextureView {
         self.texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(wgpu::TextureViewDimension::D2Array),
+            dimension: Some(view_dimension(self.is_array())),
             usage: Some(TextureUsages::STORAGE_BINDING),
             base_mip_level: self.mip_level,
             mip_level_count: Some(1),
@@ -258,6 +262,10 @@ impl<'a> TextureTarget<'a> {
             ..Default::default()
         })
     }
+}
+
+pub(super) fn view_dimension(is_array: bool) -> wgpu::TextureViewDimension {
+    if is_array { wgpu::TextureViewDimension::D2Array } else { wgpu::TextureViewDimension::D2 }
 }
 
 impl Target<'_> {

@@ -5,10 +5,9 @@ import sys
 import threading
 import time
 
+import dask_shards
 import psutil
 from dask.distributed import Client, LocalCluster
-
-import dask_shards
 
 
 def kill_a_worker(process_id, folder, tiles_at_the_kill):

@@ -27,8 +27,9 @@ fn many_chunks_from_many_threads_share_one_submit() {
             Region::new([37, 21]).with_origin([f64::from(index) * 100.0, -7.0]),
         )
     };
-    let (buffer, atlas) =
-        (gpu.storage(&[9.0; 8 * 37 * 21]), gpu.texture([64, 21, 8], TextureFormat::R32Float, WRITABLE));
+    let buffer = gpu.storage(&[9.0; 8 * 37 * 21]);
+    // Without `COPY_DST` wgpu zeroes a new layer in a render pass, and for layer 0 Wine's DirectX 12 then clears them all.
+    let atlas = gpu.texture([64, 21, 8], TextureFormat::R32Float, WRITABLE | TextureUsages::COPY_DST);
     let record = |indices: std::ops::Range<u32>| {
         let mut encoder = gpu.encoder();
         for (index, (terrain, region)) in indices.map(|index| (index, chunk(index))) {

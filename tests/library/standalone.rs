@@ -24,7 +24,7 @@ fn exportable() -> Vec<(String, Terrain)> {
         .filter(|preset| !["plasma", "highlands", "alps", "badlands", "desert", "continents"].contains(&preset.name()))
         .map(|preset| (preset.name().to_owned(), Terrain::preset(preset.name()).unwrap()));
     let sources = cases().into_iter().filter(|case| case.type_name != "diamond_square");
-    // With so few cells a compiler knows that whole words of a product are zero, and folds them away.
+    // With a constant period of a few cells, a compiler folds much of the wrapping away.
     let few_cells = [1024, 512, 300].map(|scale| {
         let toml = format!("world.wrap = 'torus'\nnodes.n = {{ type = 'perlin', scale = {scale}, octaves = 2 }}");
         (format!("a torus at a scale of {scale}"), terrain(&toml))

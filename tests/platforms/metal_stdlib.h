@@ -191,8 +191,10 @@ template <class T, access> struct texture2d_array {
     INLINE void write(float4 value, uint2 at, uint layer) const { binding.store_texel(binding.texture, at.x, at.y, &value.x); }
 };
 
-// Nothing of it runs here. It is declared so that the window's shaders compile.
+// Only writing runs here. The other members are declared so that the window's shaders compile.
 template <class T, access> struct texture2d {
+    const Binding &binding;
+    INLINE void write(float4 value, uint2 at) const { binding.store_texel(binding.texture, at.x, at.y, &value.x); }
     template <class... Arguments> vec<T, 4> sample(sampler, float2, Arguments...) const;
     template <class... Arguments> vec<T, 4> read(uint2, Arguments...) const;
     uint get_width(uint level = 0) const;

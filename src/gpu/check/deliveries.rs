@@ -8,7 +8,7 @@ use crate::gpu::batch::Batch;
 use crate::gpu::deliver::{self, Layout, Parcel};
 use crate::gpu::pipelines::{LABEL, new_buffer, upload};
 use crate::gpu::readback::{Readback, Receipt};
-use crate::gpu::target::{BufferTarget, Target};
+use crate::gpu::target::{BufferTarget, Target, TextureTarget};
 use crate::{Recipe, Region, Result, Terrain, Wrap};
 
 /// A row of this many texels is a whole number of the 256 bytes that copying a texture asks for.
@@ -40,7 +40,7 @@ impl Prober<'_> {
             }
             let expected = as_laid_out(&delivered, content, layout);
             let readback = match layout {
-                Layout::Texture(format) => self.read_texture(format, record)?,
+                Layout::Texture { format, is_array } => self.read_texture(format, is_array, record)?,
                 Layout::Packed | Layout::Interleaved => {
                     generator.read_back(self.encoder, expected.len() as u64, |batch, buffer| {
                         let packed = BufferTarget::new(buffer);
@@ -62,16 +62,19 @@ impl Prober<'_> {
         Ok(())
     }
 
-    /// Reads back the bytes of a texture that `record` fills.
+    /// Reads back the bytes of a texture that `record` fills. Of an array it fills the second layer.
     fn read_texture(
         &mut self,
         format: TextureFormat,
+        is_array: bool,
         record: impl FnOnce(&mut Batch<'_>, Target<'_>) -> Result<()>,
     ) -> Result<Readback> {
         let device = self.generator.device();
+        let layer = u32::from(is_array);
+        let layer_size = wgpu::Extent3d { width: SIZE[0], height: SIZE[1], depth_or_array_layers: 1 };
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: LABEL,
-            size: wgpu::Extent3d { width: SIZE[0], height: SIZE[1], depth_or_array_layers: 1 },
+            size: wgpu::Extent3d { depth_or_array_layers: layer + 1, ..layer_size },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -80,14 +83,17 @@ impl Prober<'_> {
             view_formats: &[],
         });
         let mut receipt = Receipt::new(&self.generator.pipelines)?;
-        record(&mut Batch::new(self.generator, self.encoder, Some(&mut receipt)), (&texture).into())?;
+        let target = TextureTarget::new(&texture).with_layer(layer);
+        record(&mut Batch::new(self.generator, self.encoder, Some(&mut receipt)), target.into())?;
 
         let row_bytes = SIZE[0] * format.block_copy_size(None).expect("it is a colour format");
         let bytes = row_bytes * SIZE[1];
         let staging = new_buffer(device, bytes.into(), BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
         let destination = wgpu::TexelCopyBufferInfo { buffer: &staging, layout };
-        self.encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
+        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
+        let source = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+        self.encoder.copy_texture_to_buffer(source, destination, layer_size);
         Ok(receipt.fetch_with(self.encoder, staging, bytes as usize / size_of::<f32>()))
     }
 }
@@ -96,7 +102,7 @@ impl Prober<'_> {
 fn as_laid_out(values: &[f32], content: Content, layout: Layout) -> Vec<f32> {
     match (content, layout) {
         (Content::Normal, Layout::Interleaved) => values.chunks(4).flat_map(|normal| &normal[..3]).copied().collect(),
-        (Content::Normal, Layout::Texture(TextureFormat::Rgba8Unorm)) => {
+        (Content::Normal, Layout::Texture { format: TextureFormat::Rgba8Unorm, .. }) => {
             values.iter().map(|part| 0.5 + 0.5 * part).collect()
         }
         _ => values.to_vec(),
@@ -107,13 +113,13 @@ fn as_laid_out(values: &[f32], content: Content, layout: Layout) -> Vec<f32> {
 fn decoded(words: &[f32], layout: Layout) -> (Vec<f32>, f32) {
     let bytes: &[u8] = bytemuck::cast_slice(words);
     match layout {
-        Layout::Texture(TextureFormat::Rgba8Unorm) => {
+        Layout::Texture { format: TextureFormat::Rgba8Unorm, .. } => {
             (bytes.iter().map(|&byte| f32::from(byte) / 255.0).collect(), 1.0 / 255.0)
         }
-        Layout::Texture(TextureFormat::Rgba8Snorm) => {
+        Layout::Texture { format: TextureFormat::Rgba8Snorm, .. } => {
             (bytes.iter().map(|&byte| f32::from(byte as i8) / 127.0).collect(), 1.0 / 127.0)
         }
-        Layout::Texture(TextureFormat::Rgba16Float) => {
+        Layout::Texture { format: TextureFormat::Rgba16Float, .. } => {
             (bytemuck::cast_slice(words).iter().map(|&bits| half::f16::from_bits(bits).to_f32()).collect(), 1e-3)
         }
         _ => (words.to_vec(), 1e-5),

@@ -21,7 +21,7 @@ use crate::terminal::print;
 const TOLERANCE: f32 = 2e-3;
 /// Exported WGSL has no check of its own. It is tried on presets that keep within this.
 const EXPORTED_TOLERANCE: f32 = 5e-5;
-const EXPORTED_PRESETS: [&str; 4] = ["hills", "mountains", "planet", "archipelago"];
+const EXPORTED_PRESETS: [&str; 5] = ["hills", "mountains", "tile", "planet", "archipelago"];
 const SAMPLES_ACROSS: u32 = 150;
 
 /// The largest difference from the CPU, where there is a twin to compare with.
