@@ -1,6 +1,7 @@
 //! Erosion: its promises, how its land drains, its maps, and what it refuses.
 
 mod drainage;
+mod frozen;
 mod landform;
 mod limits;
 mod maps;
