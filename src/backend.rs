@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use crate::channel::{Content, Made};
+use crate::channel::{Content, Planes};
 use crate::gpu::blocking::{self, Gpu};
 use crate::plan::Plan;
 use crate::plan::full_point;
-use crate::plan::stage::Use;
+use crate::plan::stage::Usage;
 use crate::recipe::words;
 use crate::reference::Evaluator;
 use crate::{Channel, Error, Region, Result, Terrain, cancellation, cpu};
@@ -138,7 +138,7 @@ impl Backend {
     fn compile(&self, shaders: impl FnOnce(&Gpu) -> Result<()>) -> Result<()> {
         let Processor::Gpu(gpu) = self.processor() else { return Ok(()) };
         match (shaders(gpu), &self.stand_in) {
-            (Err(Error::Gpu { problem }), Some(stand_in)) => {
+            (Err(Error::Gpu { problem, .. }), Some(stand_in)) => {
                 stand_in.get_or_init(|| (Processor::Cpu(cpu::Level::new()), problem));
                 Ok(())
             }
@@ -209,11 +209,11 @@ impl Backend {
         if wanted.is_empty() {
             return Ok(Vec::new());
         }
-        let has_rim = channels.contains(&Channel::Normals);
-        let (all, made) = (terrain.with_planes(&planes)?, if has_rim { region.with_rim() } else { *region });
+        let has_halo = channels.contains(&Channel::Normals);
+        let (all, made) = (terrain.with_planes(&planes)?, if has_halo { region.with_halo() } else { *region });
         let mut samples = room_for(&made, planes.len())?;
         self.settled_for(&all, region)?.fill_checked(&all, &made, &mut samples, region.sample_count() >= 1 << 16)?;
-        let made = Made { terrain, region: made, has_rim, samples: &samples };
+        let made = Planes { terrain, region: made, has_halo, samples: &samples };
         wanted
             .into_iter()
             .map(|(content, planes)| {
@@ -240,7 +240,7 @@ impl Backend {
     ) -> Result<()> {
         const BATCH: usize = 8192;
         check_length(values.len(), points.len() as u64)?;
-        if self.stand_in.is_some() && terrain.check_use(Use::AtGpuPoints).is_err() {
+        if self.stand_in.is_some() && terrain.check_usage(Usage::AtGpuPoints).is_err() {
             return Self::open(BackendKind::Cpu)?.fill_points(terrain, points, values);
         }
         self.compile(|gpu| gpu.prepare_points(terrain))?;
@@ -250,7 +250,7 @@ impl Backend {
             Processor::Reference => (terrain.plan(), None),
         };
         if !plan.stages.is_empty() && points.iter().any(|point| point.get(2..) != points[0].get(2..)) {
-            terrain.check_use(Use::AtManySlices)?;
+            terrain.check_usage(Usage::AtManySlices)?;
         }
         points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH)).try_for_each(|(points, values)| {
             if let Some(level) = kernels {

@@ -77,30 +77,30 @@ impl Channel<'_> {
 }
 
 /// Planes in memory, one after another.
-pub(crate) struct Made<'a> {
+pub(crate) struct Planes<'a> {
     pub terrain: &'a Terrain,
-    /// With its rim, if it has one.
+    /// With its halo, if it has one.
     pub region: Region,
-    pub has_rim: bool,
+    pub has_halo: bool,
     pub samples: &'a [f32],
 }
 
-impl Made<'_> {
+impl Planes<'_> {
     /// Twin of `deliver.wgsl`. `values` are zeros.
     pub fn gather(&self, content: Content, planes: Range<usize>, mut values: Vec<f32>) -> Vec<f32> {
-        let ([stride, rows], rim) = (self.region.size().map(|side| side as usize), usize::from(self.has_rim));
+        let ([stride, rows], halo) = (self.region.size().map(|side| side as usize), usize::from(self.has_halo));
         let row = |plane: usize, y: usize| &self.samples[(plane * rows + y) * stride..][..stride];
-        let row_length = values.len() / (rows - 2 * rim);
+        let row_length = values.len() / (rows - 2 * halo);
         for (y, values) in values.chunks_exact_mut(row_length).enumerate() {
             match content {
-                Content::Single => values.copy_from_slice(&row(planes.start, y + rim)[rim..stride - rim]),
+                Content::Single => values.copy_from_slice(&row(planes.start, y + halo)[halo..stride - halo]),
                 Content::Four => {
                     for (part, plane) in planes.clone().enumerate() {
                         values
                             .as_chunks_mut::<4>()
                             .0
                             .iter_mut()
-                            .zip(&row(plane, y + rim)[rim..])
+                            .zip(&row(plane, y + halo)[halo..])
                             .for_each(|(four, value)| four[part] = *value);
                     }
                 }

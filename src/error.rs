@@ -49,6 +49,8 @@ pub enum Error {
     #[error("{problem}")]
     #[non_exhaustive]
     Gpu {
+        /// What sort of failure it was.
+        kind: GpuErrorKind,
         /// The cause.
         problem: String,
     },
@@ -64,6 +66,24 @@ pub enum Error {
     /// The caller cancelled the work.
     #[error("cancelled")]
     Cancelled,
+}
+
+/// The ways in which a GPU can fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GpuErrorKind {
+    /// No adapter was found or could be opened, or this platform cannot do what was asked.
+    Unavailable,
+    /// A shader did not compile. The driver may have given up the device as well.
+    Compilation,
+    /// The device is out of memory.
+    OutOfMemory,
+    /// The device was lost, or dropped its work, as after a reset of its driver. A new device may work.
+    DeviceLost,
+    /// wgpu refused the work.
+    Refused,
+    /// The device gave values that differ from the CPU's by more than rounding can explain.
+    Mismatch,
 }
 
 /// How a buffer or texture differs from what a call needs.
@@ -109,12 +129,20 @@ impl Error {
         !matches!(self, Self::Gpu { .. } | Self::Io { .. } | Self::Cancelled)
     }
 
+    /// Whether it is about the node of this name, or about one of that node's keys.
+    #[doc(hidden)]
+    pub fn is_about_node(&self, name: &str) -> bool {
+        let Self::Recipe { key, .. } = self else { return false };
+        let Some(path) = key.strip_prefix("nodes.") else { return false };
+        path == name || path.rsplit_once('.').is_some_and(|(node, _)| node == name)
+    }
+
     pub(crate) fn argument(name: &'static str, problem: impl Into<String>) -> Self {
         Self::Argument { name, problem: problem.into() }
     }
 
-    pub(crate) fn gpu(problem: impl Into<String>) -> Self {
-        Self::Gpu { problem: problem.into() }
+    pub(crate) fn gpu(kind: GpuErrorKind, problem: impl Into<String>) -> Self {
+        Self::Gpu { kind, problem: problem.into() }
     }
 
     /// Names the file that a recipe or mesh error came from.

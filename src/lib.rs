@@ -51,18 +51,22 @@ mod pending_file;
 mod plan;
 pub mod recipe;
 mod reference;
+mod shader;
 mod spelling;
 mod stages;
 mod terrain;
 mod text;
+mod uniform;
 
 pub use backend::{Backend, BackendKind};
 pub use channel::Channel;
-pub use error::{Error, Result, TargetError};
+pub use error::{Error, GpuErrorKind, Result, TargetError};
 pub use gpu::{Batch, BufferTarget, Check, Generator, PointBuffer, Readback, Target, TextureTarget};
 pub use plan::Region;
 #[doc(inline)]
 pub use recipe::{Recipe, Wrap, nodes};
+#[doc(hidden)]
+pub use shader::linked_shader;
 pub use terrain::Terrain;
 /// The wgpu that terrane is built with. A device can be shared only within one major version.
 pub use wgpu;

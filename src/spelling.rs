@@ -10,7 +10,7 @@ pub(crate) fn same(typed: &str, name: &str) -> bool {
 
 /// "unknown key `scal`; did you mean `scale`? (valid: …)"
 pub(crate) fn unknown<'a>(what: &str, typed: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST_LISTED: usize = 24;
+    const MAX_LISTED: usize = 24;
     let typed = printable(typed);
     let valid: Vec<String> = valid.into_iter().map(printable).collect();
     let likeness = |name: &String| strsim::jaro_winkler(&typed.to_lowercase(), &name.to_lowercase());
@@ -19,7 +19,7 @@ pub(crate) fn unknown<'a>(what: &str, typed: &str, valid: impl IntoIterator<Item
     if let Some(name) = nearest.filter(|name| likeness(name) > 0.7) {
         message += &format!("; did you mean `{name}`?");
     }
-    if (1..=MOST_LISTED).contains(&valid.len()) {
+    if (1..=MAX_LISTED).contains(&valid.len()) {
         message += &format!(" (valid: {})", valid.join(", "));
     }
     message

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use crate::lower::{Built, Plane};
-use crate::plan::stage::{Staged, Use};
+use crate::lower::{Plane, Shared};
+use crate::plan::stage::{StageUse, Usage};
 use crate::plan::{Plan, full_point};
 use crate::recipe::Pixels;
 use crate::reference::Evaluator;
@@ -25,7 +25,7 @@ struct Planned {
     recipe: Recipe,
     plan: Plan,
     height_scale: f64,
-    built: Built,
+    shared: Shared,
     rivers: OnceLock<Option<Terrain>>,
     /// The latest that were asked for, so that a GPU keeps what it has prepared for them.
     with_planes: Mutex<Vec<(Vec<Plane>, Terrain)>>,
@@ -37,36 +37,38 @@ pub(crate) struct WeakTerrain(Weak<Planned>);
 impl Terrain {
     /// Checks a recipe as a whole, and reads its images. After this no sample of it can be NaN or infinite.
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        let mut built = Built::default();
-        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut built)?, built))
+        let mut shared = Shared::default();
+        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut shared)?, shared))
     }
 
     /// As [`new`](Self::new), for an edited recipe. It keeps this terrain's caches for the nodes that are unchanged.
     pub fn edited(&self, recipe: &Recipe) -> Result<Self> {
-        let mut built = self.0.built.still_true(self.recipe(), recipe);
-        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut built)?, built))
+        let mut shared = self.0.shared.still_valid(self.recipe(), recipe);
+        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut shared)?, shared))
     }
 
     /// If it is eroded, a likeness for an editor's first picture, which is far quicker to begin and has no rivers.
     /// Its values may change from one release to the next, and [`edited`](Self::edited) gives another draft.
     #[doc(hidden)]
     pub fn draft(&self) -> Option<Self> {
-        self.plan().stages.iter().find(|staged| staged.stage.erosions_in_a_row() > 0)?;
-        let mut built = Built { images: self.0.built.images.clone(), is_draft: true, ..Built::default() };
-        let plan = Plan::of_planes(self.recipe(), &[Plane::Output], &mut built).ok()?;
-        Some(Self::planned(self.recipe().clone(), plan, built))
+        if self.plan().depth().on_host == 0 {
+            return None;
+        }
+        let mut shared = Shared { images: self.0.shared.images.clone(), is_draft: true, ..Shared::default() };
+        let plan = Plan::of_planes(self.recipe(), &[Plane::Output], &mut shared).ok()?;
+        Some(Self::planned(self.recipe().clone(), plan, shared))
     }
 
-    fn planned(recipe: Recipe, plan: Plan, built: Built) -> Self {
+    fn planned(recipe: Recipe, plan: Plan, shared: Shared) -> Self {
         let (rivers, with_planes) = Default::default();
-        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, built, rivers, with_planes }))
+        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, shared, rivers, with_planes }))
     }
 
     /// For a recipe that differs at most in its output, or by more nodes.
     fn sharing(&self, recipe: Recipe, planes: &[Plane]) -> Result<Self> {
-        let mut built = self.0.built.clone();
-        let plan = Plan::of_planes(&recipe, planes, &mut built)?;
-        Ok(Self::planned(recipe, plan, built))
+        let mut shared = self.0.shared.clone();
+        let plan = Plan::of_planes(&recipe, planes, &mut shared)?;
+        Ok(Self::planned(recipe, plan, shared))
     }
 
     /// Another of its recipe's nodes as a terrain, which shares this one's caches.
@@ -76,7 +78,7 @@ impl Terrain {
 
     /// One that gives these planes from one evaluation. It must not leave the crate.
     pub(crate) fn with_planes(&self, planes: &[Plane]) -> Result<Self> {
-        const MOST_KEPT: usize = 16;
+        const MAX_KEPT: usize = 16;
         if planes == [Plane::Output] {
             return Ok(self.clone());
         }
@@ -86,18 +88,23 @@ impl Terrain {
         }
         let made = self.sharing(self.recipe().clone(), planes)?;
         kept.insert(0, (planes.into(), made.clone()));
-        kept.truncate(MOST_KEPT);
+        kept.truncate(MAX_KEPT);
         Ok(made)
     }
 
     /// The pixels of an `image` node that the output or a layer uses.
     pub fn pixels_of_node(&self, node: &str) -> Option<&Pixels> {
-        self.0.built.images.get(node)
+        self.0.shared.images.get(node)
     }
 
     /// What a user should know of how its images were read, a sentence each.
     pub fn notes(&self) -> Vec<String> {
-        self.0.built.images.iter().flat_map(|(name, pixels)| crate::lower::notes(self.recipe(), name, pixels)).collect()
+        self.0
+            .shared
+            .images
+            .iter()
+            .flat_map(|(name, pixels)| crate::lower::notes(self.recipe(), name, pixels))
+            .collect()
     }
 
     /// The built-in recipe of that name, as it stands.
@@ -158,10 +165,10 @@ impl Terrain {
     pub fn normal(&self, x: f64, y: f64, step: f64) -> Result<[f32; 3]> {
         let sample = Region::new([1, 1]).with_step(step).with_origin([x, y]);
         sample.check()?;
-        let values = Evaluator::new(self.plan()).grid(&sample.with_rim());
+        let values = Evaluator::new(self.plan()).grid(&sample.with_halo());
         // Differences keep their precision at the finest steps.
         let rises: [f32; 9] = std::array::from_fn(|index| (values[index] - values[4]) as f32);
-        let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &sample.with_rim(), 0);
+        let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &sample.with_halo(), 0);
         Ok(slopes.normal([&rises[..3], &rises[3..6], &rises[6..]], 0))
     }
 
@@ -174,10 +181,10 @@ impl Terrain {
     }
 
     /// Refuses a use that one of its stages cannot serve.
-    pub(crate) fn check_use(&self, asked: Use<'_>) -> Result<()> {
-        let concerned = |staged: &&Staged| !matches!(asked, Use::AtManySlices) || staged.stage.follows_slice();
+    pub(crate) fn check_usage(&self, asked: Usage<'_>) -> Result<()> {
+        let concerned = |staged: &&StageUse| !matches!(asked, Usage::AtManySlices) || staged.stage.depends_on_slice();
         self.plan().stages.iter().filter(concerned).try_for_each(|staged| match staged.stage_type.refusal(asked) {
-            Some(problem) => Err(self.recipe().fault(&format!("nodes.{}", staged.node), problem)),
+            Some(problem) => Err(self.recipe().error_at(&format!("nodes.{}", staged.node), problem)),
             None => Ok(()),
         })
     }

@@ -1,5 +1,7 @@
 // Angles without atan2, which WGSL allows an error of 4096 ULP.
 
+// import core/fixed
+
 // atan(ratio) as a share of a turn, for a ratio in [0, 1]. The fit is within 2e-9.
 fn octant_turns(ratio: f32) -> f32 {
     let s = ratio * ratio;

@@ -1,6 +1,8 @@
 // The lattice hash. Each axis is scrambled alone, so a grid shares that work between corners; a corner then costs
 // one xor and one product. Only a corner hash's upper bits are well mixed. These constants fix every world for good.
 
+// import core/fraction
+
 const AXIS_FACTORS = vec4(0x9e3779b1u, 0x85ebca77u, 0x68e31da5u, 0xb5297a4du);
 
 // One-to-one in `cell`, so nothing repeats short of 2^32 cells. `factor` is that axis's one of AXIS_FACTORS.

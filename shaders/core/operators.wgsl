@@ -1,5 +1,9 @@
 // The nodes that only change values. Each takes its first row of numbers, then its inputs.
 
+// import core/angle
+// import core/fixed
+// import core/parameters
+
 fn op_constant(at: u32) -> f32 {
     return floats(at).x;
 }
@@ -25,13 +29,13 @@ fn op_mix(at: u32, a: f32, b: f32, mask: f32) -> f32 {
     return a * (1.0 - share) + b * share;
 }
 
-// Numbers: from, gain, to.
+// Parameters: from, gain, to.
 fn op_remap(at: u32, value: f32) -> f32 {
     let keys = floats(at);
     return (value - keys.x) * keys.y + keys.z;
 }
 
-// Numbers: min, max.
+// Parameters: min, max.
 fn op_clamp(at: u32, value: f32) -> f32 {
     return min(max(value, floats(at).x), floats(at).y);
 }
@@ -40,15 +44,15 @@ fn op_abs(at: u32, value: f32) -> f32 {
     return abs(value);
 }
 
-// Numbers: exponent. WGSL's pow is undefined at 0, so the size stays above that.
+// Parameters: exponent. WGSL's pow is undefined at 0, so the size stays above that.
 fn op_power(at: u32, value: f32) -> f32 {
     return sign(value) * pow(max(abs(value), 1e-37), floats(at).x);
 }
 
-// Numbers: for each segment, a row of start, 1 / width and the segment count, and a row with its cubic.
+// Parameters: for each segment, a row of start, 1 / width and the segment count, and a row with its cubic.
 fn op_curve(at: u32, value: f32) -> f32 {
     var row = at;
-    let end = at + 2u * numbers[at].z;
+    let end = at + 2u * parameters[at].z;
     for (var next = at + 2u; next < end; next += 2u) {
         row = select(row, next, value >= floats(next).x);
     }
@@ -58,7 +62,7 @@ fn op_curve(at: u32, value: f32) -> f32 {
     return cubic.x + t * (cubic.y + t * (cubic.z + t * cubic.w));
 }
 
-// Numbers: steps, the level share, the steepness of the rest.
+// Parameters: steps, the level share, the steepness of the rest.
 fn op_terrace(at: u32, value: f32) -> f32 {
     let keys = floats(at);
     let terraces = value * keys.x;
@@ -67,26 +71,13 @@ fn op_terrace(at: u32, value: f32) -> f32 {
     return (below + t * t * (3.0 - 2.0 * t)) / keys.x;
 }
 
-// Fits an eroded height to its input's coast: land stays land, and rises from the sea at most three times as fast.
-// Numbers: the sea level, the lowest land, the least and greatest height.
-fn op_ashore(at: u32, input: f32, eroded: f32, keep: f32) -> f32 {
-    let keys = floats(at);
-    let land = min(max(min(max(eroded, keys.z), keys.w), min(input, keys.y)), input + 2.0 * (input - keys.x));
-    return select(input, land * (1.0 - keep) + input * keep, (input > keys.x) & (keep < 1.0));
-}
-
-// Numbers: the sea level.
-fn op_on_land(at: u32, input: f32, value: f32) -> f32 {
-    return select(0.0, value, input > floats(at).x);
-}
-
-// Numbers: from a rise to a slope, and the greatest rise.
+// Parameters: from a rise to a slope, and the greatest rise.
 fn op_steepness(at: u32, a: f32, b: f32, c: f32) -> f32 {
     let slopes = min(abs(vec3(a, b, c)), vec3(floats(at).y)) * floats(at).x;
     return 360.0 * turns_of_ticks(angle_of(vec2(1.0, length(slopes))));
 }
 
-// Numbers: the same.
+// Parameters: the same.
 fn op_bend(at: u32, differences: f32) -> f32 {
     let change = clamp(-differences, -floats(at).y, floats(at).y) * floats(at).x;
     return clamp(change / sqrt(1.0 + change * change), -1.0, 1.0);

@@ -1,6 +1,8 @@
 // From longitude and latitude to a point on a sphere, in integers: f32 would blur a planet's finest octaves,
 // and WGSL's sin and cos may be off by 2^-11.
 
+// import core/fixed
+
 // The upper word of a * b, up to 2 too low.
 fn times_high(a: u32, b: u32) -> u32 {
     return (a >> 16u) * (b >> 16u) + (((a >> 16u) * (b & 0xffffu)) >> 16u) + (((a & 0xffffu) * (b >> 16u)) >> 16u);

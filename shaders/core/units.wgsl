@@ -1,8 +1,12 @@
 // From an f32 of world units to ticks, exactly.
 
+// import core/fixed
+// import core/fraction
+
 // World units as ticks of an open axis.
 fn open_ticks(units: f32) -> Ticks {
-    return ticks_of_turns(units * 0x1p-41f);
+    // The caller may have made `units` from an integer, which FXC must not see through.
+    return ticks_of_turns(opaque_fraction(units * 0x1p-41f));
 }
 
 // `strides` are 1, 2^16, 2^32 and 2^48 open ticks as 96-bit shares of this axis's turn.

@@ -1,5 +1,8 @@
 // What one part of a large graph hands on to later parts: a tile of words for each slot. The host declares `carried`.
 
+// import core/fixed
+// import kernels/tile
+
 fn slot_index(slot: u32, index: u32) -> u32 {
     return slot * tile.width * tile.height + index;
 }

@@ -1,13 +1,17 @@
 // Template: moving finished planes of samples, or the normals of one, into the caller's buffer or texture.
 // VALUE is `single`, `four` or `normal`; `deliver` and the binding that it writes come from the host.
 
+// import core/fixed
+// import core/sphere
+// import maps/parallels
+
 struct Delivery {
     // The 96-bit latitude of the row above row 0, and from one row to the next; used on a sphere.
     first_y: vec3<u32>,
     on_sphere: u32,
     stride_y: vec3<u32>,
-    // Samples of rim round the heights: 0 or 1.
-    rim: u32,
+    // Samples of halo round the heights: 0 or 1.
+    halo: u32,
     size: vec2<u32>,
     // For a texture, the first texel; for a buffer, the first element and the row stride.
     destination: vec2<u32>,
@@ -28,7 +32,7 @@ fn index_of(at: vec2<u32>) -> u32 {
 }
 
 fn in_plane(plane: u32, x: u32, y: u32) -> f32 {
-    let size = delivery.size + 2u * delivery.rim;
+    let size = delivery.size + 2u * delivery.halo;
     return heights[((delivery.first_plane + plane) * size.y + y) * size.x + x];
 }
 
@@ -37,11 +41,11 @@ fn rimmed(x: u32, y: u32) -> f32 {
 }
 
 fn single(at: vec2<u32>) -> vec4<f32> {
-    return vec4(rimmed(at.x + delivery.rim, at.y + delivery.rim));
+    return vec4(rimmed(at.x + delivery.halo, at.y + delivery.halo));
 }
 
 fn four(at: vec2<u32>) -> vec4<f32> {
-    let here = at + delivery.rim;
+    let here = at + delivery.halo;
     let planes = min(vec4(0u, 1u, 2u, 3u), vec4(delivery.planes - 1u));
     let values = vec4(rimmed(here.x, here.y), in_plane(planes.y, here.x, here.y), in_plane(planes.z, here.x, here.y), in_plane(planes.w, here.x, here.y));
     return select(vec4(0.0), values, planes == vec4(0u, 1u, 2u, 3u));

@@ -1,5 +1,8 @@
 // The kernel for a batch of points, which is a tile of one row. `evaluate` is the recipe's graph.
 
+// import core/fixed
+// import kernels/tile
+
 @group(0) @binding(3) var<storage, read> points: array<Position>;
 
 @compute @workgroup_size(128)

@@ -1,5 +1,7 @@
 // The kernel for a grid, one sample an invocation. `evaluate` is the recipe's graph.
 
+// import kernels/tile
+
 @compute @workgroup_size(32, 4)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if (id.x < tile.width) & (id.y < tile.height) {

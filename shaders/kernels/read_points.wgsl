@@ -1,5 +1,8 @@
 // From the floats in the caller's buffer to the positions that points.wgsl reads.
 
+// import core/fixed
+// import core/units
+
 struct Reading {
     x_strides: array<vec4<u32>, 4>,
     y_strides: array<vec4<u32>, 4>,

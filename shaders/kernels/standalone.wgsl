@@ -1,5 +1,8 @@
 // The entry points of exported WGSL. `evaluate` is the recipe's graph.
 
+// import core/fixed
+// import core/units
+
 // The terrain at x, y, z and w, in world units.
 fn sample_at(place: vec4<f32>) -> f32 {
     let x = map_ticks(place.x, X_STRIDES);

@@ -1,6 +1,12 @@
 // Template: summing octaves down the column strips of a grid, for the noise whose name replaces NOISE.
 // Its own file says how to add a coarse octave and a medium one, and how long a medium stride may be.
 
+// import core/fixed
+// import kernels/strip_rows
+// import kernels/tile
+// import noise/lattice
+// import noise/octaves
+
 // One fine octave, weighted, a row at a time. `rows` are the 96-bit position of the first row, and the stride.
 fn NOISE_row_by_row(style: Style, top: Site, cells: u32, rows: array<vec3<u32>, 2>, weight: f32, before: Strip) -> Strip {
     var sums = before;
@@ -46,7 +52,7 @@ fn NOISE_strips(style: Style, at: u32, piece: Tile, column: u32, row: u32) -> St
     let rows = array(advance(piece.first_y, piece.stride_y, row), piece.stride_y);
     if octaves.first < octaves.end {
         loop {
-            let cells = numbers[octaves.first].y;
+            let cells = parameters[octaves.first].y;
             let left_sums = NOISE_row_by_row(style, find_site(style, octaves.first, left), cells, rows, octaves.weight, left_strip(sums));
             var right_sums = right_strip(sums);
             if PAIRED_STRIPS {

@@ -1,6 +1,10 @@
 // Blending a separable noise between lattice rows. A column keeps two numbers for such a row, its line: the noise on
 // the row, and its slope in y.
 
+// import kernels/strip_rows
+// import noise/fade
+// import noise/lattice
+
 // The noise and then the slope, each of the left strip and of the right.
 alias Lines = mat2x2<f32>;
 

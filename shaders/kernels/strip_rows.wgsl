@@ -1,6 +1,11 @@
 // A column strip: 16 consecutive rows of one column, held in registers. Where registers allow, the host sets
 // PAIRED_STRIPS, and an invocation takes a second strip a workgroup's width away, which shares all work along y.
 
+// import core/fixed
+// import kernels/tile
+// import noise/lattice
+// import noise/octaves
+
 const STRIP_ROWS: u32 = 16u;
 const STRIP_SPACING: u32 = 64u;
 // In cells a row: up to this, a whole strip lies among three lattice rows.
@@ -86,7 +91,7 @@ fn strip_value(quads: Quads, right: bool, row: u32) -> f32 {
 
 // The cells a row of the first of these octaves.
 fn stride_of(piece: Tile, octaves: Octaves) -> f32 {
-    let cells = numbers[min(octaves.first, octaves.end - OCTAVE_ROWS)].y;
+    let cells = parameters[min(octaves.first, octaves.end - OCTAVE_ROWS)].y;
     return f32(i32(cells & 0xffffu)) * bitcast<f32>(((cells >> 16u) + 127u) << 23u) * piece.row_turns;
 }
 

@@ -1,5 +1,10 @@
 // Template: one octave down an invocation's strips, for the separable noise whose name replaces NOISE.
 
+// import kernels/strip_lines
+// import kernels/strip_rows
+// import noise/lattice
+// import noise/separable
+
 // Four rows then lie among three lattice rows, and the next four need only one more.
 fn NOISE_longest_stride() -> f32 {
     return 0.25;

@@ -1,6 +1,11 @@
 // One octave of 2D simplex noise down an invocation's strips. A column has two points in reach on each lattice row,
 // and each row in turn is hashed once and added to the samples near it. All lanes take the same turns.
 
+// import kernels/strip_rows
+// import noise/gradient
+// import noise/lattice
+// import noise/simplex
+
 const QUAD_ROWS = vec4(0.0, 1.0, 2.0, 3.0);
 
 // Beyond this, single samples cost no more.

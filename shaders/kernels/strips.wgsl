@@ -1,6 +1,9 @@
 // The kernel for a grid, in column strips. Neighbouring lanes take neighbouring columns, so writes coalesce.
 // `fields_at` sums the unwarped noises that share rows, and `evaluate` is the rest of the recipe's graph.
 
+// import kernels/strip_rows
+// import kernels/tile
+
 fn finish_sample(piece: Tile, column: u32, row: u32, fields: Fields, right: bool) {
     let at = vec2(column, row - piece.skipped_rows);
     store(piece, at, evaluate(grid_position(piece, column, row), sample_index(piece, at), fields, right, row));

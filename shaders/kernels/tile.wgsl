@@ -1,5 +1,7 @@
 // One dispatch's piece of a grid, and where its samples go.
 
+// import core/fixed
+
 struct Tile {
     // The 96-bit position of column 0, and from one column to the next.
     first_x: vec3<u32>,

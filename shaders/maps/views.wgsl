@@ -1,6 +1,10 @@
 // The picture maps, from a height and a normal. Vectors run along the map's x, its y (down the picture) and up.
 // Colours are sRGB in [0, 1]. Needs palette.wgsl and angle.wgsl. The twin is src/export/views.rs.
 
+// import core/angle
+// import core/fixed
+// import maps/palette
+
 const CLIFF = vec3(0.47, 0.43, 0.39);
 const RIVER = vec3(0.15, 0.39, 0.67);
 const RIVER_MOUTH = vec3(0.44, 0.75, 0.77);

@@ -1,5 +1,9 @@
 // Cellular noise: one point strays from each lattice corner, and the nearest two are measured.
 
+// import core/fraction
+// import core/hash
+// import noise/lattice
+
 // Points lie on a grid of 2^14 to a cell, so that every device picks the same cell for a sample.
 const POINT_GRID: f32 = 16384.0;
 

@@ -1,5 +1,7 @@
 // The curves that blend between lattice points.
 
+// import noise/lattice
+
 const FADE_QUINTIC: u32 = 0u;
 const FADE_CUBIC: u32 = 1u;
 const FADE_COSINE: u32 = 2u;

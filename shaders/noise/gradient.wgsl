@@ -1,5 +1,7 @@
 // Unit gradients from the upper bits of a corner's hash, with no table and no trigonometry.
 
+// import noise/lattice
+
 const GRADIENTS_CIRCLE: u32 = 0u;
 const GRADIENTS_AXES: u32 = 1u;
 

@@ -1,7 +1,14 @@
 // Template: an island (SiNoise, by sin3point14) whose shore follows the noise whose name replaces NOISE.
 //
-// Its rows of numbers: the centre's x and y; its z, and the image count; 1 / min_radius, 1 / max_radius and world
+// Its rows of parameters: the centre's x and y; its z, and the image count; 1 / min_radius, 1 / max_radius and world
 // units round x and y; east, south and up on a sphere; then the shore's octave.
+
+// import core/angle
+// import core/fixed
+// import core/parameters
+// import noise/fractal
+// import noise/lattice
+// import shapes/places
 
 // The cone at `distance` from the centre in the direction of `offset`: 1 at the centre, 0 at sea.
 fn NOISE_cone(shore: Style, at: u32, offset: vec2<f32>, distance: f32) -> f32 {
@@ -26,7 +33,7 @@ fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
         highest = max(highest, NOISE_cone(shore, at, offset, length(offset)));
         continuing {
             image++;
-            break if image >= numbers[at + 1u].z;
+            break if image >= parameters[at + 1u].z;
         }
     }
     return highest;

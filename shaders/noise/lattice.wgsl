@@ -1,5 +1,9 @@
 // Finding a position on an octave's lattice, and mapping each corner to its canonical one under the seam wrap.
 
+// import core/fixed
+// import core/fraction
+// import core/hash
+
 const WRAP_NONE: u32 = 0u;
 const WRAP_X: u32 = 1u;
 const WRAP_TORUS: u32 = 2u;
@@ -11,7 +15,7 @@ const FEATURE_EDGE: u32 = 1u;
 const FEATURE_CELL: u32 = 2u;
 
 // A noise's choices. Every call passes a constant, so compilers drop the branches that are not taken.
-// The host's MOST_DIMENSIONS, of any noise in the graph, spares them inlining the longest of those first.
+// The host's MAX_DIMENSIONS, of any noise in the graph, spares them inlining the longest of those first.
 struct Style {
     dimensions: u32,
     wrap: u32,
@@ -81,9 +85,9 @@ fn find_y(style: Style, ticks: Ticks, cells: u32, seed: u32) -> Axis {
     return find_axis(ticks, cells, seed, style.wrap >= WRAP_TORUS, style.wrap != WRAP_POLES);
 }
 
-// `at` is the octave's two rows of numbers: cell counts and seeds for x and y, then for z and w.
+// `at` is the octave's two rows of parameters: cell counts and seeds for x and y, then for z and w.
 fn find_site(style: Style, at: u32, position: Position) -> Site {
-    return site_on(style, numbers[at], numbers[at + 1u], position);
+    return site_on(style, parameters[at], parameters[at + 1u], position);
 }
 
 // The same, for a caller that has those two rows.

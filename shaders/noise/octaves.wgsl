@@ -1,4 +1,8 @@
-// The numbers of a sum of octaves, as src/gpu/numbers.rs lays them out.
+// The numbers of a sum of octaves, as src/gpu/parameters.rs lays them out.
+
+// import core/fixed
+// import core/parameters
+// import noise/lattice
 
 const OCTAVE_ROWS: u32 = 2u;
 
@@ -15,14 +19,10 @@ struct Octaves {
     slice: vec4<u32>,
 }
 
-fn floats(at: u32) -> vec4<f32> {
-    return bitcast<vec4<f32>>(numbers[at]);
-}
-
 fn read_octaves(at: u32) -> Octaves {
     let first = at + 3u;
     let sizes = floats(at + 1u);
-    return Octaves(first, first + OCTAVE_ROWS * numbers[at].x, sizes.x, sizes.y, sizes.z, numbers[at].y, numbers[at + 2u]);
+    return Octaves(first, first + OCTAVE_ROWS * parameters[at].x, sizes.x, sizes.y, sizes.z, parameters[at].y, parameters[at + 2u]);
 }
 
 // All but the first.

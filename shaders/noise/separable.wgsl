@@ -1,6 +1,9 @@
 // Template: blending the corners of a square lattice, for the noise whose name replaces NOISE.
 // Blending y last leaves two numbers for each lattice row, which strip.wgsl reuses down a column.
 
+// import noise/fade
+// import noise/lattice
+
 // The blend along x on one row of one layer; `steps` picks the layer along z and w.
 fn NOISE_edge(style: Style, site: Site, row: Row, steps: vec2<i32>) -> vec2<f32> {
     let layer = layer_at(style, site, steps);
@@ -14,12 +17,12 @@ fn NOISE_edge(style: Style, site: Site, row: Row, steps: vec2<i32>) -> vec2<f32>
 fn NOISE_row(style: Style, site: Site, steps: i32) -> vec2<f32> {
     let row = row_at(style, site.y, steps, 0u);
     var blended = NOISE_edge(style, site, row, vec2(0, 0));
-    if MOST_DIMENSIONS >= 3u {
+    if MAX_DIMENSIONS >= 3u {
         let along_z = fade(style, within(site.z));
         if style.dimensions >= 3u {
             blended = blend(blended, NOISE_edge(style, site, row, vec2(1, 0)), along_z);
         }
-        if MOST_DIMENSIONS == 4u {
+        if MAX_DIMENSIONS == 4u {
             let far = blend(NOISE_edge(style, site, row, vec2(0, 1)), NOISE_edge(style, site, row, vec2(1, 1)), along_z);
             blended = select(blended, blend(blended, far, fade(style, within(site.w))), style.dimensions == 4u);
         }

@@ -1,6 +1,9 @@
 // Simplex noise: each nearby lattice point adds its gradient under a round kernel.
 // Both lattices lie along the axes and mirror in y, which is what lets them wrap.
 
+// import noise/gradient
+// import noise/lattice
+
 const ROW_HEIGHT: f32 = 0.8660254;
 // Flips the hashes of the second cubic lattice, so that it is unrelated to the first.
 const CENTRES_SALT: u32 = 0x5bd1e995u;
@@ -72,7 +75,7 @@ fn cubic_points(style: Style, site: Site, centred: u32) -> f32 {
 // One octave, within the peak that the node table gives. Costs 3 points in 1D and 2D, and 8 in 3D and 4D, where the
 // lattice is body-centred cubic. A torus needs an even number of rows in 2D.
 fn simplex_noise(style: Style, site: Site, jitter: u32) -> f32 {
-    if MOST_DIMENSIONS >= 3u {
+    if MAX_DIMENSIONS >= 3u {
         if style.dimensions >= 3u {
             return cubic_points(style, site, 0u) + cubic_points(style, site, 1u);
         }

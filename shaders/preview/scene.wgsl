@@ -1,6 +1,9 @@
 // The 3D view: patches of tiles on a plane or a globe, with water, haze and a sky. Places are measured from the eye.
 // On the plane the axes are east, north and up; a globe has its north pole up. The host declares ON_SPHERE.
 
+// import core/sphere
+// import preview/tile
+
 struct Scene {
     to_clip: mat4x4<f32>,
     // The ray through a point of the screen is ahead + x · right + y · above.

@@ -1,6 +1,10 @@
 // A tile's picture: one fragment entry point for each map, and `daylight` for the 3D view. Alpha is how much is water.
 // The host declares ON_SPHERE and HAS_LAYERS.
 
+// import maps/parallels
+// import maps/views
+// import preview/tile
+
 struct Shading {
     // Toward the sun.
     sun: vec3<f32>,

@@ -1,8 +1,8 @@
-// A tile of the renderer: a square of samples with a rim round it. See src/bin/terrane/renderer/tile.rs.
+// A tile of the renderer: a square of samples with a halo round it. See src/bin/terrane/renderer/tile.rs.
 
 const CELLS = 120u;
-const RIM = 3u;
-const SIDE = CELLS + 1u + 2u * RIM;
+const HALO = 3u;
+const SIDE = CELLS + 1u + 2u * HALO;
 
 struct Sample {
     height: f32,
@@ -14,5 +14,5 @@ struct Sample {
 @group(1) @binding(0) var<storage, read> samples: array<Sample>;
 
 fn index_of(at: vec2<u32>) -> u32 {
-    return (at.y + RIM) * SIDE + at.x + RIM;
+    return (at.y + HALO) * SIDE + at.x + HALO;
 }

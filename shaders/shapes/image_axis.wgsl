@@ -1,7 +1,11 @@
 // Finding a position among an image's pixels, and the curve between them. See src/plan/image.rs.
 //
-// An axis's rows of numbers: its two ends; its shift, its period and its first pixel's number in that; its count of
+// An axis's rows of parameters: its two ends; its shift, its period and its first pixel's number in that; its count of
 // pixels, and its edges; then its gauge.
+
+// import core/fixed
+// import core/fraction
+// import shapes/places
 
 const IMAGE_AXIS_ROWS = 8u;
 const EDGES_REPEAT = 1u;
@@ -21,13 +25,13 @@ fn is_before(a: Ticks, b: Ticks) -> bool {
 }
 
 fn find_taps(at: u32, position: Ticks) -> Taps {
-    let ends = numbers[at];
-    var ticks = add_ticks(position, negate_ticks(numbers[at + 1u].xy));
+    let ends = parameters[at];
+    var ticks = add_ticks(position, negate_ticks(parameters[at + 1u].xy));
     ticks = select(select(ticks, ends.zw, is_before(ends.zw, ticks)), ends.xy, is_before(ticks, ends.xy));
-    let found = phase(gauged(at + 3u, ticks).yz, numbers[at + 1u].z, false);
-    let cell = i32(found.y - numbers[at + 1u].w);
-    let count = numbers[at + 2u].x;
-    let edges = numbers[at + 2u].y;
+    let found = phase(gauged(at + 3u, ticks).yz, parameters[at + 1u].z, false);
+    let cell = i32(found.y - parameters[at + 1u].w);
+    let count = parameters[at + 2u].x;
+    let edges = parameters[at + 2u].y;
     let wanted = cell + vec4(-1, 0, 1, 2);
     let clamped = clamp(wanted, vec4(0), vec4(i32(count) - 1));
     let pixels = select(vec4<u32>(clamped), (vec4<u32>(wanted) + count) % vec4(count), edges == EDGES_REPEAT);

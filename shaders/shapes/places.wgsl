@@ -1,11 +1,15 @@
 // From a position to the map's own terms, for the shapes that a user places there. Needs fixed.wgsl and angle.wgsl.
 
-// A position on a sphere, from `origin`'s two rows of numbers, in radii.
+// import core/angle
+// import core/fixed
+// import noise/lattice
+
+// A position on a sphere, from `origin`'s two rows of parameters, in radii.
 fn radii_from(origin: u32, position: Position) -> vec3<f32> {
     return 262144.0 * vec3(
-        turns_of_ticks(add_ticks(position.x, negate_ticks(numbers[origin].xy))),
-        turns_of_ticks(add_ticks(position.y, negate_ticks(numbers[origin].zw))),
-        turns_of_ticks(add_ticks(position.z, negate_ticks(numbers[origin + 1u].xy))),
+        turns_of_ticks(add_ticks(position.x, negate_ticks(parameters[origin].xy))),
+        turns_of_ticks(add_ticks(position.y, negate_ticks(parameters[origin].zw))),
+        turns_of_ticks(add_ticks(position.z, negate_ticks(parameters[origin + 1u].xy))),
     );
 }
 
@@ -23,8 +27,8 @@ fn from_copy(wrap: u32, copy: u32, center: u32, circles: vec2<f32>, position: Po
     let x = add_ticks(position.x, Ticks(0u, select(0u, 0x80000000u, mirrored)));
     let y = select(position.y, negate_ticks(position.y), mirrored);
     let nearest = vec2(
-        turns_of_ticks(add_ticks(x, negate_ticks(numbers[center].xy))),
-        turns_of_ticks(add_ticks(y, negate_ticks(numbers[center].zw))),
+        turns_of_ticks(add_ticks(x, negate_ticks(parameters[center].xy))),
+        turns_of_ticks(add_ticks(y, negate_ticks(parameters[center].zw))),
     );
     let next = nearest - select(vec2(1.0), vec2(-1.0), nearest < vec2(0.0));
     return select(nearest, next, (vec2(bits) & vec2(2u, 4u)) != vec2(0u)) * circles;
@@ -54,8 +58,8 @@ fn on_map(wrap: u32, position: Position) -> MapPlace {
 
 // What the gauge in five rows from `at` reads: see src/plan/gauge.rs.
 fn gauged(at: u32, ticks: Ticks) -> vec3<u32> {
-    var sum = advance(numbers[at].xyz, numbers[at + 1u].xyz, ticks.x & 0xffffu);
-    sum = advance(sum, numbers[at + 2u].xyz, ticks.x >> 16u);
-    sum = advance(sum, numbers[at + 3u].xyz, ticks.y & 0xffffu);
-    return advance(sum, numbers[at + 4u].xyz, (ticks.y >> 16u) ^ 0x8000u);
+    var sum = advance(parameters[at].xyz, parameters[at + 1u].xyz, ticks.x & 0xffffu);
+    sum = advance(sum, parameters[at + 2u].xyz, ticks.x >> 16u);
+    sum = advance(sum, parameters[at + 3u].xyz, ticks.y & 0xffffu);
+    return advance(sum, parameters[at + 4u].xyz, (ticks.y >> 16u) ^ 0x8000u);
 }

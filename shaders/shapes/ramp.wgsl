@@ -1,4 +1,8 @@
-// A ramp, in [0, 1]. Its rows of numbers: turns of its gauges to its length; a gauge for x; and one for y.
+// A ramp, in [0, 1]. Its rows of parameters: turns of its gauges to its length; a gauge for x; and one for y.
+
+// import core/fixed
+// import core/parameters
+// import shapes/places
 
 fn ramp(wrap: u32, at: u32, position: Position) -> f32 {
     let place = on_map(wrap, position);

@@ -1,8 +1,14 @@
 // A stroke, in [0, 1]. Costs one distance for each line and each copy of it.
 //
-// Its rows of numbers: the counts of lines and of copies, and world units round x and y; 1 / radius, steepness and
+// Its rows of parameters: the counts of lines and of copies, and world units round x and y; 1 / radius, steepness and
 // smoothness; then the lines. A line is its middle, and half its span. On a sphere the middle takes two rows, the
 // span is a cosine and a sine, and three more rows point along it, across it and up.
+
+// import core/angle
+// import core/fixed
+// import core/parameters
+// import noise/lattice
+// import shapes/places
 
 const LINE_ROWS = 2u;
 const ARC_ROWS = 6u;
@@ -26,10 +32,10 @@ fn from_arc(at: u32, position: Position) -> f32 {
 
 fn stroke(wrap: u32, at: u32, position: Position) -> f32 {
     let circles = floats(at).zw;
-    let copies = numbers[at].y;
+    let copies = parameters[at].y;
     var nearest = 1e18;
     var line = at + 2u;
-    for (var turn = 0u; turn < numbers[at].x * copies; turn++) {
+    for (var turn = 0u; turn < parameters[at].x * copies; turn++) {
         let copy = turn & (copies - 1u);
         if wrap == WRAP_SPHERE {
             nearest = min(nearest, circles.x * from_arc(line, position));

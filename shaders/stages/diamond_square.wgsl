@@ -2,6 +2,8 @@
 // The host has chosen each level's rectangle and hashed its columns and rows; see src/plan/diamond_square.rs.
 // Lanes lie along a row, and each takes ROWS rows, so that what two rows share is read once.
 
+// import core/hash
+
 const ROWS: u32 = 4u;
 
 struct Level {

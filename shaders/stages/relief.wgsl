@@ -1,26 +1,9 @@
 // The slope and curvature of a staged input: the derivatives of a cubic B-spline through its values on a lattice.
 
-struct Relief {
-    size: vec2<u32>,
-    // The radius, in cells.
-    scale: vec2<f32>,
-    // Where each field goes in `made`, or ABSENT.
-    firsts: vec3<u32>,
-    // Of the lattice's values.
-    stride: u32,
-    // Where the taps of the columns and of the rows start: a first point and a share each.
-    tables: vec2<u32>,
-}
+// import stages/stencil
 
-const ABSENT = 0xffffffffu;
-
-@group(0) @binding(0) var<uniform> relief: Relief;
-@group(0) @binding(1) var<storage, read> tables: array<u32>;
-@group(0) @binding(2) var<storage, read_write> lattice: array<f32>;
-@group(0) @binding(3) var<storage, read_write> made: array<f32>;
-
-// Of the spline through four values, `t` of the way from the second to the third: its value, its rise, and its bend.
-// Differences come first, so that level ground gives exactly 0.
+// Returns the value, the rise and the bend of the spline through four values, `t` of the way from the second to the third.
+// It takes differences first, so that level ground gives a rise and a bend of exactly 0.
 fn spline(values: vec4<f32>, t: f32) -> vec3<f32> {
     let rises = values.yzw - values.xyz;
     let bends = rises.yz - rises.xy;
@@ -32,28 +15,22 @@ fn spline(values: vec4<f32>, t: f32) -> vec3<f32> {
     );
 }
 
-fn down_column(first: u32, t: f32) -> vec3<f32> {
-    let stride = relief.stride;
-    return spline(vec4(lattice[first], lattice[first + stride], lattice[first + 2u * stride], lattice[first + 3u * stride]), t);
+// Returns the spline down the lattice column `dx` right of the sample's cell, at the sample's row.
+fn down_column(around: Neighbourhood, dx: i32) -> vec3<f32> {
+    let values = vec4(input_at(around, dx, -1), input_at(around, dx, 0), input_at(around, dx, 1), input_at(around, dx, 2));
+    return spline(values, around.fraction.y);
 }
 
-fn put(first: u32, at: vec2<u32>, value: f32) {
-    if first != ABSENT {
-        made[first + at.y * relief.size.x + at.x] = value;
-    }
-}
-
-@compute @workgroup_size(16, 4)
-fn measure(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= relief.size) {
-        return;
-    }
-    let taps = relief.tables + 2u * id.xy;
-    let first = tables[taps.y] * relief.stride + tables[taps.x];
-    let t = bitcast<vec2<f32>>(vec2(tables[taps.x + 1u], tables[taps.y + 1u]));
-    let columns = transpose(mat4x3(down_column(first, t.y), down_column(first + 1u, t.y), down_column(first + 2u, t.y), down_column(first + 3u, t.y)));
-    let across = spline(columns[0], t.x);
-    put(relief.firsts.x, id.xy, across.y * relief.scale.x);
-    put(relief.firsts.y, id.xy, spline(columns[1], t.x).x * relief.scale.y);
-    put(relief.firsts.z, id.xy, across.z * relief.scale.x + spline(columns[2], t.x).x * relief.scale.y);
+// Returns the rises over one radius along x and y, and the sum of the second differences.
+fn apply_stencil(around: Neighbourhood) -> vec4<f32> {
+    let a = down_column(around, -1);
+    let b = down_column(around, 0);
+    let c = down_column(around, 1);
+    let d = down_column(around, 2);
+    let t = around.fraction.x;
+    let along_x = spline(vec4(a.x, b.x, c.x, d.x), t);
+    let rise_y = spline(vec4(a.y, b.y, c.y, d.y), t).x;
+    let bend_y = spline(vec4(a.z, b.z, c.z, d.z), t).x;
+    let scale = stencil.scale;
+    return vec4(along_x.y * scale.x, rise_y * scale.y, along_x.z * scale.x + bend_y * scale.y, 0.0);
 }

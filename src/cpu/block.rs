@@ -33,7 +33,7 @@ impl<'a, S: Simd> Block<'a, S> {
         let (mut last_use, warps) = (vec![0; plan.steps.len()], plan.warp_steps());
         for (index, step) in plan.steps.iter().enumerate() {
             // A shortcut may read a warp's pushes in place of its positions.
-            let warp = step.place().filter(|&place| place != UNWARPED).map(|place| &plan.steps[warps[place - 1]]);
+            let warp = step.domain().filter(|&place| place != UNWARPED).map(|place| &plan.steps[warps[place - 1]]);
             step.inputs().chain(warp.into_iter().flat_map(Step::inputs)).for_each(|input| last_use[input] = index);
         }
         plan.outputs.iter().for_each(|&output| last_use[output] = usize::MAX);
@@ -43,7 +43,7 @@ impl<'a, S: Simd> Block<'a, S> {
         {
             finished[step].push(value);
         }
-        let places = (0..plan.place_count).map(|_| Place::new()).collect();
+        let places = (0..plan.domain_count).map(|_| Place::new()).collect();
         Self {
             simd,
             plan,
@@ -92,14 +92,14 @@ impl<'a, S: Simd> Block<'a, S> {
     fn run(&mut self, step: &Step, values: &mut [Floats<S>]) {
         let simd = self.simd;
         match step {
-            Step::Fractal { place, fractal } => {
+            Step::Fractal { domain: place, fractal } => {
                 fractal::fill(simd, fractal, &self.places[*place], values, &mut self.phases)
             }
-            Step::Island { place, island: numbers } => {
+            Step::Island { domain: place, island: numbers } => {
                 let room = (&mut self.island_room, &mut self.phases);
                 apart!(simd, island::fill(simd, numbers, &self.plan.space, &self.places[*place], values, room));
             }
-            Step::Shape { place, shape } => {
+            Step::Shape { domain: place, shape } => {
                 apart!(simd, shapes::fill(simd, shape, &self.plan.space, &self.places[*place], values));
             }
             Step::Operator { operator, inputs } => {

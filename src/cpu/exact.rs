@@ -3,7 +3,7 @@
 use super::{Level, dispatch};
 use crate::nodes::{Fade, Gradients};
 use crate::plan::{Fractal, Position, Style};
-use crate::recipe::NoiseKind;
+use crate::recipe::NodeKind;
 use crate::reference::gradient::{dot, gradient};
 use crate::reference::lattice::find_site;
 use crate::reference::separable::blend_square;
@@ -17,9 +17,9 @@ pub fn at_each(fractal: &Fractal, positions: &[Position], values: &mut [f64]) {
 }
 
 pub(super) fn at_each_with(level: Level, fractal: &Fractal, positions: &[Position], values: &mut [f64]) {
-    match (fractal.lattice.kind, fractal.style == usual(fractal.style, fractal.style.wrap)) {
-        (NoiseKind::Perlin, true) => dispatch!(level, _simd => sum::<false>(fractal, positions, values)),
-        (NoiseKind::Simplex, true) => dispatch!(level, _simd => sum::<true>(fractal, positions, values)),
+    match (fractal.noise.kind, fractal.style == usual(fractal.style, fractal.style.wrap)) {
+        (NodeKind::Perlin, true) => dispatch!(level, _simd => sum::<false>(fractal, positions, values)),
+        (NodeKind::Simplex, true) => dispatch!(level, _simd => sum::<true>(fractal, positions, values)),
         _ => reference::fractal::at_each(fractal, positions, values),
     }
 }

@@ -10,7 +10,7 @@ use super::separable::{Across, Corners};
 use super::{cellular, perlin, simplex};
 use crate::nodes::Feature;
 use crate::plan::{Fractal, Octave, Style};
-use crate::recipe::NoiseKind;
+use crate::recipe::NodeKind;
 use crate::reference;
 
 /// All octaves are summed over this many samples at a time, which keeps their phases in the L1 cache.
@@ -26,12 +26,12 @@ pub enum Noise {
 
 impl Noise {
     pub fn of(fractal: &Fractal) -> Option<Self> {
-        match fractal.lattice.kind {
-            NoiseKind::Perlin => Some(Self::Separable(Corners::Gradients)),
-            NoiseKind::Value => Some(Self::Separable(Corners::Values)),
-            NoiseKind::Simplex => Some(Self::Simplex),
-            NoiseKind::Cellular => Some(Self::Cellular),
-            #[expect(unreachable_patterns, reason = "a new noise runs its twin until it has a kernel")]
+        match fractal.noise.kind {
+            NodeKind::Perlin => Some(Self::Separable(Corners::Gradients)),
+            NodeKind::ValueNoise => Some(Self::Separable(Corners::Values)),
+            NodeKind::Simplex => Some(Self::Simplex),
+            NodeKind::Cellular => Some(Self::Cellular),
+            // A new noise runs its twin until it has a kernel.
             _ => None,
         }
     }

@@ -37,13 +37,13 @@ fn routes<S: Simd>(
     height: usize,
 ) -> (Vec<Route>, bool) {
     let (warps, is_flat) = (plan.warp_steps(), plan.space.wrap != Wrap::Sphere);
-    let (mut routes, mut is_read) = (Vec::new(), vec![false; plan.place_count]);
+    let (mut routes, mut is_read) = (Vec::new(), vec![false; plan.domain_count]);
     for step in plan.steps.iter().rev() {
         let route = match step {
-            Step::Fractal { place: UNWARPED, fractal } if is_flat => {
+            Step::Fractal { domain: UNWARPED, fractal } if is_flat => {
                 Rows::new(simd, fractal, ticks, height).map(Route::Rows)
             }
-            Step::Fractal { place, fractal }
+            Step::Fractal { domain: place, fractal }
                 if is_flat
                     && let Step::Warp { from: UNWARPED, offsets, .. } = &plan.steps[warps[place - 1]]
                     && let [x, y, ..] = offsets[..] =>
@@ -53,7 +53,7 @@ fn routes<S: Simd>(
             Step::Warp { to, .. } if !is_read[*to] => Some(Route::Unneeded),
             _ => None,
         };
-        if let (None, Some(place)) = (&route, step.place()) {
+        if let (None, Some(place)) = (&route, step.domain()) {
             is_read[place] = true;
         }
         routes.push(route.unwrap_or(Route::General));
@@ -72,8 +72,8 @@ pub fn fill<S: Simd>(
     is_far: bool,
 ) {
     let (lanes, width, height) = (Floats::<S>::LANES, tile.size()[0] as usize, tile.size()[1] as usize);
-    let (grid, row_turns) = (plan.space.grid(tile), tile.row_step() / plan.space.map_circles()[1]);
-    let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.rulers[1].at(row));
+    let (grid, row_turns) = (plan.space.grid(tile), tile.row_step() / plan.space.map_periods()[1]);
+    let row_ticks: [u64; BLOCK_ROWS] = std::array::from_fn(|row| grid.axes[1].at(row));
     let (routes, needs_positions) = routes(simd, plan, row_turns, &row_ticks, height);
     let last = plan.steps.len() - 1;
     let perlin_output = match (&plan.steps[last], &routes[last]) {
@@ -89,14 +89,14 @@ pub fn fill<S: Simd>(
     if const { can_stream::<S>() }
         && streams
         && let Some((fractal, octaves)) = perlin_output
-        && let Some(sweep) = Sweep::new(fractal, octaves, &grid.rulers[0], lead)
+        && let Some(sweep) = Sweep::new(fractal, octaves, &grid.axes[0], lead)
     {
         return sweep.fill(simd, planes[0]);
     }
 
     let (mut block, mut columns) = (Block::new(simd, plan), Vec::new());
     for Range { start: left, end: right } in spans(width, lead, BLOCK_COLUMNS) {
-        let column_ticks: [u64; BLOCK_COLUMNS] = std::array::from_fn(|column| grid.rulers[0].at(left + column));
+        let column_ticks: [u64; BLOCK_COLUMNS] = std::array::from_fn(|column| grid.axes[0].at(left + column));
         columns.clear();
         for ticks in column_ticks.chunks_exact(lanes) {
             columns.push(Ticks::load(simd, ticks));

@@ -38,7 +38,7 @@ pub fn fill<S: Simd>(
     let [inverse_min, inverse_max] = island.inverse_radii.map(|inverse| inverse as f32);
     let sphere_center = (space.wrap == Wrap::Sphere).then(|| on_sphere(island.center));
     values.fill(float(simd, 0.0));
-    for image in 0..if sphere_center.is_some() { 1 } else { island.images } {
+    for image in 0..if sphere_center.is_some() { 1 } else { island.copies } {
         reached.clear();
         let angles = round_shore.set_along_x(simd);
         for index in 0..values.len() {
@@ -80,7 +80,7 @@ fn over_sphere<S: Simd>(
     center: Position,
     position: [Ticks<S>; 3],
 ) -> [Floats<S>; 3] {
-    let (radii_a_turn, mut local) = (space.noise_circles()[0] / space.radius(), [float(simd, 0.0); 3]);
+    let (radii_a_turn, mut local) = (space.noise_periods()[0] / space.radius(), [float(simd, 0.0); 3]);
     for (axis, along) in position.into_iter().enumerate() {
         let turns = along.plus(Ticks::splat(simd, center[axis].wrapping_neg())).turns();
         for (local, direction) in local.iter_mut().zip(&island.frame) {
@@ -91,7 +91,7 @@ fn over_sphere<S: Simd>(
     let aside = east.mul_add(east, south * south).sqrt();
     let octant = octant_turns(aside.min(up.abs()) / aside.max(up.abs()).max(1e-30));
     let quadrant = aside.above(up.abs()).select(-octant + 0.25, octant);
-    [east, south, up.below(0.0).select(-quadrant + 0.5, quadrant) * space.map_circles()[0] as f32]
+    [east, south, up.below(0.0).select(-quadrant + 0.5, quadrant) * space.map_periods()[0] as f32]
 }
 
 /// See `angle.wgsl`.

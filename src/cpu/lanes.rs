@@ -6,7 +6,7 @@ use super::wide::{EACH_WAY, each};
 pub use super::wide::{Floats, Mask, Words};
 
 /// Of the widest vectors.
-pub const MOST_LANES: usize = 32;
+pub const MAX_LANES: usize = 32;
 
 /// Compiles `$body` as a function of its own, with the caller's instruction set. Vector code is otherwise all inlined
 /// into its caller, and one huge function compiles slowly and runs short of registers.

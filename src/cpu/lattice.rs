@@ -17,7 +17,7 @@ pub struct Phase<S: Simd> {
 }
 
 /// After this many doublings, a phase still has the 24 bits of fraction that a float can hold.
-const MOST_DOUBLINGS: u32 = 7;
+const MAX_DOUBLINGS: u32 = 7;
 
 impl<S: Simd> Phase<S> {
     #[inline(always)]
@@ -41,7 +41,7 @@ impl<S: Simd> Phase<S> {
 #[inline(always)]
 pub fn doublings(from: Cells, to: Cells) -> Option<u32> {
     let doublings = to.count().ilog2().checked_sub(from.count().ilog2())?;
-    (doublings <= MOST_DOUBLINGS && from.count() << doublings == to.count()).then_some(doublings)
+    (doublings <= MAX_DOUBLINGS && from.count() << doublings == to.count()).then_some(doublings)
 }
 
 #[derive(Clone, Copy)]

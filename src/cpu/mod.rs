@@ -3,9 +3,7 @@
 mod block;
 mod cellular;
 mod choices;
-pub(crate) mod diamond_square;
 mod dispatch;
-pub(crate) mod erosion;
 pub(crate) mod exact;
 mod fractal;
 mod gradient;
@@ -33,8 +31,10 @@ mod wide;
 pub(crate) use fearless_simd::Level;
 
 pub(crate) use self::dispatch::dispatch;
+pub(crate) use self::operators::map_samples;
 use crate::Result;
 use crate::plan::full_point;
+use crate::plan::passes::InputBlock;
 use crate::plan::{Plan, Region};
 
 /// A block of a grid. One step's values over it fit the L1 cache.
@@ -60,6 +60,13 @@ pub(crate) fn fill(level: Level, plan: &Plan, tile: &Region, rows: &mut [&mut [f
     let stride = field_stride(tile);
     let made: Vec<_> = plan.stages.iter().map(|staged| staged.stage.cpu(level, tile, &staged.fields, stride)).collect();
     fill_from(level, plan, tile, &made, rows, is_far);
+}
+
+/// Fills one block of a stage's input, in the array that holds all its blocks.
+pub(crate) fn fill_block(level: Level, plan: &Plan, block: &InputBlock, array: &mut [f32]) {
+    let [width, height] = block.region.size().map(|side| side as usize);
+    let rows = array[block.first as usize..].chunks_mut(block.stride as usize).take(height);
+    fill(level, plan, &block.region, &mut Vec::from_iter(rows.map(|row| &mut row[..width])), false);
 }
 
 /// From one row of a stage's field to the next.

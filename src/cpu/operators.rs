@@ -1,9 +1,10 @@
 //! `operators.wgsl`, over a block.
 
-use fearless_simd::Simd;
+use fearless_simd::{Level, Simd};
 
+use super::dispatch::dispatch;
 use super::lanes::{Floats, float};
-use crate::plan::{Operator, Segment, greatest_rise};
+use crate::plan::{CustomOperator, Operator, Segment, greatest_rise};
 
 /// Inputs that the operator does not take may be empty.
 #[inline(always)]
@@ -41,12 +42,6 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, mask]: [&[Floats<S>];
             let t = saturate((terraces - terraces.floor() - level as f32) * steepness as f32);
             (t * t).mul_add(t.mul_add(-2.0, 3.0), terraces.floor()) / steps as f32
         }),
-        Operator::Ashore { sea, shore, bounds: [low, high] } => each!(|a, b, mask| {
-            let land =
-                b.max(low as f32).min(high as f32).max(a.min(shore as f32)).min((a - sea as f32).mul_add(2.0, a));
-            a.above(sea as f32).select(a.mul_add(mask, land * (-mask + 1.0)), a)
-        }),
-        Operator::OnLand { sea } => each!(|a, b| a.above(sea as f32).select(b, float(simd, 0.0))),
         Operator::Steepness { gain } => each!(|a, b, mask| {
             let (most, gain) = (greatest_rise(gain) as f32, gain as f32);
             let (x, y, z) = (a.abs().min(most) * gain, b.abs().min(most) * gain, mask.abs().min(most) * gain);
@@ -59,7 +54,54 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, mask]: [&[Floats<S>];
             let change = (float(simd, 0.0) - a).max(-most).min(most) * gain as f32;
             (change / change.mul_add(change, 1.0).sqrt()).max(-1.0).min(1.0)
         }),
+        Operator::Custom { definition, parameters } => custom(simd, definition, parameters, [a, b, mask], values),
     }
+}
+
+/// A custom operator cannot be generic over the instruction set, so its vectors are handed over as plain floats.
+#[inline(always)]
+fn custom<S: Simd>(
+    simd: S,
+    definition: &CustomOperator,
+    parameters: [f64; 4],
+    inputs: [&[Floats<S>]; 3],
+    values: &mut [Floats<S>],
+) {
+    /// This is a whole number of vectors of any width, and stays in the L1 cache.
+    const CHUNK: usize = 512;
+    let lanes = Floats::<S>::LANES;
+    let parameters = parameters.map(|parameter| parameter as f32);
+    let mut plain_inputs = [[0.0; CHUNK]; 3];
+    let mut plain_values = [0.0; CHUNK];
+    for (chunk, values) in values.chunks_mut(CHUNK / lanes).enumerate() {
+        for (plain, input) in plain_inputs.iter_mut().zip(inputs) {
+            let vectors = input.iter().skip(chunk * CHUNK / lanes);
+            for (samples, vector) in plain.chunks_exact_mut(lanes).zip(vectors) {
+                vector.store(samples);
+            }
+        }
+        let [a, b, c] = &plain_inputs;
+        (definition.cpu)(simd.level(), parameters, [a, b, c], &mut plain_values[..values.len() * lanes]);
+        for (vector, samples) in values.iter_mut().zip(plain_values.chunks_exact(lanes)) {
+            *vector = Floats::load(simd, samples);
+        }
+    }
+}
+
+/// Runs the twin of a custom operator for each sample, in a loop that the compiler vectorises.
+#[inline(always)]
+pub fn map_samples(
+    level: Level,
+    parameters: [f32; 4],
+    [a, b, c]: [&[f32]; 3],
+    values: &mut [f32],
+    twin: impl Fn([f32; 4], [f32; 3]) -> f32,
+) {
+    dispatch!(level, _simd => {
+        for (((value, &a), &b), &c) in values.iter_mut().zip(a).zip(b).zip(c) {
+            *value = twin(parameters, [a, b, c]);
+        }
+    });
 }
 
 /// See `angle.wgsl`.

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use super::lanes::{Floats, Ticks, Words, word};
 use super::{BLOCK_COLUMNS, POINTS_A_RUN};
 use crate::Wrap;
-use crate::plan::space::{OPEN_CIRCLE, OPEN_TICK_BITS, ticks};
+use crate::plan::space::{OPEN_PERIOD, OPEN_TICK_BITS, ticks};
 use crate::plan::{Position, Space};
 use crate::reference::sphere;
 
@@ -103,12 +103,12 @@ impl<S: Simd> Place<S> {
     /// `points` is a whole number of runs, all within reach.
     #[inline(always)]
     pub fn set_points<const N: usize>(&mut self, simd: S, space: &Space, points: &[[f64; N]]) {
-        let (circles, lanes, on_sphere) = (space.map_circles(), Floats::<S>::LANES, space.wrap == Wrap::Sphere);
+        let (circles, lanes, on_sphere) = (space.map_periods(), Floats::<S>::LANES, space.wrap == Wrap::Sphere);
         let varying = if on_sphere { 4 } else { N };
         for (axis, vectors) in self.axes.iter_mut().enumerate() {
             vectors.resize(if axis < varying { points.len() / lanes } else { 1 }, Ticks::splat(simd, 0));
         }
-        if on_sphere || circles[..N].iter().any(|&circle| circle != OPEN_CIRCLE) {
+        if on_sphere || circles[..N].iter().any(|&circle| circle != OPEN_PERIOD) {
             for (index, point) in points.iter().enumerate() {
                 let map = std::array::from_fn(|axis| point.get(axis).map_or(0, |&along| ticks(along, circles[axis])));
                 let position = if on_sphere { sphere::on_sphere(map) } else { map };
@@ -201,7 +201,7 @@ mod tests {
         for whole in [0.0, 1.0, -3.0, 1e8, -1e8, 1e12] {
             for quarter_ticks in -9..=9 {
                 let units = whole + f64::from(quarter_ticks) / f64::from(4 << OPEN_TICK_BITS);
-                assert_eq!(open_ticks(units), ticks(units, OPEN_CIRCLE), "{units:e}");
+                assert_eq!(open_ticks(units), ticks(units, OPEN_PERIOD), "{units:e}");
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::lanes::{Floats, MOST_LANES, Ticks, float};
+use super::lanes::{Floats, MAX_LANES, Ticks, float};
 use super::operators::saturate;
 use super::place::Place;
 use crate::Wrap;
@@ -43,7 +43,7 @@ pub fn from_copy<S: Simd>(
     center: Position,
     [x, y]: [Ticks<S>; 2],
 ) -> [Floats<S>; 2] {
-    let (bits, circles) = (if space.wrap == Wrap::Poles { copy } else { copy << 1 }, space.map_circles());
+    let (bits, circles) = (if space.wrap == Wrap::Poles { copy } else { copy << 1 }, space.map_periods());
     // A mirrored position less the centre is the position less the mirrored centre, with y negated.
     let (center, flip) = if bits & 1 == 0 {
         ([center[0], center[1]], 1.0)
@@ -67,7 +67,7 @@ fn stroke_at<S: Simd>(simd: S, stroke: &Stroke, space: &Space, position: [Ticks<
     for line in &stroke.lines {
         let [across, down] = line.half.map(|along| along as f32);
         let inverse = 1.0 / (across * across + down * down).max(1e-12);
-        for copy in 0..stroke.images {
+        for copy in 0..stroke.copies {
             let [x, y] = from_copy(simd, space, copy, line.middle, position);
             let along = (x.mul_add(across, y * down) * inverse).max(-1.0).min(1.0);
             let (x, y) = (along.mul_add(-across, x), along.mul_add(-down, y));
@@ -81,7 +81,7 @@ fn stroke_at<S: Simd>(simd: S, stroke: &Stroke, space: &Space, position: [Ticks<
 /// Pixels are gathered a lane at a time, and blended in vectors.
 #[inline(always)]
 fn image_at<S: Simd>(simd: S, image: &Image, wrap: Wrap, position: [Ticks<S>; 3]) -> Floats<S> {
-    let (mut near, mut shares) = ([[[0.0; MOST_LANES]; 4]; 4], [[0.0; MOST_LANES]; 2]);
+    let (mut near, mut shares) = ([[[0.0; MAX_LANES]; 4]; 4], [[0.0; MAX_LANES]; 2]);
     let (gain, low) = (image.gain as f32, image.low as f32);
     // On a grid, a vector's lanes share their row, and where an image is enlarged they mostly share their pixels too.
     let (mut row_found, mut gathered) = (None, None);

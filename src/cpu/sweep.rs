@@ -12,26 +12,26 @@ use super::rows::{OctaveRows, coefficients, value_between};
 use super::runs::Run;
 use super::separable::{Edge, Line};
 use crate::plan::Fractal;
-use crate::plan::space::Ruler;
+use crate::plan::space::GridAxis;
 
 /// Columns are swept down this many at a time. With more of them, or more octaves, their coefficients outgrow the L1 cache.
 const SPAN_COLUMNS: usize = 128;
-const MOST_OCTAVES: usize = 10;
+const MAX_OCTAVES: usize = 10;
 /// Vectors that are summed side by side.
 const ABREAST: usize = 4;
 
 pub struct Sweep<'a> {
     fractal: &'a Fractal,
     octaves: &'a [OctaveRows],
-    x: &'a Ruler,
+    x: &'a GridAxis,
     /// The first column that starts a cache line.
     lead: usize,
 }
 
 impl<'a> Sweep<'a> {
     /// `octaves` are from `Rows::of_perlin_fbm`. `None` if there are too many.
-    pub fn new(fractal: &'a Fractal, octaves: &'a [OctaveRows], x: &'a Ruler, lead: usize) -> Option<Self> {
-        (octaves.len() <= MOST_OCTAVES).then_some(Self { fractal, octaves, x, lead })
+    pub fn new(fractal: &'a Fractal, octaves: &'a [OctaveRows], x: &'a GridAxis, lead: usize) -> Option<Self> {
+        (octaves.len() <= MAX_OCTAVES).then_some(Self { fractal, octaves, x, lead })
     }
 
     pub fn fill<S: Simd>(&self, simd: S, rows: &mut [&mut [f32]]) {

@@ -30,7 +30,7 @@ fn every_instruction_set_agrees_with_the_reference() {
             (0..70 * 21).map(|index| [f64::from(index % 70 * 16 - 64), f64::from(index / 70 * 16 + 384)]).collect();
         let expected = Evaluator::new(&plan).points(&Vec::from_iter(points.iter().map(|&[x, y]| [x, y, 0.0, 0.0])));
         // At this step a map of eroded land leaves out levels that a point has.
-        let is_eroded = plan.stages.iter().any(|staged| staged.stage.erosions_in_a_row() > 0);
+        let is_eroded = plan.depth().on_host > 0;
         let expected_on_grid = if is_eroded { Evaluator::new(&plan).grid(&region) } else { expected.clone() };
         for level in levels() {
             let (mut on_grid, mut at_points) = (vec![0.0; points.len()], vec![0.0; points.len()]);

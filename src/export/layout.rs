@@ -8,7 +8,7 @@ use super::set::Set;
 use super::{Engine, room};
 use crate::{Error, Region, Result};
 
-const MOST_TILES: u64 = 1 << 24;
+const MAX_TILES: u64 = 1 << 24;
 
 pub(super) struct Layout {
     /// What the tiles cover: the map, and what fills the outer ones up where all must have one size.
@@ -39,10 +39,10 @@ impl Layout {
         }
         let name = |job: &Job| (if job.is_one_of_several { job.stem.clone() } else { "tile".into() }, job.extension());
         let mut layout = Self { region: job.region, side, overlap, names: set.jobs.iter().map(name).collect() };
-        if layout.total() > MOST_TILES {
+        if layout.total() > MAX_TILES {
             return Err(Error::argument(
                 "split",
-                format!("{side} makes {} files, and the limit is {MOST_TILES}; use larger tiles", layout.total()),
+                format!("{side} makes {} files, and the limit is {MAX_TILES}; use larger tiles", layout.total()),
             ));
         }
         job.engine.map_or(Ok(()), |engine| engine.check_tiles(job.region.size(), side, overlap))?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::engines::IMPORT_SETTINGS;
 use super::{Format, Map};
 use crate::pending_file::folder_of;
-use crate::recipe::layer::MOST_LAYERS;
+use crate::recipe::layer::MAX_LAYERS;
 
 /// For a folder of maps. `written` has all that this export has put there.
 pub(super) fn in_folder(written: &[PathBuf]) -> Option<String> {
@@ -23,7 +23,7 @@ pub(super) fn in_folder(written: &[PathBuf]) -> Option<String> {
 
 /// For a splat map that goes on in numbered files.
 pub(super) fn beside_splat(written: &[PathBuf]) -> Option<String> {
-    note_of((1..MOST_LAYERS.div_ceil(4)).map(|number| numbered(&written[0], number)), written)
+    note_of((1..MAX_LAYERS.div_ceil(4)).map(|number| numbered(&written[0], number)), written)
 }
 
 /// `NAME_1.png` for `NAME.png`.

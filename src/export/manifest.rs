@@ -16,7 +16,7 @@ use crate::{Backend, Error, Recipe, Result};
 
 pub(super) const FILE_NAME: &str = "manifest.json";
 const FORMAT_VERSION: u64 = 1;
-const MOST_BYTES: u64 = 8 << 20;
+const MAX_BYTES: u64 = 8 << 20;
 /// Recorded, but free to differ between shards.
 const NOT_COMPARED: [&str; 2] = ["device", "recipe"];
 
@@ -86,7 +86,7 @@ impl Manifest {
             return Ok(None);
         }
         let fault = |problem: String| Error::argument("manifest", format!("{}: {problem}", self.path.display()));
-        let text = Text::read(&self.path, MOST_BYTES).map_err(fault)?;
+        let text = Text::read(&self.path, MAX_BYTES).map_err(fault)?;
         let stored: Value =
             serde_json::from_str(&text.content).map_err(|error| fault(format!("it is not valid JSON: {error}")))?;
         match stored["version"].as_u64() {
@@ -123,7 +123,7 @@ impl Manifest {
 
 /// Any fault in a folder's manifest is left for [`Manifest::range_on_disk`] to name.
 fn fields_on_disk(folder: &Path) -> Value {
-    let text = Text::read(&folder.join(FILE_NAME), MOST_BYTES).unwrap_or_default();
+    let text = Text::read(&folder.join(FILE_NAME), MAX_BYTES).unwrap_or_default();
     serde_json::from_str(&text.content).unwrap_or_default()
 }
 

@@ -76,7 +76,7 @@ fn mesh(
     let quads = region.window([0, 0], region.size().map(|side| side - 1));
     let blocks = quads.tiles([BLOCK; 2]).map(|(first, block)| (first, block.size().map(|side| side + 1)));
     let make = |(first, size): ([u32; 2], [u32; 2]), values: &mut Vec<f32>, block: &mut Block| {
-        let rimmed = region.clipped(first, size).with_rim();
+        let rimmed = region.clipped(first, size).with_halo();
         values.resize(rimmed.sample_count() as usize, 0.0);
         backend.fill_checked(&job.terrain, &rimmed, values, false)?;
         *block = block_of(job, region, first, size, values);
@@ -110,7 +110,7 @@ fn mesh(
     })
 }
 
-/// `values` have a rim.
+/// `values` have a halo.
 fn block_of(job: &Job, file: &Region, first: [u32; 2], size: [u32; 2], values: &[f32]) -> Block {
     let height = |[x, y]: [i32; 2]| {
         let value = f64::from(values[(y + 1) as usize * (size[0] as usize + 2) + (x + 1) as usize]);

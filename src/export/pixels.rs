@@ -8,7 +8,7 @@ use super::engines::godot;
 use super::job::{Job, Sample, Weights};
 use super::set::Set;
 use super::{Format, Green, Map, views};
-use crate::cpu::lanes::{Floats, MOST_LANES};
+use crate::cpu::lanes::{Floats, MAX_LANES};
 use crate::lower::Plane;
 use crate::reference::normal::RowSlopes;
 use crate::{Backend, Region, Result};
@@ -60,7 +60,7 @@ impl Row<'_> {
 }
 
 fn made_region(set: &Set, piece: &Region) -> Region {
-    if set.has_rim() { piece.with_rim() } else { *piece }
+    if set.has_halo() { piece.with_halo() } else { *piece }
 }
 
 impl Planes {
@@ -79,13 +79,14 @@ impl Planes {
     /// Sets `pixels` to the piece's rows for one file, in that file's order.
     pub fn pixels(&mut self, set: &Set, job: &Job, piece: &Region, pixels: &mut Vec<u8>) -> Saturation {
         let ([width, height], made) = (piece.size().map(|side| side as usize), made_region(set, piece));
-        let (rim, stride, row_bytes) = (usize::from(set.has_rim()), made.size()[0] as usize, width * job.pixel_bytes());
+        let (halo, stride, row_bytes) =
+            (usize::from(set.has_halo()), made.size()[0] as usize, width * job.pixel_bytes());
         pixels.resize(row_bytes * height, 0);
         self.row.resize(width * job.channels(), 0.0);
         let (level, mut saturated) = (Level::new(), Saturation::default());
         for (index, pixels) in pixels.chunks_exact_mut(row_bytes).enumerate() {
             let y = if job.bottom_row_first() { height - 1 - index } else { index };
-            let (first, plane_stride) = ((y + rim) * stride + rim, made.sample_count() as usize);
+            let (first, plane_stride) = ((y + halo) * stride + halo, made.sample_count() as usize);
             let row = Row { set, samples: &self.samples, first, stride, plane_stride, width };
             match job.map {
                 Map::Height => {}
@@ -122,14 +123,14 @@ fn weigh(job: &Job, row: &Row<'_>, values: &mut [f32]) {
     }
 }
 
-/// One row of a picture map. Its heights have a rim.
+/// One row of a picture map. Its heights have a halo.
 #[inline(always)]
 fn shade<S: Simd>(simd: S, job: &Job, slopes: RowSlopes, row: &Row<'_>, values: &mut [f32]) {
     let rimmed @ [_, here, _] =
         [0, 1, 2].map(|down| &row.samples[row.first - 1 + down * row.stride - row.stride..][..row.width + 2]);
     let (sun, range) = (views::sun_vector(job.sun), job.range.map(|end| end as f32));
     let (rivers, layers) = (row.of(&Plane::Rivers), [0, 1, 2].map(|channel| row.of(&Plane::Albedo(channel))));
-    let (lanes, mut planes) = (Floats::<S>::LANES, [[0.0; MOST_LANES]; 3]);
+    let (lanes, mut planes) = (Floats::<S>::LANES, [[0.0; MAX_LANES]; 3]);
     for (values, x) in values.chunks_mut(lanes * job.channels()).zip((0..).step_by(lanes)) {
         slopes.normals(rimmed, x..row.width.min(x + lanes), &mut planes);
         let normal = [load(simd, &planes[0]), load(simd, &planes[1]), load(simd, &planes[2])];
@@ -171,7 +172,7 @@ fn shade<S: Simd>(simd: S, job: &Job, slopes: RowSlopes, row: &Row<'_>, values: 
             set(values, |x| [planes[0][x], planes[1][x], planes[2][x], godot::NEUTRAL_ALPHA]);
             continue;
         }
-        for (values, x) in values.as_chunks_mut().0.iter_mut().zip(0..MOST_LANES) {
+        for (values, x) in values.as_chunks_mut().0.iter_mut().zip(0..MAX_LANES) {
             *values = [planes[0][x], planes[1][x], planes[2][x]];
         }
     }
@@ -187,7 +188,7 @@ fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
     if values.len() >= Floats::<S>::LANES {
         return Floats::load(simd, values);
     }
-    let mut padded = [0.0; MOST_LANES];
+    let mut padded = [0.0; MAX_LANES];
     padded[..values.len()].copy_from_slice(values);
     Floats::load(simd, &padded)
 }

@@ -83,7 +83,7 @@ impl Set {
     }
 
     /// Whether any pixel depends on the samples beside it.
-    pub fn has_rim(&self) -> bool {
+    pub fn has_halo(&self) -> bool {
         self.jobs.iter().any(|job| !matches!(job.map, Map::Height | Map::Splat))
     }
 
@@ -100,8 +100,8 @@ impl Set {
         }
         let most = (1 << 22) / (self.planes.len() as u32).div_ceil(6);
         let rows = (FEWEST_SAMPLES / width + 1).next_multiple_of(GOOD_ROWS).min(1 << (most / width).max(1).ilog2());
-        // With its rim, a picture's piece is then a whole number of blocks.
-        [width, if self.has_rim() && rows >= 16 { rows - 2 } else { rows }]
+        // With its halo, a picture's piece is then a whole number of blocks.
+        [width, if self.has_halo() && rows >= 16 { rows - 2 } else { rows }]
     }
 }
 

@@ -135,12 +135,12 @@ impl Mesher<'_> {
         found.map(|point| ((worst / area) as f32, point))
     }
 
-    /// Removes the triangles whose circles hold the point, and fans out from it to the rim of the hole.
+    /// Removes the triangles whose circles hold the point, and fans out from it to the halo of the hole.
     fn insert(&mut self, holder: u32, point: Point) {
         let (vertex, index) = (self.points.len() as u32, self.index(point));
         self.points.push(point);
         self.wanted[index] = false;
-        let (mut hole, mut rim, mut next) = (vec![holder], Vec::new(), 0);
+        let (mut hole, mut halo, mut next) = (vec![holder], Vec::new(), 0);
         while let Some(&slot) = hole.get(next) {
             let Triangle { corners, neighbours, .. } = self.triangles[slot as usize];
             for (edge, beyond) in neighbours.into_iter().enumerate() {
@@ -148,17 +148,17 @@ impl Mesher<'_> {
                 } else if beyond != NONE && in_circle(self.places(self.triangles[beyond as usize].corners), point) {
                     hole.push(beyond);
                 } else {
-                    rim.push(([corners[edge], corners[(edge + 1) % 3], vertex], beyond));
+                    halo.push(([corners[edge], corners[(edge + 1) % 3], vertex], beyond));
                 }
             }
             (self.triangles[slot as usize].serial, next) = (0, next + 1);
         }
         self.free.extend(hole);
         // A point on the block's edge makes no triangle with it.
-        rim.retain(|&(corners, _)| matches!(self.places(corners), [a, b, c] if turn(a, b, c) > 0));
-        let fan = Vec::from_iter(rim.iter().map(|&(corners, beyond)| self.add(corners, [beyond, NONE, NONE])));
-        for (&([from, to, _], beyond), &slot) in rim.iter().zip(&fan) {
-            if let Some(after) = rim.iter().position(|(corners, _)| corners[0] == to) {
+        halo.retain(|&(corners, _)| matches!(self.places(corners), [a, b, c] if turn(a, b, c) > 0));
+        let fan = Vec::from_iter(halo.iter().map(|&(corners, beyond)| self.add(corners, [beyond, NONE, NONE])));
+        for (&([from, to, _], beyond), &slot) in halo.iter().zip(&fan) {
+            if let Some(after) = halo.iter().position(|(corners, _)| corners[0] == to) {
                 self.triangles[slot as usize].neighbours[1] = fan[after];
                 self.triangles[fan[after] as usize].neighbours[2] = slot;
             }

@@ -15,7 +15,7 @@ use super::target::{BufferTarget, Place, Span, Target};
 use super::uniforms::Tile;
 use crate::channel::Content;
 use crate::plan::full_point;
-use crate::plan::stage::Use;
+use crate::plan::stage::Usage;
 use crate::plan::{Plan, Position};
 use crate::{Channel, Error, Region, Result, Terrain};
 
@@ -94,7 +94,7 @@ impl<'b> Batch<'b> {
         points: &[[f64; N]],
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
-        terrain.check_use(Use::AtGpuPoints)?;
+        terrain.check_usage(Usage::AtGpuPoints)?;
         let (device, space) = (self.generator.device(), &terrain.plan().space);
         let count =
             u32::try_from(points.len()).map_err(|_| Error::argument("points", "a batch holds fewer than 2^32"))?;
@@ -116,7 +116,7 @@ impl<'b> Batch<'b> {
         points: PointBuffer<'_>,
         values: impl Into<BufferTarget<'a>>,
     ) -> Result<()> {
-        terrain.check_use(Use::AtGpuPoints)?;
+        terrain.check_usage(Usage::AtGpuPoints)?;
         if points.count == 0 {
             return Ok(());
         }
@@ -167,7 +167,7 @@ impl<'b> Batch<'b> {
                 let span = Span { binding: heights.as_entire_binding(), first: 0, stride: 0, plane_stride: 0 };
                 run(generator, pass, &prepared, tile, span, Some(&positions))?;
                 let tile = Region::new([tile.width, 1]);
-                let parcel = Parcel { terrain, heights, has_rim: false, tile, first: [first, 0], region_width: count };
+                let parcel = Parcel { terrain, heights, has_halo: false, tile, first: [first, 0], region_width: count };
                 generator.deliveries.record(&generator.pipelines, pass, &parcel, (Content::Single, 0..1), values.into())
             })
         })
@@ -213,7 +213,7 @@ impl<'b> Batch<'b> {
             [(Content::Single, _, Target(Place::Buffer(buffer)))] if buffer.element_stride().is_none() => Some(buffer),
             _ => None,
         };
-        let has_rim = outputs.iter().any(|(content, ..)| *content == Content::Normal);
+        let has_halo = outputs.iter().any(|(content, ..)| *content == Content::Normal);
         let (generator, plan, region_width) = (self.generator, terrain.plan(), region.size()[0]);
         let prepared = generator.prepared(terrain, generator.grid_kernel(plan))?;
         let alignment = generator.limits.min_storage_buffer_offset_alignment;
@@ -236,7 +236,7 @@ impl<'b> Batch<'b> {
                 record_tile(generator, pass, plan, &prepared, &tile, span, 0)?;
                 continue;
             }
-            let made = if has_rim { tile.with_rim() } else { tile };
+            let made = if has_halo { tile.with_halo() } else { tile };
             let scratch =
                 generator.heights.with_room(generator.device(), made.sample_count() * plan.outputs.len() as u64)?;
             let (stride, plane_stride) = (made.size()[0], made.sample_count() as u32);
@@ -249,7 +249,7 @@ impl<'b> Batch<'b> {
                 Span { binding: scratch.as_entire_binding(), first: 0, stride, plane_stride },
                 0,
             )?;
-            let parcel = Parcel { terrain, heights: &scratch, has_rim, tile, first, region_width };
+            let parcel = Parcel { terrain, heights: &scratch, has_halo, tile, first, region_width };
             for (content, planes, target) in outputs {
                 generator.deliveries.record(
                     &generator.pipelines,
@@ -295,7 +295,7 @@ impl std::fmt::Debug for Batch<'_> {
 }
 
 pub(super) fn samples_a_dispatch(plan: &Plan, prepared: &Prepared) -> u32 {
-    // A tile's rim may add as much again.
+    // A tile's halo may add as much again.
     let carried = (SCRATCH_SAMPLES / 2).checked_div(prepared.slots).unwrap_or(u32::MAX);
     ((WORK_A_DISPATCH / plan.cost()) as u32).min(carried).max(1)
 }
@@ -362,7 +362,7 @@ pub(super) fn run(
     let rows = tile.height + if matches!(prepared.kernel, Kernel::Strips { .. }) { tile.skipped_rows } else { 0 };
     for part in &prepared.parts {
         let others = input.into_iter().chain(carried.iter().filter(|_| part.carries)).chain(&part.bands);
-        let resources = [part.numbers.as_entire_binding(), uniform.as_entire_binding(), span.binding.clone()];
+        let resources = [part.parameters.as_entire_binding(), uniform.as_entire_binding(), span.binding.clone()];
         let bindings =
             part.program.bind(device, resources.into_iter().chain(others.map(wgpu::Buffer::as_entire_binding)));
         pass.set_bind_group(0, &bindings, &[]);

@@ -13,12 +13,12 @@ use super::failure::{checked, lost, wait_for};
 use super::fxc::SIGNS_OF_DXC;
 use super::pipelines::{LABEL, new_buffer};
 use super::{Generator, Readback};
-use crate::plan::stage::Use;
-use crate::{Error, Region, Result, Terrain, cancellation, spelling};
+use crate::plan::stage::Usage;
+use crate::{Error, GpuErrorKind, Region, Result, Terrain, cancellation, spelling};
 
-const MOST_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
+const MAX_SAMPLES_A_SUBMISSION: u32 = 1 << 22;
 /// A stage reads its working values back several times, so they should stay in cache.
-const MOST_WORKING_VALUES: u32 = 1 << 20;
+const MAX_WORKING_VALUES: u32 = 1 << 20;
 /// One submission is read while the next one runs.
 const IN_FLIGHT: usize = 2;
 /// Beside this much work a check costs nothing, so the terrain gets its own even if its pipelines have passed before.
@@ -32,7 +32,7 @@ const IN_A_BROWSER: bool = cfg!(target_family = "wasm");
 fn check_can_wait() -> Result<()> {
     const ADVICE: &str =
         "a browser cannot wait for its GPU; use a Generator, whose `read` never blocks, or the cpu backend";
-    if IN_A_BROWSER { Err(Error::gpu(ADVICE)) } else { Ok(()) }
+    if IN_A_BROWSER { Err(Error::gpu(GpuErrorKind::Unavailable, ADVICE)) } else { Ok(()) }
 }
 
 #[derive(Debug)]
@@ -86,7 +86,7 @@ pub(crate) fn adapter_named(name: &str) -> Result<wgpu::Adapter> {
     let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
     match names.iter().position(|known| known.to_lowercase().contains(&name.to_lowercase())) {
         Some(index) => Ok(adapters.swap_remove(index)),
-        None if names.is_empty() => Err(Error::gpu(NO_ADAPTER)),
+        None if names.is_empty() => Err(Error::gpu(GpuErrorKind::Unavailable, NO_ADAPTER)),
         None => Err(Error::argument("adapter", spelling::unknown("adapter", name, names.iter().map(String::as_str)))),
     }
 }
@@ -107,7 +107,8 @@ impl Gpu {
             ..Default::default()
         };
         let opened = pollster::block_on(adapter.request_device(&descriptor));
-        let (device, queue) = opened.map_err(|error| Error::gpu(format!("cannot open {}: {error}", info.name)))?;
+        let (device, queue) = opened
+            .map_err(|error| Error::gpu(GpuErrorKind::Unavailable, format!("cannot open {}: {error}", info.name)))?;
         let gpu = Self::on_device(&device, &queue);
         let on_loss = gpu.loss.clone();
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
@@ -136,7 +137,7 @@ impl Gpu {
     /// The same for [`fill_points`](Self::fill_points).
     pub fn prepare_points(&self, terrain: &Terrain) -> Result<()> {
         check_can_wait()?;
-        terrain.check_use(Use::AtGpuPoints)?;
+        terrain.check_usage(Usage::AtGpuPoints)?;
         self.prepare_kernel(terrain, Kernel::Points, None)
     }
 
@@ -275,12 +276,12 @@ fn row_stride(terrain: &Terrain, tile: &Region) -> u32 {
 
 fn samples_a_submission(terrain: &Terrain) -> u32 {
     ((WORK_A_DISPATCH / terrain.plan().cost()) as u32)
-        .clamp(1, MOST_SAMPLES_A_SUBMISSION / terrain.plan().outputs.len() as u32)
+        .clamp(1, MAX_SAMPLES_A_SUBMISSION / terrain.plan().outputs.len() as u32)
 }
 
 fn tile_size(terrain: &Terrain, region: &Region, tile_side: Option<u32>) -> [u32; 2] {
     let density = terrain.plan().density(region).powi(2);
-    let room = if terrain.plan().stages.is_empty() { u32::MAX } else { MOST_WORKING_VALUES };
+    let room = if terrain.plan().stages.is_empty() { u32::MAX } else { MAX_WORKING_VALUES };
     let most = ((f64::from(samples_a_submission(terrain).min(room)) / density) as u32).max(1);
     tile_within(region.size().map(|side| side.min(tile_side.unwrap_or(u32::MAX))), most)
 }

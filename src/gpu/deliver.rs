@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex};
 use wgpu::{BufferUsages, TextureFormat};
 
 use super::cache::lock;
-use super::numbers::words;
+use super::parameters::words;
 use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, upload};
 use super::target::{Place, Target, view_dimension};
 use super::uniforms::Delivery;
 use crate::channel::Content;
 use crate::plan::Region;
-use crate::plan::shader::shader;
+use crate::shader::{Module, shader};
 use crate::{Result, Terrain, Wrap};
 
 /// What is written, and how it lies.
@@ -43,7 +43,7 @@ pub(super) struct Deliveries(Mutex<HashMap<Variant, Arc<Program>>>);
 pub(super) struct Parcel<'a> {
     pub terrain: &'a Terrain,
     pub heights: &'a wgpu::Buffer,
-    pub has_rim: bool,
+    pub has_halo: bool,
     pub tile: Region,
     /// The tile's first sample, in a region this wide.
     pub first: [u32; 2],
@@ -74,12 +74,12 @@ impl Deliveries {
             }
         };
         let space = &parcel.terrain.plan().space;
-        let [_, rows] = space.grid(&parcel.tile.with_rim()).rulers;
+        let [_, rows] = space.grid(&parcel.tile.with_halo()).axes;
         let delivery = Delivery {
             first_y: words(rows.first),
             on_sphere: (space.wrap == Wrap::Sphere).into(),
             stride_y: words(rows.step),
-            rim: parcel.has_rim.into(),
+            halo: parcel.has_halo.into(),
             size,
             destination,
             slope_scale: space.slope_scale(parcel.tile.step(), parcel.terrain.height_scale()),
@@ -145,9 +145,9 @@ pub(super) fn wgsl((content, layout): Variant) -> String {
             )
         }
     };
-    let shared =
-        concat!(shader!("core/fixed"), shader!("core/sphere"), shader!("maps/parallels"), shader!("kernels/deliver"))
-            .replace("VALUE", function);
+    let mut module = Module::default();
+    module.add_replacing(shader!("kernels/deliver"), "VALUE", function);
+    let shared = module.into_wgsl();
     format!(
         "{shared}\n@group(0) @binding(2) {declaration};\nfn deliver(at: vec2<u32>, value: vec4<f32>) {{ {statement}; }}\n"
     )

@@ -6,7 +6,7 @@ use std::task::{Context, Poll, Waker};
 
 use wgpu::ErrorFilter;
 
-use crate::{Error, Result};
+use crate::{Error, GpuErrorKind, Result};
 
 /// Runs `work`, and takes the gravest error that it raised, which would otherwise go to the device's handler and panic.
 pub(super) fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, Option<wgpu::Error>) {
@@ -33,7 +33,7 @@ pub(super) fn checked<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>
         (outcome, None) | (outcome @ Err(_), Some(wgpu::Error::Validation { .. })) => outcome,
         (_, Some(wgpu::Error::OutOfMemory { .. })) => Err(out_of_memory()),
         (_, Some(error)) => Err(match health(device) {
-            Health::Sound => Error::gpu(format!("the GPU refused the work: {}", causes(&error))),
+            Health::Sound => Error::gpu(GpuErrorKind::Refused, format!("the GPU refused the work: {}", causes(&error))),
             Health::Full => out_of_memory(),
             Health::Lost => lost(causes(&error)),
         }),
@@ -59,7 +59,7 @@ pub(super) fn health(device: &wgpu::Device) -> Health {
 }
 
 pub(super) fn out_of_memory() -> Error {
-    Error::gpu("the GPU is out of memory")
+    Error::gpu(GpuErrorKind::OutOfMemory, "the GPU is out of memory")
 }
 
 /// Waits for a submission. wgpu panics here when the device is lost meanwhile.
@@ -76,7 +76,7 @@ pub(super) fn wait_for(device: &wgpu::Device, submission: &wgpu::SubmissionIndex
 }
 
 pub(super) fn lost(cause: impl Display) -> Error {
-    Error::gpu(format!("the GPU device was lost, as after a reset of its driver: {cause}"))
+    Error::gpu(GpuErrorKind::DeviceLost, format!("the GPU device was lost, as after a reset of its driver: {cause}"))
 }
 
 /// wgpu's report on one line, without its headings.

@@ -1,7 +1,7 @@
 //! Telling whether Microsoft's older compiler, FXC, is behind a device. wgpu takes it where it finds no DXC.
 //!
 //! FXC's time grows with the square of a shader's length, so it is given plainer kernels: no strips, fewer sources in
-//! each, and numbers in a storage buffer. It can turn an index into a uniform into a comparison with every row.
+//! each, and parameters in a storage buffer. It can turn an index into a uniform into a comparison with every row.
 
 use wgpu::Features;
 

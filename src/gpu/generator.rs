@@ -10,7 +10,7 @@ use super::compose::{self, Kernel};
 use super::deliver::{self, Deliveries};
 use super::fxc;
 use super::images::Images;
-use super::numbers::{Numbers, Packing};
+use super::parameters::{Packing, ParameterTable};
 use super::parts::{self, Part};
 use super::pipelines::{Passed, Pipelines, Program, READ, Scratch, UNIFORM, WRITE, new_buffer, upload};
 use super::point_buffer::{self, PointBuffer};
@@ -19,7 +19,7 @@ use super::stages::Stages;
 use super::target::{BufferTarget, Target};
 use crate::channel::Content;
 use crate::plan::Plan;
-use crate::plan::stage::Use;
+use crate::plan::stage::Usage;
 use crate::terrain::WeakTerrain;
 use crate::{Channel, Error, Region, Result, Terrain};
 
@@ -32,7 +32,7 @@ use crate::{Channel, Error, Region, Result, Terrain};
 /// For many chunks at once, use a [`batch`](Self::batch).
 ///
 /// The first call for a graph's structure compiles a shader; [`prepare`](Self::prepare) does that ahead of time.
-/// Terrains that differ only in numbers or seeds share the shader. [`check`](Self::check) finds out whether the
+/// Terrains that differ only in parameters or seeds share the shader. [`check`](Self::check) finds out whether the
 /// driver has compiled it rightly.
 pub struct Generator {
     pub(super) pipelines: Pipelines,
@@ -57,14 +57,14 @@ pub(super) struct Prepared {
     pub slots: u32,
     /// For the inner plan of each stage that has one.
     pub inner: Vec<Option<Prepared>>,
-    /// It is set once a check has run with these very numbers.
+    /// It is set once a check has run with these very parameters.
     pub passed: Passed,
     pub passed_for_a_large_region: Passed,
 }
 
 pub(super) struct PreparedPart {
     pub program: Arc<Program>,
-    pub numbers: wgpu::Buffer,
+    pub parameters: wgpu::Buffer,
     pub carries: bool,
     pub bands: Vec<wgpu::Buffer>,
 }
@@ -130,7 +130,7 @@ impl Generator {
             self.deliveries.program(&self.pipelines, variant)?;
         }
         terrains.iter().try_for_each(|terrain| self.prepare(terrain))?;
-        if terrain.check_use(Use::AtGpuPoints).is_ok() {
+        if terrain.check_usage(Usage::AtGpuPoints).is_ok() {
             self.prepared(terrain, Kernel::Points)?;
             point_buffer::program(&self.pipelines)?;
         }
@@ -303,19 +303,20 @@ impl Generator {
     }
 
     fn prepare_part(&self, plan: &Plan, part: &Part, kernel: Kernel) -> Result<PreparedPart> {
-        let numbers = Numbers::new(plan, part, Packing::Roomy);
+        let parameters = ParameterTable::new(plan, part, Packing::Roomy);
         let bands: Vec<_> =
             part.bands(plan).iter().map(|band| self.images.buffer(self.device(), band)).collect::<Result<_>>()?;
-        let bytes: &[u8] = bytemuck::cast_slice(&numbers.rows);
+        let bytes: &[u8] = bytemuck::cast_slice(&parameters.rows);
         // It takes dozens of noises and curves to outgrow a uniform.
         let in_uniform = bytes.len() as u64 <= self.limits.max_uniform_buffer_binding_size && !self.is_on_fxc;
         let mut bindings = vec![if in_uniform { UNIFORM } else { READ }, UNIFORM, WRITE];
         bindings.extend(kernel.has_input(plan).then_some(READ).into_iter().chain(part.carries().then_some(WRITE)));
         bindings.extend(bands.iter().map(|_| READ));
-        let program = self.pipelines.program(&compose::kernel(plan, part, &numbers, kernel, in_uniform), &bindings)?;
-        let numbers =
+        let program =
+            self.pipelines.program(&compose::kernel(plan, part, &parameters, kernel, in_uniform), &bindings)?;
+        let parameters =
             upload(self.device(), bytes, if in_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE })?;
-        Ok(PreparedPart { program, numbers, carries: part.carries(), bands })
+        Ok(PreparedPart { program, parameters, carries: part.carries(), bands })
     }
 
     /// The most that one binding of the caller's buffer may span, less what aligning it may add.

@@ -1,4 +1,4 @@
-//! The thin wgpu host: compose WGSL, validate it, cache pipelines, upload numbers, record dispatches, read back.
+//! The thin wgpu host: compose WGSL, validate it, cache pipelines, upload parameters, record dispatches, read back.
 
 mod batch;
 pub(crate) mod blocking;
@@ -10,8 +10,7 @@ mod failure;
 mod fxc;
 mod generator;
 mod images;
-mod noises;
-mod numbers;
+mod parameters;
 mod parts;
 mod pipelines;
 mod point_buffer;

@@ -7,13 +7,13 @@ use std::ops::Range;
 
 use crate::plan::image::Image;
 use crate::plan::{Fractal, Operator, Plan, Shape, Step, UNWARPED};
-use crate::recipe::{MOST_CURVE_POINTS, MOST_OCTAVES, MOST_PLACES};
+use crate::recipe::{MAX_CURVE_POINTS, MAX_OCTAVES, MAX_PLACES};
 
 /// llvmpipe silently ends all loops of an invocation once they have turned 65,535 times together.
-pub(super) const MOST_TURNS: usize = 60_000;
-const MOST_STEPS: usize = 1024;
+pub(super) const MAX_TURNS: usize = 60_000;
+const MAX_STEPS: usize = 1024;
 /// wgpu's default limit of storage buffers, less those that any part may need.
-const MOST_BANDS: usize = 4;
+const MAX_BANDS: usize = 4;
 const SLOTS_A_PLACE: u32 = 8;
 
 /// A compiler's time grows faster than the shader, so a graph that must be cut is cut small.
@@ -69,7 +69,7 @@ fn bands(steps: &[Step]) -> Vec<&Image> {
 pub(super) fn cut(plan: &Plan, limits: SourceLimits) -> (Vec<Part>, u32) {
     let (warps, mut last_read) = (plan.warp_steps(), vec![0; plan.steps.len()]);
     let reads = |index: usize| {
-        let place = plan.steps[index].place().filter(|&place| place != UNWARPED);
+        let place = plan.steps[index].domain().filter(|&place| place != UNWARPED);
         plan.steps[index].inputs().chain(place.map(|place| warps[place - 1]))
     };
     (0..plan.steps.len()).for_each(|index| reads(index).for_each(|read| last_read[read] = index));
@@ -107,8 +107,8 @@ pub(super) fn ranges(plan: &Plan, limits: SourceLimits) -> Vec<Range<usize>> {
         let (mut ranges, mut start, mut turned, mut sources) = (Vec::new(), 0, 0, 0);
         for (index, step) in plan.steps.iter().enumerate() {
             (turned, sources) = (turned + turns(step), sources + usize::from(step.is_source()));
-            let overbinds = step.image().is_some() && bands(&plan.steps[start..=index]).len() > MOST_BANDS;
-            if overbinds || turned > MOST_TURNS || sources > most_sources || index - start == MOST_STEPS {
+            let overbinds = step.image().is_some() && bands(&plan.steps[start..=index]).len() > MAX_BANDS;
+            if overbinds || turned > MAX_TURNS || sources > most_sources || index - start == MAX_STEPS {
                 ranges.push(start..index);
                 (start, turned, sources) = (index, turns(step), step.is_source().into());
             }
@@ -121,14 +121,13 @@ pub(super) fn ranges(plan: &Plan, limits: SourceLimits) -> Vec<Range<usize>> {
 
 /// The most that a step's loops turn for one sample, if a driver unrolls none. A test that ends a loop counts as a turn.
 pub(super) fn turns(step: &Step) -> usize {
-    const MOST_IMAGES: usize = 8;
-    let octave =
-        |fractal: &Fractal| 1 + super::noises::octave_shader(fractal).1[usize::from(fractal.style.dimensions > 2)];
+    const MAX_IMAGES: usize = 8;
+    let octave = |fractal: &Fractal| 1 + fractal.noise.loop_iterations[usize::from(fractal.style.dimensions > 2)];
     match step {
-        Step::Fractal { fractal, .. } => MOST_OCTAVES * octave(fractal),
-        Step::Island { island, .. } => MOST_IMAGES * (1 + octave(&island.shore)),
-        Step::Operator { operator: Operator::Curve(_), .. } => MOST_CURVE_POINTS,
-        Step::Shape { shape, .. } if matches!(**shape, Shape::Stroke(_)) => MOST_IMAGES * MOST_PLACES,
+        Step::Fractal { fractal, .. } => MAX_OCTAVES * octave(fractal),
+        Step::Island { island, .. } => MAX_IMAGES * (1 + octave(&island.shore)),
+        Step::Operator { operator: Operator::Curve(_), .. } => MAX_CURVE_POINTS,
+        Step::Shape { shape, .. } if matches!(**shape, Shape::Stroke(_)) => MAX_IMAGES * MAX_PLACES,
         Step::Shape { .. } | Step::Operator { .. } | Step::Field { .. } | Step::Warp { .. } => 0,
     }
 }

@@ -8,7 +8,7 @@ use wgpu::{BindingResource, BindingType, BufferBindingType, BufferUsages};
 
 use super::cache::{Cache, lock};
 use super::failure::{Health, causes, checked, health, lost, out_of_memory, scoped};
-use crate::{Error, Result};
+use crate::{Error, GpuErrorKind, Result};
 
 /// An editor makes a new structure with every rewiring. This many that no terrain uses any more are kept.
 const MAX_IDLE_PROGRAMS: usize = 128;
@@ -26,6 +26,7 @@ pub(super) struct Program {
     layout: wgpu::BindGroupLayout,
     /// In the order of the module's entry points.
     pub pipelines: Vec<wgpu::ComputePipeline>,
+    entry_points: Vec<String>,
     pub passed: Passed,
 }
 
@@ -99,13 +100,19 @@ impl Pipelines {
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
         if self.device.limits().max_compute_invocations_per_workgroup == 0 {
             return Err(Error::gpu(
+                GpuErrorKind::Unavailable,
                 "the device has no compute shaders, as under WebGL; use WebGPU, or the cpu backend",
             ));
         }
         match health(&self.device) {
             Health::Sound => {}
             Health::Full => return Err(out_of_memory()),
-            Health::Lost => return Err(self.fatal.get().map_or_else(|| lost("it can compile nothing"), Error::gpu)),
+            Health::Lost => {
+                return Err(self.fatal.get().map_or_else(
+                    || lost("it can compile nothing"),
+                    |problem| Error::gpu(GpuErrorKind::Compilation, problem),
+                ));
+            }
         }
         let (program, error) = scoped(&self.device, || self.create(wgsl, bindings));
         let cause = match (error, health(&self.device)) {
@@ -118,7 +125,7 @@ impl Pipelines {
         };
         let problem = format!("a shader did not compile on {}: {cause}", self.device.adapter_info().name);
         self.fatal.get_or_init(|| problem.clone());
-        Err(Error::gpu(problem))
+        Err(Error::gpu(GpuErrorKind::Compilation, problem))
     }
 
     fn create(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
@@ -158,13 +165,19 @@ impl Pipelines {
                 cache: None,
             })
         };
-        Ok(Program { pipelines: entry_points.iter().map(pipeline).collect(), layout, passed: Passed::default() })
+        let pipelines = entry_points.iter().map(pipeline).collect();
+        Ok(Program { pipelines, entry_points, layout, passed: Passed::default() })
     }
 }
 
 pub(super) const LABEL: Option<&str> = Some("terrane");
 
 impl Program {
+    pub fn pipeline_named(&self, entry_point: &str) -> &wgpu::ComputePipeline {
+        let index = self.entry_points.iter().position(|name| name == entry_point);
+        &self.pipelines[index.expect("a stage declares only the entry points that its shader has")]
+    }
+
     pub fn bind<'a>(
         &self,
         device: &wgpu::Device,
@@ -181,7 +194,9 @@ impl Program {
 
 /// Parses and checks WGSL with no optional capability, so that a fault is an error here and not a panic in wgpu.
 pub(super) fn validate(wgsl: &str) -> Result<(naga::Module, naga::valid::ModuleInfo)> {
-    let invalid = |report: String| Error::gpu(format!("terrane composed an invalid shader, which is a bug: {report}"));
+    let invalid = |report: String| {
+        Error::gpu(GpuErrorKind::Compilation, format!("terrane composed an invalid shader, which is a bug: {report}"))
+    };
     let module = naga::front::wgsl::parse_str(wgsl).map_err(|error| invalid(error.emit_to_string(wgsl)))?;
     let mut validator =
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty());

@@ -3,17 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use std::sync::LazyLock;
 use wgpu::BufferUsages;
 
-use super::numbers::{ticks, unit_strides};
+use super::parameters::{ticks, unit_strides};
 use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, upload};
 use super::target::ElementBytes;
 use super::uniforms::Reading;
 use crate::Result;
-use crate::plan::shader::shader;
 use crate::plan::{Space, check_coordinates};
+use crate::shader::shader;
 
-pub(super) const WGSL: &str = concat!(shader!("core/fixed"), shader!("core/units"), shader!("kernels/read_points"));
+pub(super) static WGSL: LazyLock<String> = LazyLock::new(|| shader!("kernels/read_points").linked());
 
 /// Points of `f32` world units in a buffer with `STORAGE` usage, for
 /// [`record_points_from`](crate::Generator::record_points_from).
@@ -91,7 +92,7 @@ impl<'a> PointBuffer<'a> {
         let alignment = device.limits().min_storage_buffer_offset_alignment;
         let (floats, first) = bytes.bind(self.buffer, self.offset, some.start.into()..some.end.into(), alignment);
         let ([across, down, ..], [x, y, ..]) =
-            (space.map_circles(), space.position([self.origin[0], self.origin[1], 0.0, 0.0]));
+            (space.map_periods(), space.position([self.origin[0], self.origin[1], 0.0, 0.0]));
         let reading = Reading {
             x_strides: unit_strides(across),
             y_strides: unit_strides(down),
@@ -114,5 +115,5 @@ impl<'a> PointBuffer<'a> {
 }
 
 pub(super) fn program(pipelines: &Pipelines) -> Result<Arc<Program>> {
-    pipelines.lasting_program(WGSL, &[UNIFORM, READ, WRITE])
+    pipelines.lasting_program(&WGSL, &[UNIFORM, READ, WRITE])
 }

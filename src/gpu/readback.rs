@@ -7,10 +7,10 @@ use wgpu::BufferUsages;
 
 use super::failure::lost;
 use super::pipelines::{Pipelines, Program, WRITE, dispatch, new_buffer, upload};
-use crate::plan::shader::shader;
-use crate::{Error, Result};
+use crate::shader::{Shader, shader};
+use crate::{Error, GpuErrorKind, Result};
 
-pub(super) const RECEIPT_WGSL: &str = shader!("kernels/receipt");
+pub(super) const RECEIPT_SHADER: Shader = shader!("kernels/receipt");
 
 /// Values on their way back from the GPU.
 ///
@@ -42,7 +42,7 @@ struct Mapping {
 
 impl Receipt {
     pub fn program(pipelines: &Pipelines) -> Result<Arc<Program>> {
-        pipelines.chore(RECEIPT_WGSL, &[WRITE])
+        pipelines.chore(RECEIPT_SHADER.source, &[WRITE])
     }
 
     pub fn new(pipelines: &Pipelines) -> Result<Self> {
@@ -95,7 +95,10 @@ impl Readback {
     pub(super) fn try_with<T>(&self, read: impl FnOnce(&[f32]) -> T) -> Result<Option<T>> {
         let Some((values, receipt)) = self.values.bytes()?.zip(self.receipt.bytes()?) else { return Ok(None) };
         if receipt[..] != self.expected.to_le_bytes() {
-            return Err(Error::gpu("the GPU dropped its work unfinished, as when the system's watchdog stops it"));
+            return Err(Error::gpu(
+                GpuErrorKind::DeviceLost,
+                "the GPU dropped its work unfinished, as when the system's watchdog stops it",
+            ));
         }
         Ok(Some(read(&bytemuck::cast_slice(&values)[..self.count])))
     }

@@ -4,45 +4,37 @@ use naga::back::{hlsl, msl, spv};
 
 use super::compose::{self, Kernel};
 use super::deliver;
-use super::numbers::{Numbers, Packing};
+use super::parameters::{Packing, ParameterTable};
 use super::parts::{self, Part};
 use super::pipelines::validate;
 use super::uniforms::{Delivery, Reading, Tile};
 use crate::channel::Content;
 use crate::plan::Plan;
-use crate::recipe::{Node, NodeType, Preset};
+use crate::recipe::{NodeType, Preset};
 use crate::{Recipe, Wrap, stages};
 
 fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
     let plan = Plan::new(recipe).unwrap();
     let compose = |part: &Part| {
-        let numbers = Numbers::new(&plan, part, Packing::Roomy);
-        compose::kernel(&plan, part, &numbers, kernel.unwrap_or(Kernel::for_grid(&plan)), true)
+        let parameters = ParameterTable::new(&plan, part, Packing::Roomy);
+        compose::kernel(&plan, part, &parameters, kernel.unwrap_or(Kernel::for_grid(&plan)), true)
     };
     compose(parts::cut(&plan, parts::USUAL_LIMITS).0.last().unwrap())
 }
 
 fn every_module() -> Vec<String> {
-    let mut modules = Vec::from_iter(stages::TYPES.iter().map(|stage| stage.wgsl.to_owned()));
+    let mut modules = Vec::from_iter(stages::testing::all_types().iter().map(|stage| stage.shader.linked()));
     let chain = (1..40).fold(Recipe::new().with_node("0", crate::nodes::Perlin::new()), |recipe, number| {
         recipe.with_node(&number.to_string(), crate::nodes::Warp::new().input((number - 1).to_string()))
     });
-    modules.extend([super::readback::RECEIPT_WGSL.to_owned(), kernel(&chain, None)]);
+    modules.extend([super::readback::RECEIPT_SHADER.linked(), kernel(&chain, None)]);
     modules.extend(
         [Content::Single, Content::Normal, Content::Four].into_iter().flat_map(deliver::variants).map(deliver::wgsl),
     );
-    modules.push(super::point_buffer::WGSL.to_owned());
+    modules.push(super::point_buffer::WGSL.clone());
     modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
     for node_type in NodeType::all() {
-        let mut recipe = Recipe::new().with_node("node", Node::new(node_type));
-        recipe = recipe.with_pixels("a", crate::recipe::Pixels::from_floats([1, 1], vec![0.0]).unwrap());
-        let mut input = "input=1";
-        if node_type.name() == "erosion_map" {
-            (recipe, input) = (recipe.with_node("land", crate::nodes::Erode::new().input(1.0)), "input=land");
-        }
-        for key in [input, "inputs=1,2", "a=0", "b=1", "mask=0.5", "file=a"] {
-            recipe.assign(&format!("node.{key}")).ok();
-        }
+        let recipe = stages::testing::recipe_of(node_type);
         modules.push(kernel(&recipe, None));
         if Plan::new(&recipe).unwrap().stages.is_empty() {
             modules.push(kernel(&recipe.with_wrap(Wrap::Sphere), Some(Kernel::Points)));
@@ -75,12 +67,15 @@ fn every_shader_translates_to_spirv_msl_and_hlsl() {
 
 #[test]
 fn every_uniform_has_the_layout_that_naga_gives_it() {
-    let known: Vec<_> = stages::TYPES
+    let mut known: Vec<_> = stages::testing::all_types()
         .iter()
         .flat_map(|stage| stage.uniforms)
         .copied()
         .chain([Tile::LAYOUT, Delivery::LAYOUT, Reading::LAYOUT])
         .collect();
+    // All stencils share one uniform.
+    known.sort_unstable();
+    known.dedup();
     let mut seen = vec![false; known.len()];
     for wgsl in every_module() {
         assert!(!wgsl.contains("@align") && !wgsl.contains("@size"), "naga drops these from a browser's WGSL");
@@ -90,7 +85,9 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         let mut unchecked: Vec<_> = uniforms.map(|(_, variable)| &module.types[variable.ty]).collect();
         while let Some(declared) = unchecked.pop() {
             match &declared.inner {
-                naga::TypeInner::Array { stride, .. } => assert_eq!(*stride as usize, size_of::<super::numbers::Row>()),
+                naga::TypeInner::Array { stride, .. } => {
+                    assert_eq!(*stride as usize, size_of::<super::parameters::Row>())
+                }
                 naga::TypeInner::Struct { members, span } => {
                     let index = known
                         .iter()

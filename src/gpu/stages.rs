@@ -9,9 +9,9 @@ use super::cache::lock;
 use super::pipelines::{Pipelines, Program, READ, Scratch, WRITE, dispatch, upload};
 use super::target::Span;
 use crate::Result;
-use crate::plan::stage::{Dispatch, Given, Passes, StageType};
+use crate::plan::passes::{Dispatch, InputBlock, Passes};
+use crate::plan::stage::{MAX_BACKEND_DEPTH, StageType};
 use crate::plan::{Plan, Region};
-use crate::stages::relief::MOST_NESTED;
 
 /// Room for one dispatch's uniform. No device asks for a coarser alignment.
 const UNIFORM_WORDS: usize = 64;
@@ -25,7 +25,7 @@ const DISPATCH_BINDING: wgpu::BindingType = wgpu::BindingType::Buffer {
 pub(super) struct Stages {
     programs: Mutex<HashMap<&'static str, Arc<Program>>>,
     /// The scratch buffer and `made`, for each depth of inner plans.
-    buffers: [[Scratch; 2]; MOST_NESTED + 1],
+    buffers: [[Scratch; 2]; MAX_BACKEND_DEPTH + 1],
 }
 
 /// Records the inner plan of the stage with this number, over a region, into a span.
@@ -33,11 +33,12 @@ pub(super) type RecordInner<'a> = &'a mut dyn FnMut(&mut wgpu::ComputePass<'_>, 
 
 impl Stages {
     pub fn program(&self, pipelines: &Pipelines, stage_type: &StageType) -> Result<Arc<Program>> {
-        if let Some(program) = lock(&self.programs).get(stage_type.name) {
+        if let Some(program) = lock(&self.programs).get(stage_type.id) {
             return Ok(program.clone());
         }
-        let program = pipelines.program(stage_type.wgsl, &[DISPATCH_BINDING, READ, WRITE, WRITE])?;
-        lock(&self.programs).insert(stage_type.name, program.clone());
+        let program = pipelines.program(&stage_type.shader.linked(), &[DISPATCH_BINDING, READ, WRITE, WRITE])?;
+        debug_assert_eq!(program.pipelines.len(), stage_type.entry_points.len(), "{} has others", stage_type.id);
+        lock(&self.programs).insert(stage_type.id, program.clone());
         Ok(program)
     }
 
@@ -59,11 +60,11 @@ impl Stages {
         let start_of = |stage| first + plan.fields_before(stage) as u32 * tile.sample_count() as u32;
         for (index, staged) in plan.stages.iter().enumerate() {
             let program = self.program(pipelines, staged.stage_type)?;
-            let Passes { tables, scratch_words, given, dispatches } =
+            let Passes { tables, scratch_words, input_blocks, dispatches } =
                 staged.stage.passes(tile, &staged.fields, start_of(index));
             let uploaded = Uploaded::new(device, tables, dispatches)?;
             let scratch = scratch.with_room(device, scratch_words.max(4))?;
-            for Given { region, first, stride } in given {
+            for InputBlock { region, first, stride } in input_blocks {
                 record_inner(
                     pass,
                     index,
@@ -71,7 +72,7 @@ impl Stages {
                     Span { binding: scratch.as_entire_binding(), first, stride, plane_stride: 0 },
                 )?;
             }
-            uploaded.record(device, pass, (&program, staged.stage_type), &scratch, made.clone());
+            uploaded.record(device, pass, &program, &scratch, made.clone());
         }
         Ok(())
     }
@@ -100,7 +101,7 @@ impl Uploaded {
         &self,
         device: &wgpu::Device,
         pass: &mut wgpu::ComputePass<'_>,
-        (program, stage_type): (&Program, &StageType),
+        program: &Program,
         scratch: &wgpu::Buffer,
         made: wgpu::BindingResource<'_>,
     ) {
@@ -113,7 +114,7 @@ impl Uploaded {
             program.bind(device, [uniform, self.inputs.as_entire_binding(), scratch.as_entire_binding(), made]);
         for (number, each) in self.dispatches.iter().enumerate() {
             pass.set_bind_group(0, &bindings, &[(4 * UNIFORM_WORDS * number) as u32]);
-            dispatch(pass, &program.pipelines[each.entry], each.size, stage_type.footprint);
+            dispatch(pass, program.pipeline_named(each.entry_point.name), each.size, each.entry_point.footprint);
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The uniform structs, field for field as the shaders declare them.
 
-use super::numbers::{ticks, words};
-use crate::plan::shader::uniform;
-use crate::plan::space::OPEN_CIRCLE;
+use super::parameters::{ticks, words};
+use crate::plan::space::OPEN_PERIOD;
 use crate::plan::{Region, Space};
+use crate::uniform::uniform;
 
 pub(super) const STRIP_ROWS: u32 = 16;
 /// Columns from one strip of a pair to the other.
@@ -35,7 +35,7 @@ uniform! {
         first_y: [u32; 3],
         on_sphere: u32,
         stride_y: [u32; 3],
-        rim: u32,
+        halo: u32,
         size: [u32; 2],
         destination: [u32; 2],
         slope_scale: [f32; 2],
@@ -63,8 +63,8 @@ impl Tile {
     pub fn new(space: &Space, region: &Region) -> Self {
         let ([width, height], skipped_rows) = (region.size(), region.phase(1, STRIP_ROWS));
         let grid = space.grid(&region.window([0, -(skipped_rows as i32)], region.size()));
-        let [x, y] = grid.rulers;
-        let (circle, row_step) = (space.map_circles()[1], region.row_step());
+        let [x, y] = grid.axes;
+        let (circle, row_step) = (space.map_periods()[1], region.row_step());
         Self {
             first_x: words(x.first),
             width,
@@ -88,5 +88,5 @@ impl Tile {
 /// A strip spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
 fn longest_stride(circle: f64, step: f64, step_is_whole_ticks: bool) -> f32 {
     const SMALLEST_ROUNDED_CELL: f64 = 1.0 / 8.0;
-    if circle == OPEN_CIRCLE && !step_is_whole_ticks { (step / SMALLEST_ROUNDED_CELL) as f32 } else { 1.0 }
+    if circle == OPEN_PERIOD && !step_is_whole_ticks { (step / SMALLEST_ROUNDED_CELL) as f32 } else { 1.0 }
 }

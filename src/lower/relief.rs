@@ -1,84 +1,105 @@
-//! `slope` and `curvature`: their input, read on either side of each sample.
+//! Lowering `slope` and `curvature`.
+//!
+//! An input that can be read anywhere is evaluated on either side of each sample, and its differences are taken. One that
+//! has a stage behind it cannot be, so it gets the stencil in `stages/relief.rs`.
 
-use super::Lowering;
+use super::shared::StageKey;
+use super::{CustomNode, Lowering, Visit};
+use crate::nodes::Input;
 use crate::plan::{Operator, Shape, Step};
-use crate::recipe::{Node, Role};
-use crate::{Result, Wrap, stages};
+use crate::recipe::settings;
+use crate::stages::relief::{self, Relief};
+use crate::{Result, Wrap};
+
+impl CustomNode for settings::Slope {
+    fn lower(&self, lowering: &mut Lowering<'_>, visit: Visit<'_>) -> Result<usize> {
+        if let Some(key) = lowering.relief_stage_key(&self.input, self.radius) {
+            return lowering.stage(visit, key, &Relief { radius: self.radius }, relief::SLOPE);
+        }
+        let mut rises = Vec::new();
+        for [before, after] in lowering.on_either_side(visit, &self.input, self.radius)? {
+            rises.push(lowering.difference(visit, after, before)?);
+        }
+        rises.resize_with(3, || lowering.constant(0.0));
+        // Each rise spans two radii.
+        let gain = lowering.recipe.height_scale() / self.radius / 2.0;
+        lowering.apply(visit.name, Operator::Steepness { gain }, rises)
+    }
+}
+
+impl CustomNode for settings::Curvature {
+    fn lower(&self, lowering: &mut Lowering<'_>, visit: Visit<'_>) -> Result<usize> {
+        if let Some(key) = lowering.relief_stage_key(&self.input, self.radius) {
+            return lowering.stage(visit, key, &Relief { radius: self.radius }, relief::CURVATURE);
+        }
+        let neighbours = lowering.on_either_side(visit, &self.input, self.radius)?;
+        let centre = lowering.input(self.input.value(), visit.domain)?;
+        let mut laplacian = lowering.constant(0.0);
+        for neighbour in neighbours.into_iter().flatten() {
+            let rise = lowering.difference(visit, neighbour, centre)?;
+            laplacian = lowering.apply(visit.name, Operator::Add, vec![laplacian, rise])?;
+        }
+        let gain = lowering.recipe.height_scale() / self.radius;
+        lowering.apply(visit.name, Operator::Bend { gain }, vec![laplacian])
+    }
+}
 
 impl Lowering<'_> {
-    pub(super) fn relief(&mut self, name: &str, node: &Node, place: usize) -> Result<usize> {
-        let settings = self.recipe.settings(node);
-        let (input, radius) = (settings.get("input").expect("validation requires it"), settings.number("radius"));
-        let is_staged = |name: &&str| {
-            let mut types = self.recipe.upstream(name).into_iter().map(|(_, node)| node.node_type().name());
-            types.any(|name| stages::TYPES.iter().any(|stage_type| stage_type.name == name))
-        };
-        if let Some(land) = input.as_text().filter(is_staged) {
-            return self.stage(
-                name,
-                (land.into(), Some(radius.to_bits())),
-                &stages::relief::TYPE,
-                Some(node.node_type().name()),
-                place,
-            );
-        }
-        let gain = self.recipe.height_scale() / radius;
+    /// The key of the stencil that must measure this input, if a stage lies behind it.
+    fn relief_stage_key(&self, input: &Input, radius: f64) -> Option<StageKey> {
+        let name = input.node()?;
+        let has_a_stage = self.recipe.upstream(name).iter().any(|(_, node)| node.node_type().is_stage());
+        has_a_stage.then(|| StageKey::Relief { input: name.to_owned(), radius_bits: radius.to_bits() })
+    }
+
+    fn difference(&mut self, visit: Visit<'_>, minuend: usize, subtrahend: usize) -> Result<usize> {
+        let negated = self.apply(visit.name, Operator::NEGATE, vec![subtrahend])?;
+        self.apply(visit.name, Operator::Add, vec![minuend, negated])
+    }
+
+    /// The input's values one radius before and after the sample, along each axis.
+    fn on_either_side(&mut self, visit: Visit<'_>, input: &Input, radius: f64) -> Result<Vec<[usize; 2]>> {
         let mut pairs = Vec::new();
-        for [before, after] in self.either_side(name, place, radius)? {
-            pairs.push([self.input(&input, before)?, self.input(&input, after)?]);
+        for [before, after] in self.domains_on_either_side(visit, radius)? {
+            pairs.push([self.input(input.value(), before)?, self.input(input.value(), after)?]);
         }
-        if matches!(node.role(), Role::Slope) {
-            let mut rises =
-                pairs.into_iter().map(|[before, after]| self.less(name, after, before)).collect::<Result<Vec<_>>>()?;
-            rises.resize_with(3, || self.constant(0.0));
-            return self.apply(name, Operator::Steepness { gain: gain / 2.0 }, rises);
-        }
-        let (here, mut sum) = (self.input(&input, place)?, self.constant(0.0));
-        for beside in pairs.into_iter().flatten() {
-            let inputs = vec![sum, self.less(name, beside, here)?];
-            sum = self.apply(name, Operator::Add, inputs)?;
-        }
-        self.apply(name, Operator::Bend { gain }, vec![sum])
+        Ok(pairs)
     }
 
-    fn less(&mut self, name: &str, value: usize, taken: usize) -> Result<usize> {
-        let negated = self.apply(name, Operator::Remap { from: 0.0, gain: -1.0, to: 0.0 }, vec![taken])?;
-        self.apply(name, Operator::Add, vec![value, negated])
-    }
-
-    /// A pair of places for each axis.
-    fn either_side(&mut self, name: &str, from: usize, radius: f64) -> Result<Vec<[usize; 2]>> {
-        if let Some(known) = self.shifts.get(&(from, radius.to_bits())) {
+    fn domains_on_either_side(&mut self, visit: Visit<'_>, radius: f64) -> Result<Vec<[usize; 2]>> {
+        let key = (visit.domain, radius.to_bits());
+        if let Some(known) = self.shifted_domains.get(&key) {
             return Ok(known.clone());
         }
-        let circles = self.plan.space.noise_circles();
-        let mut places = Vec::new();
-        for direction in self.directions(name, from)? {
-            places.push([-radius, radius].map(|length| {
-                self.pushed(
-                    name,
-                    from,
-                    direction.iter().zip(circles).map(|(&part, circle)| (part, length / circle)).collect(),
-                )
+        let periods = self.plan.space.noise_periods();
+        let mut pairs = Vec::new();
+        for direction in self.tangent_directions(visit)? {
+            pairs.push([-radius, radius].map(|distance| {
+                let offsets = direction.iter().zip(periods).map(|(&component, period)| (component, distance / period));
+                self.warped_domain(visit.name, visit.domain, offsets.collect())
             }));
         }
-        self.shifts.insert((from, radius.to_bits()), places.clone());
-        Ok(places)
+        self.shifted_domains.insert(key, pairs.clone());
+        Ok(pairs)
     }
 
-    /// On a sphere, the three axes of space laid flat on the ground. Unlike east and south they turn smoothly at the
-    /// poles, and their squares still sum as those of two unit vectors do.
-    fn directions(&mut self, name: &str, place: usize) -> Result<Vec<Vec<usize>>> {
-        let (zero, one) = (self.constant(0.0), self.constant(1.0));
+    /// The directions to measure along, each as the steps that give its components.
+    ///
+    /// On a sphere they are the three axes of space, projected onto the ground. Unlike east and south these turn smoothly
+    /// at the poles, and the squares of the rises along them have the same sum as those along two unit vectors.
+    fn tangent_directions(&mut self, visit: Visit<'_>) -> Result<Vec<Vec<usize>>> {
+        let zero = self.constant(0.0);
+        let one = self.constant(1.0);
         if self.plan.space.wrap != Wrap::Sphere {
             return Ok(vec![vec![one, zero], vec![zero, one]]);
         }
-        let up =
-            [0, 1, 2].map(|axis| self.source(Step::Shape { place, shape: Box::new(Shape::Upward(axis)) }, [-1.0, 1.0]));
-        let mut part = |axis: usize, along: usize| {
-            let raised = self.apply(name, Operator::Multiply, vec![up[axis], up[along]])?;
-            self.less(name, if axis == along { one } else { zero }, raised)
+        let up = [0, 1, 2].map(|axis| {
+            self.source(Step::Shape { domain: visit.domain, shape: Box::new(Shape::Upward(axis)) }, [-1.0, 1.0])
+        });
+        let mut projected = |axis: usize, component: usize| {
+            let along_up = self.apply(visit.name, Operator::Multiply, vec![up[axis], up[component]])?;
+            self.difference(visit, if axis == component { one } else { zero }, along_up)
         };
-        (0..3).map(|axis| (0..3).map(|along| part(axis, along)).collect()).collect()
+        (0..3).map(|axis| (0..3).map(|component| projected(axis, component)).collect()).collect()
     }
 }

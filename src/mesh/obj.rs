@@ -10,7 +10,7 @@ use crate::spelling::{decimal_comma_hint, printable};
 use crate::text::{self, Text};
 use crate::{Error, Result};
 
-const MOST_BYTES: u64 = 1 << 30;
+const MAX_BYTES: u64 = 1 << 30;
 /// What the three parts of `1/2/3` count.
 const VERTEX: usize = 0;
 const TEXTURE: usize = 1;
@@ -20,7 +20,7 @@ impl Mesh {
     /// Reads an OBJ file in UTF-8, in UTF-16, or with a legacy code page in its comments and names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = Text::read(path, MOST_BYTES).map_err(|problem| fault(None, problem));
+        let text = Text::read(path, MAX_BYTES).map_err(|problem| fault(None, problem));
         text.and_then(|text| Ok(Self { encoding: text.encoding, ..Self::from_obj(&text.content)? }))
             .map_err(|error| error.in_file(path))
     }

@@ -3,17 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::gauge::Gauge;
-use super::space::{OPEN_CIRCLE, Space, ticks};
-use super::stage::Fault;
+use super::affine::AffineMap;
+use super::space::{OPEN_PERIOD, Space, ticks};
 use super::{Bounds, Cells};
 use crate::Wrap;
 use crate::nodes::ImageEdges;
-use crate::recipe::{Pixels, Settings};
+use crate::recipe::{KeyError, Pixels, settings};
 use crate::spelling::number;
 
 /// What one binding holds under wgpu's default limits.
-const MOST_PIXELS_IN_A_BAND: usize = 1 << 25;
+const MAX_PIXELS_IN_A_BAND: usize = 1 << 25;
 /// Beyond this many pixels outside the image, nothing changes any more.
 const MARGIN: i32 = 4;
 
@@ -36,7 +35,7 @@ pub(crate) struct ImageAxis {
     /// A position less `shift` is kept within `ends`, and then gauged.
     pub shift: u64,
     pub ends: [i64; 2],
-    pub gauge: Gauge,
+    pub gauge: AffineMap,
     /// Pixels in a turn of the gauge, and the first one's number in that.
     pub period: Cells,
     pub first: i32,
@@ -52,9 +51,9 @@ impl ImageAxis {
         let zero = ticks(start, circle).wrapping_sub(shift);
         let gauge = match edges {
             // Under a wrap, a whole number of copies go round.
-            ImageEdges::Repeat if wraps => Gauge::new((circle / length).round().max(1.0), 1.0, zero),
-            ImageEdges::Repeat => Gauge::new(circle, length, zero),
-            _ => Gauge::new(circle * f64::from(count), length * f64::from(period), zero),
+            ImageEdges::Repeat if wraps => AffineMap::new((circle / length).round().max(1.0), 1.0, zero),
+            ImageEdges::Repeat => AffineMap::new(circle, length, zero),
+            _ => AffineMap::new(circle * f64::from(count), length * f64::from(period), zero),
         };
         let end = |pixels: i32| {
             let past_zero = (f64::from(pixels) * pixel / circle * 2f64.powi(64)) as i128;
@@ -85,21 +84,22 @@ impl ImageAxis {
 
 impl Image {
     /// Its bands, from the top.
-    pub fn bands(settings: Settings<'_>, pixels: Pixels, space: &Space) -> Result<Vec<Self>, Fault> {
-        let ([x, y, width, height], [low, high]) = (settings.numbers("area"), settings.numbers("to"));
-        let (spans, circles) = ([[x, width], [y, height]], space.map_circles());
+    pub fn bands(settings: &settings::Image, pixels: Pixels, space: &Space) -> Result<Vec<Self>, KeyError> {
+        let [x, y, width, height] = settings.area;
+        let [low, high] = settings.to;
+        let (spans, circles) = ([[x, width], [y, height]], space.map_periods());
         if width.min(height) < 1e-3 {
             return Err(("area", "its width and height must be at least 0.001".into()));
         }
         let edges = edges_under_wrap(settings, &pixels, space)?;
         let is_polar = matches!(space.wrap, Wrap::Poles | Wrap::Sphere);
         let axes = [0, 1].map(|axis| {
-            let wraps = circles[axis] != OPEN_CIRCLE && !(axis == 1 && is_polar);
+            let wraps = circles[axis] != OPEN_PERIOD && !(axis == 1 && is_polar);
             ImageAxis::new(pixels.size()[axis], spans[axis], circles[axis], wraps, edges[axis])
         });
         let polar_rows =
             (is_polar && edges[1] != ImageEdges::Zero).then(|| Arc::new((space.wrap, polar_rows(&pixels, space.wrap))));
-        let (rows, most) = (-MARGIN..axes[1].count + MARGIN, MOST_PIXELS_IN_A_BAND / axes[0].count as usize - 3);
+        let (rows, most) = (-MARGIN..axes[1].count + MARGIN, MAX_PIXELS_IN_A_BAND / axes[0].count as usize - 3);
         let whole = Self { pixels, axes, gain: high - low, low, band: rows.clone(), polar_rows };
         Ok(rows
             .clone()
@@ -136,9 +136,9 @@ impl Image {
 }
 
 /// The edges along x and y. An image that spans a wrap joins itself, and one that could only leave a seam is refused.
-fn edges_under_wrap(settings: Settings<'_>, pixels: &Pixels, space: &Space) -> Result<[ImageEdges; 2], Fault> {
-    let ([_, top, width, height], wrap) = (settings.numbers("area"), space.wrap);
-    let edges = settings.choice("edges").unwrap_or(ImageEdges::Clamp);
+fn edges_under_wrap(settings: &settings::Image, pixels: &Pixels, space: &Space) -> Result<[ImageEdges; 2], KeyError> {
+    let ([_, top, width, height], wrap) = (settings.area, space.wrap);
+    let edges = settings.edges;
     let along = |axis: usize, length: f64| match (edges, space.size[axis]) {
         (_, period) if length == period => Ok(ImageEdges::Repeat),
         (_, period) if length > period => Err((

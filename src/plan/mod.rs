@@ -1,45 +1,43 @@
 //! From a recipe and a region to the numbers that every backend shares.
 
-mod diamond_square;
-pub(crate) mod erosion;
+pub(crate) mod affine;
 mod fractal;
-pub(crate) mod gauge;
+mod fractal_keys;
 pub(crate) mod image;
 mod island;
 mod operator;
+pub(crate) mod passes;
 pub(crate) mod patch;
 mod region;
-pub(crate) mod relief;
 pub(crate) mod seed;
-pub(crate) mod shader;
 pub(crate) mod shape;
 pub(crate) mod space;
 pub(crate) mod stage;
 
-pub(crate) use diamond_square::{DiamondSquare, Level, Pyramid, Tap};
-pub(crate) use fractal::{Cells, Fractal, FractalKeys, Octave, ROW_HEIGHT, Style};
+pub(crate) use fractal::{Cells, Fractal, Lattice, NoiseType, Octave, ROW_HEIGHT, Style};
+pub(crate) use fractal_keys::{FractalKeys, NoiseNode};
 pub(crate) use island::Island;
-pub(crate) use operator::{Bounds, Operator, Segment, greatest_rise};
+pub(crate) use operator::{Bounds, CustomOperator, Operator, Segment, greatest_rise, hull};
 pub use region::Region;
 pub(crate) use region::{check_coordinates, full_point, within_reach};
 pub(crate) use shape::Shape;
 pub(crate) use space::{Position, Space};
-use stage::Staged;
+use stage::{Depth, StageUse};
 
-/// The place that no warp has moved.
+/// The domain that no warp has moved: each sample's own position.
 pub(crate) const UNWARPED: usize = 0;
 
 /// A recipe's graph in the order of evaluation.
 ///
-/// Step n gives value n, and reads earlier values by their number. Places are numbered apart: the sample's own is
-/// [`UNWARPED`], and each warp makes the next.
+/// Each step gives one value for each sample, and reads the values of earlier steps by their indices. A source is read in a
+/// *domain*, which gives each sample a position. The first domain is [`UNWARPED`], and each warp makes the next.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     pub space: Space,
     pub steps: Vec<Step>,
-    pub place_count: usize,
+    pub domain_count: usize,
     /// Made in passes of their own, before the steps.
-    pub stages: Vec<Staged>,
+    pub stages: Vec<StageUse>,
     /// The steps that it gives, as one plane of samples after another.
     pub outputs: Vec<usize>,
     /// Of the first output.
@@ -49,15 +47,15 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     Fractal {
-        place: usize,
+        domain: usize,
         fractal: Fractal,
     },
     Island {
-        place: usize,
+        domain: usize,
         island: Box<Island>,
     },
     Shape {
-        place: usize,
+        domain: usize,
         shape: Box<Shape>,
     },
     /// Reads one of the fields that the plan takes from one of its stages.
@@ -70,7 +68,7 @@ pub(crate) enum Step {
         operator: Operator,
         inputs: Vec<usize>,
     },
-    /// Makes place `to` by moving place `from` along each axis by a value times a share of a turn.
+    /// Makes domain `to` by moving domain `from`. Along each axis it moves by the value of a step, times a fraction of the period.
     Warp {
         from: usize,
         to: usize,
@@ -79,13 +77,13 @@ pub(crate) enum Step {
 }
 
 impl Step {
-    /// The place that it reads, if any.
-    pub fn place(&self) -> Option<usize> {
+    /// The domain that it reads, if any.
+    pub fn domain(&self) -> Option<usize> {
         match *self {
-            Self::Fractal { place, .. }
-            | Self::Island { place, .. }
-            | Self::Shape { place, .. }
-            | Self::Warp { from: place, .. } => Some(place),
+            Self::Fractal { domain, .. }
+            | Self::Island { domain, .. }
+            | Self::Shape { domain, .. }
+            | Self::Warp { from: domain, .. } => Some(domain),
             Self::Field { .. } | Self::Operator { .. } => None,
         }
     }
@@ -117,13 +115,13 @@ impl Plan {
     pub fn cost(&self) -> f64 {
         let cost = |step: &Step| match step {
             Step::Fractal { fractal, .. } => {
-                let corners = if fractal.lattice.separable { 1.0 } else { 3.0 };
+                let corners = if fractal.noise.lattice == Lattice::Separable { 1.0 } else { 3.0 };
                 fractal.octaves.len() as f64 * corners * f64::from(1 << fractal.style.dimensions.saturating_sub(2))
             }
-            Step::Island { island, .. } => 2.0 * f64::from(island.images),
+            Step::Island { island, .. } => 2.0 * f64::from(island.copies),
             Step::Shape { shape, .. } => match &**shape {
                 Shape::Image(_) => 4.0,
-                Shape::Stroke(stroke) => stroke.lines.len() as f64 * f64::from(stroke.images) * 0.5,
+                Shape::Stroke(stroke) => stroke.lines.len() as f64 * f64::from(stroke.copies) * 0.5,
                 Shape::Ramp(_) | Shape::Upward(_) => 0.5,
             },
             Step::Operator { operator: Operator::Curve(segments), .. } => 0.2 * segments.len() as f64,
@@ -133,9 +131,14 @@ impl Plan {
     }
 
     /// Whether its values change with a region's `z` and `w`.
-    pub fn follows_slice(&self) -> bool {
+    pub fn depends_on_slice(&self) -> bool {
         let is_solid = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
-        self.steps.iter().any(is_solid) || self.stages.iter().any(|staged| staged.stage.follows_slice())
+        self.steps.iter().any(is_solid) || self.stages.iter().any(|staged| staged.stage.depends_on_slice())
+    }
+
+    /// The longest rows of stages within it.
+    pub fn depth(&self) -> Depth {
+        self.stages.iter().map(|staged| staged.stage.depth()).fold(Depth::default(), Depth::max)
     }
 
     /// Whether it gives one stage's one field, unchanged.
@@ -145,7 +148,7 @@ impl Plan {
             && self.fields_before(self.stages.len()) == 1
     }
 
-    /// The step that makes each place after the first.
+    /// The step that makes each domain after the first.
     pub fn warp_steps(&self) -> Vec<usize> {
         (0..self.steps.len()).filter(|&index| matches!(self.steps[index], Step::Warp { .. })).collect()
     }

@@ -1,7 +1,7 @@
 //! The nodes that only change values: their numbers, and the range of what they give.
 
 use crate::nodes::Interpolation;
-use crate::recipe::{Arithmetic, Settings};
+use crate::shader::Shader;
 
 /// The least and greatest value that a step can give.
 pub(crate) type Bounds = [f64; 2];
@@ -35,17 +35,6 @@ pub(crate) enum Operator {
         level: f64,
         steepness: f64,
     },
-    /// Of an input, its eroded height and the share of the input to keep: the input at sea, and on land a height within
-    /// `bounds` that is no lower than `shore`, and meets the input at the coast.
-    Ashore {
-        sea: f64,
-        shore: f64,
-        bounds: Bounds,
-    },
-    /// The second input where the first is above the sea, else 0.
-    OnLand {
-        sea: f64,
-    },
     /// Degrees, from the rises along up to three directions, which `gain` makes slopes.
     Steepness {
         gain: f64,
@@ -54,7 +43,28 @@ pub(crate) enum Operator {
     Bend {
         gain: f64,
     },
+    /// An operator that only one stage needs, and that is defined beside that stage.
+    Custom {
+        definition: &'static CustomOperator,
+        parameters: [f64; 4],
+    },
 }
+
+/// A function of four parameters and up to three inputs, in the form that each backend needs.
+#[derive(Debug)]
+pub(crate) struct CustomOperator {
+    /// Its shader declares `op_NAME`, which takes the row of its parameters and then each input.
+    pub name: &'static str,
+    pub shader: Shader,
+    /// The bounds of its result, from those of its inputs.
+    pub bounds: fn([f64; 4], [Bounds; 3]) -> Bounds,
+    pub twin: fn([f64; 4], [f64; 3]) -> f64,
+    /// The twin over many samples, which `cpu::map_samples` vectorises.
+    pub cpu: CpuOperator,
+}
+
+/// It takes the instruction set, the parameters, each input's samples, and room for the results.
+type CpuOperator = fn(fearless_simd::Level, [f32; 4], [&[f32]; 3], &mut [f32]);
 
 /// The most that a rise counts for, so that no square of it overflows.
 pub(crate) fn greatest_rise(gain: f64) -> f64 {
@@ -70,32 +80,11 @@ pub(crate) struct Segment {
 }
 
 impl Operator {
-    /// The operator of a node type, with the keys that name its inputs.
-    pub fn read(arithmetic: Arithmetic, settings: Settings<'_>) -> (Self, &'static [&'static str]) {
-        let operator = match arithmetic {
-            Arithmetic::Constant => return (Self::Constant(settings.number("value")), &[]),
-            Arithmetic::Add => return (Self::Add, &["inputs"]),
-            Arithmetic::Multiply => return (Self::Multiply, &["inputs"]),
-            Arithmetic::Min => return (Self::Min, &["inputs"]),
-            Arithmetic::Max => return (Self::Max, &["inputs"]),
-            Arithmetic::Mix => return (Self::Mix, &["a", "b", "mask"]),
-            Arithmetic::Remap => {
-                let (from, to) = (settings.numbers::<2>("from"), settings.numbers::<2>("to"));
-                Self::Remap { from: from[0], gain: (to[1] - to[0]) / (from[1] - from[0]), to: to[0] }
-            }
-            Arithmetic::Clamp => Self::Clamp { min: settings.number("min"), max: settings.number("max") },
-            Arithmetic::Abs => Self::Abs,
-            Arithmetic::Power => Self::Power { exponent: settings.number("exponent") },
-            Arithmetic::Curve => {
-                let smooth = settings.choice("interpolation") == Some(Interpolation::Smooth);
-                Self::Curve(segments(&settings.points("points"), smooth))
-            }
-            Arithmetic::Terrace => {
-                let level = settings.number("sharpness");
-                Self::Terrace { steps: settings.number("steps"), level, steepness: 1.0 / (1.0 - level).max(1e-9) }
-            }
-        };
-        (operator, &["input"])
+    pub const NEGATE: Self = Self::Remap { from: 0.0, gain: -1.0, to: 0.0 };
+
+    /// The curve through these `[input, output]` pairs, whose inputs rise.
+    pub fn curve_through(points: &[[f64; 2]], interpolation: Interpolation) -> Self {
+        Self::Curve(segments(points, interpolation == Interpolation::Smooth))
     }
 
     /// Whether it takes two inputs at a time, from a list of any length.
@@ -105,7 +94,7 @@ impl Operator {
 
     /// The range of the result, in exact arithmetic.
     pub fn bounds(&self, inputs: &[Bounds]) -> Bounds {
-        let [a, b] = [0, 1].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
+        let [a, b, c] = [0, 1, 2].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
         match *self {
             Self::Constant(value) => [value; 2],
             Self::Add => [a[0] + b[0], a[1] + b[1]],
@@ -121,16 +110,9 @@ impl Operator {
                 hull(segments.iter().flat_map(|segment| [segment.cubic[0], segment.cubic.iter().sum()]))
             }
             Self::Terrace { steps, .. } => [(a[0] * steps).floor() / steps, (a[1] * steps).ceil() / steps],
-            Self::Ashore { sea, bounds, .. } => {
-                if a[1] > sea {
-                    [a[0].min(bounds[0]), a[1]]
-                } else {
-                    a
-                }
-            }
-            Self::OnLand { .. } => hull([0.0, b[0], b[1]]),
             Self::Steepness { .. } => [0.0, 90.0],
             Self::Bend { .. } => [-1.0, 1.0],
+            Self::Custom { definition, parameters } => (definition.bounds)(parameters, [a, b, c]),
         }
     }
 
@@ -140,7 +122,8 @@ impl Operator {
     }
 }
 
-fn hull(values: impl IntoIterator<Item = f64>) -> Bounds {
+/// The least and the greatest of some values.
+pub(crate) fn hull(values: impl IntoIterator<Item = f64>) -> Bounds {
     values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
 }
 

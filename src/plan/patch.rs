@@ -31,9 +31,9 @@ impl Rect {
         self.size[0] * self.size[1]
     }
 
-    /// With a rim of this many cells, or without one if it is negative.
-    pub fn grown(self, rim: i64) -> Self {
-        Self::spanning(self.first.map(|at| at - rim), self.last().map(|at| at + rim))
+    /// With a halo of this many cells, or without one if it is negative.
+    pub fn grown(self, halo: i64) -> Self {
+        Self::spanning(self.first.map(|at| at - halo), self.last().map(|at| at + halo))
     }
 
     /// The cells, 2^`doublings` times as large, that cover it.

@@ -16,7 +16,7 @@ const FARTHEST: f64 = 1.09e12;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Region {
     size: [u32; 2],
-    pub(super) anchor: [f64; 2],
+    pub(crate) anchor: [f64; 2],
     /// Samples from the anchor to this window's first one.
     pub(super) offset: [i64; 2],
     /// Along x and y. They differ only for the cells of a stage.
@@ -124,7 +124,7 @@ impl Region {
     }
 
     /// The same grid with one more sample on every side.
-    pub(crate) fn with_rim(&self) -> Self {
+    pub(crate) fn with_halo(&self) -> Self {
         self.window([-1, -1], self.size.map(|side| side + 2))
     }
 

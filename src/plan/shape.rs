@@ -2,17 +2,16 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::gauge::Gauge;
+use super::affine::AffineMap;
 use super::image::Image;
-use super::space::{OPEN_CIRCLE, Position, Space, ticks};
-use super::stage::Fault;
+use super::space::{OPEN_PERIOD, Position, Space, ticks};
 use crate::Wrap;
 use crate::nodes::Profile;
-use crate::recipe::Settings;
+use crate::recipe::{KeyError, settings};
 use crate::spelling::number;
 
 /// World units along a ramp in one turn of its gauges: more than any two places are apart.
-pub(crate) const RAMP_TURN: f64 = 4.0 * OPEN_CIRCLE;
+pub(crate) const RAMP_TURN: f64 = 4.0 * OPEN_PERIOD;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
@@ -26,7 +25,7 @@ pub(crate) enum Shape {
 #[derive(Clone, Debug)]
 pub(crate) struct Ramp {
     /// Their sum is the distance past the start.
-    pub gauges: [Gauge; 2],
+    pub gauges: [AffineMap; 2],
     pub length: f64,
 }
 
@@ -35,7 +34,7 @@ pub(crate) struct Stroke {
     pub lines: Vec<Line>,
     pub radius: f64,
     /// How many copies of each line to try under a wrap, as for an island.
-    pub images: u32,
+    pub copies: u32,
     /// It is 1 - distance / radius times this, clamped, and then eased by `smoothness`.
     pub steepness: f64,
     pub smoothness: f64,
@@ -53,9 +52,9 @@ pub(crate) struct Line {
 }
 
 impl Ramp {
-    pub fn new(settings: Settings<'_>, space: &Space) -> Result<Self, Fault> {
-        let ([x, y], end) = (settings.numbers::<2>("start"), settings.numbers::<2>("end"));
-        let (span, circles) = ([end[0] - x, end[1] - y], space.map_circles());
+    pub fn new(settings: &settings::Ramp, space: &Space) -> Result<Self, KeyError> {
+        let settings::Ramp { start: [x, y], end } = *settings;
+        let (span, circles) = ([end[0] - x, end[1] - y], space.map_periods());
         let length = (span[0] * span[0] + span[1] * span[1]).sqrt();
         if length < 1e-4 {
             return Err(("end", "it lies at start; move it at least 0.0001 away".into()));
@@ -70,8 +69,8 @@ impl Ramp {
         }
         // The start may lie beyond a pole, so it is not taken round the circle.
         let gauge = |axis: usize, start: f64| {
-            let (share, near) = (span[axis] / length, if circles[axis] == OPEN_CIRCLE { start } else { 0.0 });
-            let gauge = Gauge::new(circles[axis] * share, RAMP_TURN, ticks(near, circles[axis]));
+            let (share, near) = (span[axis] / length, if circles[axis] == OPEN_PERIOD { start } else { 0.0 });
+            let gauge = AffineMap::new(circles[axis] * share, RAMP_TURN, ticks(near, circles[axis]));
             gauge.plus(super::space::turns((near - start) * share, RAMP_TURN))
         };
         Ok(Self { gauges: [gauge(0, x), gauge(1, y)], length })
@@ -79,19 +78,19 @@ impl Ramp {
 }
 
 impl Stroke {
-    pub fn new(settings: Settings<'_>, space: &Space) -> Result<Self, Fault> {
-        let (points, radius) = (settings.points("points"), settings.number("radius"));
+    pub fn new(settings: &settings::Stroke, space: &Space) -> Result<Self, KeyError> {
+        let settings::Stroke { ref points, radius, profile } = *settings;
         let ends = points.iter().zip(&points[points.len().min(2) - 1..]);
-        let (steepness, smoothness) = match settings.choice("profile") {
-            Some(Profile::Cone) => (1.0, 0.0),
-            Some(Profile::Flat) => (2.0, 1.0),
-            _ => (1.0, 1.0),
+        let (steepness, smoothness) = match profile {
+            Profile::Cone => (1.0, 0.0),
+            Profile::Flat => (2.0, 1.0),
+            Profile::Smooth => (1.0, 1.0),
         };
         if space.wrap == Wrap::Sphere {
             let lines = ends.map(|(&from, &to)| arc(space, from, to)).collect::<Result<_, _>>()?;
-            return Ok(Self { lines, radius, images: 1, steepness, smoothness });
+            return Ok(Self { lines, radius, copies: 1, steepness, smoothness });
         }
-        let circles = space.map_circles();
+        let circles = space.map_periods();
         let line = |(from, to): (&[f64; 2], &[f64; 2])| {
             let half = [0, 1].map(|axis| (to[axis] - from[axis]) / 2.0);
             let [x, y] =
@@ -110,12 +109,12 @@ impl Stroke {
             return Err(("radius", problem));
         }
         let mirrors = if space.wrap == Wrap::Poles { 2 } else { 1 };
-        Ok(Self { lines, radius, images: if reach > 0.5 { 4 * mirrors } else { mirrors }, steepness, smoothness })
+        Ok(Self { lines, radius, copies: if reach > 0.5 { 4 * mirrors } else { mirrors }, steepness, smoothness })
     }
 }
 
 /// The shorter way along a great circle.
-fn arc(space: &Space, from: [f64; 2], to: [f64; 2]) -> Result<Line, Fault> {
+fn arc(space: &Space, from: [f64; 2], to: [f64; 2]) -> Result<Line, KeyError> {
     let [from, to] = [from, to].map(|[x, y]| {
         let (around, down) = (
             (x % space.size[0] / space.size[0] * TAU).sin_cos(),
@@ -134,7 +133,7 @@ fn arc(space: &Space, from: [f64; 2], to: [f64; 2]) -> Result<Line, Fault> {
     let (up, is_a_point) = (unit(sum), length(span) < 1e-12);
     let any_level = if up[2].abs() < 0.9 { [0.0, 0.0, 1.0] } else { [1.0, 0.0, 0.0] };
     let across = unit(cross(up, if is_a_point { any_level } else { span }));
-    let [x, y, z] = up.map(|part| ticks(part * space.radius(), space.noise_circles()[0]));
+    let [x, y, z] = up.map(|part| ticks(part * space.radius(), space.noise_periods()[0]));
     Ok(Line {
         middle: [x, y, z, 0],
         half: [length(sum) / 2.0, length(span) / 2.0],

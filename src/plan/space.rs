@@ -12,7 +12,7 @@ use crate::Wrap;
 pub(crate) type Position = [u64; 4];
 
 /// World units round an open axis.
-pub(crate) const OPEN_CIRCLE: f64 = (1u64 << 41) as f64;
+pub(crate) const OPEN_PERIOD: f64 = (1u64 << 41) as f64;
 /// log₂ of the ticks in one world unit of an open axis.
 pub(crate) const OPEN_TICK_BITS: u32 = 23;
 /// log₂ of the ticks in a sphere's radius.
@@ -32,24 +32,24 @@ pub(crate) struct Space {
 
 impl Space {
     /// World units round each axis of the map. Over the poles it takes two heights to come back.
-    pub fn map_circles(&self) -> [f64; 4] {
+    pub fn map_periods(&self) -> [f64; 4] {
         let [width, height] = self.size;
         let [x, y] = match self.wrap {
-            Wrap::None => [OPEN_CIRCLE; 2],
-            Wrap::X => [width, OPEN_CIRCLE],
+            Wrap::None => [OPEN_PERIOD; 2],
+            Wrap::X => [width, OPEN_PERIOD],
             Wrap::Torus => [width, height],
             Wrap::Poles | Wrap::Sphere => [width, 2.0 * height],
         };
-        [x, y, OPEN_CIRCLE, OPEN_CIRCLE]
+        [x, y, OPEN_PERIOD, OPEN_PERIOD]
     }
 
     /// World units round each axis that noise is read along: the map's, or those of the space a sphere lies in.
-    pub fn noise_circles(&self) -> [f64; 4] {
+    pub fn noise_periods(&self) -> [f64; 4] {
         let round_sphere = self.radius() * f64::from(1 << (64 - RADIUS_TICK_BITS));
         if self.wrap == Wrap::Sphere {
-            [round_sphere, round_sphere, round_sphere, OPEN_CIRCLE]
+            [round_sphere, round_sphere, round_sphere, OPEN_PERIOD]
         } else {
-            self.map_circles()
+            self.map_periods()
         }
     }
 
@@ -65,15 +65,15 @@ impl Space {
 
     /// A point's place on the map.
     pub fn position(&self, point: [f64; 4]) -> Position {
-        let circles = self.map_circles();
+        let circles = self.map_periods();
         std::array::from_fn(|axis| ticks(point[axis], circles[axis]))
     }
 
     pub fn grid(&self, region: &Region) -> Grid {
-        let circles = self.map_circles();
+        let circles = self.map_periods();
         Grid {
-            rulers: [0, 1].map(|axis| Ruler::new(region, axis, circles[axis])),
-            slice: region.slice().map(|along| ticks(along, OPEN_CIRCLE)),
+            axes: [0, 1].map(|axis| GridAxis::new(region, axis, circles[axis])),
+            slice: region.slice().map(|along| ticks(along, OPEN_PERIOD)),
         }
     }
 }
@@ -81,24 +81,24 @@ impl Space {
 /// The positions of a region's samples.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
-    pub rulers: [Ruler; 2],
+    pub axes: [GridAxis; 2],
     pub slice: [u64; 2],
 }
 
 impl Grid {
     pub fn position(&self, column: usize, row: usize) -> Position {
-        [self.rulers[0].at(column), self.rulers[1].at(row), self.slice[0], self.slice[1]]
+        [self.axes[0].at(column), self.axes[1].at(row), self.slice[0], self.slice[1]]
     }
 }
 
 /// Evenly spaced places along one axis, as shares of a turn. Exactly linear, so every window lands on the same ticks.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ruler {
+pub(crate) struct GridAxis {
     pub first: u128,
     pub step: u128,
 }
 
-impl Ruler {
+impl GridAxis {
     pub fn new(region: &Region, axis: usize, circle: f64) -> Self {
         let step = turns(region.steps[axis], circle);
         let steps = region.anchor_steps(axis);
@@ -141,9 +141,9 @@ mod tests {
 
     #[test]
     fn open_ticks_are_exact_and_signed() {
-        assert_eq!(ticks(1.0, OPEN_CIRCLE), 1 << OPEN_TICK_BITS);
-        assert_eq!(ticks(-0.25, OPEN_CIRCLE) as i64, -(1 << 21));
-        assert_eq!(ticks(1e12 + 0.5, OPEN_CIRCLE), (2_000_000_000_001u64) << 22);
+        assert_eq!(ticks(1.0, OPEN_PERIOD), 1 << OPEN_TICK_BITS);
+        assert_eq!(ticks(-0.25, OPEN_PERIOD) as i64, -(1 << 21));
+        assert_eq!(ticks(1e12 + 0.5, OPEN_PERIOD), (2_000_000_000_001u64) << 22);
     }
 
     #[test]

@@ -4,181 +4,186 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use super::passes::{EntryPoint, Passes};
 use super::{Bounds, Operator, Plan, Region, Space};
-use crate::recipe::Settings;
+use crate::recipe::KeyError;
+use crate::shader::Shader;
+use crate::spelling::printable;
 
-/// A node's stage, with its numbers. It makes *fields*, which it numbers itself; each method that takes `fields` gives
-/// those, in that order. No bit of a sample may depend on the window that it is made in.
+/// The greatest [`Depth::on_backend`] that a stage may have.
+pub(crate) const MAX_BACKEND_DEPTH: usize = 3;
+
+/// The output of a stage that is its node's own value.
+pub(crate) const MAIN_OUTPUT: usize = 0;
+
+/// The settings of a node whose role is `Stage`.
+pub(crate) trait StageNode {
+    const TYPE: &'static StageType;
+
+    fn build(&self, context: StageContext) -> Result<Arc<dyn Stage>, KeyError>;
+}
+
+/// What a stage is built from, besides its node's settings.
+pub(crate) struct StageContext {
+    /// This mixes the recipe's seed, the node's type and its `seed` key.
+    pub seed: u64,
+    pub space: Space,
+    pub height_scale: f64,
+    pub sea_level: f64,
+    /// The plan of the node's first port, if it has one.
+    pub input: Option<Plan>,
+    /// Whether a rough likeness will do, as for an editor's first picture.
+    pub is_draft: bool,
+}
+
+/// One node's stage, ready for any backend.
+///
+/// It makes *fields*, which are planes of samples that it numbers itself. A method that takes `fields` gives those, in
+/// that order. No bit of a sample may depend on the window that it is made in.
 pub(crate) trait Stage: Debug + Send + Sync + RefUnwindSafe {
-    /// The value of its node or, given one of its maps' names, of that map.
-    fn formula(&self, map: Option<&str>) -> Formula;
+    /// How the fused kernel gets one of its outputs from its fields. Most stages have only [`MAIN_OUTPUT`].
+    fn formula(&self, output: usize) -> Formula;
 
-    /// Roughly the work of one sample, in the units of `Plan::cost`.
+    /// Roughly the work of one sample, in the units of [`Plan::cost`].
     fn cost(&self) -> f64;
 
-    /// This one among them. Each reads its input far beyond the window.
-    fn erosions_in_a_row(&self) -> usize {
-        0
-    }
+    /// How many stages lie in a row behind it, with itself. A stage with no input has a depth of zero.
+    fn depth(&self) -> Depth;
 
     /// Whether its fields change with a region's `z` and `w`.
-    fn follows_slice(&self) -> bool {
+    fn depends_on_slice(&self) -> bool {
         false
     }
 
-    /// How its values over `region` differ from those of a point query, where a user would not expect it.
+    /// A note for the user, if its values over `region` differ from point queries in a way that they would not expect.
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only exports give notes"))]
     fn caveat(&self, _region: &Region) -> Option<String> {
         None
     }
 
-    /// The side of the square of working values that one sample of `region` takes.
+    /// How many working values it needs along one axis for each sample of `region`. This bounds the size of a tile.
     fn density(&self, region: &Region) -> f64;
 
     /// The longest side of a tile that suits a CPU's caches.
     fn cpu_tile_side(&self, region: &Region) -> u32;
 
-    /// The plain definition, row by row.
+    /// The fields from the plain definition, row by row.
     fn reference(&self, region: &Region, fields: &[usize]) -> Vec<Vec<f64>>;
 
-    /// The same at scattered points.
+    /// The fields at scattered points.
     fn at_points(&self, points: &[[f64; 4]], fields: &[usize]) -> Vec<Vec<f64>>;
 
-    /// The vectorised form, in rows of `stride`.
+    /// The fields from the vectorised code, in rows of `stride`.
     fn cpu(&self, level: fearless_simd::Level, region: &Region, fields: &[usize], stride: usize) -> Vec<Vec<f32>>;
 
-    /// The plan that a GPU must run for it first, if any.
+    /// The plan that a GPU must run first, to fill [`Passes::input_blocks`].
     fn inner_plan(&self) -> Option<&Plan> {
         None
     }
 
-    /// The dispatches that leave the fields in the shader's `made`, one after another from element `first`.
+    /// The dispatches that leave the fields in the shader's output buffer, one after another from element `first`.
     fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes;
 }
 
-/// An entry of the stage table.
-#[derive(Debug)]
-pub(crate) struct StageType {
-    /// What errors call it, and a part of its seed: the node type that makes it, if only one does.
-    pub name: &'static str,
-    /// A module with the bindings that [`Passes`] describes.
-    pub wgsl: &'static str,
-    /// The share of a dispatch's size that one of its workgroups covers.
-    pub footprint: [u32; 2],
-    #[cfg(test)]
-    pub uniforms: &'static [super::shader::Layout],
-    pub build: fn(Blueprint<'_>) -> Result<Arc<dyn Stage>, Fault>,
-    /// What to do instead, if it cannot serve this use.
-    pub instead: fn(Use) -> Option<&'static str>,
-    pub trial: Trial,
+/// The longest rows of stages that feed one another. Each stage widens the area that the one before it must make, so both
+/// kinds of row are limited.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Depth {
+    /// Stages that read their input on the host, far beyond the window. They are slow to start in a new place.
+    pub on_host: usize,
+    /// Stages whose input the backend makes, as one inner plan within another.
+    pub on_backend: usize,
 }
 
-/// What a GPU makes to show that it has compiled a stage's shader rightly.
+impl Depth {
+    /// The depth of a stage that reads an input of this depth on the host. The backend then runs none of that input.
+    pub fn read_on_host(self) -> Self {
+        Self { on_host: self.on_host + 1, on_backend: 0 }
+    }
+
+    /// The depth of a stage that has an input of this depth as its inner plan.
+    pub fn read_on_backend(self) -> Self {
+        Self { on_backend: self.on_backend + 1, ..self }
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self { on_host: self.on_host.max(other.on_host), on_backend: self.on_backend.max(other.on_backend) }
+    }
+}
+
+/// What all stages of one type share.
 #[derive(Debug)]
-pub(crate) struct Trial {
-    /// It reads every field of the stage, and is quick to plan.
+pub(crate) struct StageType {
+    /// This tells it from the other types, as in the cache of pipelines. Users never see it.
+    pub id: &'static str,
+    /// What messages call it.
+    pub label: &'static str,
+    /// It has the bindings that [`Passes`] describes.
+    pub shader: Shader,
+    /// Every entry point of that shader.
+    pub entry_points: &'static [EntryPoint],
+    /// Every struct that the shader has in a uniform.
+    #[cfg(test)]
+    pub uniforms: &'static [crate::uniform::Layout],
+    /// What a user should do instead, if it cannot serve this usage.
+    pub advice: fn(Usage) -> Option<&'static str>,
+    pub check_case: CheckCase,
+}
+
+impl StageType {
+    /// Why it cannot serve this usage, and what to do instead.
+    pub fn refusal(&self, usage: Usage<'_>) -> Option<String> {
+        const NEEDS_A_PASS: &str = "needs a pass of its own over a grid, so it cannot serve";
+        let advice = (self.advice)(usage)?;
+        let cause = match usage {
+            Usage::UnderWarp(warp) => format!("is made on a grid, so the warp `{}` cannot push it", printable(warp)),
+            Usage::OnSphere => "has no meaning on a sphere".into(),
+            Usage::AsWgsl => format!("{NEEDS_A_PASS} a single WGSL function"),
+            Usage::AtGpuPoints => format!("{NEEDS_A_PASS} scattered points on the GPU"),
+            Usage::AtManySlices => "starts afresh for each z, so it cannot serve points that differ in it".into(),
+        };
+        Some(format!("{} {cause}; {advice}", self.label))
+    }
+}
+
+/// What a GPU makes to show that it has compiled a stage's shader correctly.
+#[derive(Debug)]
+pub(crate) struct CheckCase {
+    /// A recipe, in TOML, that reads every field of the stage and is quick to plan.
     pub recipe: &'static str,
     /// Small regions that between them need every entry point.
     pub regions: fn() -> Vec<Region>,
 }
 
-/// The key at fault, and why.
-pub(crate) type Fault = (&'static str, String);
-
-/// What a stage is built from.
-pub(crate) struct Blueprint<'a> {
-    pub settings: Settings<'a>,
-    pub seed: u64,
-    pub space: Space,
-    /// Of its `input` key alone, if it has one.
-    pub input: Option<Plan>,
-    /// A quick likeness will do.
-    pub is_draft: bool,
-}
-
-/// A use that some stage cannot serve.
+/// A way to use a terrain that some stage cannot serve.
 #[derive(Clone, Copy)]
-pub(crate) enum Use<'a> {
+pub(crate) enum Usage<'a> {
+    /// Under the warp of this name.
     UnderWarp(&'a str),
     OnSphere,
     AsWgsl,
     AtGpuPoints,
-    /// At points that differ in `z` or `w`, when it [follows the slice](Stage::follows_slice).
+    /// At points that differ in `z` or `w`, when it [depends on them](Stage::depends_on_slice).
     AtManySlices,
 }
 
 /// How the fused kernel gets a node's value from a stage's fields.
 #[derive(Clone)]
 pub(crate) enum Formula {
-    /// The node's `input`.
+    /// The value at the node's first port.
     Input,
+    /// The field with this number, whose values lie within these bounds.
     Field(usize, Bounds),
     Apply(Operator, Vec<Formula>),
 }
 
 /// A stage as one plan uses it.
 #[derive(Clone, Debug)]
-pub(crate) struct Staged {
+pub(crate) struct StageUse {
+    /// The node that errors name.
     pub node: String,
     pub stage_type: &'static StageType,
     pub stage: Arc<dyn Stage>,
-    /// Those that the plan reads.
+    /// The fields that the plan reads.
     pub fields: Vec<usize>,
-}
-
-/// One window's work for a GPU. A stage's shader binds, in order: a dispatch's uniform, `tables`, a scratch buffer, and
-/// `made`.
-#[derive(Default)]
-pub(crate) struct Passes {
-    pub tables: Vec<u32>,
-    pub scratch_words: u64,
-    /// Where its inner plan is needed. Those samples are put into the scratch buffer first.
-    pub given: Vec<Given>,
-    pub dispatches: Vec<Dispatch>,
-}
-
-/// A region of an inner plan, with the place of its first sample and the stride of its rows.
-pub(crate) struct Given {
-    pub region: Region,
-    pub first: u32,
-    pub stride: u32,
-}
-
-pub(crate) struct Dispatch {
-    /// The entry point's place in the shader.
-    pub entry: usize,
-    pub size: [u32; 2],
-    /// At most 256 bytes.
-    pub uniform: Vec<u32>,
-}
-
-impl StageType {
-    /// Why it cannot serve this use, and what to do.
-    pub fn refusal(&self, asked: Use<'_>) -> Option<String> {
-        let advice = (self.instead)(asked)?;
-        let passes = "needs a pass of its own over a grid, so it cannot serve";
-        let cause = match asked {
-            Use::UnderWarp(warp) => {
-                format!("is made on a grid, so the warp `{}` cannot push it", crate::spelling::printable(warp))
-            }
-            Use::OnSphere => "has no meaning on a sphere".into(),
-            Use::AsWgsl => format!("{passes} a single WGSL function"),
-            Use::AtGpuPoints => format!("{passes} scattered points on the GPU"),
-            Use::AtManySlices => "starts afresh for each z, so it cannot serve points that differ in it".into(),
-        };
-        Some(format!("{} {cause}; {advice}", self.name))
-    }
-}
-
-impl Passes {
-    /// Appends a table, and gives its first word.
-    pub fn table<T: bytemuck::Pod>(&mut self, entries: &[T]) -> u32 {
-        let first = self.tables.len() as u32;
-        self.tables.extend_from_slice(bytemuck::cast_slice(entries));
-        first
-    }
-
-    pub fn dispatch(&mut self, entry: usize, size: [u32; 2], uniform: impl bytemuck::Pod) {
-        self.dispatches.push(Dispatch { entry, size, uniform: bytemuck::cast_slice(&[uniform]).to_vec() });
-    }
 }

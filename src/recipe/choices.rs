@@ -1,6 +1,7 @@
 //! The keys that take one of a few words.
 
-use super::Value;
+use super::setting::{Form, Setting};
+use super::value::Value;
 
 /// Declares an enum with its spellings, so that the two cannot drift apart.
 macro_rules! words {
@@ -49,6 +50,14 @@ macro_rules! choices {
         impl From<$name> for Value {
             fn from(choice: $name) -> Self {
                 choice.name().into()
+            }
+        }
+
+        impl Setting for $name {
+            const FORM: Form = Form::Choice(Self::WORDS);
+
+            fn read(value: Option<&Value>) -> Self {
+                value.and_then(Value::as_text).and_then(|word| word.parse().ok()).unwrap_or(Self::ALL[0])
             }
         }
     )+};

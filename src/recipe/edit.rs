@@ -1,7 +1,8 @@
 //! Reading and changing a recipe by key path, as `--set` and editors do.
 
-use super::node::{self, Node, NodeType};
-use super::parameter::ParameterKind;
+use super::node::Node;
+use super::node_type::NodeType;
+use super::parameter::{self, ParameterKind};
 use super::validate::check_node_name;
 use super::{Recipe, Value, layer, parameters};
 use crate::{Error, Result, spelling};
@@ -22,9 +23,12 @@ impl Recipe {
         match self.place(path).ok()? {
             Place::Seed => Some(self.seed.into()),
             Place::Output => self.output().ok().map(Value::from),
-            Place::World(key) => self.world_settings().get(key),
-            Place::Type { node } => Some(self.node(node)?.node_type().name.into()),
-            Place::Key { node, key } => self.settings(self.node(node)?).get(key),
+            Place::World(key) => self.world_keys().value_named(parameters::WORLD, key),
+            Place::Type { node } => Some(self.node(node)?.node_type().name().into()),
+            Place::Key { node, key } => {
+                let node = self.node(node)?;
+                self.node_keys(node).value_named(node.node_type().parameters(), key)
+            }
             Place::Layer { name, key } => self.layers.iter().find(|layer| layer.name == name)?.get(key),
         }
     }
@@ -65,10 +69,10 @@ impl Recipe {
     /// Returns `world.KEY` or `NODE.KEY` to its default.
     pub fn reset(&mut self, path: &str) -> Result<()> {
         let removed = self.place(path).and_then(|place| match place {
-            Place::World(key) => node::find(parameters::WORLD, key).map(|key| self.world.remove(key.name)),
+            Place::World(key) => parameter::find(parameters::WORLD, key).map(|key| self.world.remove(key.name)),
             Place::Key { node, key } => {
                 let node = self.existing_node(node)?;
-                node::find(node.node_type().parameters, key).map(|key| node.keys.remove(key.name))
+                parameter::find(node.node_type().parameters(), key).map(|key| node.keys.remove(key.name))
             }
             _ => Err("only the keys of the world and of nodes have defaults".into()),
         });
@@ -147,7 +151,8 @@ impl Recipe {
             };
         };
         // A node may be called `world` too: `nodes.world.KEY` always means the node.
-        if spelling::same(table, "world") && (self.node(table).is_none() || node::find(parameters::WORLD, key).is_ok())
+        if spelling::same(table, "world")
+            && (self.node(table).is_none() || parameter::find(parameters::WORLD, key).is_ok())
         {
             return Ok(Place::World(key));
         }
@@ -163,10 +168,10 @@ impl Recipe {
     fn kind_at(&self, place: &Place<'_>) -> Option<ParameterKind> {
         let (parameters, key) = match *place {
             Place::World(key) => (parameters::WORLD, key),
-            Place::Key { node, key } => (self.node(node)?.node_type().parameters, key),
+            Place::Key { node, key } => (self.node(node)?.node_type().parameters(), key),
             _ => return None,
         };
-        Some(node::find(parameters, key).ok()?.kind)
+        Some(parameter::find(parameters, key).ok()?.kind)
     }
 
     /// Checks and stores a value, and returns its key's full path.
@@ -186,7 +191,7 @@ impl Recipe {
                 Ok("output".into())
             }
             Place::World(key) => {
-                let parameter = node::find(parameters::WORLD, key)?;
+                let parameter = parameter::find(parameters::WORLD, key)?;
                 self.world.insert(parameter.name, parameter.kind.check(value)?);
                 Ok(format!("world.{}", parameter.name))
             }
@@ -198,7 +203,7 @@ impl Recipe {
             }
             Place::Key { node: name, key } => {
                 let node = self.existing_node(name)?;
-                let parameter = node::find(node.node_type().parameters, key)?;
+                let parameter = parameter::find(node.node_type().parameters(), key)?;
                 node.keys.insert(parameter.name, parameter.kind.check(value)?);
                 Ok(format!("nodes.{name}.{}", parameter.name))
             }

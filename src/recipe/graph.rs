@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::nodes::{ErosionMap, ErosionMapKind, Max, Rivers};
-use super::{Node, Recipe, Role};
+use super::{Category, Node, NodeKind, Recipe, Settings};
 
 impl Recipe {
     /// This node and all that feed it, leaving out the inputs of those that `goes_on` refuses.
@@ -45,25 +45,25 @@ impl Recipe {
 
     /// The last node that is measured, unless that leaves a doubt.
     fn measured_land(&self) -> Option<&str> {
-        let with_role = |has: fn(Role) -> bool| self.nodes().filter(move |(_, node)| has(node.role()));
-        let measures = with_role(|role| matches!(role, Role::Slope | Role::Curvature | Role::ErosionMap));
+        let measures = self.nodes().filter(|(_, node)| node.node_type().category() == Category::Measure);
         let measured: BTreeSet<&str> = measures.flat_map(|(_, node)| node.inputs()).collect();
         let feeds =
             |name: &str, other: &str| other != name && self.upstream(other).iter().any(|&(fed_by, _)| fed_by == name);
         let land = measured.iter().find(|&&land| measured.iter().all(|&name| name == land || feeds(name, land)))?;
-        let mut reshapers = with_role(|role| matches!(role, Role::Erode | Role::Warp));
+        let mut reshapers = self.nodes().filter(|(_, node)| matches!(node.kind(), NodeKind::Erode | NodeKind::Warp));
         (!reshapers.any(|(name, _)| feeds(land, name))).then_some(land)
     }
 
     /// The `erode` nodes whose rivers a picture should show: the last on each way to the output.
     pub(crate) fn river_sources(&self) -> Vec<&str> {
-        let is_eroded = |node: &Node| matches!(node.role(), Role::Erode);
-        let is_a_mask = |node: &Node| match node.role() {
-            Role::ErosionMap => self.settings(node).choice("map") != Some(ErosionMapKind::Water),
-            other => matches!(other, Role::Slope | Role::Curvature),
+        let is_eroded = |node: &Node| node.kind() == NodeKind::Erode;
+        let is_a_mask = |node: &Node| match self.settings(node) {
+            Settings::ErosionMap(settings) => settings.map != ErosionMapKind::Water,
+            _ => node.node_type().category() == Category::Measure,
         };
         let found = self.upstream_while(self.output().unwrap_or(""), |node| !is_eroded(node) && !is_a_mask(node));
-        let is_wet = |node: &Node| self.settings(node).choice("rivers") == Some(Rivers::Flowing);
+        let is_wet =
+            |node: &Node| matches!(self.settings(node), Settings::Erode(erode) if erode.rivers == Rivers::Flowing);
         found.into_iter().filter(|(_, node)| is_wet(node)).map(|(name, _)| name).collect()
     }
 

@@ -5,7 +5,7 @@ use super::{ParameterKind, Recipe, Value};
 use crate::Result;
 use crate::spelling::{self, printable};
 
-pub(crate) const MOST_LAYERS: usize = 16;
+pub(crate) const MAX_LAYERS: usize = 16;
 const LONGEST_NAME: usize = 64;
 /// As macOS writes them: apart from their letters.
 const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
@@ -80,14 +80,14 @@ fn color_of(value: &Value) -> std::result::Result<[u8; 3], String> {
 }
 
 pub(super) fn check_layer_count(count: usize) -> std::result::Result<(), String> {
-    if count > MOST_LAYERS { Err(format!("there are {count} layers, and the limit is {MOST_LAYERS}")) } else { Ok(()) }
+    if count > MAX_LAYERS { Err(format!("there are {count} layers, and the limit is {MAX_LAYERS}")) } else { Ok(()) }
 }
 
 impl Recipe {
     pub(super) fn check_layers(&self) -> Result<()> {
-        check_layer_count(self.layers.len()).map_err(|problem| self.fault("layers", problem))?;
+        check_layer_count(self.layers.len()).map_err(|problem| self.error_at("layers", problem))?;
         for (index, Layer { name, mask, .. }) in self.layers.iter().enumerate() {
-            let fault = |key: &str, problem: String| self.fault(&format!("layers.{name}.{key}"), problem);
+            let fault = |key: &str, problem: String| self.error_at(&format!("layers.{name}.{key}"), problem);
             check_name(&name.as_str().into()).map_err(|problem| fault("name", problem))?;
             // Some file systems ignore case.
             if self.layers[..index].iter().any(|other| other.name.to_lowercase() == name.to_lowercase()) {

@@ -4,8 +4,10 @@ mod choices;
 mod edit;
 mod files;
 mod graph;
+mod kind;
 pub(crate) mod layer;
 mod node;
+mod node_type;
 pub mod nodes;
 mod parameter;
 mod parameters;
@@ -13,6 +15,9 @@ mod pixels;
 mod presets;
 mod read;
 mod root_squares;
+mod setting;
+pub(crate) mod settings;
+pub(crate) mod table;
 mod validate;
 mod value;
 mod write;
@@ -22,26 +27,31 @@ use std::path::PathBuf;
 
 pub use choices::Wrap;
 pub(crate) use choices::words;
+#[doc(hidden)]
+pub use kind::{Category, NodeKind};
 pub use layer::Layer;
-pub(crate) use node::{Arithmetic, Lattice, NoiseKind, Role, Settings};
-pub use node::{Node, NodeType};
+pub use node::Node;
+pub use node_type::NodeType;
+#[doc(hidden)]
+pub use parameter::Port;
 pub use parameter::{Limits, Parameter, ParameterKind};
-pub(crate) use parameter::{MOST_CURVE_POINTS, MOST_PLACES};
-pub(crate) use parameters::MOST_OCTAVES;
+pub(crate) use parameter::{MAX_CURVE_POINTS, MAX_PLACES};
+pub(crate) use parameters::MAX_OCTAVES;
 pub use pixels::Pixels;
 pub(crate) use pixels::WeakPixels;
 #[cfg(feature = "images")]
 pub(crate) use pixels::check_image_size;
 pub use presets::Preset;
+pub(crate) use settings::Settings;
+pub(crate) use validate::KeyError;
 pub use value::Value;
 
+use self::parameter::Keys;
+use self::setting::KeyReader;
 use crate::Error;
 
 /// The newest recipe format, and the one that is written.
 const FORMAT_VERSION: u64 = 1;
-
-/// The keys that were given, by name.
-type Keys = BTreeMap<&'static str, Value>;
 
 /// A description of a world: a seed, a size and wrap, a graph of named nodes, and perhaps layers.
 ///
@@ -150,7 +160,7 @@ impl Recipe {
     }
 
     fn with_world(mut self, key: &'static str, value: Value) -> Self {
-        node::store(&mut self.world, parameters::WORLD, key, value);
+        parameter::store(&mut self.world, parameters::WORLD, key, value);
         self
     }
 
@@ -161,27 +171,27 @@ impl Recipe {
 
     /// The world's width and height, in world units.
     pub fn size(&self) -> [f64; 2] {
-        self.world_settings().numbers("size")
+        self.world_keys().read(&parameters::WORLD_SIZE)
     }
 
     /// Which edges of the world join.
     pub fn wrap(&self) -> Wrap {
-        self.world_settings().choice("wrap").unwrap_or(Wrap::None)
+        self.world_keys().read(&parameters::WRAP)
     }
 
     /// How many world units a value of 1 rises.
     pub fn height_scale(&self) -> f64 {
-        self.world_settings().number("height_scale")
+        self.world_keys().read(&parameters::HEIGHT_SCALE)
     }
 
     /// The value up to which colour maps show water, and down to which erosion cuts.
     pub fn sea_level(&self) -> f64 {
-        self.world_settings().number("sea_level")
+        self.world_keys().read(&parameters::SEA_LEVEL)
     }
 
     /// The light of pictures: degrees clockwise from the top of the map, and degrees above the horizon.
     pub fn sun(&self) -> [f64; 2] {
-        self.world_settings().numbers("sun")
+        self.world_keys().read(&parameters::SUN)
     }
 
     /// The keys of the `[world]` table.
@@ -221,18 +231,33 @@ impl Recipe {
         &mut self.layout
     }
 
-    fn world_settings(&self) -> Settings<'_> {
-        Settings { recipe: self, parameters: parameters::WORLD, keys: &self.world }
+    fn world_keys(&self) -> KeyReader<'_> {
+        KeyReader { recipe: self, keys: &self.world }
     }
 
-    pub(crate) fn settings<'a>(&'a self, node: &'a Node) -> Settings<'a> {
-        Settings { recipe: self, parameters: node.node_type().parameters, keys: &node.keys }
+    fn node_keys<'a>(&'a self, node: &'a Node) -> KeyReader<'a> {
+        KeyReader { recipe: self, keys: &node.keys }
+    }
+
+    /// The node's keys with their types, and with defaults filled in.
+    pub(crate) fn settings(&self, node: &Node) -> Settings {
+        Settings::read(node.kind(), self.node_keys(node))
+    }
+
+    /// The node's own `seed` key, or 0 if its type has none.
+    pub(crate) fn seed_key(&self, node: &Node) -> u64 {
+        self.node_keys(node).read(&parameters::SEED)
     }
 
     /// An error at `key`, with the line of that key or else of its table.
-    pub(crate) fn fault(&self, key: &str, problem: impl Into<String>) -> Error {
+    pub(crate) fn error_at(&self, key: &str, problem: impl Into<String>) -> Error {
         let lines = &self.source.lines;
         let line = lines.get(key).or_else(|| lines.get(key.rsplit_once('.')?.0)).copied();
         Error::Recipe { file: self.source.file.clone(), line, key: key.to_owned(), problem: problem.into() }
+    }
+
+    /// An error at one key of a node.
+    pub(crate) fn node_error(&self, node: &str, (key, problem): KeyError) -> Error {
+        self.error_at(&format!("nodes.{node}.{key}"), problem)
     }
 }

@@ -1,13 +1,20 @@
 //! The declaration of one key, and the check of a value against it.
 
-use super::{Recipe, Value};
+use std::collections::BTreeMap;
+
+use super::Recipe;
+use super::kind::NodeKind;
+use super::value::Value;
 use crate::spelling::{self, number, printable};
 
-pub(crate) const MOST_CURVE_POINTS: usize = 32;
-pub(crate) const MOST_PLACES: usize = 64;
-const MOST_INPUTS: usize = 256;
+pub(crate) const MAX_CURVE_POINTS: usize = 32;
+pub(crate) const MAX_PLACES: usize = 64;
+const MAX_INPUTS: usize = 256;
 /// The largest number that a recipe may hold.
 pub(super) const LARGEST: f64 = 1e12;
+
+/// The keys that were given to a node or to the world, by name.
+pub(super) type Keys = BTreeMap<&'static str, Value>;
 
 /// One key of a node or of the world: its name, help, default and range.
 ///
@@ -18,6 +25,23 @@ pub struct Parameter {
     pub(super) help: &'static str,
     pub(super) kind: ParameterKind,
     pub(super) fallback: Fallback,
+    /// For a port, see [`Port::accepts`].
+    pub(super) accepts: Option<NodeKind>,
+    /// For a port, see [`Port::neutral`].
+    pub(super) neutral: f64,
+}
+
+/// A key that other nodes can feed.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Port {
+    pub key: &'static str,
+    /// Whether it takes any number of inputs.
+    pub is_list: bool,
+    /// The one type of node that may feed it, if no other will do.
+    pub accepts: Option<NodeKind>,
+    /// The number that an editor adds to a new list, since it changes the result least.
+    pub neutral: f64,
 }
 
 /// What values a key takes.
@@ -66,7 +90,7 @@ pub(super) enum Fallback {
     Numbers(&'static [f64]),
     Word(&'static str),
     /// Worked out from the world and the node's other keys; described in words for the docs.
-    Derived(&'static str, fn(&Recipe, &super::Keys) -> Option<Value>),
+    Derived(&'static str, fn(&Recipe, &Keys) -> Option<Value>),
 }
 
 impl Parameter {
@@ -93,6 +117,15 @@ impl Parameter {
         }
     }
 
+    pub(super) fn port(&self) -> Option<Port> {
+        let is_list = match self.kind {
+            ParameterKind::Input => false,
+            ParameterKind::Inputs => true,
+            _ => return None,
+        };
+        Some(Port { key: self.name, is_list, accepts: self.accepts, neutral: self.neutral })
+    }
+
     pub(super) fn fixed_default(&self) -> Option<Value> {
         let value = match self.fallback {
             Fallback::Number(number) => number.into(),
@@ -102,6 +135,18 @@ impl Parameter {
         };
         self.kind.check(&value).ok()
     }
+}
+
+/// The parameter that a user has typed, or a message that suggests one.
+pub(super) fn find<'a>(parameters: &'a [Parameter], typed: &str) -> Result<&'a Parameter, String> {
+    let found = parameters.iter().find(|parameter| spelling::same(typed, parameter.name));
+    found.ok_or_else(|| spelling::unknown("key", typed, parameters.iter().map(Parameter::name)))
+}
+
+/// Stores a value in its canonical form. One that does not pass its check is kept as it is, for validation to report.
+pub(super) fn store(keys: &mut Keys, parameters: &[Parameter], key: &'static str, value: Value) {
+    let checked = find(parameters, key).and_then(|parameter| parameter.kind.check(&value));
+    keys.insert(key, checked.unwrap_or(value));
 }
 
 impl ParameterKind {
@@ -146,10 +191,10 @@ impl ParameterKind {
                 None => Err(spelling::unknown("value", typed, words.iter().copied())),
             },
             (Self::Input, _) => input(value),
-            (Self::Inputs, Value::List(items)) if (1..=MOST_INPUTS).contains(&items.len()) => {
+            (Self::Inputs, Value::List(items)) if (1..=MAX_INPUTS).contains(&items.len()) => {
                 items.iter().map(input).collect()
             }
-            (Self::Points, Value::List(items)) if (2..=MOST_CURVE_POINTS).contains(&items.len()) => {
+            (Self::Points, Value::List(items)) if (2..=MAX_CURVE_POINTS).contains(&items.len()) => {
                 let points = items.iter().map(pair).collect::<Result<Vec<_>, _>>()?;
                 let rising = points.windows(2).all(|pair| pair[1][0] - pair[0][0] >= 1e-9);
                 if rising { Ok(points.into_iter().collect()) } else { Err(wrong()) }
@@ -158,7 +203,7 @@ impl ParameterKind {
             (Self::Places, Value::List(items)) if items.iter().all(|item| item.as_number().is_some()) => {
                 Ok([pair(value)?].into())
             }
-            (Self::Places, Value::List(items)) if items.len() <= MOST_PLACES => items.iter().map(pair).collect(),
+            (Self::Places, Value::List(items)) if items.len() <= MAX_PLACES => items.iter().map(pair).collect(),
             (Self::File, Value::Text(path)) if !path.is_empty() => Ok(value.clone()),
             _ => Err(wrong()),
         }
@@ -188,10 +233,10 @@ impl std::fmt::Display for ParameterKind {
             Self::Choice(words) => write!(formatter, "one of {}", words.join(", ")),
             Self::Input => write!(formatter, "a node's name or a number within ±{LARGEST:e}"),
             Self::Inputs => {
-                write!(formatter, "a list of 1 to {MOST_INPUTS} node names, or numbers within ±{LARGEST:e}")
+                write!(formatter, "a list of 1 to {MAX_INPUTS} node names, or numbers within ±{LARGEST:e}")
             }
-            Self::Points => write!(formatter, "2 to {MOST_CURVE_POINTS} [input, output] pairs with rising inputs"),
-            Self::Places => write!(formatter, "1 to {MOST_PLACES} [x, y] places"),
+            Self::Points => write!(formatter, "2 to {MAX_CURVE_POINTS} [input, output] pairs with rising inputs"),
+            Self::Places => write!(formatter, "1 to {MAX_PLACES} [x, y] places"),
             Self::File => write!(formatter, "a file's path"),
         }
     }

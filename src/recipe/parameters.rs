@@ -4,13 +4,14 @@ use super::choices::{
     Basis, Edges, ErosionMapKind, Fade, Feature, FirstRow, Fractal, Gradients, ImageChannel, ImageEdges, Interpolation,
     Profile, Rivers, Wrap,
 };
-use super::parameter::{Fallback, LARGEST, Limits, Parameter, ParameterKind as Kind};
-use super::{Keys, Recipe, Value};
+use super::kind::NodeKind;
+use super::parameter::{Fallback, Keys, LARGEST, Limits, Parameter, ParameterKind as Kind};
+use super::{Recipe, Value};
 
-pub(crate) const MOST_OCTAVES: usize = 24;
+pub(crate) const MAX_OCTAVES: usize = 24;
 
 const fn key(name: &'static str, kind: Kind, fallback: Fallback, help: &'static str) -> Parameter {
-    Parameter { name, help, kind, fallback }
+    Parameter { name, help, kind, fallback, accepts: None, neutral: 0.0 }
 }
 
 const fn number(name: &'static str, limits: Limits, default: f64, help: &'static str) -> Parameter {
@@ -45,30 +46,31 @@ const fn between(least: f64, most: f64) -> Limits {
 const HEIGHT: Limits = limits([-LARGEST, LARGEST], [-1.0, 1.0]);
 const LENGTH: Limits = limits([1e-4, 1e10], [2.0, 4096.0]);
 const PLACE: Limits = limits([-LARGEST, LARGEST], [0.0, 2048.0]);
-const OCTAVE_COUNT: Limits = limits([1.0, MOST_OCTAVES as f64], [1.0, 16.0]);
+const OCTAVE_COUNT: Limits = limits([1.0, MAX_OCTAVES as f64], [1.0, 16.0]);
 
-pub(super) const WORLD: &[Parameter] = &[
-    pair(
-        "size",
-        limits([1e-3, LARGEST], [64.0, 8192.0]),
-        &[1024.0, 1024.0],
-        "Width and height in world units: the default extent, and the period of a wrap.",
-    ),
-    choice("wrap", Wrap::WORDS, "Which edges of the world join."),
-    key(
-        "height_scale",
-        Kind::Number(limits([1e-6, LARGEST], [1.0, 1024.0])),
-        Fallback::Derived("an eighth of the shorter side", |recipe, _| Some((shorter_side(recipe) / 8.0).into())),
-        "World units that a value of 1 rises. It steers shading, slopes, normals and erosion.",
-    ),
-    number("sea_level", HEIGHT, 0.0, "The value up to which maps show water, and down to which erosion cuts."),
-    pair(
-        "sun",
-        limits([-360.0, 360.0], [0.0, 360.0]),
-        &[315.0, 45.0],
-        "The light of pictures: degrees clockwise from the top of the map, and 0 to 90 degrees above the horizon.",
-    ),
-];
+pub(super) const WORLD: &[Parameter] = &[WORLD_SIZE, WRAP, HEIGHT_SCALE, SEA_LEVEL, SUN];
+
+pub(super) const WORLD_SIZE: Parameter = pair(
+    "size",
+    limits([1e-3, LARGEST], [64.0, 8192.0]),
+    &[1024.0, 1024.0],
+    "Width and height in world units: the default extent, and the period of a wrap.",
+);
+pub(super) const WRAP: Parameter = choice("wrap", Wrap::WORDS, "Which edges of the world join.");
+pub(super) const HEIGHT_SCALE: Parameter = key(
+    "height_scale",
+    Kind::Number(limits([1e-6, LARGEST], [1.0, 1024.0])),
+    Fallback::Derived("an eighth of the shorter side", |recipe, _| Some((shorter_side(recipe) / 8.0).into())),
+    "World units that a value of 1 rises. It steers shading, slopes, normals and erosion.",
+);
+pub(super) const SEA_LEVEL: Parameter =
+    number("sea_level", HEIGHT, 0.0, "The value up to which maps show water, and down to which erosion cuts.");
+pub(super) const SUN: Parameter = pair(
+    "sun",
+    limits([-360.0, 360.0], [0.0, 360.0]),
+    &[315.0, 45.0],
+    "The light of pictures: degrees clockwise from the top of the map, and 0 to 90 degrees above the horizon.",
+);
 
 pub(super) const SEED: Parameter =
     key("seed", Kind::Seed, Fallback::Number(0.0), "Picks another pattern. Mixed with the recipe's seed.");
@@ -192,6 +194,7 @@ pub(super) const END: Parameter = key(
 
 pub(super) const VALUE: Parameter = number("value", HEIGHT, 0.0, "The value everywhere.");
 pub(super) const INPUTS: Parameter = key("inputs", Kind::Inputs, Fallback::Required, "What to combine.");
+pub(super) const FACTORS: Parameter = Parameter { neutral: 1.0, ..INPUTS };
 pub(super) const INPUT: Parameter = input("input", "What to change.");
 pub(super) const A: Parameter = input("a", "What shows where the mask is 0 or less.");
 pub(super) const B: Parameter = input("b", "What shows where the mask is 1 or more.");
@@ -253,7 +256,8 @@ pub(super) const SEDIMENT: Parameter =
     number("sediment", between(0.0, 1.0), 0.5, "0 leaves bare rock; more gives wider valley floors and fans.");
 pub(super) const RIVERS: Parameter =
     choice("rivers", Rivers::WORDS, "Whether pictures show water in its rivers and lakes. The land is the same.");
-pub(super) const ERODED: Parameter = input("input", "The name of an erode node; a number will not do.");
+pub(super) const ERODED: Parameter =
+    Parameter { accepts: Some(NodeKind::Erode), ..input("input", "The name of an erode node; a number will not do.") };
 pub(super) const MASK_KIND: Parameter = choice(
     "map",
     ErosionMapKind::WORDS,

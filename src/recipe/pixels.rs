@@ -7,7 +7,7 @@ use std::sync::{Arc, Weak};
 
 use crate::{Error, Result};
 
-const MOST_PIXELS: u64 = 1 << 28;
+const MAX_PIXELS: u64 = 1 << 28;
 /// Shaders count pixels along a side in 16 bits.
 const LONGEST_SIDE: u32 = 65_535;
 /// Surveys mark missing data with numbers beyond this.
@@ -134,7 +134,7 @@ fn check(size: [u32; 2], count: usize) -> Result<()> {
 pub(crate) fn check_image_size([width, height]: [u64; 2]) -> std::result::Result<usize, String> {
     if width.min(height) == 0 {
         Err(format!("it is {width}x{height}, which is no pixels"))
-    } else if width.max(height) > LONGEST_SIDE.into() || width * height > MOST_PIXELS {
+    } else if width.max(height) > LONGEST_SIDE.into() || width * height > MAX_PIXELS {
         Err(format!("it is {width}x{height}, and the limit is 16384x16384 pixels in all, and {LONGEST_SIDE} a side"))
     } else {
         Ok((width * height) as usize)

@@ -6,18 +6,18 @@ use std::path::Path;
 use toml_edit::{Document, Item, Key, TableLike};
 
 use super::validate::check_node_count;
-use super::{FORMAT_VERSION, Layer, Recipe, Value, layer, node, parameters};
+use super::{FORMAT_VERSION, Layer, Recipe, Value, layer, parameter, parameters};
 use crate::text::{self, Text};
 use crate::{Error, Result, spelling};
 
 pub(super) const KEYS: [&str; 7] = ["version", "seed", "output", "world", "nodes", "layers", "layout"];
-pub(super) const MOST_BYTES: u64 = 1 << 20;
+pub(super) const MAX_BYTES: u64 = 1 << 20;
 
 impl Recipe {
     /// Reads a recipe file in UTF-8, in UTF-16, or with a legacy code page in its comments.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = Text::read(path, MOST_BYTES).map_err(|problem| fault(None, "", problem));
+        let text = Text::read(path, MAX_BYTES).map_err(|problem| fault(None, "", problem));
         let mut recipe = text.and_then(|text| Self::from_toml(&text.content)).map_err(|error| error.in_file(path))?;
         recipe.source.file = Some(path.to_owned());
         Ok(recipe)
@@ -25,7 +25,7 @@ impl Recipe {
 
     /// Parses a recipe, and checks each key's name, kind and range.
     pub fn from_toml(toml: &str) -> Result<Self> {
-        text::check_length(toml.len() as u64, MOST_BYTES).map_err(|problem| fault(None, "", problem))?;
+        text::check_length(toml.len() as u64, MAX_BYTES).map_err(|problem| fault(None, "", problem))?;
         let toml = text::tidy(toml);
         let line_ends: Vec<usize> = toml.match_indices('\n').map(|(at, _)| at).collect();
         let mut reader = Reader { recipe: Self::new(), line_ends };
@@ -80,7 +80,7 @@ impl Reader {
             return Err(fault(node.line, &path, "it has no `type` key, such as type = \"perlin\"".into()));
         }
         types.try_for_each(|entry| self.read_value(&format!("{path}.type"), entry))?;
-        let parameters = self.recipe.node(node.key).map_or(&[][..], |node| node.node_type().parameters);
+        let parameters = self.recipe.node(node.key).map_or(&[][..], |node| node.node_type().parameters());
         self.read_keys(&path, node, parameters)
     }
 
@@ -127,7 +127,7 @@ impl Reader {
         for entry in self.entries(table(path, parent)?) {
             if path == "world" || !spelling::same(entry.key, "type") {
                 let parameter =
-                    node::find(parameters, entry.key).map_err(|problem| fault(entry.line, path, problem))?;
+                    parameter::find(parameters, entry.key).map_err(|problem| fault(entry.line, path, problem))?;
                 self.read_value(&format!("{path}.{}", parameter.name), &entry)?;
             }
         }

@@ -120,6 +120,17 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input(Value);
 
+impl Input {
+    /// The node that it names, unless it is a number.
+    pub(crate) fn node(&self) -> Option<&str> {
+        self.0.as_text()
+    }
+
+    pub(crate) fn value(&self) -> &Value {
+        &self.0
+    }
+}
+
 impl From<&str> for Input {
     fn from(node: &str) -> Self {
         Self(node.into())

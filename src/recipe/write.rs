@@ -51,12 +51,12 @@ impl Recipe {
                 nodes.insert(name, earlier.clone());
             }
             let table = child(nodes, name, false);
-            let type_name = node.node_type().name;
+            let type_name = node.node_type().name();
             let written = spelt(table, "type").and_then(|key| table.get(&key)?.as_str());
             if !written.is_some_and(|written| spelling::same(written, type_name)) {
                 put(table, "type", ParameterKind::Input, Some(&type_name.into()));
             }
-            put_keys(table, node.node_type().parameters, &node.keys, true);
+            put_keys(table, node.node_type().parameters(), &node.keys, true);
         }
         self.put_layers(root);
         self.put_layout(root);
@@ -136,8 +136,8 @@ impl Recipe {
     fn save_over(&self, path: &std::path::Path, template: text::Text) -> crate::Result<()> {
         let mut text = template.clone();
         if path.exists() {
-            let old = text::Text::read(path, super::read::MOST_BYTES);
-            text = old.map_err(|problem| Self::new().fault("", problem).in_file(path))?;
+            let old = text::Text::read(path, super::read::MAX_BYTES);
+            text = old.map_err(|problem| Self::new().error_at("", problem).in_file(path))?;
         }
         text.content = self.moved_to(path).rewrite(&text.content, &template.content);
         crate::pending_file::write(path, &text.into_bytes())

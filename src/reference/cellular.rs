@@ -1,10 +1,39 @@
 //! Twin of `cellular.wgsl`.
 
+use super::fractal::sum_octaves;
 use super::gradient::dot;
 use super::hash::{hash_value, rehash};
 use super::lattice::{Corner, Site, corner_at};
 use crate::nodes::Feature;
-use crate::plan::Fractal;
+use crate::plan::{Fractal, FractalKeys, Lattice, NoiseNode, NoiseType};
+use crate::recipe::{NodeKind, settings};
+use crate::shader::shader;
+
+pub static TYPE: NoiseType = NoiseType {
+    kind: NodeKind::Cellular,
+    shader: shader!("noise/cellular"),
+    lattice: Lattice::Square,
+    loop_iterations: [18, 52],
+    peak: |_, _| 1.0,
+    twin: |fractal, position| sum_octaves(fractal, position, noise),
+};
+
+impl NoiseNode for settings::Cellular {
+    fn fractal_keys(&self) -> FractalKeys {
+        FractalKeys {
+            scale: self.scale,
+            octaves: self.octaves,
+            lacunarity: self.lacunarity,
+            gain: self.gain,
+            fractal: self.fractal,
+            dimensions: self.dimensions,
+            z: self.z,
+            jitter: self.jitter,
+            feature: self.feature,
+            ..FractalKeys::plain(&TYPE)
+        }
+    }
+}
 
 /// Points lie on a grid of this many to a cell.
 pub const POINT_GRID: i32 = 1 << 14;

@@ -20,7 +20,7 @@ fn cone(island: &Island, [x, y]: [f64; 2], distance: f64) -> f64 {
 }
 
 pub fn island(island: &Island, space: &Space, position: Position) -> f64 {
-    let circles = space.noise_circles();
+    let circles = space.noise_periods();
     if space.wrap == Wrap::Sphere {
         let center = on_sphere(island.center);
         let offset = [0, 1, 2].map(|axis| turns_of_ticks(position[axis].wrapping_sub(center[axis])) * circles[axis]);
@@ -31,5 +31,5 @@ pub fn island(island: &Island, space: &Space, position: Position) -> f64 {
         let offset = from_copy(space, image, island.center, position);
         cone(island, offset, dot(offset, offset).sqrt())
     };
-    (0..island.images).map(image).fold(0.0, f64::max)
+    (0..island.copies).map(image).fold(0.0, f64::max)
 }

@@ -105,7 +105,7 @@ fn largest_term(operator: &Operator) -> f64 {
             segments.iter().map(|segment| segment.cubic.iter().map(|term| term.abs()).sum()).fold(0.0, f64::max)
         }
         Operator::Terrace { steps, .. } => 1.0 / steps,
-        Operator::Ashore { sea, .. } => sea.abs(),
+        Operator::Custom { parameters, .. } => parameters.iter().fold(0.0, |largest, term| term.abs().max(largest)),
         Operator::Steepness { .. } => 90.0,
         _ => operator.largest_term(),
     }
@@ -113,7 +113,7 @@ fn largest_term(operator: &Operator) -> f64 {
 
 /// In ticks along each axis. Noise is placed in integers, but islands and strokes measure their distances in floats.
 fn place_error(step: &Step, space: &Space, place: &Position) -> [f64; 4] {
-    let circles = space.noise_circles();
+    let circles = space.noise_periods();
     let distance_to = |other: &Position| -> f64 {
         let turns = |axis: usize| (place[axis].wrapping_sub(other[axis]) as i64 as f64).abs() / 2f64.powi(64);
         turns(0) * circles[0] + turns(1) * circles[1]

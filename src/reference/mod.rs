@@ -4,10 +4,9 @@
 //! maths library. The 2D noises have no branches, so that `cpu/exact.rs` can run them in vectors.
 
 pub(crate) mod cellular;
-pub(crate) mod diamond_square;
-pub(crate) mod erosion;
 mod fade;
 pub(crate) mod fixed;
+mod float;
 pub(crate) mod fractal;
 pub(crate) mod gradient;
 pub(crate) mod hash;
@@ -17,10 +16,9 @@ pub(crate) mod jitter;
 pub(crate) mod lattice;
 pub mod normal;
 pub(crate) mod operators;
-mod perlin;
+pub(crate) mod perlin;
 pub(crate) mod places;
 mod ramp;
-pub(crate) mod relief;
 pub(crate) mod separable;
 pub(crate) mod simplex;
 pub(crate) mod sphere;
@@ -28,20 +26,10 @@ mod stroke;
 mod value;
 mod warp;
 
+pub(crate) use self::float::Float;
 use self::jitter::Jitter;
 use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
-use crate::recipe::NoiseKind;
 use crate::{Wrap, cancellation};
-
-/// The twin that gives one octave of a noise.
-fn octave_twin(kind: NoiseKind) -> fn(&Fractal, &lattice::Site) -> f64 {
-    match kind {
-        NoiseKind::Perlin => perlin::noise,
-        NoiseKind::Simplex => simplex::noise,
-        NoiseKind::Value => value::noise,
-        NoiseKind::Cellular => cellular::noise,
-    }
-}
 
 #[inline]
 pub(crate) fn shape_at(shape: &Shape, space: &Space, position: Position) -> f64 {
@@ -95,7 +83,7 @@ impl<'a> Evaluator<'a> {
     pub fn evaluate(&self, count: usize, on_map: impl Fn(usize) -> Position, made: &[Vec<Vec<f64>>]) -> Vec<f64> {
         const BATCH: usize = 128;
         let (plan, mut output) = (self.plan, vec![0.0; count * self.plan.outputs.len()]);
-        let (mut places, mut values) = (vec![Vec::new(); plan.place_count], vec![Vec::<f64>::new(); plan.steps.len()]);
+        let (mut places, mut values) = (vec![Vec::new(); plan.domain_count], vec![Vec::<f64>::new(); plan.steps.len()]);
         for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             cancellation::checkpoint();
             let unwarped = |map| if plan.space.wrap == Wrap::Sphere { sphere::on_sphere(map) } else { map };
@@ -104,7 +92,7 @@ impl<'a> Evaluator<'a> {
                 let (earlier, later) = values.split_at_mut(index);
                 let values = &mut later[0];
                 values.clear();
-                let exact = &places[step.place().unwrap_or(UNWARPED)];
+                let exact = &places[step.domain().unwrap_or(UNWARPED)];
                 let moved = self.jitter.map(|jitter| jitter.moved_places(index, step, &plan.space, exact));
                 let read = moved.as_ref().unwrap_or(exact);
                 match step {

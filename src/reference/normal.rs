@@ -13,20 +13,20 @@ pub struct RowSlopes {
 }
 
 impl RowSlopes {
-    /// `row` is counted without the rim.
+    /// `row` is counted without the halo.
     pub fn new(space: &Space, height_scale: f64, rimmed: &Region, row: usize) -> Self {
         let [across, down] = space.slope_scale(rimmed.step(), height_scale);
         if space.wrap != Wrap::Sphere {
             return Self { scale: [across, down], on_pole: false };
         }
-        let latitudes = space.grid(rimmed).rulers[1];
+        let latitudes = space.grid(rimmed).axes[1];
         let [above, here, below] =
             [0, 1, 2].map(|down| sine_cosine(latitudes.at(row + down))[0] as f32 / (1 << 30) as f32);
         let on_pole = 8.0 * here.abs() < (below - above).abs();
         Self { scale: [across / if on_pole { below - above } else { here.abs().max(1e-6) }, down], on_pole }
     }
 
-    /// Of column `x`, from three rows that have a rim.
+    /// Of column `x`, from three rows that have a halo.
     #[inline(always)]
     pub fn normal(self, [above, here, below]: [&[f32]; 3], x: usize) -> [f32; 3] {
         let rise = |row: &[f32]| row[x + 2] - row[x];

@@ -29,11 +29,6 @@ pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
             let t = ((a * steps - below - level) * steepness).clamp(0.0, 1.0);
             (below + t * t * (3.0 - 2.0 * t)) / steps
         }
-        Operator::Ashore { sea, shore, bounds: [low, high] } if a > sea => {
-            let land = b.max(low).min(high).max(a.min(shore)).min(a + 2.0 * (a - sea));
-            land * (1.0 - mask) + a * mask
-        }
-        Operator::Ashore { .. } => a,
         Operator::Steepness { gain } => {
             let slopes = [a, b, mask].map(|rise| rise.abs().min(greatest_rise(gain)) * gain);
             libm::atan(super::gradient::dot(slopes, slopes).sqrt()).to_degrees()
@@ -42,12 +37,6 @@ pub fn apply(operator: &Operator, [a, b, mask]: [f64; 3]) -> f64 {
             let change = (0.0 - a).clamp(-greatest_rise(gain), greatest_rise(gain)) * gain;
             change / (1.0 + change * change).sqrt()
         }
-        Operator::OnLand { sea } => {
-            if a > sea {
-                b
-            } else {
-                0.0
-            }
-        }
+        Operator::Custom { definition, parameters } => (definition.twin)(parameters, [a, b, mask]),
     }
 }

@@ -23,7 +23,7 @@ pub fn from_copy(space: &Space, copy: u32, center: Position, [x, y, ..]: Positio
     let place = if bits & 1 == 0 { [x, y] } else { [x.wrapping_add(1 << 63), y.wrapping_neg()] };
     [0, 1].map(|axis| {
         let nearest = turns_of_ticks(place[axis].wrapping_sub(center[axis]));
-        space.map_circles()[axis] * if bits >> (axis + 1) & 1 == 0 { nearest } else { nearest - nearest.signum() }
+        space.map_periods()[axis] * if bits >> (axis + 1) & 1 == 0 { nearest } else { nearest - nearest.signum() }
     })
 }
 

@@ -1,8 +1,42 @@
 //! Twin of `simplex.wgsl`. Above 2D it visits every point that could be in reach, where the shader works out which are.
 
+use super::fractal::sum_octaves;
 use super::gradient::{dot, gradient};
 use super::lattice::{Corner, Site, corner_at, point_at};
-use crate::plan::{Fractal, ROW_HEIGHT, Style};
+use crate::nodes::Gradients;
+use crate::plan::{Fractal, FractalKeys, Lattice, NoiseNode, NoiseType, ROW_HEIGHT, Style};
+use crate::recipe::{NodeKind, settings};
+use crate::shader::shader;
+
+pub static TYPE: NoiseType = NoiseType {
+    kind: NodeKind::Simplex,
+    shader: shader!("noise/simplex"),
+    lattice: Lattice::Triangular,
+    loop_iterations: [0, 10],
+    peak,
+    twin: |fractal, position| sum_octaves(fractal, position, noise),
+};
+
+impl NoiseNode for settings::Simplex {
+    fn fractal_keys(&self) -> FractalKeys {
+        FractalKeys {
+            scale: self.scale,
+            octaves: self.octaves,
+            lacunarity: self.lacunarity,
+            gain: self.gain,
+            fractal: self.fractal,
+            dimensions: self.dimensions,
+            z: self.z,
+            w: self.w,
+            ..FractalKeys::plain(&TYPE)
+        }
+    }
+}
+
+/// The maximum over a cell when every corner takes its most helpful gradient, rounded up.
+fn peak(dimensions: u32, _: Gradients) -> f64 {
+    [0.06130, 0.06237, 0.08621, 0.06163][dimensions as usize - 1]
+}
 
 pub const CENTRES_SALT: u32 = 0x5bd1_e995;
 

@@ -27,7 +27,7 @@ pub fn stroke(stroke: &Stroke, space: &Space, position: Position) -> f64 {
         Wrap::Sphere => space.radius() * from_arc(line, position),
         _ => from_line(space, line, copy, position),
     };
-    let distances = stroke.lines.iter().flat_map(|line| (0..stroke.images).map(move |copy| distance(line, copy)));
+    let distances = stroke.lines.iter().flat_map(|line| (0..stroke.copies).map(move |copy| distance(line, copy)));
     let share = ((1.0 - distances.fold(f64::MAX, f64::min) / stroke.radius) * stroke.steepness).clamp(0.0, 1.0);
     share + stroke.smoothness * (share * share * (3.0 - 2.0 * share) - share)
 }

@@ -1,11 +1,8 @@
-//! The stage table. Each entry joins a stage's plan, its shader, its twin and its CPU form.
+//! The stages. Each has its host code, its twin and its CPU path in one file or folder.
 
 mod diamond_square;
-mod erosion;
+pub(crate) mod erosion;
 pub(crate) mod relief;
-
-use crate::plan::stage::StageType;
-
-pub(crate) const DIAMOND_SQUARE: &StageType = &diamond_square::TYPE;
-pub(crate) const EROSION: &StageType = &erosion::TYPE;
-pub(crate) const TYPES: &[StageType] = &[diamond_square::TYPE, erosion::TYPE, relief::TYPE];
+mod stencil;
+#[cfg(test)]
+pub(crate) mod testing;

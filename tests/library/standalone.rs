@@ -9,12 +9,12 @@ use crate::sources::cases;
 
 /// Declares names that terrane's own shaders use too, which the prefix must keep apart.
 const HOST: &str = "
-@group(0) @binding(0) var<storage, read_write> numbers: array<vec4<f32>>;
+@group(0) @binding(0) var<storage, read_write> parameters: array<vec4<f32>>;
 struct Position { x: f32 }
 fn fade(t: f32) -> f32 { return t; }
 @compute @workgroup_size(1)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    numbers[id.x] = vec4(fade(land_sample_at(numbers[id.x])), other_height_at(numbers[id.x].xy), 0.0, 0.0);
+    parameters[id.x] = vec4(fade(land_sample_at(parameters[id.x])), other_height_at(parameters[id.x].xy), 0.0, 0.0);
 }";
 
 /// Every preset and source that needs no passes, the sources under one wrap each.
@@ -57,6 +57,23 @@ fn exported_wgsl_gives_the_reference_s_values() {
             [terrain.sample(point.map(f64::from)).unwrap(), other.sample(point.map(f64::from)).unwrap(), 0.0, 0.0]
         };
         assert_close(&name, &gpu.read(&buffer), &points.iter().flat_map(expected).collect::<Vec<_>>(), 4, TOLERANCE);
+    }
+}
+
+/// A compiler that knows a position to be a whole number may reason wrongly from that.
+#[test]
+fn exported_wgsl_takes_a_position_that_is_made_from_an_integer() {
+    const MAIN: &str = "
+        @group(0) @binding(0) var<storage, read_write> heights: array<f32>;
+        @compute @workgroup_size(1)
+        fn main(@builtin(global_invocation_id) id: vec3<u32>) { heights[id.x] = land_height_at(vec2<f32>(id.xy) * 16.0); }";
+    let gpu = Device::new();
+    for preset in ["hills", "tile"] {
+        let terrain = Terrain::preset(preset).unwrap();
+        let buffer = gpu.storage(&[0.0; 20]);
+        gpu.dispatch(&(terrain.wgsl("land").unwrap() + MAIN), std::slice::from_ref(&buffer), 20);
+        let expected = Vec::from_iter((0..20).map(|index| terrain.height(16.0 * f64::from(index), 0.0).unwrap()));
+        assert_close(preset, &gpu.read(&buffer), &expected, 20, TOLERANCE);
     }
 }
 

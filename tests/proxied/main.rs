@@ -11,10 +11,9 @@ use common::device::Device;
 use common::*;
 use terrane::{Backend, wgpu};
 
-const SHADING: &[&str] =
-    &["core/fixed", "core/angle", "maps/palette", "maps/parallels", "maps/views", "preview/tile", "preview/shade"];
-const SCENE: &[&str] = &["core/fixed", "core/sphere", "preview/tile", "preview/scene"];
-const BLIT: &[&str] = &["preview/blit"];
+const SHADING: &str = "preview/shade";
+const SCENE: &str = "preview/scene";
+const BLIT: &str = "preview/blit";
 
 /// Of a tile, with its rim.
 const SIDE: usize = 127;
@@ -23,9 +22,8 @@ const INVOCATIONS: usize = 1500;
 const PICTURE_TOLERANCE: f32 = 1e-3;
 
 /// `is_on` sets every constant that the host declares.
-fn module(files: &[&str], is_on: bool) -> String {
-    let read = |name: &&str| std::fs::read_to_string(project().join(format!("shaders/{name}.wgsl"))).unwrap();
-    format!("const ON_SPHERE = {is_on};\nconst HAS_LAYERS = {is_on};\n{}", files.iter().map(read).collect::<String>())
+fn module(shader: &str, is_on: bool) -> String {
+    format!("const ON_SPHERE = {is_on};\nconst HAS_LAYERS = {is_on};\n{}", terrane::linked_shader(shader))
 }
 
 /// The same with plain functions for entry points, a gradient for the texture, and one bind group.
@@ -89,7 +87,8 @@ fn assert_agrees(what: &str, make: impl Fn(&Device) -> Vec<f32>) {
 
 #[test]
 fn every_entry_point_compiles() {
-    let modules = [SHADING, SCENE, BLIT].into_iter().flat_map(|files| [false, true].map(|is_on| module(files, is_on)));
+    let modules =
+        [SHADING, SCENE, BLIT].into_iter().flat_map(|shader| [false, true].map(|is_on| module(shader, is_on)));
     let compiled: usize = modules.map(|wgsl| proxy::compile_entry_points(&wgsl)).sum();
     assert!(compiled >= 28, "only {compiled} entry points");
 }

@@ -20,7 +20,7 @@ const SAMPLES: u32 = QUADS + 1;
 const SIDE: f64 = QUADS as f64;
 /// In world units.
 pub const SIGHT: f64 = 768.0;
-const MOST_A_FRAME: usize = 4;
+const MAX_A_FRAME: usize = 4;
 
 #[derive(Component, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Chunk(I64Vec2);
@@ -61,7 +61,7 @@ pub fn stream(
     missing.sort_by_key(|chunk| chunk.distance(player.place) as u32);
 
     let [lowest, highest] = land.bounds().map(|bound| (bound * land.recipe().height_scale()) as f32);
-    for chunk in missing.into_iter().take(MOST_A_FRAME) {
+    for chunk in missing.into_iter().take(MAX_A_FRAME) {
         let (mesh, albedo) = (meshes.add(flat_mesh()), images.add(empty_albedo()));
         let material = StandardMaterial {
             base_color_texture: Some(albedo.clone()),

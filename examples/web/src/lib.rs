@@ -18,7 +18,7 @@ use self::view::View;
 
 /// A frame stops making tiles once it has taken this long.
 const MILLISECONDS_A_FRAME: f64 = 8.0;
-const MOST_TILES_A_FRAME: usize = 3;
+const MAX_TILES_A_FRAME: usize = 3;
 /// Tiles that take longer than this to record wait until the view has rested, so that they never hold up a gesture.
 const SLOW_MILLISECONDS: f64 = 50.0;
 const REST_MILLISECONDS: f64 = 150.0;
@@ -134,7 +134,7 @@ impl World {
         if wants_tiles && self.is_idle.swap(false, Ordering::Relaxed) {
             let is_idle = self.is_idle.clone();
             encoder.on_submitted_work_done(move || is_idle.store(true, Ordering::Relaxed));
-            for &tile in missing.iter().take(MOST_TILES_A_FRAME) {
+            for &tile in missing.iter().take(MAX_TILES_A_FRAME) {
                 self.atlas.make(&mut encoder, &terrain, tile, js_sys::Date::now())?;
                 if js_sys::Date::now() - start > MILLISECONDS_A_FRAME {
                     break;

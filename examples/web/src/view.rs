@@ -5,7 +5,7 @@ use terrane::Region;
 /// Neighbours share the samples on their edge, so that filtering shows no seam.
 pub const CELLS: u32 = 256;
 pub const SAMPLES: u32 = CELLS + 1;
-const MOST_TILES_IN_VIEW: f64 = 96.0;
+const MAX_TILES_IN_VIEW: f64 = 96.0;
 
 pub struct View {
     pub center: [f64; 2],
@@ -39,7 +39,7 @@ impl View {
         let count = |level: i32| {
             self.size.map(|pixels| f64::from(pixels) * self.scale / side_at(level) + 2.0).iter().product::<f64>()
         };
-        (self.scale.log2().round() as i32..).find(|&level| count(level) <= MOST_TILES_IN_VIEW).unwrap_or(0)
+        (self.scale.log2().round() as i32..).find(|&level| count(level) <= MAX_TILES_IN_VIEW).unwrap_or(0)
     }
 
     /// The middle ones first.

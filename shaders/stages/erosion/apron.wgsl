@@ -2,6 +2,9 @@
 // area that they drain. It lies level with rivers, and under the rock of steep slopes. No choice follows from it.
 // A cell of the apron holds that height, and the share of the nodes that are at sea.
 
+// import stages/erosion/node
+// import stages/erosion/work
+
 // Added to the area of a river, so that even a small one outweighs the slopes beside it.
 const RIVER_WEIGHT = 500.0;
 

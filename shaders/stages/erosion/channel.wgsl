@@ -1,5 +1,7 @@
 // What the rivers near a sample do to it. Lengths are in trunk cells, and heights count from the sample's datum.
 
+// import stages/erosion/work
+
 struct Channel {
     // 1 in the water, falling to 0 across the bank: how firmly the ground is brought to `level`.
     hold: f32,

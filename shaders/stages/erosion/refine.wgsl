@@ -1,6 +1,11 @@
 // A level from the one above. A cell that a parent's reach crosses joins that stream, at the height that it has there.
 // Any other starts as high as a hillside from the nearest reach allows. Places are in 256ths, from the cell's centre.
 
+// import core/hash
+// import stages/erosion/law
+// import stages/erosion/node
+// import stages/erosion/work
+
 // A logarithm: hillsides start a tenth too steep, which leaves gullies something to cut.
 const HEAD_START = 9000;
 const LEAST_INHERITED_AREA = 4;

@@ -1,6 +1,10 @@
 // One round of routing, gathering and cutting, which reads one cell away. A node only falls, and never as far as its
 // receiver, so cutting makes no pit.
 
+// import stages/erosion/law
+// import stages/erosion/node
+// import stages/erosion/work
+
 // A logarithm. Corner neighbours are farther apart in angle than they seem, and would win too often.
 const DIAGONAL_HANDICAP = 17000;
 // Logarithms: how much steeper a way must be to draw a stream or a river from its course. A stream that never gave way

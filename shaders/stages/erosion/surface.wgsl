@@ -1,6 +1,11 @@
 // From the finest level's nodes to samples. It is continuous, so floats will do. Heights count from a *datum*, the
 // integer height of a node near the sample; places are in the finest level's cells, from the sample.
 
+// import stages/erosion/channel
+// import stages/erosion/law
+// import stages/erosion/node
+// import stages/erosion/work
+
 struct Look {
     // A height of h is the value base + unit * h.
     base: f32,

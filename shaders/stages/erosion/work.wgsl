@@ -1,5 +1,8 @@
 // One dispatch's share of a window. The host has chosen the rectangles; see src/stages/erosion/passes.rs.
 
+// import stages/erosion/law
+// import stages/erosion/node
+
 struct Work {
     // Cells, pins or samples across and down.
     size: vec2<u32>,

@@ -16,7 +16,7 @@ pub const LONGEST_SIDE: u32 = SIDES[SIDES.len() - 1];
 const COMPONENTS: [[u32; 2]; 12] =
     [[63, 2], [127, 2], [63, 1], [127, 1], [255, 2], [255, 1], [31, 2], [31, 1], [15, 2], [15, 1], [7, 2], [7, 1]];
 /// Along a side: what every version takes, and what Unreal 5 takes unless a project allows more.
-const MOST_COMPONENTS: [u32; 2] = [32, 256];
+const MAX_COMPONENTS: [u32; 2] = [32, 256];
 
 /// The kind of component that makes up `size` with at most `most` of them along a side.
 fn components(size: [u32; 2], most: u32) -> Option<[u32; 2]> {
@@ -26,7 +26,7 @@ fn components(size: [u32; 2], most: u32) -> Option<[u32; 2]> {
 }
 
 pub fn fits_one_file(size: [u32; 2]) -> bool {
-    components(size, MOST_COMPONENTS[0]).is_some()
+    components(size, MAX_COMPONENTS[0]).is_some()
 }
 
 /// Whether whole tiles of `side` cover the map, with less than a sample a tile to spare.
@@ -61,7 +61,7 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
     let ([low, high], step) = (job.range.map(|end| job.in_metres(end)), job.region.step());
     let shares_edges = layout.is_some_and(|layout| layout.overlap == 1 && layout.count() != [1, 1]);
     let size @ [width, height] = if shares_edges { job.file_size } else { job.region.size() };
-    let kinds = MOST_COMPONENTS.into_iter().chain([u32::MAX]).find_map(|most| components(size, most));
+    let kinds = MAX_COMPONENTS.into_iter().chain([u32::MAX]).find_map(|most| components(size, most));
     let [quads, sections] = kinds.unwrap_or(COMPONENTS[0]);
     let [across, down] = size.map(|side| (side - 1) / (quads * sections));
     let scale = format!("Scale: X {0}, Y {0}, Z {1}", short(step * 100.0), short((high - low) * 100.0 / 512.0));
@@ -98,7 +98,7 @@ pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
             format!("Unreal finds {tiled_width} x {tiled_height} samples, and crops them once the above is typed in")
         }));
     }
-    if across.max(down) > MOST_COMPONENTS[1] {
+    if across.max(down) > MAX_COMPONENTS[1] {
         settings.insert(1, format!("First, in Project Settings > Landscape, Max Components: {}", across.max(down)));
     }
     Import { settings, notes: vec![] }

@@ -3,7 +3,7 @@
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 use super::{Comparison, Prober, scattered_values};
-use crate::channel::{Content, Made};
+use crate::channel::{Content, Planes};
 use crate::gpu::batch::Batch;
 use crate::gpu::deliver::{self, Layout, Parcel};
 use crate::gpu::pipelines::{LABEL, new_buffer, upload};
@@ -21,14 +21,14 @@ impl Prober<'_> {
         // Normals on a sphere take all of the shader. The region starts at a pole, whose row has a rule of its own.
         let recipe = Recipe::new().with_wrap(Wrap::Sphere).with_node("level", crate::nodes::Constant::new());
         let (terrain, tile) = (Terrain::new(&recipe)?, Region::new(SIZE).with_step(recipe.size()[1] / 8.0));
-        let samples = scattered_values(PLANES * tile.with_rim().sample_count() as usize);
+        let samples = scattered_values(PLANES * tile.with_halo().sample_count() as usize);
         let planes = if content == Content::Four { 0..PLANES } else { 1..2 };
         let blank = vec![0.0; tile.sample_count() as usize * content.bytes() as usize / size_of::<f32>()];
-        let made = Made { terrain: &terrain, region: tile.with_rim(), has_rim: true, samples: &samples };
+        let made = Planes { terrain: &terrain, region: tile.with_halo(), has_halo: true, samples: &samples };
         let delivered = made.gather(content, planes.clone(), blank);
 
         let heights = &upload(generator.device(), bytemuck::cast_slice(&samples), BufferUsages::STORAGE)?;
-        let parcel = Parcel { terrain: &terrain, heights, has_rim: true, tile, first: [0; 2], region_width: SIZE[0] };
+        let parcel = Parcel { terrain: &terrain, heights, has_halo: true, tile, first: [0; 2], region_width: SIZE[0] };
         let record = |batch: &mut Batch<'_>, target: Target<'_>| {
             let output = (content, planes.clone());
             generator.deliveries.record(&generator.pipelines, batch.pass_for(0.0), &parcel, output, target)

@@ -1,4 +1,4 @@
-//! Probing a plan's fused kernel, with the plan's own numbers.
+//! Probing a plan's fused kernel, with the plan's own parameters.
 //!
 //! Real stages can take the host a long time, so the kernel is given made-up fields. Stages have probes of their own.
 
@@ -127,7 +127,7 @@ fn standard_regions(plan: &Plan, kernel: Kernel) -> Vec<Region> {
 /// Strips take one path up to 1/16 of a cell a row, another up to 1/4 or 1/3, and a third beyond. Steps that are four
 /// times apart bring each strip's first octave to all three.
 fn strip_steps(plan: &Plan) -> Vec<f64> {
-    let circle = plan.space.map_circles()[1];
+    let circle = plan.space.map_periods()[1];
     let cells =
         compose::strips(plan).into_iter().map(|(_, fractal)| circle / fractal.octaves[0].cells[1].count() as f64);
     let power_of_four_below = |length: f64| 4f64.powf(length.log(4.0).floor());
@@ -179,7 +179,7 @@ impl Window {
         samples.map(|sample| grid.position(sample % width, sample / width)).collect()
     }
 
-    /// What the kernel reads beside its numbers, if anything.
+    /// What the kernel reads beside its parameters, if anything.
     fn input(&self, generator: &Generator, plan: &Plan, kernel: Kernel) -> Result<Option<wgpu::Buffer>> {
         let uploaded = |bytes: &[u8]| upload(generator.device(), bytes, BufferUsages::STORAGE).map(Some);
         match kernel {
@@ -243,7 +243,7 @@ impl Window {
                 |(&index, &exact): (&usize, &f64)| Suspect { index, exact, error: f64::from(values[index]) - exact };
             Vec::from_iter(suspects.iter().zip(&exact).map(error))
         };
-        // The fast CPU path rounds the plan's numbers to f32 as a GPU does, so it shows how much that can matter.
+        // The fast CPU path rounds the plan's parameters to f32 as a GPU does, so it shows how much that can matter.
         let cpu_errors = errors_of(on_the_cpu);
         let gpu_errors =
             errors_of(found).into_iter().zip(&cpu_errors).filter(|(gpu, cpu)| !gpu.is_excused_by(cpu.error));

@@ -16,8 +16,8 @@ use super::generator::{Generator, Prepared};
 use super::pipelines::Program;
 use super::readback::Readback;
 use crate::plan::Plan;
-use crate::plan::stage::Use;
-use crate::{Channel, Error, Region, Result, Terrain};
+use crate::plan::stage::Usage;
+use crate::{Channel, Error, GpuErrorKind, Region, Result, Terrain};
 
 /// A comparison of a GPU's values with the CPU's, from [`Generator::check`].
 ///
@@ -87,7 +87,7 @@ impl Generator {
             for terrain in &terrains {
                 prober.probe_plan(terrain.plan(), &*self.prepared(terrain, self.grid_kernel(terrain.plan()))?, None)?;
             }
-            if terrain.check_use(Use::AtGpuPoints).is_ok() {
+            if terrain.check_usage(Usage::AtGpuPoints).is_ok() {
                 let prepared = self.prepared(terrain, Kernel::Points)?;
                 prober.probe_kernel(terrain.plan(), &prepared, None)?;
                 prober.probe_point_buffer(terrain.plan(), &prepared)?;
@@ -109,10 +109,13 @@ impl Check {
             let compare = |values: &[f32]| *probe.comparison.get_or_init(|| (probe.compare)(values));
             let Some(comparison) = probe.readback.try_with(compare)? else { return Ok(None) };
             if comparison.is_wrong {
-                return Err(Error::gpu(format!(
-                    "{} on {:?} computes wrongly: it is up to {:.1e} from the CPU in {}",
-                    self.adapter.name, self.adapter.backend, comparison.largest_difference, probe.subject
-                )));
+                return Err(Error::gpu(
+                    GpuErrorKind::Mismatch,
+                    format!(
+                        "{} on {:?} computes wrongly: it is up to {:.1e} from the CPU in {}",
+                        self.adapter.name, self.adapter.backend, comparison.largest_difference, probe.subject
+                    ),
+                ));
             }
             if !comparison.is_level {
                 probe.programs.iter().for_each(|program| program.passed.set());
@@ -153,7 +156,7 @@ impl<'a> Prober<'a> {
         Ok(())
     }
 
-    /// Whether each program that a plan uses has passed, if only with another terrain's numbers.
+    /// Whether each program that a plan uses has passed, if only with another terrain's parameters.
     pub fn trusts(generator: &Generator, plan: &Plan, prepared: &Prepared) -> Result<bool> {
         for (staged, inner) in plan.stages.iter().zip(&prepared.inner) {
             let inner = staged.stage.inner_plan().zip(inner.as_ref());
@@ -197,7 +200,7 @@ fn largest_difference(found: &[f32], expected: &[f32]) -> f32 {
     found.iter().zip(expected).map(|(&found, &expected)| difference(found, expected)).fold(0.0, f32::max)
 }
 
-/// Numbers in [0, 1) that follow no pattern, and are the same every time.
+/// ParameterTable in [0, 1) that follow no pattern, and are the same every time.
 fn scattered_values(count: usize) -> Vec<f32> {
     (0..count).map(|index| (crate::plan::seed::derive(0, index as u64) >> 40) as f32 / (1 << 24) as f32).collect()
 }

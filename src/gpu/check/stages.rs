@@ -6,7 +6,8 @@ use super::{Comparison, Prober};
 use crate::gpu::pipelines::upload;
 use crate::gpu::stages::Uploaded;
 use crate::plan::Region;
-use crate::plan::stage::{Passes, StageType, Staged};
+use crate::plan::passes::Passes;
+use crate::plan::stage::{StageType, StageUse};
 use crate::{Recipe, Result, Terrain, cpu};
 
 /// The promised agreement, for the fields of these recipes, whose sizes are about 1.
@@ -28,13 +29,7 @@ impl Prober<'_> {
                 let scratch =
                     upload(device, bytemuck::cast_slice(&scratch_of(&staged, &passes)), BufferUsages::STORAGE)?;
                 let uploaded = Uploaded::new(device, passes.tables, passes.dispatches)?;
-                uploaded.record(
-                    device,
-                    batch.pass_for(0.0),
-                    (&program, stage_type),
-                    &scratch,
-                    made.as_entire_binding(),
-                );
+                uploaded.record(device, batch.pass_for(0.0), &program, &scratch, made.as_entire_binding());
                 first += region.sample_count() as u32 * staged.fields.len() as u32;
             }
             Ok(())
@@ -44,37 +39,29 @@ impl Prober<'_> {
                 Vec::from_iter(regions.iter().flat_map(|region| fields_on_the_cpu(&staged, region)).flatten());
             Comparison::within(TOLERANCE, found, &expected)
         };
-        self.add(stage_type.name, vec![program], readback, Box::new(compare));
+        self.add(stage_type.label, vec![program], readback, Box::new(compare));
         Ok(())
     }
 }
 
 /// The stage of its trial's recipe, and the regions to make.
-fn trial_of(stage_type: &StageType) -> Result<(Staged, Vec<Region>)> {
-    let terrain = Terrain::new(&Recipe::from_toml(stage_type.trial.recipe)?)?;
-    let staged = terrain.plan().stages.iter().find(|staged| staged.stage_type.name == stage_type.name);
-    Ok((staged.expect("a trial's recipe has its stage").clone(), (stage_type.trial.regions)()))
+fn trial_of(stage_type: &StageType) -> Result<(StageUse, Vec<Region>)> {
+    let terrain = Terrain::new(&Recipe::from_toml(stage_type.check_case.recipe)?)?;
+    let staged = terrain.plan().stages.iter().find(|staged| staged.stage_type.id == stage_type.id);
+    Ok((staged.expect("a trial's recipe has its stage").clone(), (stage_type.check_case.regions)()))
 }
 
 /// The scratch buffer as the passes expect it. The CPU makes what an inner plan would, so no other shader is needed.
-fn scratch_of(staged: &Staged, passes: &Passes) -> Vec<f32> {
+fn scratch_of(staged: &StageUse, passes: &Passes) -> Vec<f32> {
     let mut scratch = vec![0.0; passes.scratch_words.max(1) as usize];
-    for given in &passes.given {
-        let [width, height] = given.region.size().map(|side| side as usize);
-        let rows = scratch[given.first as usize..].chunks_mut(given.stride as usize).take(height);
-        let plan = staged.stage.inner_plan().expect("only an inner plan is given");
-        cpu::fill(
-            cpu::Level::new(),
-            plan,
-            &given.region,
-            &mut Vec::from_iter(rows.map(|row| &mut row[..width])),
-            false,
-        );
+    for block in &passes.input_blocks {
+        let plan = staged.stage.inner_plan().expect("only a stage with an inner plan has input blocks");
+        cpu::fill_block(cpu::Level::new(), plan, block, &mut scratch);
     }
     scratch
 }
 
-fn fields_on_the_cpu(staged: &Staged, region: &Region) -> Vec<Vec<f32>> {
+fn fields_on_the_cpu(staged: &StageUse, region: &Region) -> Vec<Vec<f32>> {
     let ([width, height], stride) = (region.size().map(|side| side as usize), cpu::field_stride(region));
     let unpadded = |field: Vec<f32>| field.chunks(stride).take(height).flat_map(|row| &row[..width]).copied().collect();
     staged.stage.cpu(cpu::Level::new(), region, &staged.fields, stride).into_iter().map(unpadded).collect()
@@ -88,21 +75,25 @@ mod tests {
 
     #[test]
     fn each_trial_runs_every_entry_point_and_has_something_in_every_field() {
-        for stage_type in crate::stages::TYPES {
+        for stage_type in crate::stages::testing::all_types() {
             let (staged, regions) = trial_of(stage_type).unwrap();
             let dispatches =
                 regions.iter().flat_map(|region| staged.stage.passes(region, &staged.fields, 0).dispatches);
-            let entry_points = BTreeSet::from_iter(dispatches.map(|dispatch| dispatch.entry));
-            assert_eq!(entry_points.len(), stage_type.wgsl.matches("@compute").count(), "{}", stage_type.name);
+            let entry_points = BTreeSet::from_iter(dispatches.map(|dispatch| dispatch.entry_point.name));
+            let declared = BTreeSet::from_iter(stage_type.entry_points.iter().map(|entry_point| entry_point.name));
+            let (module, _) = crate::gpu::pipelines::validate(&stage_type.shader.linked()).unwrap();
+            let in_the_shader = BTreeSet::from_iter(module.entry_points.iter().map(|entry_point| &*entry_point.name));
+            assert_eq!(entry_points, declared, "{}", stage_type.id);
+            assert_eq!(in_the_shader, declared, "{}", stage_type.id);
 
             let made = Vec::from_iter(regions.iter().map(|region| fields_on_the_cpu(&staged, region)));
             for (slot, field) in staged.fields.iter().enumerate() {
                 let values =
                     BTreeSet::from_iter(made.iter().flat_map(|fields| &fields[slot]).map(|value| value.to_bits()));
-                assert!(values.len() > 20, "field {field} of {} has {} values", stage_type.name, values.len());
+                assert!(values.len() > 20, "field {field} of {} has {} values", stage_type.id, values.len());
             }
         }
-        let (erosion, _) = trial_of(crate::stages::EROSION).unwrap();
-        assert_eq!(erosion.fields.len(), crate::plan::erosion::field::COUNT);
+        let (erosion, _) = trial_of(<crate::recipe::settings::Erode as crate::plan::stage::StageNode>::TYPE).unwrap();
+        assert_eq!(erosion.fields.len(), crate::stages::erosion::plan::field::COUNT);
     }
 }

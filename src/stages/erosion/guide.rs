@@ -5,14 +5,14 @@
 use super::Erosion;
 use crate::cpu;
 use crate::plan::Region;
-use crate::plan::erosion::SUMMIT;
 use crate::plan::patch::{Cell, Patch, Rect};
 use crate::reference::Evaluator;
+use crate::stages::erosion::plan::SUMMIT;
 
 const PAGE_BITS: u32 = 5;
 const PAGE: usize = 1 << PAGE_BITS;
 /// 24 MiB.
-pub const MOST_PAGES: usize = 6144;
+pub const MAX_PAGES: usize = 6144;
 
 /// The bits of a region's `z` and `w`.
 pub type Slice = [u64; 2];

@@ -9,7 +9,7 @@ use super::{Erosion, rivers};
 use crate::cpu;
 use crate::plan::patch::{Cell, Patch, Rect};
 use crate::reference::Evaluator;
-use crate::reference::erosion::node::step;
+use crate::stages::erosion::reference::node::step;
 
 /// A river must come as low of itself within this many nodes. One so near the sea nearly always does.
 const DOWNSTREAM: i64 = 12;

@@ -2,14 +2,14 @@
 
 use super::network::neighbours;
 use super::trunk::Valleys;
-use crate::plan::erosion::NO_LAKE;
 use crate::plan::patch::{Patch, Rect};
+use crate::stages::erosion::plan::NO_LAKE;
 
 /// A bed reaches this many nodes upstream at most.
-const MOST_STEPS: i64 = 4;
+const MAX_STEPS: i64 = 4;
 /// Water may spread this many cells from a node that is under it.
 const SPREAD: i64 = 2;
-pub const RIM: i64 = MOST_STEPS + SPREAD;
+pub const RIM: i64 = MAX_STEPS + SPREAD;
 
 /// Digs a bed round each node that has no way down, and gives the level of the water near each cell of `rect`.
 ///
@@ -42,7 +42,7 @@ pub fn dig(valleys: &mut Valleys, sea: f64, depth: f64, rect: Rect) -> Patch<i32
                 .map(|&(step, _)| node.wrapping_add_signed(step))
                 .filter(|&donor| network.receivers[donor] as usize == node);
             let donors = donors.map(|donor| (donor, steps + 1, out + f64::from(network.runs[donor]) / radius(donor)));
-            upstream.extend(donors.filter(|&(_, steps, out)| steps <= MOST_STEPS && out < 1.0));
+            upstream.extend(donors.filter(|&(_, steps, out)| steps <= MAX_STEPS && out < 1.0));
         }
     }
     lakes

@@ -1,11 +1,11 @@
 //! Where the cells of each level lie, and which of them are the same under the world's wrap.
 
 use crate::Wrap;
-use crate::plan::erosion::Hashes;
 use crate::plan::patch::{Cell, Rect};
-use crate::plan::space::{OPEN_CIRCLE, Ruler};
+use crate::plan::space::{GridAxis, OPEN_PERIOD};
 use crate::plan::{Cells, Region, Space, seed};
 use crate::spelling::number;
+use crate::stages::erosion::plan::Hashes;
 
 /// A place along one axis, in trunk cells with this many bits below the point.
 pub type Place = i128;
@@ -22,7 +22,7 @@ pub struct Lattice {
 impl Lattice {
     /// The error is about the `scale` key.
     pub fn new(space: Space, scale: f64, seed: u64) -> Result<Self, String> {
-        let [across, down, ..] = space.map_circles();
+        let [across, down, ..] = space.map_periods();
         let most = across.min(down) / 2.0;
         if scale > most {
             return Err(format!("{} is too large for a world that wraps; use {} or less", number(scale), number(most)));
@@ -37,11 +37,11 @@ impl Lattice {
 
     /// The sides of a level's cell, in world units.
     pub fn cell(&self, depth: u32) -> [f64; 2] {
-        [0, 1].map(|axis| self.space.map_circles()[axis] / (self.counts[axis] << depth) as f64)
+        [0, 1].map(|axis| self.space.map_periods()[axis] / (self.counts[axis] << depth) as f64)
     }
 
     fn wraps(&self, axis: usize) -> bool {
-        self.space.map_circles()[axis] < OPEN_CIRCLE
+        self.space.map_periods()[axis] < OPEN_PERIOD
     }
 
     /// The column that stands for this one, as seen from an ordinary row or from one beyond a pole.
@@ -77,7 +77,7 @@ impl Lattice {
 
     /// The places of a region's columns or rows. They rise steadily, past the end of a wrap too.
     pub fn places(&self, region: &Region, axis: usize) -> Vec<Place> {
-        let ruler = Ruler::new(region, axis, self.space.map_circles()[axis]);
+        let ruler = GridAxis::new(region, axis, self.space.map_periods()[axis]);
         let mut ticks = self.unwrapped(ruler.at(0), axis);
         let advance = |index: usize| {
             let here = ticks;

@@ -2,6 +2,8 @@
 //! docs/erosion.md has the method.
 
 mod breach;
+mod coast;
+mod cpu;
 mod guide;
 mod inlets;
 mod lakes;
@@ -10,6 +12,8 @@ mod network;
 mod numbers;
 mod pages;
 mod passes;
+pub(crate) mod plan;
+mod reference;
 mod rivers;
 #[cfg(test)]
 mod tests;
@@ -25,27 +29,42 @@ use self::lattice::{Lattice, POINT};
 use self::pages::Pages;
 use self::trunk::Trunk;
 use crate::nodes::ErosionMapKind;
-use crate::plan::erosion::{SUMMIT, Window, field};
+use crate::plan::passes::Passes;
 use crate::plan::patch::Patch;
-use crate::plan::stage::{Formula, Passes, Stage, StageType, Trial, Use};
+use crate::plan::stage::{CheckCase, Depth, Formula, MAIN_OUTPUT, Stage, StageContext, StageNode, StageType, Usage};
 use crate::plan::{Operator, Plan, Region};
-use crate::{cpu, reference};
+use crate::recipe::{KeyError, settings};
+use crate::shader::shader;
+use crate::stages::erosion::plan::{SUMMIT, Window, field};
 
-pub(super) const TYPE: StageType = StageType {
-    name: "erode",
-    wgsl: passes::WGSL,
-    footprint: [16, 4],
+impl StageNode for settings::Erode {
+    const TYPE: &'static StageType = &TYPE;
+
+    fn build(&self, context: StageContext) -> Result<Arc<dyn Stage>, KeyError> {
+        Ok(Arc::new(Erosion::new(self, context)?))
+    }
+}
+
+/// The output of the stage that gives this map.
+pub(crate) fn output_of(map: ErosionMapKind) -> usize {
+    MAIN_OUTPUT + 1 + map as usize
+}
+
+const TYPE: StageType = StageType {
+    id: "erosion",
+    label: "erode",
+    shader: shader!("stages/erosion/passes"),
+    entry_points: passes::ENTRY_POINTS,
     #[cfg(test)]
-    uniforms: &[passes::Work::LAYOUT, crate::plan::erosion::Law::LAYOUT, crate::plan::erosion::Look::LAYOUT],
-    build: |from| Ok(Arc::new(Erosion::new(from)?)),
-    instead: |asked| match asked {
-        Use::UnderWarp(_) => Some("warp its input, and erode the result"),
-        Use::OnSphere => Some("use wrap = \"poles\" for a world map"),
-        Use::AsWgsl => Some("generate a map of it, or export its input"),
-        Use::AtGpuPoints => Some("use a region, or the CPU backend"),
-        Use::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
+    uniforms: &[passes::Work::LAYOUT, plan::Law::LAYOUT, plan::Look::LAYOUT],
+    advice: |usage| match usage {
+        Usage::UnderWarp(_) => Some("warp its input, and erode the result"),
+        Usage::OnSphere => Some("use wrap = \"poles\" for a world map"),
+        Usage::AsWgsl => Some("generate a map of it, or export its input"),
+        Usage::AtGpuPoints => Some("use a region, or the CPU backend"),
+        Usage::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
     },
-    trial: Trial {
+    check_case: CheckCase {
         recipe: "[nodes]
             noise = { type = 'perlin', scale = 700 }
             land = { type = 'add', inputs = ['noise', 0.1] }
@@ -85,16 +104,15 @@ struct Erosion {
     /// As a slope.
     talus: f64,
     sediment: f64,
-    chain: usize,
     is_draft: bool,
-    follows_slice: bool,
+    depends_on_slice: bool,
     guide_pages: Pages<guide::Key, Patch<i32>>,
     trunk_pages: Pages<trunk::Key, Patch<Trunk>>,
 }
 
 impl Erosion {
     fn slice(&self, slice: [f64; 2]) -> Slice {
-        if self.follows_slice { slice.map(f64::to_bits) } else { [0; 2] }
+        if self.depends_on_slice { slice.map(f64::to_bits) } else { [0; 2] }
     }
 
     fn window(&self, region: &Region, fields: &[usize]) -> Window {
@@ -111,7 +129,7 @@ impl Erosion {
     fn ashore(&self, field: usize) -> Formula {
         let (range, sea) = (self.unit * f64::from(SUMMIT), self.sea_level);
         let bounds = [(self.base - numbers::DEEPEST_BED * range).max(sea), self.base + range];
-        let operator = Operator::Ashore { sea, shore: sea + (1e-5 * range).max(1e-6 * sea.abs()), bounds };
+        let operator = coast::fit_to_coast_operator(sea, sea + (1e-5 * range).max(1e-6 * sea.abs()), bounds);
         Formula::Apply(
             operator,
             vec![Formula::Input, Formula::Field(field, bounds), Formula::Field(field::KEEP, [0.0, 1.0])],
@@ -120,15 +138,15 @@ impl Erosion {
 }
 
 impl Stage for Erosion {
-    fn formula(&self, map: Option<&str>) -> Formula {
+    fn formula(&self, output: usize) -> Formula {
         let apply = |operator, input| Formula::Apply(operator, vec![input]);
         let on_land = |field| {
             Formula::Apply(
-                Operator::OnLand { sea: self.sea_level },
+                coast::on_land_operator(self.sea_level),
                 vec![Formula::Input, Formula::Field(field, [0.0, 1.0])],
             )
         };
-        match map.and_then(|name| name.parse().ok()) {
+        match ErosionMapKind::ALL.iter().find(|&&map| output_of(map) == output) {
             None => self.ashore(field::GROUND),
             Some(ErosionMapKind::Flow) => on_land(field::FLOW),
             Some(ErosionMapKind::River) => on_land(field::WET),
@@ -150,12 +168,12 @@ impl Stage for Erosion {
         24.0
     }
 
-    fn erosions_in_a_row(&self) -> usize {
-        self.chain
+    fn depth(&self) -> Depth {
+        self.input.depth().read_on_host()
     }
 
-    fn follows_slice(&self) -> bool {
-        self.follows_slice
+    fn depends_on_slice(&self) -> bool {
+        self.depends_on_slice
     }
 
     fn density(&self, region: &Region) -> f64 {
@@ -169,7 +187,7 @@ impl Stage for Erosion {
     }
 
     fn reference(&self, region: &Region, fields: &[usize]) -> Vec<Vec<f64>> {
-        reference::erosion::erosion(&self.window(region, fields), fields)
+        reference::erosion(&self.window(region, fields), fields)
     }
 
     fn at_points(&self, points: &[[f64; 4]], fields: &[usize]) -> Vec<Vec<f64>> {
@@ -188,17 +206,17 @@ impl Stage for Erosion {
                 || self.idle_window([block.len(); 2]),
                 |sharpness| self.window_over(places, sharpness, slice, fields),
             );
-            let settled = window.land.as_ref().map(|land| cpu::erosion::settled(cpu::Level::new(), land));
+            let settled = window.land.as_ref().map(|land| cpu::settled(crate::cpu::Level::new(), land));
             for ((&index, x), y) in block.iter().zip(&window.taps[0]).zip(&window.taps[1]) {
-                let all = reference::erosion::sample(&window, settled.as_ref(), [x, y], fields.contains(&field::FLOW));
+                let all = reference::sample(&window, settled.as_ref(), [x, y], fields.contains(&field::FLOW));
                 made.iter_mut().zip(fields).for_each(|(values, &field)| values[index] = all[field].into());
             }
         }
         made
     }
 
-    fn cpu(&self, level: cpu::Level, region: &Region, fields: &[usize], stride: usize) -> Vec<Vec<f32>> {
-        cpu::erosion::fill(level, &self.window(region, fields), fields, stride)
+    fn cpu(&self, level: crate::cpu::Level, region: &Region, fields: &[usize], stride: usize) -> Vec<Vec<f32>> {
+        cpu::fill(level, &self.window(region, fields), fields, stride)
     }
 
     fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes {

@@ -4,9 +4,9 @@
 
 use super::lattice::Lattice;
 use crate::plan::patch::{Patch, Rect};
-use crate::reference::erosion::node::{NOWHERE, step};
-use crate::reference::erosion::refine::hashed_place;
 use crate::reference::hash::{hash_corner, rehash};
+use crate::stages::erosion::reference::node::{NOWHERE, step};
+use crate::stages::erosion::reference::refine::hashed_place;
 
 /// Corner neighbours would win too often; see `settle.wgsl`.
 const DIAGONAL_SHARE: f32 = 0.84;

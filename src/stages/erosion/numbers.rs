@@ -4,34 +4,36 @@ use super::lattice::Lattice;
 use super::pages::Pages;
 use super::window::Sharpness;
 use super::{Erosion, guide, trunk};
-use crate::plan::erosion::{Law, Look, SUMMIT};
-use crate::plan::stage::{Blueprint, Fault};
-use crate::reference::erosion::law::ONE;
-use crate::reference::erosion::refine::HEAD_START;
+use crate::plan::stage::StageContext;
+use crate::recipe::{KeyError, settings};
+use crate::stages::erosion::plan::{Law, Look, SUMMIT};
+use crate::stages::erosion::reference::law::ONE;
+use crate::stages::erosion::reference::refine::HEAD_START;
 
 /// Each erosion reads its input over a far larger area than it makes, and keeps caches of its own.
-const MOST_IN_A_CHAIN: usize = 3;
+const MAX_IN_A_CHAIN: usize = 3;
 /// Below this strength the input starts to show through. Water would then run uphill, so it only appears above it.
 const FULL_STRENGTH: f64 = 0.1;
 /// The share of the land's range that beds may be dug below it.
 pub const DEEPEST_BED: f64 = 0.03;
 
 impl Erosion {
-    pub(super) fn new(Blueprint { settings, seed, space, input, is_draft }: Blueprint<'_>) -> Result<Self, Fault> {
+    pub(super) fn new(settings: &settings::Erode, context: StageContext) -> Result<Self, KeyError> {
+        let StageContext { seed, space, height_scale, sea_level, input, is_draft } = context;
         let input = input.expect("the node has an input");
-        let chain = 1 + input.stages.iter().map(|staged| staged.stage.erosions_in_a_row()).max().unwrap_or(0);
-        if chain > MOST_IN_A_CHAIN {
+        let chain = input.depth().read_on_host().on_host;
+        if chain > MAX_IN_A_CHAIN {
             return Err((
                 "input",
                 format!(
-                    "it makes {chain} erode nodes in a row, and the limit is {MOST_IN_A_CHAIN}; raise the strength of one instead"
+                    "it makes {chain} erode nodes in a row, and the limit is {MAX_IN_A_CHAIN}; raise the strength of one instead"
                 ),
             ));
         }
-        let [scale, detail, strength] = ["scale", "detail", "strength"].map(|key| settings.number(key));
+        let settings::Erode { scale, detail, strength, talus, sediment, .. } = *settings;
         let lattice = Lattice::new(space, scale, seed).map_err(|problem| ("scale", problem))?;
-        let ([low, high], recipe) = (input.bounds, settings.recipe());
-        let base = low.max(recipe.sea_level());
+        let [low, high] = input.bounds;
+        let base = low.max(sea_level);
         let unit = (high - base).max(1e-30) / f64::from(SUMMIT);
         let cell = (lattice.cell(0)[0] * lattice.cell(0)[1]).sqrt();
         Ok(Self {
@@ -39,22 +41,21 @@ impl Erosion {
             scale,
             detail,
             cell,
-            sea_level: recipe.sea_level(),
+            sea_level,
             base,
             unit,
-            sea: ((recipe.sea_level() - base) / unit).max(-f64::from(SUMMIT)) as i32,
-            cell_height: cell / recipe.height_scale() / unit,
+            sea: ((sea_level - base) / unit).max(-f64::from(SUMMIT)) as i32,
+            cell_height: cell / height_scale / unit,
             strength: if high - base > 1e-30 { strength } else { 0.0 },
             lift: 3.0 * strength / (1.0 + strength),
-            talus: libm::tan(settings.number("talus").to_radians()),
-            sediment: settings.number("sediment"),
-            chain,
+            talus: libm::tan(talus.to_radians()),
+            sediment,
             is_draft,
-            follows_slice: input.follows_slice(),
+            depends_on_slice: input.depends_on_slice(),
             lattice,
             input,
-            guide_pages: Pages::new(guide::MOST_PAGES),
-            trunk_pages: Pages::new(trunk::MOST_PAGES),
+            guide_pages: Pages::new(guide::MAX_PAGES),
+            trunk_pages: Pages::new(trunk::MAX_PAGES),
         })
     }
 

@@ -1,29 +1,18 @@
 //! A window as the dispatches of `shaders/stages/erosion/`.
 
-use crate::plan::erosion::{Land, Law, Level, Look, Pin, SETTLES, Window, field};
+use crate::plan::passes::{EntryPoint, Passes};
 use crate::plan::patch::{Cell, Rect};
-use crate::plan::shader::{shader, uniform};
-use crate::plan::stage::Passes;
+use crate::stages::erosion::plan::{Land, Law, Level, Look, Pin, SETTLES, Window, field};
+use crate::uniform::uniform;
 
-pub const WGSL: &str = concat!(
-    shader!("core/fraction"),
-    shader!("core/hash"),
-    shader!("stages/erosion/node"),
-    shader!("stages/erosion/law"),
-    shader!("stages/erosion/work"),
-    shader!("stages/erosion/refine"),
-    shader!("stages/erosion/settle"),
-    shader!("stages/erosion/apron"),
-    shader!("stages/erosion/channel"),
-    shader!("stages/erosion/surface"),
-);
-
-const LOAD: usize = 0;
-const REFINE: usize = 1;
-const PIN: usize = 2;
-const SETTLE: usize = 3;
-const APRON: usize = 4;
-const SURFACE: usize = 5;
+const FOOTPRINT: [u32; 2] = [16, 4];
+const LOAD: EntryPoint = EntryPoint { name: "load", footprint: FOOTPRINT };
+const REFINE: EntryPoint = EntryPoint { name: "refine", footprint: FOOTPRINT };
+const PIN: EntryPoint = EntryPoint { name: "pin", footprint: FOOTPRINT };
+const SETTLE: EntryPoint = EntryPoint { name: "settle", footprint: FOOTPRINT };
+const APRON: EntryPoint = EntryPoint { name: "apron", footprint: FOOTPRINT };
+const SURFACE: EntryPoint = EntryPoint { name: "surface", footprint: FOOTPRINT };
+pub const ENTRY_POINTS: &[EntryPoint] = &[LOAD, REFINE, PIN, SETTLE, APRON, SURFACE];
 
 const ABSENT: u32 = u32::MAX;
 const PINS_A_ROW: usize = 16;
@@ -139,9 +128,9 @@ fn add_level(passes: &mut Passes, above: Held, level: &Level, half: u32) -> Held
         let size = [PINS_A_ROW as u32, pin_rows as u32];
         passes.dispatch(PIN, size, Work { size, given, ..held.work() });
     }
-    for rim in 1..=SETTLES as u32 {
+    for halo in 1..=SETTLES as u32 {
         let next = Held { first: half - held.first, rect: held.rect.grown(-1) };
-        let work = Work { rows: rows + 2 * rim, law, ..held.read_for(next, next.rect.first) };
+        let work = Work { rows: rows + 2 * halo, law, ..held.read_for(next, next.rect.first) };
         passes.dispatch(SETTLE, work.size, work);
         held = next;
     }

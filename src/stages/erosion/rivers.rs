@@ -3,8 +3,8 @@
 use super::network::{Sites, neighbours};
 use super::trunk::{Trunk, Valleys};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::node::{NOWHERE, step};
 use crate::reference::hash::rehash;
+use crate::stages::erosion::reference::node::{NOWHERE, step};
 
 /// A node that drains this many cells is on a river.
 pub const LEAST_SIZE: f32 = 5.0;

@@ -3,12 +3,13 @@
 use super::Erosion;
 use super::rivers::{self, Point};
 use super::water::FARTHEST;
-use crate::plan::erosion::NO_LAKE;
 use crate::plan::patch::{Cell, Rect};
-use crate::plan::stage::Blueprint;
+use crate::plan::stage::StageContext;
 use crate::plan::{Plan, seed};
-use crate::reference::erosion::law::{ONE, logarithm, power};
-use crate::reference::erosion::node::{AT_SEA, NOWHERE, step};
+use crate::recipe::Settings;
+use crate::stages::erosion::plan::NO_LAKE;
+use crate::stages::erosion::reference::law::{ONE, logarithm, power};
+use crate::stages::erosion::reference::node::{AT_SEA, NOWHERE, step};
 use crate::{Backend, BackendKind, Recipe, Terrain};
 
 const SEGMENTS: usize = 16;
@@ -30,10 +31,16 @@ fn worlds() -> impl Iterator<Item = (Recipe, Erosion)> {
         );
         let recipe = Recipe::from_toml(&toml).unwrap().with_seed(seed);
         let input = Plan::of_input(&recipe, &"land".into(), &mut Default::default()).unwrap();
-        let (settings, seed) = (recipe.settings(recipe.node("eroded").unwrap()), seed::of_node(seed, "erode", 0));
-        let erosion =
-            Erosion::new(Blueprint { settings, seed, space: input.space, input: Some(input), is_draft: false })
-                .unwrap();
+        let Settings::Erode(settings) = recipe.settings(recipe.node("eroded").unwrap()) else { unreachable!() };
+        let context = StageContext {
+            seed: seed::of_node(seed, "erode", 0),
+            space: input.space,
+            height_scale: recipe.height_scale(),
+            sea_level: recipe.sea_level(),
+            input: Some(input),
+            is_draft: false,
+        };
+        let erosion = Erosion::new(&settings, context).unwrap();
         (recipe, erosion)
     })
 }

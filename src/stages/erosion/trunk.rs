@@ -5,18 +5,18 @@ use super::guide::Slice;
 use super::network::{Network, Sites};
 use super::rivers::{self, River};
 use super::{Erosion, inlets, lakes};
-use crate::plan::erosion::{Node, SUMMIT};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::law::{ONE, power, steepness};
-use crate::reference::erosion::node::{AT_SEA, PINNED, pack_drain, pack_place, pack_rock};
-use crate::reference::erosion::refine::hashed_place;
 use crate::reference::hash::rehash;
+use crate::stages::erosion::plan::{Node, SUMMIT};
+use crate::stages::erosion::reference::law::{ONE, power, steepness};
+use crate::stages::erosion::reference::node::{AT_SEA, PINNED, pack_drain, pack_place, pack_rock};
+use crate::stages::erosion::reference::refine::hashed_place;
 
 const PAGE_BITS: u32 = 6;
 /// Pages start this many cells before 0, so that a world at default keys lies on one, rim and all.
 const PAGE_SHIFT: i64 = 16;
 /// 48 MiB.
-pub const MOST_PAGES: usize = 256;
+pub const MAX_PAGES: usize = 256;
 /// Catchments are gathered over 2^this nodes, before the first cut and before the second.
 const DOUBLINGS: [u32; 2] = [4, 5];
 const SWEEPS: [i64; 2] = [12, 4];
@@ -32,7 +32,7 @@ const DRAFT_RIM: i64 = UNCUT_RIM + DRAFT_SWEEPS + 1;
 /// Larger rivers are no gentler than one that drains this many cells: they have more to carry.
 const GREATEST_AREA: u16 = 64;
 /// Land may be lifted by this many times its height above the sea.
-pub const MOST_LIFT: f64 = 2.5;
+pub const MAX_LIFT: f64 = 2.5;
 
 pub type Key = (Slice, Cell);
 
@@ -133,7 +133,7 @@ impl Erosion {
             let (lift, prominence) = (self.lift * reliefs[index], prominences[index]);
             // Finer levels add ridges on top, so the trunk leaves them room.
             summits[index] -= 0.25 * (lift - 1.5 * prominence).max(0.0);
-            let lift = (lift + 3.0 * self.lift * prominence).min(MOST_LIFT * (land[index] - f64::from(self.sea)));
+            let lift = (lift + 3.0 * self.lift * prominence).min(MAX_LIFT * (land[index] - f64::from(self.sea)));
             summits[index] = summits[index].min(f64::from(SUMMIT) - 0.25 * lift);
             ceilings[index] += lift.min(2.0 * f64::from(SUMMIT));
             hardness[index] =

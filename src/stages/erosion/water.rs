@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use super::Erosion;
 use super::rivers::{self, Point};
 use super::trunk::Trunk;
-use crate::plan::erosion::{Bin, Look, PLACE_BITS, Pin, Segment};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::channel::bank_width;
-use crate::reference::erosion::node::{LARGEST_AREA, pack_place};
+use crate::stages::erosion::plan::{Bin, Look, PLACE_BITS, Pin, Segment};
+use crate::stages::erosion::reference::channel::bank_width;
+use crate::stages::erosion::reference::node::{LARGEST_AREA, pack_place};
 
 /// No part of a river or its banks lies more than this many trunk cells from the cell that its reach starts in.
 pub const FARTHEST: i64 = 3;

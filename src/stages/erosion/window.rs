@@ -3,12 +3,14 @@
 use super::Erosion;
 use super::guide::Slice;
 use super::lattice::{POINT, Place};
-use super::trunk::{MOST_LIFT, Trunk};
+use super::trunk::{MAX_LIFT, Trunk};
 use super::water::{self, Course};
-use crate::plan::erosion::{Bin, Land, Level, Look, NO_LAKE, Node, PLACE_BITS, SETTLES, SUMMIT, Tap, Window, field};
 use crate::plan::patch::{Cell, Patch, Rect};
-use crate::reference::erosion::node::{PINNED, step};
-use crate::reference::erosion::refine::spline_weight;
+use crate::stages::erosion::plan::{
+    Bin, Land, Level, Look, NO_LAKE, Node, PLACE_BITS, SETTLES, SUMMIT, Tap, Window, field,
+};
+use crate::stages::erosion::reference::node::{PINNED, step};
+use crate::stages::erosion::reference::refine::spline_weight;
 
 /// Bins are cells of this level, or of the finest if that is coarser.
 const BIN_DEPTH: u32 = 2;
@@ -157,7 +159,7 @@ impl Erosion {
             let (guide, lift) = (guide[[x, y]], (lift >> 4) as i32);
             let above_sea = f64::from((guide - self.sea).max(0));
             let lift = (lift + (guide - (smooth >> 4) as i32)).max(lift.min(0));
-            [guide, (guide + lift.clamp((-0.75 * above_sea) as i32, (MOST_LIFT * above_sea) as i32)).min(3 * SUMMIT)]
+            [guide, (guide + lift.clamp((-0.75 * above_sea) as i32, (MAX_LIFT * above_sea) as i32)).min(3 * SUMMIT)]
         })
     }
 }

@@ -10,8 +10,8 @@ use super::export::{Exporter, Product};
 use super::view::{Mode, View};
 use crate::whole_file::write_whole;
 
-const MOST_RECENT: usize = 10;
-const MOST_VIEWS: usize = 50;
+const MAX_RECENT: usize = 10;
+const MAX_VIEWS: usize = 50;
 const MODES: [Mode; 3] = [Mode::Map, Mode::Solid, Mode::Seams];
 
 /// In points.
@@ -48,7 +48,7 @@ pub fn sizes() -> Sizes {
 pub fn recent_files() -> Vec<PathBuf> {
     let memory = read();
     let sources = memory["views"].as_array().into_iter().flatten().filter_map(|view| view["source"].as_str());
-    sources.map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file()).take(MOST_RECENT).collect()
+    sources.map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file()).take(MAX_RECENT).collect()
 }
 
 pub fn recall(source: &str, view: &mut View, exporter: &mut Exporter) {
@@ -117,7 +117,7 @@ pub fn keep(sizes: &Sizes, source: &str, view: &View, exporter: &Exporter) {
     });
     let memory = read();
     let others = memory["views"].as_array().into_iter().flatten().filter(|view| view["source"] != source);
-    let views = Vec::from_iter([&latest].into_iter().chain(others).take(MOST_VIEWS));
+    let views = Vec::from_iter([&latest].into_iter().chain(others).take(MAX_VIEWS));
     let text = json!({ "sizes": [sizes.window[0], sizes.window[1], sizes.inspector, sizes.graph], "views": views })
         .to_string();
     std::fs::create_dir_all(state_folder()).and_then(|()| write_whole(&path(), Some(text.as_bytes()))).ok();

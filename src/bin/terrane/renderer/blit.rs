@@ -2,9 +2,9 @@
 
 use terrane::wgpu;
 
-use super::gpu::{Drawing, Gpu, shaders};
+use super::gpu::{Drawing, Gpu};
 
-pub const WGSL: &str = shaders!("preview/blit");
+pub const SHADER: &str = "preview/blit";
 
 pub struct Blitter {
     pipeline: wgpu::RenderPipeline,
@@ -16,7 +16,8 @@ pub struct Blit(wgpu::RenderPipeline, wgpu::BindGroup, wgpu::Buffer);
 
 impl Blitter {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let (module, attributes) = (&gpu.module(WGSL), &wgpu::vertex_attr_array![0 => Float32x4]);
+        let (module, attributes) =
+            (&gpu.module(&terrane::linked_shader(SHADER)), &wgpu::vertex_attr_array![0 => Float32x4]);
         Self {
             pipeline: gpu.pipeline(Drawing {
                 module,

@@ -13,7 +13,7 @@ use super::{Lens, Quality, Shot, Tiles};
 use crate::failure::Outcome;
 
 /// How often the roots may be halved.
-const MOST_LEVELS: i32 = 12;
+const MAX_LEVELS: i32 = 12;
 
 /// Some columns of a picture, which are drawn by themselves.
 #[derive(Clone, Copy)]
@@ -186,7 +186,7 @@ impl Flight {
     fn tree(&self, tiles: &Tiles, roots: &[Key], most_leaves: usize) -> Tree {
         let mut tree = Tree { order: vec![], splits: HashMap::new(), roots: vec![] };
         let (mut leaves, mut known) = (BinaryHeap::new(), HashMap::new());
-        let finest = self.roots.first().map_or(0.0, |root| root.step() * 2f64.powi(-MOST_LEVELS)).max(2e-6);
+        let finest = self.roots.first().map_or(0.0, |root| root.step() * 2f64.powi(-MAX_LEVELS)).max(2e-6);
         let mut unseen = (None, roots.to_vec(), self.bounds);
         loop {
             let (parent, keys, inherited) = unseen;
@@ -223,7 +223,7 @@ impl Flight {
     /// A cover of about `affordable` tiles for what has none. If even the roots are more, a backdrop may stand for the far ones.
     pub fn tiles(&self, tiles: &Tiles, affordable: usize, has_backdrop: bool) -> Choice {
         let is_covered = |key: &Key| {
-            let mut line = std::iter::successors(Some(*key), |key| Some(key.parent())).take(MOST_LEVELS as usize + 1);
+            let mut line = std::iter::successors(Some(*key), |key| Some(key.parent())).take(MAX_LEVELS as usize + 1);
             line.any(|key| tiles.contains_key(&key))
         };
         let is_far = |key: &Key| {

@@ -11,13 +11,6 @@ pub const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 /// What shows where nothing is drawn.
 pub const BACKGROUND: [u8; 3] = [24, 27, 34];
 
-macro_rules! shaders {
-    ($($name:literal),+) => {
-        concat!($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $name, ".wgsl"))),+)
-    };
-}
-pub(super) use shaders;
-
 #[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,

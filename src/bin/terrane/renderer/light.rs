@@ -10,7 +10,7 @@ use terrane::wgpu;
 use super::Tiles;
 use super::camera::{Space, direction};
 use super::gpu::Gpu;
-use super::tile::{CELLS, Key, RIM, SIDE, packed};
+use super::tile::{CELLS, HALO, Key, SIDE, packed};
 
 pub struct Exposure {
     /// The height below which each sample is in shadow, in steps of its tile.
@@ -40,14 +40,14 @@ pub fn expose(gpu: &Gpu, space: &Space, sun: [f64; 2], key: Key, tiles: &mut Til
     );
     let inherited = |values: fn(&Exposure) -> &[f32], index: usize| {
         let (([left, top], share), exposure) = coarser?;
-        let place = |first: f64, at: usize| (first + (at as f64 - RIM as f64) * share) as f32 + RIM as f32;
+        let place = |first: f64, at: usize| (first + (at as f64 - HALO as f64) * share) as f32 + HALO as f32;
         Some((between(values(exposure), [place(left, index % SIDE), place(top, index / SIDE)]), share as f32))
     };
     let ceilings = ceilings(&heights, sun, |index| {
         inherited(|coarser| &coarser.ceilings, index).map_or(0.0, |(ceiling, share)| ceiling / share)
     });
     let (mut enclosure, mut shares) = (vec![0.0; SIDE * SIDE], vec![0; SIDE * SIDE]);
-    for index in (RIM..=RIM + CELLS).flat_map(|y| (RIM..=RIM + CELLS).map(move |x| y * SIDE + x)) {
+    for index in (HALO..=HALO + CELLS).flat_map(|y| (HALO..=HALO + CELLS).map(move |x| y * SIDE + x)) {
         enclosure[index] = 0.8 * inherited(|coarser| &coarser.enclosure, index).map_or(0.0, |(larger, _)| larger)
             + hollowness(&heights, index);
         shares[index] =

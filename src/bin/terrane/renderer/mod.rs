@@ -37,7 +37,7 @@ pub use self::workshop::give_way;
 use crate::failure::Outcome;
 
 /// Tiles that are out of sight are dropped once there are this many, and the view moves.
-const MOST_KEPT: usize = 500;
+const MAX_KEPT: usize = 500;
 /// The most time for tiles that nothing can interrupt.
 const LONGEST_COVER: Duration = Duration::from_millis(45);
 /// Shaded between two chances to stop.
@@ -190,13 +190,13 @@ impl Renderer {
             Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable, self.drafts.is_some()),
         };
         // A tile may be all that shows that it is out of sight. Dropped under a still lens, it would be made again for ever.
-        if self.lens.replace(shot.lens) != Some(shot.lens) && self.tiles.len() > MOST_KEPT {
+        if self.lens.replace(shot.lens) != Some(shot.lens) && self.tiles.len() > MAX_KEPT {
             let wanted: HashSet<&Key> = cover.iter().chain(&needed).collect();
             let mut spare = Vec::from_iter(
                 self.tiles.iter().filter(|(key, _)| !wanted.contains(key)).map(|(key, tile)| (tile.used, *key)),
             );
             spare.sort_by_key(|&(used, _)| used);
-            spare.iter().take(self.tiles.len() - MOST_KEPT).for_each(|(_, key)| drop(self.tiles.remove(key)));
+            spare.iter().take(self.tiles.len() - MAX_KEPT).for_each(|(_, key)| drop(self.tiles.remove(key)));
         }
         let missing = |tiles: &Tiles| {
             Vec::from_iter(needed.iter().copied().filter(|key| tiles.get(key).is_none_or(|tile| tile.is_draft)))

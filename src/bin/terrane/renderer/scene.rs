@@ -8,11 +8,11 @@ use terrane::wgpu;
 
 use super::camera::FIELD_OF_VIEW;
 use super::flight::Flight;
-use super::gpu::{DEPTH, Drawing, FORMAT, Gpu, begin_pass, shaders};
+use super::gpu::{DEPTH, Drawing, FORMAT, Gpu, begin_pass};
 use super::tile::{CELLS, Key};
 use super::{Stop, Tiles};
 
-pub const WGSL: &str = shaders!("core/fixed", "core/sphere", "preview/tile", "preview/scene");
+pub const SHADER: &str = "preview/scene";
 /// Between chances to stop.
 const QUADS_A_PASS: u32 = 40_000;
 
@@ -59,7 +59,7 @@ pub struct Stage {
 
 impl Pipelines {
     fn new(gpu: &Gpu, on_sphere: bool) -> Self {
-        let module = &gpu.module_with(&[("ON_SPHERE", on_sphere)], WGSL);
+        let module = &gpu.module_with(&[("ON_SPHERE", on_sphere)], &terrane::linked_shader(SHADER));
         let attributes = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Uint32x2, 3 => Float32x2];
         let ground = Drawing {
             module,

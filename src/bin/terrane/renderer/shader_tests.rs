@@ -18,9 +18,12 @@ macro_rules! layout {
 #[test]
 fn every_shader_matches_its_uniform_and_translates() {
     let modules = [
-        (shading::WGSL, Some(layout!(Shading: sun sea_level slope_scale latitude range))),
-        (scene::WGSL, Some(layout!(Scene: to_clip ahead floor right rise above lift sun radius eye dip haze))),
-        (blit::WGSL, None),
+        (&*terrane::linked_shader(shading::SHADER), Some(layout!(Shading: sun sea_level slope_scale latitude range))),
+        (
+            &*terrane::linked_shader(scene::SHADER),
+            Some(layout!(Scene: to_clip ahead floor right rise above lift sun radius eye dip haze)),
+        ),
+        (&*terrane::linked_shader(blit::SHADER), None),
     ];
     for (wgsl, expected) in modules {
         let wgsl = &format!("const ON_SPHERE = true; const HAS_LAYERS = true;\n{wgsl}");

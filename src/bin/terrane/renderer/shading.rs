@@ -9,19 +9,11 @@ use terrane::export::Map;
 use terrane::{Terrain, Wrap, wgpu};
 
 use super::camera::direction;
-use super::gpu::{Drawing, FORMAT, Gpu, begin_pass, shaders};
+use super::gpu::{Drawing, FORMAT, Gpu, begin_pass};
 use super::tile::Key;
 use super::{Look, Tiles};
 
-pub const WGSL: &str = shaders!(
-    "core/fixed",
-    "core/angle",
-    "maps/palette",
-    "maps/parallels",
-    "maps/views",
-    "preview/tile",
-    "preview/shade"
-);
+pub const SHADER: &str = "preview/shade";
 
 /// See `preview/shade.wgsl`.
 #[repr(C)]
@@ -48,7 +40,10 @@ impl Shader {
         let (on_sphere, has_layers) = (terrain.recipe().wrap() == Wrap::Sphere, !terrain.recipe().layers().is_empty());
         let pipeline = self.pipelines.entry((entry_point, on_sphere, has_layers)).or_insert_with(|| {
             gpu.pipeline(Drawing {
-                module: &gpu.module_with(&[("ON_SPHERE", on_sphere), ("HAS_LAYERS", has_layers)], WGSL),
+                module: &gpu.module_with(
+                    &[("ON_SPHERE", on_sphere), ("HAS_LAYERS", has_layers)],
+                    &terrane::linked_shader(SHADER),
+                ),
                 entry_points: ["whole_target", entry_point],
                 format: FORMAT,
                 attributes: &[],

@@ -10,10 +10,10 @@ use super::gpu::{FORMAT, Gpu};
 use super::light::Exposure;
 use crate::failure::Outcome;
 
-/// Many sizes of mesh divide it, and with its rim a tile is just under a block of the CPU backend.
+/// Many sizes of mesh divide it, and with its halo a tile is just under a block of the CPU backend.
 pub const CELLS: usize = 120;
-pub const RIM: usize = 3;
-pub const SIDE: usize = CELLS + 1 + 2 * RIM;
+pub const HALO: usize = 3;
+pub const SIDE: usize = CELLS + 1 + 2 * HALO;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Key {
@@ -45,7 +45,7 @@ impl Key {
         self.step() * CELLS as f64
     }
 
-    /// The place of its first sample inside the rim.
+    /// The place of its first sample inside the halo.
     pub fn origin(self) -> [f64; 2] {
         self.index.map(|index| index as f64 * self.width())
     }
@@ -89,13 +89,13 @@ impl Key {
         Region::new([1; 2])
             .with_step(self.step())
             .with_origin(self.origin())
-            .window([-(RIM as i32); 2], [SIDE as u32; 2])
+            .window([-(HALO as i32); 2], [SIDE as u32; 2])
     }
 }
 
 pub struct Heights {
     key: Key,
-    /// With the rim.
+    /// With the halo.
     pub values: Vec<f32>,
     pub bounds: [f32; 2],
 }
@@ -107,7 +107,7 @@ impl Heights {
         [x, y]
             .iter()
             .all(|at| (0.0..=CELLS as f64).contains(at))
-            .then(|| self.values[(y as usize + RIM) * SIDE + x as usize + RIM])
+            .then(|| self.values[(y as usize + HALO) * SIDE + x as usize + HALO])
     }
 }
 

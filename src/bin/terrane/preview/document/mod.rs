@@ -17,7 +17,7 @@ use terrane::recipe::{Layer, Value};
 use self::source::Origin;
 pub use self::source::Source;
 
-const MOST_UNDO_STEPS: usize = 500;
+const MAX_UNDO_STEPS: usize = 500;
 
 pub struct Document {
     origin: Origin,
@@ -135,7 +135,7 @@ impl Document {
         let outcome = change(&mut self.recipe);
         if self.recipe != before {
             if self.gesture.replace(gesture.to_owned()).as_deref() != Some(gesture) {
-                self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO_STEPS));
+                self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
                 self.undo.push(Step(before, None));
             }
             self.redo.clear();

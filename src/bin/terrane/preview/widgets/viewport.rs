@@ -175,7 +175,7 @@ fn read_out(painter: &egui::Painter, editor: &Editor, projection: &Projection, p
 }
 
 fn mark_joins(painter: &egui::Painter, projection: &Projection, recipe: &Recipe) {
-    const MOST_LINES: usize = 64;
+    const MAX_LINES: usize = 64;
     let axes = match recipe.wrap() {
         Wrap::None => 0,
         Wrap::X => 1,
@@ -183,7 +183,7 @@ fn mark_joins(painter: &egui::Painter, projection: &Projection, recipe: &Recipe)
     };
     for (axis, period) in recipe.size().into_iter().enumerate().take(axes) {
         let first = (projection.region.origin()[axis] / period).ceil();
-        let places = (0..MOST_LINES).map(|index| projection.to_canvas([(first + index as f64) * period; 2])[axis]);
+        let places = (0..MAX_LINES).map(|index| projection.to_canvas([(first + index as f64) * period; 2])[axis]);
         for place in places.take_while(|&place| place <= projection.rect.max[axis]) {
             let mut ends = [projection.rect.min, projection.rect.max];
             ends.iter_mut().for_each(|end| end[axis] = place);
