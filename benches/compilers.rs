@@ -41,7 +41,8 @@ mod linux {
         let kernels = Kernels::new(4 * 64);
         for preset in Preset::all() {
             let terrain = Terrain::preset(preset.name()).expect("a preset");
-            let (usual, plain) = (Generator::new(&kernels.device), Generator::new(&kernels.device).as_for_fxc());
+            let usual = Generator::new(&kernels.device);
+            let plain = Generator::new(&kernels.device).as_for_fxc();
             // Some drivers compile only at the first dispatch. A step this coarse leaves the host nothing to erode.
             let own = seconds(|| make_color_map(&kernels, &usual, &terrain));
             make_color_map(&kernels, &plain, &terrain);

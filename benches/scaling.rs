@@ -39,12 +39,13 @@ fn ratio_row(measure: &str, [first, second]: [f64; 2], limit: f64) {
 
 fn diamond_square() {
     let root = |size: u32| hills(&["hills.type=diamond_square", "hills.edges=average", &format!("hills.size={size}")]);
-    let (small, huge) = (root(1024), root(1 << 30));
+    let small = root(1024);
+    let huge = root(1 << 30);
     for kind in [BackendKind::Gpu, BackendKind::Cpu] {
         let backend = Backend::open(kind).expect("a backend");
         let time = |terrain: &Terrain, side: u32, origin: f64| {
-            let (region, mut samples) =
-                (Region::new([side; 2]).with_origin([origin; 2]), vec![0.0; (side * side) as usize]);
+            let region = Region::new([side; 2]).with_origin([origin; 2]);
+            let mut samples = vec![0.0; (side * side) as usize];
             best_seconds(|| backend.fill(terrain, &region, &mut samples).expect("a valid region"))
         };
         let [map, window, tenfold] = in_turns(
@@ -62,9 +63,11 @@ fn embedding() {
     let generator = Generator::new(&kernels.device);
     let chunk = |index: u32| Region::new([256; 2]).with_origin([256.0 * f64::from(index), 0.0]);
     for preset in ["hills", "world"] {
-        let (terrain, mut best) = (Terrain::preset(preset).expect("a preset"), [f64::MAX; 2]);
+        let terrain = Terrain::preset(preset).expect("a preset");
+        let mut best = [f64::MAX; 2];
         for _ in 0..50 {
-            let (mut encoder, mut commands) = (kernels.device.create_command_encoder(&Default::default()), None);
+            let mut encoder = kernels.device.create_command_encoder(&Default::default());
+            let mut commands = None;
             // wgpu does most of its encoding in `finish`, so that counts as recording.
             let recording = seconds(|| {
                 (0..CHUNKS).for_each(|index| {
@@ -85,7 +88,8 @@ fn embedding() {
             status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
         kibibytes.expect("a resident size") / 1024.0
     };
-    let (before, after) = (resident_after(500), resident_after(10_000));
+    let before = resident_after(500);
+    let after = resident_after(10_000);
     row("memory gained over 10,000 frames", after - before, " MiB", &format!("(from {before:.0} MiB)"), 1.0);
 }
 
@@ -101,7 +105,8 @@ fn generate(args: &str, output: &str, threads: Option<&str>) -> Usage {
 }
 
 fn generate_from(recipe: &str, args: &str, output: &str, threads: Option<&str>) -> Usage {
-    let (log, path) = (scratch("usage.txt"), if output == "-" { Path::new("-").to_owned() } else { scratch(output) });
+    let log = scratch("usage.txt");
+    let path = if output == "-" { Path::new("-").to_owned() } else { scratch(output) };
     let mut command = Command::new("time");
     command
         .args(["-f", "%U %S %M", "-o"])
@@ -125,7 +130,8 @@ fn erosion() {
         let backend = Backend::open(kind).expect("a backend");
         // Every map is of a new terrain, so that none finds a cache filled.
         let map = |side: u32, step: f64| {
-            let (terrain, region) = (hills(ERODED), Region::new([side; 2]).with_step(step));
+            let terrain = hills(ERODED);
+            let region = Region::new([side; 2]).with_step(step);
             seconds(|| drop(backend.generate(&terrain, &region).expect("a valid region")))
         };
         let tenfold = (f64::from(side) * 10f64.sqrt()) as u32;
@@ -137,7 +143,8 @@ fn erosion() {
         ratio_row(&format!("erosion, {kind}: the slowest step ({step}), to step 1"), [slowest, small], 40.0);
 
         // The white squares of a chessboard, then the black.
-        let (terrain, mut samples) = (hills(ERODED), vec![0.0; 256 * 256]);
+        let terrain = hills(ERODED);
+        let mut samples = vec![0.0; 256 * 256];
         let chunk =
             |index: u32| Region::new([256; 2]).with_origin([index % 8, index / 8].map(|at| 256.0 * f64::from(at)));
         let mut make =
@@ -266,7 +273,8 @@ fn overlap() {
         ratio_row(&format!("export to perfect overlap, {backend}, {format}"), times, 1.3);
     }
     // Raw formats wait for the disk, which no overlap can hide.
-    let (path, block) = (scratch("plain.f32"), vec![1u8; 4 << 20]);
+    let path = scratch("plain.f32");
+    let block = vec![1u8; 4 << 20];
     let mut plain_write = || {
         let mut file = std::fs::File::create(&path).expect("a file");
         let time = seconds(|| {

@@ -37,7 +37,8 @@ fn cost_of_the_check() {
     println!(
         "\n| preset | the check | a {EXPORT_SIDE}² PNG | share | at most 3% |\n| --- | ---: | ---: | ---: | --- |"
     );
-    let (kernels, sample) = (Kernels::new(64), Region::new([1; 2]));
+    let kernels = Kernels::new(64);
+    let sample = Region::new([1; 2]);
     for preset in ["hills", "mountains", "alps"] {
         let terrain = Terrain::preset(preset).expect("a preset");
         let mut unchecked = || seconds(|| kernels.run(&Generator::new(&kernels.device), &terrain, &sample));
@@ -47,7 +48,8 @@ fn cost_of_the_check() {
         };
         let [unchecked, checked] = in_turns(7, [&mut unchecked, &mut checked]);
         let command = format!("generate {preset} --backend cpu --size {EXPORT_SIDE} --step 1 --format png -o -");
-        let (check, export) = (checked - unchecked, process_seconds(&mut terrane(&command)));
+        let check = checked - unchecked;
+        let export = process_seconds(&mut terrane(&command));
         let met = verdict(check <= TARGET * export);
         println!("| `{preset}` | {:.0} ms | {export:.1} s | {:.1}% | {met} |", 1e3 * check, 100.0 * check / export);
     }
@@ -108,7 +110,8 @@ fn sampling<'a>(kernels: &'a Kernels, wgsl: &str) -> impl FnMut() -> f64 + use<'
          @compute @workgroup_size(32, 4)
          fn main(@builtin(global_invocation_id) id: vec3<u32>) {{ heights[id.y * {SIDE}u + id.x] = own_height_at(vec2<f32>(id.xy)); }}"
     );
-    let (device, source) = (&kernels.device, wgpu::ShaderSource::Wgsl(format!("{wgsl}\n{main}").into()));
+    let device = &kernels.device;
+    let source = wgpu::ShaderSource::Wgsl(format!("{wgsl}\n{main}").into());
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
@@ -138,7 +141,8 @@ fn sampling<'a>(kernels: &'a Kernels, wgsl: &str) -> impl FnMut() -> f64 + use<'
 /// A shader that several presets share is listed under the first.
 fn through_amd() {
     let kernels = Kernels::new(64);
-    let (generator, mut shaders) = (Generator::new(&kernels.device), Vec::<(&str, String)>::new());
+    let generator = Generator::new(&kernels.device);
+    let mut shaders = Vec::<(&str, String)>::new();
     let presets = Preset::all().iter().map(|preset| (preset.name(), Terrain::preset(preset.name()).expect("a preset")));
     for (name, terrain) in
         [("hills", hills(&[])), ("simplex hills", hills(&["hills.type=simplex"]))].into_iter().chain(presets)
@@ -151,7 +155,8 @@ fn through_amd() {
         }
     }
 
-    let (compiler, mut spilling) = (amd::Compiler::new(), 0);
+    let compiler = amd::Compiler::new();
+    let mut spilling = 0;
     println!("\n{}\n", compiler.name);
     println!("| preset | kernel | vector registers | waves | spilled | instructions | in each outer loop |");
     println!("| --- | --- | ---: | ---: | ---: | ---: | --- |");

@@ -19,7 +19,8 @@ const ROUNDS: usize = 5;
 const WARPED: &[&str] = &["bent.type=warp", "bent.input=hills"];
 
 static PEERS: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (project, target) = (Path::new(env!("CARGO_MANIFEST_DIR")), scratch("../peers"));
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let target = scratch("../peers");
     let mut build = Command::new(env!("CARGO"));
     build
         .args(["build", "--release", "--quiet", "--target-dir"])
@@ -28,7 +29,8 @@ static PEERS: LazyLock<PathBuf> = LazyLock::new(|| {
     process_seconds(build.env("RUSTFLAGS", "-C target-cpu=native").env("CXXFLAGS", "-march=native"));
     target.join("release/terrane-peers")
 });
-const RELEASE: &str = "971a83a";
+/// The commit of the latest release.
+const RELEASE: &str = "c78acb0";
 static RELEASED: LazyLock<PathBuf> = LazyLock::new(|| {
     let folder = scratch("../released");
     std::fs::create_dir_all(&folder).expect("a folder");
@@ -92,7 +94,8 @@ fn sweep() {
         );
         print_race(&format!("Perlin, cpu, octaves {octaves}, cell {cell}"), "quick-noise", SIDE, times);
     }
-    let (terrain, mut chunk) = (hills(&[]), vec![0.0; 256 * 256]);
+    let terrain = hills(&[]);
+    let mut chunk = vec![0.0; 256 * 256];
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
     let mut each_chunk = || {
         for index in 0..(SIDE / 256).pow(2) {
@@ -140,7 +143,8 @@ fn at_points<const N: usize>(terrain: Terrain) -> impl FnMut() -> f64 {
 }
 
 fn gpu() {
-    let (region, terrain) = (Region::new([SIDE; 2]), hills(&[]));
+    let region = Region::new([SIDE; 2]);
+    let terrain = hills(&[]);
     let kernels = Kernels::new(region.sample_count());
     let [strips, pointwise] = [Generator::new(&kernels.device), Generator::new(&kernels.device).pointwise_only()];
     let mut ours = || best_seconds(|| kernels.run(&strips, &terrain, &region));
@@ -208,18 +212,18 @@ fn erosion() {
     }
 }
 
-/// Whole processes, against those of the first release.
+/// Whole processes, against those of the latest release. This shows whether a change has slowed anything.
 fn released() {
-    let presets = ["island", "volcano", "world", "planet", "mountains"];
-    let races = presets.map(|preset| (preset, "cpu", "f32")).into_iter().chain([
-        ("plasma", "gpu", "f32"),
-        ("hills", "cpu", "exr"),
-        ("hills --map color", "cpu", "png"),
-    ]);
+    const PRESETS: [&str; 8] = ["hills", "mountains", "island", "volcano", "world", "planet", "plasma", "highlands"];
+    let raw = ["cpu", "gpu"].into_iter().flat_map(|backend| PRESETS.map(|preset| (preset, backend, "f32")));
+    let races =
+        raw.chain([("hills", "cpu", "exr"), ("hills --map color", "cpu", "png"), ("alps --map color", "cpu", "png")]);
     for (what, backend, format) in races {
         let paths =
             ["new", "old"].map(|name| if format == "f32" { "-".into() } else { scratch(&format!("{name}.{format}")) });
-        let args = format!("generate {what} --backend {backend} --size {SIDE}x{SIDE} --format {format} -o");
+        // Plain noise on the CPU is so quick that a small map would measure only the start-up.
+        let side = if backend == "cpu" && format == "f32" && what != "highlands" { 2 * SIDE } else { SIDE };
+        let args = format!("generate {what} --backend {backend} --size {side}x{side} --format {format} -o");
         let run = |program: &Path, output: &Path| {
             process_seconds(
                 Command::new(program).args(args.split(' ')).arg(output).stdout(Stdio::null()).stderr(Stdio::null()),
@@ -234,6 +238,6 @@ fn released() {
         });
         let bulk =
             if let [Ok(new), Ok(old)] = sizes { format!(" at {:.2}× the bytes", new / old) } else { String::new() };
-        print_race(&format!("process, {backend}, {what} to {format}{bulk}"), RELEASE, SIDE, times);
+        print_race(&format!("process, {backend}, {what} to {format}{bulk}"), RELEASE, side, times);
     }
 }

@@ -53,8 +53,8 @@ impl Compiler {
 
             let mut reports =
                 vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
-            let (queues, extensions) =
-                ([vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])], [executables::NAME.as_ptr()]);
+            let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+            let extensions = [executables::NAME.as_ptr()];
             let features = vk::PhysicalDeviceFeatures::default().robust_buffer_access(true);
             let description = vk::DeviceCreateInfo::default()
                 .queue_create_infos(&queues)
@@ -76,7 +76,8 @@ impl Compiler {
             let kind = if is_uniform { vk::DescriptorType::UNIFORM_BUFFER } else { vk::DescriptorType::STORAGE_BUFFER };
             Some(binding.descriptor_type(kind).stage_flags(vk::ShaderStageFlags::COMPUTE))
         };
-        let (bindings, words) = (Vec::from_iter(module.global_variables.iter().filter_map(binding)), spirv(&module));
+        let bindings = Vec::from_iter(module.global_variables.iter().filter_map(binding));
+        let words = spirv(&module);
         // SAFETY: as in `new`. What is made here lasts until the process ends.
         unsafe {
             let set = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
@@ -153,7 +154,9 @@ fn spirv(module: &naga::Module) -> Vec<u32> {
 
 /// The length of each loop that lies in no other.
 fn outer_loops(assembly: &str) -> Vec<usize> {
-    let (mut labels, mut loops, mut count) = (HashMap::new(), Vec::<[usize; 2]>::new(), 0);
+    let mut labels = HashMap::new();
+    let mut loops = Vec::<[usize; 2]>::new();
+    let mut count = 0;
     for line in assembly.lines() {
         let mut words = line.split_whitespace();
         let Some(first) = words.next() else { continue };

@@ -161,7 +161,8 @@ fn texture(
     format: wgpu::TextureFormat,
     usage: wgpu::TextureUsages,
 ) -> wgpu::Texture {
-    let (size, dimension) = (wgpu::Extent3d { width, height, depth_or_array_layers: 1 }, wgpu::TextureDimension::D2);
+    let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+    let dimension = wgpu::TextureDimension::D2;
     device.create_texture(&wgpu::TextureDescriptor {
         label: None,
         size,

@@ -69,3 +69,14 @@ fn a_file_is_linked_once_and_a_template_once_for_each_noise() {
         assert_eq!(wgsl.matches(function).count(), 1, "{function}");
     }
 }
+
+#[test]
+fn every_function_opens_with_its_contract() {
+    for shader in ALL {
+        let lines = Vec::from_iter(shader.source.lines());
+        for (index, line) in lines.iter().enumerate().filter(|(_, line)| line.starts_with("fn ")) {
+            let above = lines[..index].iter().rfind(|line| !line.starts_with('@'));
+            assert!(above.is_some_and(|above| above.starts_with("//")), "{shader:?} has no contract for {line}");
+        }
+    }
+}

@@ -28,7 +28,8 @@ fn every_failure_of_a_device_is_named_and_leaves_the_old_file() {
 
 #[test]
 fn no_tile_holds_what_a_killed_or_lost_submission_left() {
-    let (shell, map) = (Shell::new(), "generate plasma --size 512 --split 128 --format f32 --backend gpu --resume -o");
+    let shell = Shell::new();
+    let map = "generate plasma --size 512 --split 128 --format f32 --backend gpu --resume -o";
     shell.run(&format!("{map} unbroken"));
     for faults in ["KILL_AT=50", "KILL_AT=35 HARDWARE=1", "LOSE_AT=3"] {
         run(&shell, faults, &format!("{map} broken"), 1);
@@ -91,7 +92,8 @@ fn no_file_rests_on_any_one_shader_that_is_wrong() {
     );
     let args = "generate land.toml --size 33 --step 8 --backend gpu -o land.glb";
     run(&shell, "", args, 0);
-    let (sound, mut subjects) = (shell.read("land.glb"), std::collections::BTreeSet::new());
+    let sound = shell.read("land.glb");
+    let mut subjects = std::collections::BTreeSet::new();
     for number in 1..=13 {
         let output = on_flaky_driver(&mut shell.command(args), &format!("MISCOMPILE_ONLY={number}")).output().unwrap();
         let said = String::from_utf8_lossy(&output.stderr);

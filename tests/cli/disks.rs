@@ -102,10 +102,11 @@ fn a_disk_that_cannot_flush_is_written_and_one_whose_flush_fails_is_an_error() {
 #[test]
 fn resuming_remakes_a_tile_that_lost_its_end_in_any_format() {
     for format in terrane::export::Format::ALL {
-        let (shell, args) =
-            (Shell::new(), format!("generate --size 599x40 --split 300 --format {format} --resume -o tiles"));
+        let shell = Shell::new();
+        let args = format!("generate --size 599x40 --split 300 --format {format} --resume -o tiles");
         shell.run(&args);
-        let (before, name) = (shell.files("tiles"), format!("tile_x1_y0.{format}"));
+        let before = shell.files("tiles");
+        let name = format!("tile_x1_y0.{format}");
         assert!(shell.run(&args).contains("0 written, 2 kept"), "{format}");
         let length = before[&name].len();
         for kept in [0, 10, length / 2, length - 1] {

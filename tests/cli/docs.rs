@@ -74,7 +74,8 @@ fn the_readme_s_snippet_is_the_example_that_is_run() {
 
 #[test]
 fn every_flag_is_in_the_command_line_page() {
-    let (shell, page) = (Shell::new(), page("docs/command-line.md"));
+    let shell = Shell::new();
+    let page = page("docs/command-line.md");
     for command in ["generate", "preview", "render", "sample", "displace", "wgsl", "bench"] {
         let help = shell.stdout(&format!("{command} --help"));
         let flags = help

@@ -6,7 +6,8 @@ use crate::shell::*;
 
 #[test]
 fn unity_gets_raw_tiles_with_the_bottom_row_first_and_shared_edges() {
-    let (shell, map) = (Shell::new(), "hills --size 2049x1025 --step 2");
+    let shell = Shell::new();
+    let map = "hills --size 2049x1025 --step 2";
     let said = shell.run(&format!("generate {map} --target unity --heights -100,500 -o tiles/"));
     assert!(
         said.contains("Resolution: 1025")
@@ -99,7 +100,8 @@ fn joined(shell: &Shell, folder: &str, count: u32, side: u32) -> Vec<u16> {
 
 #[test]
 fn unreal_s_tiles_abut_and_have_one_size_unless_they_are_to_share_edges() {
-    let (shell, args) = (Shell::new(), "generate hills --target unreal --size 1009 --step 1 --split 505");
+    let shell = Shell::new();
+    let args = "generate hills --target unreal --size 1009 --step 1 --split 505";
     let whole = levels(&shell.floats("hills --size 1010 --step 1"), [-1.0, 1.0]);
     for (folder, flags) in [("usual", ""), ("asked", "--overlap 0")] {
         let said = shell.run(&format!("{args} {flags} -o {folder}"));
@@ -113,7 +115,8 @@ fn unreal_s_tiles_abut_and_have_one_size_unless_they_are_to_share_edges() {
     assert!(shell.picture("shared/tile_x1_y1.png").samples == crop(&whole, 1010, [504; 2], [505; 2]));
 
     let small = "generate plasma --seed 1 --size 127 --step 1 --target unreal --range auto";
-    let (_, said) = (shell.run(&format!("{small} -o one.png")), shell.run(&format!("{small} --split 10 -o padded")));
+    let _ = shell.run(&format!("{small} -o one.png"));
+    let said = shell.run(&format!("{small} --split 10 -o padded"));
     assert!(crop(&joined(&shell, "padded", 13, 10), 130, [1, 1], [127; 2]) == shell.picture("one.png").samples);
     assert!(!said.contains("warning"), "{said}");
 

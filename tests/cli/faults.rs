@@ -71,7 +71,8 @@ fn ctrl_c_stops_erosion_within_a_tile_and_a_compiler_that_hangs() {
 #[test]
 fn a_failed_export_replaces_no_file_of_its_folder() {
     for blocked in ["normal.png", "import_settings.txt"] {
-        let (shell, args) = (Shell::new(), "generate --size 33 --target unity --map height,normal -o maps/");
+        let shell = Shell::new();
+        let args = "generate --size 33 --target unity --map height,normal -o maps/";
         shell.run(args);
         let old = shell.read("maps/height.raw");
         std::fs::remove_file(shell.path("maps").join(blocked)).unwrap();
@@ -118,7 +119,8 @@ fn a_resumed_build_equals_an_unbroken_one_byte_for_byte() {
 #[cfg_attr(not(target_os = "linux"), ignore = "needs special files")]
 fn a_full_disk_fails_cleanly_in_every_format() {
     for format in Format::ALL {
-        let (shell, name) = (Shell::new(), format!("map.{format}"));
+        let shell = Shell::new();
+        let name = format!("map.{format}");
         shell.write(&name, "old");
         let said = expect(
             shell.script(&format!("ulimit -f 200; terrane generate --size 1024 -o {name}")).output().unwrap(),
@@ -176,7 +178,8 @@ fn a_lost_device_is_an_error_and_the_tiles_resume_on_a_new_one() {
     shell.write("map.f32", "old");
     let losing_the_device =
         |work: &(dyn Fn(&Backend, &Progress) -> terrane::Result<terrane::export::Report> + Sync)| {
-            let (gpu, progress) = (Device::new(), Progress::new());
+            let gpu = Device::new();
+            let progress = Progress::new();
             let outcome = std::thread::scope(|scope| {
                 let export = scope.spawn(|| work(&Backend::on_device(&gpu.device, &gpu.queue), &progress));
                 wait_until("the export is under way", || progress.done() > 0);
@@ -213,10 +216,8 @@ fn the_library_reports_progress_and_can_be_cancelled() {
     assert!(matches!(large_export().write_stream(&CPU, Cancelling(&progress), &progress), Err(Error::Cancelled)));
     assert!(progress.total() == 1 << 28 && (1..1 << 28).contains(&progress.done()));
 
-    let (progress, small) = (
-        Progress::new(),
-        Export::new(&Terrain::preset("hills").unwrap(), Region::new([10, 10])).with_format(Format::R16),
-    );
+    let progress = Progress::new();
+    let small = Export::new(&Terrain::preset("hills").unwrap(), Region::new([10, 10])).with_format(Format::R16);
     small.with_auto_range().write_stream(&CPU, std::io::sink(), &progress).unwrap();
     assert_eq!((progress.done(), progress.total()), (200, 200));
 }

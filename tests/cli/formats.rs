@@ -24,14 +24,16 @@ pub fn through_gdal(shell: &Shell, name: &str) -> Vec<f32> {
 /// OpenEXR's own tool rewrites the file with no compression, which leaves each row's channels plain at its end.
 pub fn through_openexr(shell: &Shell, name: &str, [width, height]: [usize; 2], channels: usize) -> Vec<f32> {
     output_of(&mut shell.script(&format!("exrmaketiled -z none -t {width} 1 {name} plain.exr")));
-    let (bytes, row) = (shell.read("plain.exr"), 20 + 4 * width * channels);
+    let bytes = shell.read("plain.exr");
+    let row = 20 + 4 * width * channels;
     bytes[bytes.len() - height * row..].chunks(row).flat_map(|row| floats(&row[20..])).collect()
 }
 
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs GDAL")]
 fn every_format_holds_the_right_values_at_odd_sizes() {
-    let (shell, heights) = (Shell::new(), odd_heights());
+    let shell = Shell::new();
+    let heights = odd_heights();
     for name in ["map.png", "map.r16", "map.raw", "map.f32", "map.npy", "map.tif", "map.exr"] {
         assert_eq!(shell.run(&format!("generate {ODD} -o {name}")).lines().count(), 1, "only the backend is named");
     }
@@ -100,7 +102,8 @@ fn standard_output_and_pieces_of_work_give_the_same_bytes() {
 
 #[test]
 fn range_and_heights_scale_the_values_and_saturation_is_counted() {
-    let (shell, heights) = (Shell::new(), odd_heights());
+    let shell = Shell::new();
+    let heights = odd_heights();
     let [low, high] = heights
         .iter()
         .fold([9.0, -9.0], |[low, high]: [f64; 2], &value| [low.min(value.into()), high.max(value.into())]);
@@ -128,7 +131,8 @@ fn range_and_heights_scale_the_values_and_saturation_is_counted() {
 
 #[test]
 fn size_and_step_choose_the_region_as_the_design_says() {
-    let (shell, world) = (Shell::new(), terrain("world.size = [40, 20]\nnodes.n = { type = 'perlin', scale = 9 }"));
+    let shell = Shell::new();
+    let world = terrain("world.size = [40, 20]\nnodes.n = { type = 'perlin', scale = 9 }");
     shell.write("small.toml", world.recipe().to_toml());
     for (flags, size, step) in [
         ("", [40, 20], 1.0),

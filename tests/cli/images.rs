@@ -19,8 +19,10 @@ fn gdal(shell: &Shell, args: &str) {
 
 #[test]
 fn all_that_generate_writes_reads_back() {
-    let (shell, map) = (Shell::new(), "mountains --size 301x77 --step 3");
-    let (heights, normals) = (shell.floats(map), shell.floats(&format!("{map} --map normal")));
+    let shell = Shell::new();
+    let map = "mountains --size 301x77 --step 3";
+    let heights = shell.floats(map);
+    let normals = shell.floats(&format!("{map} --map normal"));
     for (format, keys, tolerance) in [
         ("png", "to = [-1, 1]", 1.6e-5),
         ("r16", "to = [-1, 1]", 1.6e-5),
@@ -159,7 +161,8 @@ fn a_bad_image_is_refused_with_its_path_and_its_cause_under_a_cap_on_memory() {
 
 #[test]
 fn an_image_is_found_beside_its_recipe_is_never_overwritten_and_must_not_change_under_a_resume() {
-    let (shell, tiles) = (Shell::new(), "generate art/land.toml --size 64 --split 32 --resume -o tiles");
+    let shell = Shell::new();
+    let tiles = "generate art/land.toml --size 64 --split 32 --resume -o tiles";
     std::fs::create_dir(shell.path("art")).unwrap();
     shell.run("generate --size 16 -o art/height.png");
     shell.write("art/land.toml", "nodes.sketch = { type = 'image', file = 'height.png' }");

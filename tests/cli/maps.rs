@@ -5,7 +5,8 @@ use crate::shell::*;
 
 #[test]
 fn normal_slope_and_hillshade_follow_their_formulas() {
-    let (shell, window) = (Shell::new(), "mountains --size 40x30 --step 2");
+    let shell = Shell::new();
+    let window = "mountains --size 40x30 --step 2";
     let heights = shell.floats("mountains --size 42x32 --step 2 --origin -2,-2");
     let normal = |index: usize, scale: f32| {
         let at = (index / 40 + 1) * 42 + index % 40 + 1;
@@ -78,7 +79,8 @@ fn the_world_has_deep_and_shallow_sea_coast_lowland_rock_and_snow() {
 
 #[test]
 fn colour_maps_draw_rivers_on_every_backend_and_in_tiles() {
-    let (shell, window) = (Shell::new(), "alps --size 200x120 --step 2 --origin 1400,850");
+    let shell = Shell::new();
+    let window = "alps --size 200x120 --step 2 --origin 1400,850";
     let rivers = shell
         .floats(&format!("{window} --set m.type=erosion_map --set m.input=eroded --set m.map=river --set output=m"));
     assert!(rivers.iter().filter(|&&wet| wet == 1.0).count() > 300);

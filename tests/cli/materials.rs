@@ -9,7 +9,8 @@ const LAND: &str = "highlands --step 2 --origin 150,280";
 
 #[test]
 fn several_maps_are_those_of_separate_runs_whole_or_in_tiles() {
-    let (shell, maps) = (Shell::new(), ["height", "normal", "color", "albedo", "slope"]);
+    let shell = Shell::new();
+    let maps = ["height", "normal", "color", "albedo", "slope"];
     shell.run(&format!("generate {LAND} --size 90x70 --map {},splat -o all", maps.join(",")));
     assert_eq!(
         shell.names("all"),
@@ -124,7 +125,8 @@ fn maps_that_cannot_be_written_as_asked_are_refused() {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs bash")]
 fn the_guide_leads_from_a_sketch_to_an_import() {
-    let (shell, guide) = (Shell::new(), page("docs/guide.md"));
+    let shell = Shell::new();
+    let guide = page("docs/guide.md");
     std::fs::copy(project().join("docs/images/sketch.png"), shell.path("sketch.png")).unwrap();
     shell.write("isle.toml", fenced(&guide, "toml").concat());
     output_of(&mut shell.script(&fenced(&guide, "sh").concat()));

@@ -60,7 +60,9 @@ fn heights_over(mesh: &Mesh, [width, height]: [usize; 2], step: f32) -> Vec<f32>
     let mut heights = vec![f32::NAN; width * height];
     for corners in mesh.triangles.iter().map(|corners| corners.map(|corner| mesh.positions[corner])) {
         let [a, b, c] = corners.map(|[x, _, z]| glam::dvec2(x.into(), z.into()) / f64::from(step));
-        let (area, least, most) = ((c - a).perp_dot(b - a), a.min(b).min(c).as_uvec2(), a.max(b).max(c).as_uvec2());
+        let area = (c - a).perp_dot(b - a);
+        let least = a.min(b).min(c).as_uvec2();
+        let most = a.max(b).max(c).as_uvec2();
         assert!(area > 0.0);
         for at in (least.y..=most.y).flat_map(|y| (least.x..=most.x).map(move |x| glam::uvec2(x, y))) {
             let shares = [(b, c), (c, a), (a, b)].map(|(from, to)| (at.as_dvec2() - from).perp_dot(to - from) / area);
@@ -75,8 +77,10 @@ fn heights_over(mesh: &Mesh, [width, height]: [usize; 2], step: f32) -> Vec<f32>
 
 #[test]
 fn a_mesh_is_one_sheet_within_its_error_of_every_sample() {
-    let (shell, map) = (Shell::new(), "highlands --size 300x270 --step 2 --origin 40,200");
-    let (heights, mut counts) = (Vec::from_iter(shell.floats(map).iter().map(|value| value * 110.0)), Vec::new());
+    let shell = Shell::new();
+    let map = "highlands --size 300x270 --step 2 --origin 40,200";
+    let heights = Vec::from_iter(shell.floats(map).iter().map(|value| value * 110.0));
+    let mut counts = Vec::new();
     for (name, error) in [("a.glb", 0.0), ("a.obj", 0.5), ("a.glb", 3.0)] {
         shell.run(&format!("generate {map} --max-error {error} -o {name}"));
         let mesh = read(&shell, name);
@@ -146,7 +150,8 @@ fn tiles_share_their_edge_vertices_exactly() {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Blender")]
 fn blender_imports_a_mesh_at_its_size_and_the_right_way_up() {
-    let (shell, map) = (Shell::new(), "volcano --size 129x65 --step 8");
+    let shell = Shell::new();
+    let map = "volcano --size 129x65 --step 8";
     let heights = shell.floats(&format!("{map} --heights -100,100"));
     // Debian's NumPy has lost a name that its Blender's importer uses.
     for (name, import) in

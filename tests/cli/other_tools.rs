@@ -21,7 +21,8 @@ fn pixels(shell: &Shell, name: &str) -> Vec<[f64; 3]> {
 
 #[test]
 fn a_planet_spans_the_globe_exactly_and_each_pixel_holds_the_value_at_its_place() {
-    let (shell, planet) = (Shell::new(), Terrain::preset("planet").unwrap());
+    let shell = Shell::new();
+    let planet = Terrain::preset("planet").unwrap();
     for width in [36, 70, 360] {
         assert!(!shell.run(&format!("generate planet --size {width} -o p.tif")).contains("note"));
         let corners = &info(&shell, "p.tif")["cornerCoordinates"];
@@ -42,7 +43,8 @@ fn a_planet_spans_the_globe_exactly_and_each_pixel_holds_the_value_at_its_place(
 
 #[test]
 fn a_folder_whose_samples_start_on_the_pole_resumes_on_that_grid() {
-    let (shell, args) = (Shell::new(), "generate planet --size 32 --split 16 --format tif --resume -o tiles");
+    let shell = Shell::new();
+    let args = "generate planet --size 32 --split 16 --format tif --resume -o tiles";
     shell.run(&format!("{args} --shard 9/9"));
     let mut manifest: serde_json::Value = serde_json::from_slice(&shell.read("tiles/manifest.json")).unwrap();
     manifest["region"]["origin"] = [0, 0].into();
@@ -65,8 +67,8 @@ fn a_resume_keeps_tiles_that_other_tools_have_edited() {
         ("exr", "exrmaketiled $tile new.exr; mv new.exr $tile"),
         ("obj", "sed -i /^#/d $tile"),
     ] {
-        let (shell, args) =
-            (Shell::new(), format!("generate hills --size 41 --split 21 --format {format} --resume -o tiles"));
+        let shell = Shell::new();
+        let args = format!("generate hills --size 41 --split 21 --format {format} --resume -o tiles");
         shell.run(&args);
         output_of(&mut shell.script(&format!("tile=tiles/tile_x0_y0.{format}; {edit}")));
         assert!(shell.run(&args).contains("0 written, 4 kept"), "{edit}");
@@ -75,7 +77,8 @@ fn a_resume_keeps_tiles_that_other_tools_have_edited() {
 
 #[test]
 fn a_plane_s_tiff_has_its_origin_and_spacing_so_gdal_finds_our_slopes() {
-    let (shell, map) = (Shell::new(), "mountains --size 64x48 --step 4 --origin -30,100 --heights -110,110");
+    let shell = Shell::new();
+    let map = "mountains --size 64x48 --step 4 --origin -30,100 --heights -110,110";
     shell.run(&format!("generate {map} -o m.tif"));
     let mountains = Terrain::preset("mountains").unwrap();
     for [east, north, metres] in pixels(&shell, "m.tif") {
@@ -102,7 +105,9 @@ fn the_blender_steps_give_the_map_s_heights() {
     let command = commands.lines().find(|line| line.ends_with("-o volcano.exr")).unwrap();
     output_of(&mut shell.script(command));
     let map = command.strip_prefix("terrane generate ").unwrap().strip_suffix("-o volcano.exr").unwrap();
-    let (heights, side, step) = (shell.floats(map), 513, 2.0);
+    let heights = shell.floats(map);
+    let side = 513;
+    let step = 2.0;
     shell.write("steps.py", blocks("python").iter().find(|script| script.contains("volcano.exr")).unwrap());
     let save = project().join("tests/cli/blender_heights.py");
     output_of(

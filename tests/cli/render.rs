@@ -20,7 +20,9 @@ fn a_peak_throws_a_blue_shadow_away_from_the_sun_and_its_shaded_face_is_not_blac
     shell.write("peak.toml", PEAK);
     for (sun, [shaded, lit]) in [(270, [160, 80]), (90, [80, 160])] {
         let pixel = render(&shell, &format!("peak.toml --camera 180,89 --distance 1200 --sun {sun},20"));
-        let (shadow, plain, face) = (pixel(shaded, 120), pixel(lit, 120), pixel(120 + shaded / 5 - 24, 120));
+        let shadow = pixel(shaded, 120);
+        let plain = pixel(lit, 120);
+        let face = pixel(120 + shaded / 5 - 24, 120);
         assert!(
             shadow[0] + 25 < plain[0] && shadow[2] > shadow[0] + 10 && face[1] > 45,
             "{shadow:?} {plain:?} {face:?}"
@@ -83,7 +85,8 @@ fn a_picture_that_is_drawn_in_bands_has_no_seams() {
             picture.chunks(3 * SIZE[0]).map(|row| u32::from(row[3 * x + 1].abs_diff(row[3 * x - 2]))).sum()
         };
         // This size takes two bands.
-        let (across_seam, beside) = (change_into(SIZE[0] / 2), change_into(SIZE[0] / 2 + 2));
+        let across_seam = change_into(SIZE[0] / 2);
+        let beside = change_into(SIZE[0] / 2 + 2);
         assert!(beside > 100 && across_seam < beside * 3 / 2, "{preset}: {across_seam} and {beside}");
     }
 }

@@ -28,7 +28,8 @@ impl Shell {
     /// A program that finds `terrane` on its PATH.
     pub fn program(&self, name: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(name);
-        let (ours, path) = (Path::new(PROGRAM).parent().unwrap().to_owned(), std::env::var_os("PATH").unwrap());
+        let ours = Path::new(PROGRAM).parent().unwrap().to_owned();
+        let path = std::env::var_os("PATH").unwrap();
         let folders = [ours].into_iter().chain(std::env::split_paths(&path));
         command.current_dir(&self.0).env("PATH", std::env::join_paths(folders).unwrap());
         command

@@ -124,7 +124,8 @@ fn folders_of_the_first_release_keep_their_tiles_and_gain_the_same_ones() {
     let lines = include_str!("../frozen/tiles_v1/commands.txt").lines().filter(|line| !line.starts_with('#'));
     for line in lines {
         let [name, tolerance, flags] = Vec::from_iter(line.splitn(3, ' '))[..] else { panic!("{line}") };
-        let (shell, saved) = (Shell::new(), project().join("tests/frozen/tiles_v1").join(name));
+        let shell = Shell::new();
+        let saved = project().join("tests/frozen/tiles_v1").join(name);
         let mut files = Vec::from_iter(saved.read_dir().unwrap().map(|entry| entry.unwrap().file_name()));
         files.sort();
         let lost = files.pop().unwrap();
@@ -165,7 +166,8 @@ proptest! {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Dask")]
 fn a_dask_cluster_finishes_the_map_though_a_worker_is_killed() {
-    let (shell, map) = (Shell::new(), "world --size 1024 --split 128 --backend reference --format r16 -o");
+    let shell = Shell::new();
+    let map = "world --size 1024 --split 128 --backend reference --format r16 -o";
     shell.run(&format!("generate {map} alone"));
     let mut cluster = shell.program(python());
     cluster.arg(project().join("tests/cli/dask_cluster.py")).args(map.split(' ')).arg("cluster");

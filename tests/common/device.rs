@@ -83,8 +83,8 @@ impl Device {
         format: wgpu::TextureFormat,
         usage: wgpu::TextureUsages,
     ) -> wgpu::Texture {
-        let (size, dimension) =
-            (wgpu::Extent3d { width, height, depth_or_array_layers: layers }, wgpu::TextureDimension::D2);
+        let size = wgpu::Extent3d { width, height, depth_or_array_layers: layers };
+        let dimension = wgpu::TextureDimension::D2;
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size,
@@ -122,8 +122,8 @@ impl Device {
     }
 
     fn fetch(&self, size: u64, copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer)) -> Vec<u8> {
-        let (staging, mut encoder) =
-            (self.buffer(size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST), self.encoder());
+        let staging = self.buffer(size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        let mut encoder = self.encoder();
         copy(&mut encoder, &staging);
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., drop);
         self.run(encoder);

@@ -225,11 +225,14 @@ pub fn mangle(text: &str, edits: &[Edit]) -> String {
 
 /// A unit sphere with UVs, normals, a group and a material. Its seam and poles have vertices that coincide.
 pub fn sphere_obj(rings: usize) -> String {
-    let (mut obj, across) = (String::from("# a sphere\nmtllib rock.mtl\no Ball\n"), 2 * rings + 1);
+    let mut obj = String::from("# a sphere\nmtllib rock.mtl\no Ball\n");
+    let across = 2 * rings + 1;
     for (ring, step) in (0..=rings).flat_map(|ring| (0..across).map(move |step| (ring, step))) {
         let [(down_sine, down_cosine), (sine, cosine)] =
             [ring, step].map(|index| (index as f64 / rings as f64 * std::f64::consts::PI).sin_cos());
-        let (x, y, z) = (down_sine * cosine, down_sine * sine, down_cosine);
+        let x = down_sine * cosine;
+        let y = down_sine * sine;
+        let z = down_cosine;
         obj += &format!(
             "v {x} {y} {z}\nvt {} {}\nvn {x:.4} {y:.4} {z:.4}\n",
             step as f32 / across as f32,

@@ -8,7 +8,8 @@ use super::{evidence, output_of, project};
 
 static DISK: LazyLock<PathBuf> = LazyLock::new(|| build("shared_disk"));
 static DRIVER: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (library, manifest) = (build("flaky_driver"), evidence(&format!("{}_driver.json", env!("CARGO_CRATE_NAME"))));
+    let library = build("flaky_driver");
+    let manifest = evidence(&format!("{}_driver.json", env!("CARGO_CRATE_NAME")));
     let driver = serde_json::json!({ "library_path": library, "api_version": "1.3.230" });
     std::fs::write(&manifest, serde_json::json!({ "file_format_version": "1.0.0", "ICD": driver }).to_string())
         .unwrap();

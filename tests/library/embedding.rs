@@ -67,10 +67,13 @@ fn many_chunks_from_many_threads_share_one_submit() {
 
 #[test]
 fn a_part_of_a_buffer_or_a_mip_level_is_all_that_is_written() {
-    let (gpu, terrain, region) =
-        (Device::new(), Terrain::preset("hills").unwrap(), Region::new([7, 5]).with_origin([3.0, 14.0]));
-    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
-    let (buffer, texture) = (gpu.storage(&[9.0; 200]), gpu.texture([128, 16, 1], TextureFormat::R32Float, WRITABLE));
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let region = Region::new([7, 5]).with_origin([3.0, 14.0]);
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
+    let buffer = gpu.storage(&[9.0; 200]);
+    let texture = gpu.texture([128, 16, 1], TextureFormat::R32Float, WRITABLE);
     generator
         .record(&mut encoder, &terrain, &region, BufferTarget::new(&buffer).with_offset(4 * 83).with_row_stride(20))
         .unwrap();
@@ -90,10 +93,13 @@ fn a_part_of_a_buffer_or_a_mip_level_is_all_that_is_written() {
 
 #[test]
 fn regions_beyond_the_device_s_limits_are_cut_into_tiles() {
-    let (gpu, terrain) = (Device::new(), Terrain::preset("hills").unwrap());
-    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
     // Wider than a dispatch, and with rows so far apart that they outgrow one binding.
-    let (region, stride) = (Region::new([70_001, 3]), 20_000_000);
+    let region = Region::new([70_001, 3]);
+    let stride = 20_000_000;
     let buffer = gpu.buffer(4 * (2 * 20_000_000 + 70_001), BufferUsages::STORAGE | BufferUsages::COPY_SRC);
     generator.record(&mut encoder, &terrain, &region, BufferTarget::new(&buffer).with_row_stride(stride)).unwrap();
     let tall = generator.read(&mut encoder, &terrain, &Region::new([2, 70_001])).unwrap();
@@ -119,8 +125,8 @@ fn normals_follow_the_heights_in_every_format_and_on_a_sphere() {
     let gpu = Device::new();
     let generator = Generator::new(&gpu.device);
     for (preset, stretch) in [("mountains", 1.0), ("planet", 1.0 / (std::f32::consts::PI * 200.0 / 1024.0).sin())] {
-        let (terrain, region) =
-            (Terrain::preset(preset).unwrap(), Region::new([64, 1]).with_step(2.0).with_origin([0.0, 200.0]));
+        let terrain = Terrain::preset(preset).unwrap();
+        let region = Region::new([64, 1]).with_step(2.0).with_origin([0.0, 200.0]);
         let around = reference(&terrain, &region.window([-1, -1], [66, 3]));
         let scale = terrain.recipe().height_scale() as f32 / 4.0;
         let normal = |x: usize| {
@@ -133,7 +139,9 @@ fn normals_follow_the_heights_in_every_format_and_on_a_sphere() {
         };
         let expected: Vec<f32> = (0..64).flat_map(|x| normal(x).extend(1.0).to_array()).collect();
 
-        let (heights, normals, mut encoder) = (gpu.storage(&[0.0; 64]), gpu.storage(&[0.0; 256]), gpu.encoder());
+        let heights = gpu.storage(&[0.0; 64]);
+        let normals = gpu.storage(&[0.0; 256]);
+        let mut encoder = gpu.encoder();
         generator.record_with_normals(&mut encoder, &terrain, &region, &heights, &normals).unwrap();
         let formats = [
             TextureFormat::Rgba32Float,
@@ -181,7 +189,9 @@ fn normals_follow_the_heights_in_every_format_and_on_a_sphere() {
 #[test]
 fn changing_a_number_or_the_seed_compiles_nothing() {
     let gpu = Device::new();
-    let (generator, buffer, mut encoder) = (Generator::new(&gpu.device), gpu.storage(&[0.0; 64]), gpu.encoder());
+    let generator = Generator::new(&gpu.device);
+    let buffer = gpu.storage(&[0.0; 64]);
+    let mut encoder = gpu.encoder();
     let numbered = |n: u32| {
         let x = f64::from(n);
         let recipe = Recipe::new()
@@ -204,8 +214,10 @@ fn changing_a_number_or_the_seed_compiles_nothing() {
 
 #[test]
 fn readback_never_blocks_and_agrees_with_the_cpu_query() {
-    let (gpu, terrain) = (Device::new(), Terrain::preset("world").unwrap());
-    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
+    let gpu = Device::new();
+    let terrain = Terrain::preset("world").unwrap();
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
     let grid = generator.read(&mut encoder, &terrain, &Region::new([2, 1]).with_origin([10.5, 20.0])).unwrap();
     let points = generator.read_points(&mut encoder, &terrain, &[[10.5, 20.0], [11.5, 20.0]]).unwrap();
     let none = generator.read_points::<3>(&mut encoder, &terrain, &[]).unwrap();
@@ -220,9 +232,13 @@ fn readback_never_blocks_and_agrees_with_the_cpu_query() {
 
 #[test]
 fn a_wrong_target_is_a_typed_error_before_wgpu_can_panic() {
-    let (gpu, terrain, region) = (Device::new(), Terrain::preset("hills").unwrap(), Region::new([8, 8]));
-    let (generator, mut encoder) = (Generator::new(&gpu.device), gpu.encoder());
-    let (buffer, vertices) = (gpu.storage(&[0.0; 64]), gpu.buffer(256, BufferUsages::VERTEX));
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let region = Region::new([8, 8]);
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
+    let buffer = gpu.storage(&[0.0; 64]);
+    let vertices = gpu.buffer(256, BufferUsages::VERTEX);
     let texture = gpu.texture([8, 8, 1], TextureFormat::R32Float, WRITABLE);
     let sampled = gpu.texture([8, 8, 1], TextureFormat::R32Float, TextureUsages::TEXTURE_BINDING);
     let colours = gpu.texture([8, 8, 1], TextureFormat::Rgba8Unorm, WRITABLE);
@@ -287,10 +303,13 @@ fn the_core_depends_on_no_window_ui_command_line_or_codec_crate() {
 
 #[test]
 fn a_batch_takes_more_chunks_than_metal_takes_passes() {
-    let (gpu, terrain) = (Device::new(), Terrain::preset("hills").unwrap());
-    let (generator, mut encoder, buffer) =
-        (Generator::new(&gpu.device), gpu.encoder(), gpu.storage(&[9.0; 4 * 2100 + 1]));
-    let (whole, mut batch) = (Region::new([4, 2100]), generator.batch(&mut encoder));
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
+    let buffer = gpu.storage(&[9.0; 4 * 2100 + 1]);
+    let whole = Region::new([4, 2100]);
+    let mut batch = generator.batch(&mut encoder);
     let row_target = |row: i32| BufferTarget::new(&buffer).with_offset(16 * row as u64);
     for row in 0..2100 {
         batch.record(&terrain, &whole.window([0, row], [4, 1]), row_target(row)).unwrap();
@@ -304,9 +323,10 @@ fn a_batch_takes_more_chunks_than_metal_takes_passes() {
 
 #[test]
 fn work_that_is_cut_into_several_passes_is_whole() {
-    let (gpu, terrain) =
-        (Device::new(), terrain("nodes.n = { type = 'perlin', octaves = 24, lacunarity = 1.1, dimensions = 4 }"));
-    let (region, mut encoder) = (Region::new([2000, 1500]), gpu.encoder());
+    let gpu = Device::new();
+    let terrain = terrain("nodes.n = { type = 'perlin', octaves = 24, lacunarity = 1.1, dimensions = 4 }");
+    let region = Region::new([2000, 1500]);
+    let mut encoder = gpu.encoder();
     let readback = Generator::new(&gpu.device).read(&mut encoder, &terrain, &region).unwrap();
     gpu.run(encoder);
     assert_close(
@@ -324,7 +344,9 @@ fn a_pole_s_normals_go_on_from_the_next_row() {
     let terrain = terrain(
         "world = { wrap = 'sphere', size = [2048, 1024] }\nnodes.n = { type = 'perlin', scale = 400, octaves = 1 }",
     );
-    let (heights, normals, mut encoder) = (gpu.storage(&[0.0; 2048]), gpu.storage(&[0.0; 4 * 2048]), gpu.encoder());
+    let heights = gpu.storage(&[0.0; 2048]);
+    let normals = gpu.storage(&[0.0; 4 * 2048]);
+    let mut encoder = gpu.encoder();
     let region = Region::new([1024, 2]).with_step(2.0);
     Generator::new(&gpu.device).record_with_normals(&mut encoder, &terrain, &region, &heights, &normals).unwrap();
     gpu.run(encoder);

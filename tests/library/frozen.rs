@@ -7,7 +7,8 @@ use crate::common::*;
 
 fn check_on(backends: &[&Backend]) {
     for (what, recipe, expected) in frozen::lines() {
-        let (terrain, regions) = (Terrain::new(&recipe).unwrap(), frozen::regions(&recipe));
+        let terrain = Terrain::new(&recipe).unwrap();
+        let regions = frozen::regions(&recipe);
         for backend in backends {
             let found: Vec<f32> =
                 regions.iter().flat_map(|region| backend.generate(&terrain, region).unwrap()).collect();

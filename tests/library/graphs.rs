@@ -30,7 +30,9 @@ fn node(kind: u8, [p, q]: [f64; 2], inputs: [(String, Traits); 3]) -> (Node, Tra
     let both = |node: Node, gain: f64, size: f64| {
         (node, Traits { error: gain * (ta.error + tb.error) + 1e-6 * size, slope: gain * (ta.slope + tb.slope), size })
     };
-    let (scale, octaves, larger) = (30.0 + 60.0 * p, 1 + (3.0 * q) as u32, ta.size.max(tb.size));
+    let scale = 30.0 + 60.0 * p;
+    let octaves = 1 + (3.0 * q) as u32;
+    let larger = ta.size.max(tb.size);
     match kind {
         0 => source(Perlin::new().scale(scale).octaves(octaves).fractal(Fractal::Ridged).into()),
         1 => source(Simplex::new().scale(scale).octaves(octaves).into()),
@@ -85,7 +87,8 @@ proptest! {
             recipe = recipe.with_node(&name, node).with_output(&name);
             traits.push(made);
         }
-        let (terrain, tolerance) = (Terrain::new(&recipe).unwrap(), traits[traits.len() - 1].error as f32);
+        let terrain = Terrain::new(&recipe).unwrap();
+        let tolerance = traits[traits.len() - 1].error as f32;
         let region = Region::new([41, 37]).with_step(2.0).with_origin([if far { 9e11 } else { -30.0 }, -36.0]);
         let expected = REFERENCE.generate(&terrain, &region).unwrap();
         let [low, high] = terrain.bounds();
@@ -137,7 +140,8 @@ fn a_warp_is_as_precise_far_out_as_near() {
 #[test]
 fn a_warp_of_tiny_cells_keeps_the_bound_that_counts_the_rounding_of_places() {
     const TICK: f64 = 1.0 / (1 << 23) as f64;
-    let (scale, strength) = (0.0008, 0.001);
+    let scale = 0.0008;
+    let strength = 0.001;
     let terrain = terrain(&format!(
         "nodes.n = {{ type = 'perlin', scale = {scale}, octaves = 1 }}
          nodes.w = {{ type = 'warp', input = 'n', scale = 0.00016, strength = {strength} }}"
@@ -153,7 +157,8 @@ fn a_warp_of_tiny_cells_keeps_the_bound_that_counts_the_rounding_of_places() {
 
 /// On a grid and at points.
 fn assert_gpu_agrees(what: &str, recipe: &Recipe, size: [u32; 2]) {
-    let (terrain, region) = (Terrain::new(recipe).unwrap(), Region::new(size).with_origin([5.0, 3.0]));
+    let terrain = Terrain::new(recipe).unwrap();
+    let region = Region::new(size).with_origin([5.0, 3.0]);
     let expected = REFERENCE.generate(&terrain, &region).unwrap();
     assert!(deviation(&expected) > 100.0 * f64::from(TOLERANCE), "{what} shows nothing");
     assert_close(what, &GPU.generate(&terrain, &region).unwrap(), &expected, size[0], TOLERANCE);

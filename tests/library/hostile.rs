@@ -52,8 +52,9 @@ fn extreme_recipe() -> impl Strategy<Value = Recipe> {
             let mut recipe = Recipe::from_toml("nodes.n0.type = 'perlin'").unwrap().with_wrap(wrap);
             recipe.set("world.size", size).ok();
             for (index, (node_type, keys)) in nodes.into_iter().enumerate() {
-                let (name, last, node_type) =
-                    (format!("n{}", index + 1), format!("n{index}"), node_type.get(NodeType::all()));
+                let name = format!("n{}", index + 1);
+                let last = format!("n{index}");
+                let node_type = node_type.get(NodeType::all());
                 let links = [format!("type={}", node_type.name()), format!("inputs={last},{last}")]
                     .into_iter()
                     .chain(["input", "a", "b", "mask"].map(|key| format!("{key}={last}")));

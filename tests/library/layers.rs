@@ -36,7 +36,8 @@ mask = "east"
 
 #[test]
 fn a_weight_is_its_mask_times_one_minus_each_later_one() {
-    let (painted, region) = (terrain(PAINTED), Region::new([70, 9]).with_origin([-3.0, 11.0]));
+    let painted = terrain(PAINTED);
+    let region = Region::new([70, 9]).with_origin([-3.0, 11.0]);
     let channels = [
         Channel::Heights,
         Channel::Node("east"),
@@ -79,12 +80,12 @@ fn a_generator_records_the_channels_that_a_backend_makes() {
     for (preset, origin, channels) in
         [("highlands", [150.0, 290.0], &eroded[..]), ("planet", [9.0, -6.0], &eroded[..3])]
     {
-        let (land, region) =
-            (Terrain::preset(preset).unwrap(), Region::new([50, 40]).with_step(2.0).with_origin(origin));
+        let land = Terrain::preset(preset).unwrap();
+        let region = Region::new([50, 40]).with_step(2.0).with_origin(origin);
         let expected = GPU.generate_channels(&land, &region, channels).unwrap();
         let buffers = Vec::from_iter(expected.iter().map(|values| gpu.storage(&vec![9.0; values.len()])));
-        let (mut encoder, targets) =
-            (gpu.encoder(), Vec::from_iter(channels.iter().copied().zip(buffers.iter().map(Into::into))));
+        let mut encoder = gpu.encoder();
+        let targets = Vec::from_iter(channels.iter().copied().zip(buffers.iter().map(Into::into)));
         generator.record_channels(&mut encoder, &land, &region, &targets).unwrap();
         gpu.run(encoder);
         for ((buffer, expected), channel) in buffers.iter().zip(&expected).zip(channels) {
@@ -143,7 +144,8 @@ fn a_mask_never_becomes_the_output_unasked() {
         let recipe = masks.iter().fold(recipe, |recipe, &mask| recipe.with_layer(mask, [0; 3], mask));
         recipe.output().map(str::to_owned).map_err(|error| error.to_string())
     };
-    let (snow, steep) = ("snow.type=remap snow.input=land", "steep.type=slope steep.input=land");
+    let snow = "snow.type=remap snow.input=land";
+    let steep = "steep.type=slope steep.input=land";
     assert_eq!(output("", &["land"]).unwrap(), "land");
     assert_eq!(output(&format!("{snow} {steep}"), &["snow", "steep"]).unwrap(), "land");
     assert!(output(snow, &["snow"]).unwrap_err().contains("name the land with output"));
@@ -175,7 +177,8 @@ fn an_edited_terrain_is_the_one_that_its_recipe_gives() {
     let sketch = |level: f32| Pixels::from_floats([2, 2], vec![0.1, level, 0.3, 0.9]).unwrap();
     let toml = "output = 'n'\n[nodes]\ni = { type = 'image', file = 'a' }\ne = { type = 'erode', input = 'i' }\nn = { type = 'add', inputs = ['e', 0] }";
     let mut recipe = Recipe::from_toml(toml).unwrap().with_pixels("a", sketch(0.5));
-    let (mut land, region) = (Terrain::new(&recipe).unwrap(), Region::new([20, 20]).with_step(9.0));
+    let mut land = Terrain::new(&recipe).unwrap();
+    let region = Region::new([20, 20]).with_step(9.0);
     for change in
         ["n.inputs=e,0.1", "i.to=0,0.7", "", "e.strength=0.9", "seed=3", "world.sea_level=0.1", "world.height_scale=50"]
     {
@@ -194,8 +197,8 @@ fn an_edited_terrain_is_the_one_that_its_recipe_gives() {
 
 #[test]
 fn a_draft_is_like_its_terrain_on_every_backend() {
-    let (land, region) =
-        (Terrain::preset("highlands").unwrap(), Region::new([100, 100]).with_step(4.0).with_origin([300.0, 300.0]));
+    let land = Terrain::preset("highlands").unwrap();
+    let region = Region::new([100, 100]).with_step(4.0).with_origin([300.0, 300.0]);
     let draft = REFERENCE.generate(&land.draft().unwrap(), &region).unwrap();
     let [eroded, uneroded] =
         [&land, &land.with_output("uplift").unwrap()].map(|land| CPU.generate(land, &region).unwrap());

@@ -23,8 +23,10 @@ fn normals(obj: &str) -> Vec<DVec3> {
 
 #[test]
 fn a_sphere_becomes_a_rock_and_keeps_all_else() {
-    let (obj, terrain) = (sphere_obj(32), bumps());
-    let (before, after) = (Mesh::from_obj(&obj).unwrap(), moved(&obj, &terrain, Along::Normal));
+    let obj = sphere_obj(32);
+    let terrain = bumps();
+    let before = Mesh::from_obj(&obj).unwrap();
+    let after = moved(&obj, &terrain, Along::Normal);
     for (&from, &to) in before.positions().iter().zip(after.positions()) {
         let expected = DVec3::from(from) * (1.0 + 0.25 * f64::from(terrain.sample(from).unwrap()));
         assert!(expected.distance(to.into()) < 2e-3, "{from:?} went to {to:?}");
@@ -35,7 +37,8 @@ fn a_sphere_becomes_a_rock_and_keeps_all_else() {
     assert_eq!(others(&after.to_obj()), others(&obj));
     assert_eq!(Mesh::from_obj(&after.to_obj()).unwrap().positions(), after.positions());
 
-    let (renewed, at) = (normals(&after.to_obj()), |index: usize| DVec3::from(after.positions()[index]));
+    let renewed = normals(&after.to_obj());
+    let at = |index: usize| DVec3::from(after.positions()[index]);
     for index in (5..28).map(|ring| ring * 65 + ring) {
         let true_normal = (at(index + 65) - at(index - 65)).cross(at(index + 1) - at(index - 1)).normalize();
         assert!(renewed[index].dot(true_normal) > 0.9995);
@@ -78,7 +81,9 @@ fn curves_move_across_themselves_and_lone_points_by_a_vector() {
     assert_eq!(moved("v 1 2 3\nvn 0 2 0\np 1\n", &one, Along::Normal).positions(), [[1.0, 2.25, 3.0]]);
 
     let line: Vec<[f64; 3]> = (0..500).map(|index| [f64::from(index), 0.0, 0.0]).collect();
-    let (mut across, mut free, displacement) = (line.clone(), line.clone(), Displacement::new(&bumps(), 1.0));
+    let mut across = line.clone();
+    let mut free = line.clone();
+    let displacement = Displacement::new(&bumps(), 1.0);
     displacement.move_curve(&mut across).unwrap();
     displacement.move_points(&mut free).unwrap();
     assert!(across.iter().zip(&line).all(|(to, from)| to[0] == from[0] && to[1] != 0.0 && to[2] == 0.0));

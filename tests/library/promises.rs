@@ -100,10 +100,12 @@ pub fn wraps_hold(what: &str, case: &Case, generate: &dyn Fn(Region) -> Vec<f32>
     }
 
     // Periodic values could still jump or crease at the join: bending there must be no sharper than elsewhere.
-    let (columns, rows) = (2 * width as usize + 3, 2 * height as usize + 3);
+    let columns = 2 * width as usize + 3;
+    let rows = 2 * height as usize + 3;
     let map = generate(window([columns as u32, rows as u32], [-0.5; 2], 0.5));
     let bend = |index: usize, stride: usize| (map[index - stride] - 2.0 * map[index] + map[index + stride]).abs();
-    let (mut on_join, mut elsewhere) = (0f32, 0f32);
+    let mut on_join = 0f32;
+    let mut elsewhere = 0f32;
     for (x, y) in (1..rows - 1).flat_map(|y| (1..columns - 1).map(move |x| (x, y))) {
         for (stride, is_join) in [(1, x == 1), (columns, y == 1 || y == rows - 2)] {
             let most = if is_join { &mut on_join } else { &mut elsewhere };
@@ -199,7 +201,8 @@ fn backends_agree_at_extreme_scales_steps_and_octaves() {
 
 #[test]
 fn threads_never_change_a_bit() {
-    let (terrain, region) = (Terrain::preset("world").unwrap(), window([150, 203], [0.3, 0.7], 3.3));
+    let terrain = Terrain::preset("world").unwrap();
+    let region = window([150, 203], [0.3, 0.7], 3.3);
     for kind in [BackendKind::Cpu, BackendKind::Reference] {
         let on_threads = |threads: usize| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

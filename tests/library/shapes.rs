@@ -25,7 +25,8 @@ fn each_keeps_every_promise_under_each_wrap_that_it_takes() {
             "land = {{ {land} }}\nm = {{ type = '{measure}', input = 'land', radius = 3 }}\nn = {{ type = 'remap', input = 'm', from = [0, {most}] }}"
         )
     };
-    let (hills, crags) = ("type = 'perlin', scale = 40", "type = 'diamond_square', size = 16");
+    let hills = "type = 'perlin', scale = 40";
+    let crags = "type = 'diamond_square', size = 16";
     let table: [(String, &[Wrap]); 13] = [
         ("n = { type = 'image', file = 'speckles' }".into(), Wrap::ALL),
         ("n = { type = 'image', file = 'speckles', area = [60.3, 9, 50, 31], edges = 'zero', to = [0.5, -1] }".into(), Wrap::ALL),
@@ -43,7 +44,8 @@ fn each_keeps_every_promise_under_each_wrap_that_it_takes() {
     ];
     for (nodes, wraps) in table {
         for &wrap in wraps {
-            let (name, terrain) = (format!("{nodes} {wrap}"), Terrain::new(&recipe(&nodes).with_wrap(wrap)).unwrap());
+            let name = format!("{nodes} {wrap}");
+            let terrain = Terrain::new(&recipe(&nodes).with_wrap(wrap)).unwrap();
             let case = Case { name, type_name: "", wrap, terrain };
             backends_agree_near_and_far(&case);
             for backend in backends() {

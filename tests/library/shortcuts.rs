@@ -8,7 +8,8 @@ use crate::common::*;
 fn holds_on_a_grid(toml: &str, terrain: &Terrain, region: &Region, tolerance: f32) {
     let expected = REFERENCE.generate(terrain, region).unwrap();
     for backend in [&*GPU, &*CPU] {
-        let (what, found) = (format!("{toml} on {}", backend.kind()), backend.generate(terrain, region).unwrap());
+        let what = format!("{toml} on {}", backend.kind());
+        let found = backend.generate(terrain, region).unwrap();
         assert_close(&what, &found, &expected, region.size()[0], tolerance);
         assert_same_bits(&what, &backend.clone().with_tile(53).generate(terrain, region).unwrap(), &found);
     }

@@ -80,7 +80,8 @@ pub fn cases() -> Vec<Case> {
             ];
             awkward.iter().for_each(|key| drop(recipe.assign(&format!("source.{key}"))));
             keys.iter().for_each(|key| recipe.assign(&format!("source.{key}")).unwrap());
-            let (type_name, name) = (node_type.name(), format!("{} {} {wrap}", node_type.name(), keys.join(" ")));
+            let type_name = node_type.name();
+            let name = format!("{} {} {wrap}", node_type.name(), keys.join(" "));
             match Terrain::new(&recipe) {
                 Ok(terrain) if !is_meaningless(type_name, wrap, keys) => {
                     cases.push(Case { name, type_name, wrap, terrain })

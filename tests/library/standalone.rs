@@ -41,7 +41,8 @@ fn exportable() -> Vec<(String, Terrain)> {
 
 #[test]
 fn exported_wgsl_gives_the_reference_s_values() {
-    let (gpu, other) = (Device::new(), Terrain::preset("hills").unwrap());
+    let gpu = Device::new();
+    let other = Terrain::preset("hills").unwrap();
     let shapes = "nodes = { a = { type = 'ramp' }, b = { type = 'stroke', radius = 900 }, c = { type = 'add', inputs = ['a', 'b'] } }";
     let shapes = terrain(shapes);
     let points: Vec<[f32; 4]> = (-20..20)

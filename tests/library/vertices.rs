@@ -13,11 +13,13 @@ fn attribute(floats: &[f32], stride: usize, parts: std::ops::Range<usize>) -> Ve
 
 #[test]
 fn attributes_are_interleaved_and_the_bytes_between_are_left() {
-    let (gpu, terrain) = (Device::new(), Terrain::preset("highlands").unwrap());
-    let (generator, mut encoder, region) =
-        (Generator::new(&gpu.device), gpu.encoder(), Region::new([37, 5]).with_origin([400.0; 2]));
-    let (vertices, packed) =
-        (gpu.storage(&[9.0; 11 * 40 * 5]), [1, 4, 4].map(|floats| gpu.storage(&vec![0.0; floats * 37 * 5])));
+    let gpu = Device::new();
+    let terrain = Terrain::preset("highlands").unwrap();
+    let generator = Generator::new(&gpu.device);
+    let mut encoder = gpu.encoder();
+    let region = Region::new([37, 5]).with_origin([400.0; 2]);
+    let vertices = gpu.storage(&[9.0; 11 * 40 * 5]);
+    let packed = [1, 4, 4].map(|floats| gpu.storage(&vec![0.0; floats * 37 * 5]));
     let at = |float: u64| {
         BufferTarget::new(&vertices).with_element_stride(44).with_row_stride(40).with_offset(4 * float).into()
     };
@@ -48,7 +50,9 @@ fn vertices_are_lifted_in_place_however_far_out_and_under_any_wrap() {
         let terrain = terrain(&format!(
             "world = {{ size = [1000, 700], wrap = '{wrap}' }}\nnodes.n = {{ type = 'perlin', scale = 40, dimensions = 3 }}"
         ));
-        let (buffer, packed, mut encoder) = (gpu.storage(&vertices), gpu.storage(&[0.0; 299]), gpu.encoder());
+        let buffer = gpu.storage(&vertices);
+        let packed = gpu.storage(&[0.0; 299]);
+        let mut encoder = gpu.encoder();
         let points = PointBuffer::new(&buffer, 299).with_offset(16).with_axes([0, 2, 3]).with_origin(origin);
         generator
             .record_points_from(
@@ -71,12 +75,17 @@ fn vertices_are_lifted_in_place_however_far_out_and_under_any_wrap() {
 
 #[test]
 fn points_that_outgrow_a_binding_are_taken_in_turns_and_wild_ones_give_a_value_in_range() {
-    let (gpu, terrain, count) = (Device::new(), Terrain::preset("hills").unwrap(), 70_000);
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let count = 70_000;
     let mut floats = vec![0.0; 512 * count];
     floats.chunks_mut(512).enumerate().for_each(|(index, point)| point[0] = index as f32);
     [floats[1], floats[513], floats[1025]] = [f32::NAN, f32::INFINITY, 1e30];
-    let (generator, buffer, mut encoder) = (Generator::new(&gpu.device), gpu.storage(&floats), gpu.encoder());
-    let (points, values) = (PointBuffer::new(&buffer, count as u32), BufferTarget::new(&buffer).with_offset(2044));
+    let generator = Generator::new(&gpu.device);
+    let buffer = gpu.storage(&floats);
+    let mut encoder = gpu.encoder();
+    let points = PointBuffer::new(&buffer, count as u32);
+    let values = BufferTarget::new(&buffer).with_offset(2044);
     generator
         .record_points_from(&mut encoder, &terrain, points.with_element_stride(2048), values.with_element_stride(2048))
         .unwrap();
@@ -94,8 +103,12 @@ fn points_that_outgrow_a_binding_are_taken_in_turns_and_wild_ones_give_a_value_i
 
 #[test]
 fn a_bad_stride_or_point_buffer_says_what_is_needed() {
-    let (gpu, terrain, region) = (Device::new(), Terrain::preset("hills").unwrap(), Region::new([4, 2]));
-    let (generator, buffer, mut encoder) = (Generator::new(&gpu.device), gpu.storage(&[0.0; 64]), gpu.encoder());
+    let gpu = Device::new();
+    let terrain = Terrain::preset("hills").unwrap();
+    let region = Region::new([4, 2]);
+    let generator = Generator::new(&gpu.device);
+    let buffer = gpu.storage(&[0.0; 64]);
+    let mut encoder = gpu.encoder();
     let fault = |outcome: terrane::Result<()>| match outcome {
         Err(Error::Target(fault)) => fault,
         other => panic!("{other:?}"),
@@ -108,7 +121,8 @@ fn a_bad_stride_or_point_buffer_says_what_is_needed() {
     let outcome = generator.record(&mut encoder, &terrain, &region, BufferTarget::new(&buffer).with_element_stride(40));
     assert_eq!(fault(outcome), TargetError::BufferSize { found: 256, needed: 284 });
 
-    let (points, vertices) = (PointBuffer::new(&buffer, 8), gpu.buffer(64, BufferUsages::VERTEX));
+    let points = PointBuffer::new(&buffer, 8);
+    let vertices = gpu.buffer(64, BufferUsages::VERTEX);
     let mut record = |terrain: &Terrain, points| generator.record_points_from(&mut encoder, terrain, points, &buffer);
     assert_eq!(
         fault(record(&terrain, PointBuffer::new(&buffer, 33))),
@@ -150,14 +164,17 @@ fn a_normal_at_a_place_is_the_one_that_a_map_has_there() {
 #[test]
 fn nothing_is_compiled_after_preparing_all() {
     let gpu = Device::new();
-    let (generator, region, buffer) = (Generator::new(&gpu.device), Region::new([8, 8]), gpu.storage(&[0.0; 1024]));
+    let generator = Generator::new(&gpu.device);
+    let region = Region::new([8, 8]);
+    let buffer = gpu.storage(&[0.0; 1024]);
     let texture = |format| gpu.texture([8, 8, 1], format, TextureUsages::STORAGE_BINDING);
     let [single, four] = [TextureFormat::R32Float, TextureFormat::Rgba8Unorm].map(texture);
     for (name, channels) in [
         ("hills", [Channel::Node("hills"), Channel::Normals]),
         ("highlands", [Channel::Rivers, Channel::Weights { first_layer: 0 }]),
     ] {
-        let (terrain, mut encoder) = (Terrain::preset(name).unwrap(), gpu.encoder());
+        let terrain = Terrain::preset(name).unwrap();
+        let mut encoder = gpu.encoder();
         generator.prepare_all(&terrain, &[&channels, &[]]).unwrap();
         let compiled = generator.shader_sources().len();
         let interleaved = BufferTarget::new(&buffer).with_element_stride(24);
@@ -182,7 +199,8 @@ fn nothing_is_compiled_after_preparing_all() {
 
 #[test]
 fn what_a_live_terrain_uses_outlasts_any_number_of_other_shaders() {
-    let (gpu, hills) = (Device::new(), Terrain::preset("hills").unwrap());
+    let gpu = Device::new();
+    let hills = Terrain::preset("hills").unwrap();
     let generator = Generator::new(&gpu.device);
     generator.prepare_all(&hills, &[]).unwrap();
     let mut chain = terrane::Recipe::new().with_node("0", terrane::nodes::Constant::new());
@@ -190,7 +208,8 @@ fn what_a_live_terrain_uses_outlasts_any_number_of_other_shaders() {
         chain.insert_node(&length.to_string(), terrane::nodes::Abs::new().input((length - 1).to_string()));
         generator.prepare(&Terrain::new(&chain).unwrap()).unwrap();
     }
-    let (compiled, sources) = (generator.shaders_compiled(), generator.shader_sources().len());
+    let compiled = generator.shaders_compiled();
+    let sources = generator.shader_sources().len();
     assert!((140..compiled as usize).contains(&sources), "{sources} of {compiled} are kept");
     generator.prepare_all(&hills, &[]).unwrap();
     assert_eq!((generator.shaders_compiled(), generator.shader_sources().len()), (compiled, sources));

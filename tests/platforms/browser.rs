@@ -64,7 +64,8 @@ impl Embedder {
 
     pub async fn frozen(&self, line: usize, backend: String) -> Result<Vec<f32>, JsError> {
         let (_, recipe, _) = frozen::lines().nth(line).expect("a line");
-        let (terrain, mut values) = (Terrain::new(&recipe)?, Vec::new());
+        let terrain = Terrain::new(&recipe)?;
+        let mut values = Vec::new();
         for region in frozen::regions(&recipe) {
             values.extend(self.generate(&terrain, &region, &backend).await?);
         }
@@ -86,7 +87,8 @@ impl Embedder {
 
     /// The heights of three points by each way that there is to ask.
     pub async fn points(&self) -> Result<js_sys::Array, JsError> {
-        let (terrain, points) = (Terrain::preset("hills")?, [[1e9 + 0.5, 7.0], [1e9 - 300.0, 8.25], [1e9, -90.0]]);
+        let terrain = Terrain::preset("hills")?;
+        let points = [[1e9 + 0.5, 7.0], [1e9 - 300.0, 8.25], [1e9, -90.0]];
         self.generator.prepare_all(&terrain, &[&[Channel::Node("hills")]])?;
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let vertices = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
@@ -97,10 +99,8 @@ impl Embedder {
         let places = PointBuffer::new(&vertices, 3).with_axes([0, 2]).with_origin([1e9, 0.0]);
         let heights = BufferTarget::new(&vertices).with_offset(4).with_element_stride(12);
         self.generator.record_points_from(&mut encoder, &terrain, places, heights)?;
-        let (read, none) = (
-            self.generator.read_points(&mut encoder, &terrain, &points)?,
-            self.generator.read_points::<2>(&mut encoder, &terrain, &[])?,
-        );
+        let read = self.generator.read_points(&mut encoder, &terrain, &points)?;
+        let none = self.generator.read_points::<2>(&mut encoder, &terrain, &[])?;
         self.queue.submit([encoder.finish()]);
 
         let queried = points.iter().map(|&[x, y]| terrain.height(x, y)).collect::<terrane::Result<Vec<_>>>()?;
@@ -113,7 +113,9 @@ impl Embedder {
 
     /// What each call says that a browser cannot serve.
     pub fn refusals(&self) -> Result<Vec<String>, JsError> {
-        let (terrain, small, cpu) = (Terrain::preset("hills")?, Region::new([4; 2]), Backend::open(BackendKind::Cpu)?);
+        let terrain = Terrain::preset("hills")?;
+        let small = Region::new([4; 2]);
+        let cpu = Backend::open(BackendKind::Cpu)?;
         let waiting = Backend::on_device(&self.device, &self.queue);
         let outcomes = [
             Backend::open(BackendKind::Gpu).map(drop),

@@ -47,14 +47,16 @@ fn main() {
             // Shape matters little to the libraries that go sample by sample, and they are slow to try.
             let shapes =
                 if library.starts_with("quick") || library == "fastnoise2" { &shapes[..] } else { &shapes[1..2] };
-            let (blocks, mut map) = (blocks(), vec![0.0; side * side]);
+            let blocks = blocks();
+            let mut map = vec![0.0; side * side];
             let mut time =
                 |shape: [usize; 2], patience: u64| best_time(patience, || fill_blocks(&blocks, side, shape, &mut map));
             let best = shapes.iter().map(|&shape| (time(shape, 0), shape)).min().expect("a shape").1;
             println!("{}", time(best, 300).as_secs_f64());
         }
         "chunks" => {
-            let (blocks, mut chunk) = (blocks(), vec![0.0; CHUNK * CHUNK]);
+            let blocks = blocks();
+            let mut chunk = vec![0.0; CHUNK * CHUNK];
             let mut each_chunk = || {
                 (0..(side / CHUNK).pow(2))
                     .for_each(|index| blocks([index * CHUNK, 0], [CHUNK; 2], black_box(&mut chunk)))
@@ -121,9 +123,11 @@ fn time_points(points: &libraries::Points, side: usize) -> Duration {
 
 /// Each thread makes bands of rows, and writes them in turn.
 fn stream(blocks: &Blocks, [width, height]: [usize; 2], shape: [usize; 2], output: impl Write + Send) {
-    let (turn, changed) = (Mutex::new((0, output)), Condvar::new());
+    let turn = Mutex::new((0, output));
+    let changed = Condvar::new();
     rayon::broadcast(|thread| {
-        let (mut band, mut block) = (vec![0.0f32; width * shape[1]], vec![0.0; shape[0] * shape[1]]);
+        let mut band = vec![0.0f32; width * shape[1]];
+        let mut block = vec![0.0; shape[0] * shape[1]];
         for index in (thread.index()..height / shape[1]).step_by(thread.num_threads()) {
             if shape[0] == width {
                 blocks([0, index * shape[1]], shape, &mut band);

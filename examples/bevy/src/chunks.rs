@@ -54,7 +54,8 @@ pub fn stream(
         }
     }
     let present: HashSet<Chunk> = chunks.iter().map(|(_, &chunk)| chunk).collect();
-    let (middle, reach) = (Chunk::at(player.place).0, (SIGHT / SIDE).ceil() as i64);
+    let middle = Chunk::at(player.place).0;
+    let reach = (SIGHT / SIDE).ceil() as i64;
     let around = (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| Chunk(middle + I64Vec2::new(x, y))));
     let mut missing: Vec<Chunk> =
         around.filter(|chunk| chunk.distance(player.place) < SIGHT && !present.contains(chunk)).collect();
@@ -62,7 +63,8 @@ pub fn stream(
 
     let [lowest, highest] = land.bounds().map(|bound| (bound * land.recipe().height_scale()) as f32);
     for chunk in missing.into_iter().take(MAX_A_FRAME) {
-        let (mesh, albedo) = (meshes.add(flat_mesh()), images.add(empty_albedo()));
+        let mesh = meshes.add(flat_mesh());
+        let albedo = images.add(empty_albedo());
         let material = StandardMaterial {
             base_color_texture: Some(albedo.clone()),
             perceptual_roughness: 1.0,

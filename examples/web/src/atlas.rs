@@ -104,7 +104,8 @@ impl Atlas {
         let targets = Vec::from_iter(channels_of(terrain).into_iter().zip(self.channels.iter().map(Into::into)));
         self.generator.record_channels(encoder, terrain, &tile.region(), &targets)?;
 
-        let (slot, oldest) = (Slot { tile, is_stale: false, made_at: now, needed_at: now }, self.oldest());
+        let slot = Slot { tile, is_stale: false, made_at: now, needed_at: now };
+        let oldest = self.oldest();
         let layer = if self.slots.len() < LAYERS as usize {
             self.slots.push(slot);
             self.slots.len() - 1
@@ -128,8 +129,8 @@ impl Atlas {
 
     /// In the order of drawing: while any of the view's own tiles is missing or faint, others stand in beneath them.
     pub fn quads(&self, view: &View, now: f64) -> Vec<Quad> {
-        let (level, opacity) =
-            (view.level(), |slot: &Slot| ((now - slot.made_at) / FADE_MILLISECONDS).clamp(0.0, 1.0) as f32);
+        let level = view.level();
+        let opacity = |slot: &Slot| ((now - slot.made_at) / FADE_MILLISECONDS).clamp(0.0, 1.0) as f32;
         let is_own = |slot: &Slot| !slot.is_stale && slot.tile.level == level;
         let is_whole = view
             .tiles()

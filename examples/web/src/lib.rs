@@ -77,7 +77,8 @@ impl World {
         let adapter = instance.request_adapter(&Default::default()).await?;
         let (device, queue) = adapter.request_device(&Default::default()).await?;
         let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        let on_error = failure.clone();
+        let on_loss = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(message)));
 
@@ -125,11 +126,12 @@ impl World {
         if let Some(failure) = self.failure.get() {
             return Err(JsError::new(failure));
         }
-        let (terrain, start) = (self.terrain()?.clone(), js_sys::Date::now());
+        let terrain = self.terrain()?.clone();
+        let start = js_sys::Date::now();
         let longest = self.device.limits().max_texture_dimension_2d;
         let view = View { center: [x, y], scale, size: [width, height].map(|side| side.clamp(1, longest)) };
-        let (mut encoder, missing) =
-            (self.device.create_command_encoder(&Default::default()), self.atlas.missing(&view, start));
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let missing = self.atlas.missing(&view, start);
         let wants_tiles = self.pace.allows_tiles([x, y, scale], start) && !missing.is_empty();
         if wants_tiles && self.is_idle.swap(false, Ordering::Relaxed) {
             let is_idle = self.is_idle.clone();

@@ -35,8 +35,8 @@ impl Painter {
         let configuration = surface
             .get_default_config(adapter, 0, 0)
             .ok_or_else(|| JsError::new("the GPU cannot draw on this canvas"))?;
-        let (size, usage) =
-            (u64::from(LAYERS) * size_of::<Quad>() as u64, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST);
+        let size = u64::from(LAYERS) * size_of::<Quad>() as u64;
+        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let quads =
             device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
         let target =

@@ -89,7 +89,8 @@ impl CommandEncoderInterface for Encoder {
         destination: wgpu::TexelCopyBufferInfo<'_>,
         size: wgpu::Extent3d,
     ) {
-        let (texture, origin) = (source.texture.as_custom::<Texture>().unwrap(), source.origin);
+        let texture = source.texture.as_custom::<Texture>().unwrap();
+        let origin = source.origin;
         let wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image } = destination.layout;
         for layer in 0..size.depth_or_array_layers {
             let view = texture.view(source.mip_level, origin.z + layer);

@@ -105,7 +105,8 @@ pub struct TextureView {
 
 impl Texture {
     pub fn new(descriptor: &wgpu::TextureDescriptor<'_>) -> Self {
-        let (size, format) = (descriptor.size, descriptor.format);
+        let size = descriptor.size;
+        let format = descriptor.format;
         let level = |level: u32| {
             let size = size.mip_level_size(level, wgpu::TextureDimension::D2);
             Buffer::new(u64::from(size.width * size.height * size.depth_or_array_layers * texel_bytes(format)))

@@ -29,7 +29,8 @@ pub fn build_command(shader: &Shader, fast_math: bool) -> Command {
 }
 
 pub fn check_syntax(shader: &Shader, fast_math: bool) {
-    let (source, header) = (saved(&as_cpp(&translate(shader).0), "metal"), precompiled_header(fast_math));
+    let source = saved(&as_cpp(&translate(shader).0), "metal");
+    let header = precompiled_header(fast_math);
     output_of(compiler(fast_math).arg("-include-pch").arg(header).args(["-fsyntax-only", "-xc++"]).arg(source));
 }
 
@@ -52,7 +53,8 @@ fn compiler(fast_math: bool) -> Command {
 fn translate(shader: &Shader) -> (String, String) {
     let target = |(_, variable): (_, &naga::GlobalVariable)| {
         let binding = variable.binding?;
-        let (slot, mut target) = (binding.binding as u8, msl::BindTarget { mutable: true, ..Default::default() });
+        let slot = binding.binding as u8;
+        let mut target = msl::BindTarget { mutable: true, ..Default::default() };
         match shader.module.types[variable.ty].inner {
             naga::TypeInner::Image { .. } => target.texture = Some(slot),
             naga::TypeInner::Sampler { .. } => target.sampler = Some(msl::BindSamplerTarget::Resource(slot)),
