@@ -1,6 +1,8 @@
 //! Running a kernel with the best of the instruction sets that it is compiled for.
 
-/// As `fearless_simd::dispatch!`, but with no copy for SSE4.2: each copy of the kernels adds much to a build.
+/// Compiles `$body` once for each instruction set, and runs the copy for `$level`, with `$simd` bound to its token.
+///
+/// It differs from `fearless_simd::dispatch!` in having no copy for SSE4.2, since each copy adds much to a build.
 #[cfg(target_arch = "x86_64")]
 macro_rules! dispatch {
     ($level:expr, $simd:ident => $body:expr) => {{
@@ -31,3 +33,24 @@ macro_rules! dispatch {
 pub(crate) use dispatch;
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use fearless_simd::dispatch;
+
+/// Compiles `$body` as a function of its own, with the instruction set of `$simd`.
+///
+/// Vector code is otherwise all inlined into its caller, and one huge function compiles slowly and runs short of
+/// registers. The caller need not itself be compiled for that instruction set.
+macro_rules! out_of_line {
+    ($simd:expr, $body:expr) => {
+        $crate::cpu::dispatch::not_inlined(|| {
+            $simd.vectorize(
+                #[inline(always)]
+                || $body,
+            )
+        })
+    };
+}
+pub(super) use out_of_line;
+
+#[inline(never)]
+pub fn not_inlined(work: impl FnOnce()) {
+    work();
+}

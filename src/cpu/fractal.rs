@@ -1,12 +1,17 @@
-//! Summing octaves at scattered positions.
+//! Summing a fractal's octaves at scattered positions. This is the per-sample route, which serves every fractal.
+//!
+//! Finding a position's exact [`Phase`] on a lattice takes many multiplications. Most fractals double their cell counts
+//! from one octave to the next, so up to eight octaves share one phase, and each only shifts it.
 
 use fearless_simd::Simd;
 
-use super::choices::{Choices, General, Open2d, Open3d, Wrapped2d};
-use super::lanes::{Floats, Ticks, apart, float, has_tables};
+use super::dispatch::out_of_line;
+use super::intrinsics::has_register_tables;
+use super::lanes::{Floats, Ticks, float};
 use super::lattice::{Axis, HashTable, Phase, Site, doublings};
-use super::place::Place;
-use super::separable::{Across, Corners};
+use super::positions::Positions;
+use super::separable::{CornerKind, RowSampler};
+use super::specialisation::{General, Open2d, Open3d, Specialisation, Wrapped2d};
 use super::{cellular, perlin, simplex};
 use crate::nodes::Feature;
 use crate::plan::{Fractal, Octave, Style};
@@ -14,147 +19,183 @@ use crate::recipe::NodeKind;
 use crate::reference;
 
 /// All octaves are summed over this many samples at a time, which keeps their phases in the L1 cache.
-const BAND: usize = 512;
+const CHUNK_SAMPLES: usize = 512;
 
 /// The noises that have vector kernels.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Noise {
-    Separable(Corners),
+    Separable(CornerKind),
     Simplex,
     Cellular,
 }
 
 impl Noise {
+    /// The fractal's noise, or `None` if it has no vector kernel. The CPU backend then runs its twin.
     pub fn of(fractal: &Fractal) -> Option<Self> {
         match fractal.noise.kind {
-            NodeKind::Perlin => Some(Self::Separable(Corners::Gradients)),
-            NodeKind::ValueNoise => Some(Self::Separable(Corners::Values)),
+            NodeKind::Perlin => Some(Self::Separable(CornerKind::Gradient)),
+            NodeKind::ValueNoise => Some(Self::Separable(CornerKind::Value)),
             NodeKind::Simplex => Some(Self::Simplex),
             NodeKind::Cellular => Some(Self::Cellular),
-            // A new noise runs its twin until it has a kernel.
             _ => None,
         }
     }
 }
 
-/// `phases` is room to work in.
+/// Evaluates a fractal at each position, with the most specialised kernel that covers it. `phases` is scratch memory.
 pub fn fill<S: Simd>(
     simd: S,
     fractal: &Fractal,
-    place: &Place<S>,
+    positions: &Positions<S>,
     values: &mut [Floats<S>],
     phases: &mut Vec<Phase<S>>,
 ) {
     macro_rules! run {
-        ($choices:ty, $octave:expr) => {
-            apart!(simd, sum_octaves::<S, $choices>(simd, fractal, place, (values, phases), $octave))
+        ($specialisation:ty, $kernel:expr) => {
+            out_of_line!(simd, sum_octaves::<S, $specialisation>(simd, fractal, positions, values, phases, $kernel))
         };
     }
     let style = &fractal.style;
     match Noise::of(fractal) {
-        Some(Noise::Separable(Corners::Gradients)) if Open2d::cover(style) => run!(Open2d, PlainPerlin),
-        Some(Noise::Separable(Corners::Gradients)) if Wrapped2d::cover(style) => run!(Wrapped2d, PlainPerlin),
-        Some(Noise::Separable(Corners::Gradients)) if Open3d::cover(style) => run!(Open3d, PlainPerlin),
-        Some(Noise::Separable(corners)) => run!(General, (Across::new(simd), corners)),
-        Some(Noise::Simplex) if Open2d::cover(style) => run!(Open2d, Simplex),
+        Some(Noise::Separable(CornerKind::Gradient)) if Open2d::covers(style) => run!(Open2d, PlainPerlin),
+        Some(Noise::Separable(CornerKind::Gradient)) if Wrapped2d::covers(style) => run!(Wrapped2d, PlainPerlin),
+        Some(Noise::Separable(CornerKind::Gradient)) if Open3d::covers(style) => run!(Open3d, PlainPerlin),
+        Some(Noise::Separable(kind)) => run!(General, Separable { sampler: RowSampler::new(simd), kind }),
+        Some(Noise::Simplex) if Open2d::covers(style) => run!(Open2d, Simplex),
         Some(Noise::Simplex) => run!(General, Simplex),
-        Some(Noise::Cellular) => run!(General, Cellular(fractal.jitter)),
-        None => place.fill_by_lane(values, |position| reference::fractal::fractal(fractal, position)),
+        Some(Noise::Cellular) => run!(General, Cellular { jitter: fractal.jitter }),
+        None => positions.fill_by_lane(values, |position| reference::fractal::fractal(fractal, position)),
     }
 }
 
-/// One octave of some noise.
-pub trait OneOctave<S: Simd> {
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S>;
+/// A kernel for one octave of some noise. It is a trait, and not a closure, so that it is sure to be inlined.
+pub trait OctaveKernel<S: Simd> {
+    fn noise<K: Specialisation>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S>;
 }
 
-/// With the quintic fade and circle gradients, in two or three dimensions.
+/// Perlin noise with the quintic fade and circle gradients, in two or three dimensions.
 pub struct PlainPerlin;
+
 pub struct Simplex;
-/// With its jitter.
-struct Cellular(u32);
 
-impl<S: Simd> OneOctave<S> for (Across<S>, Corners) {
+/// Perlin or value noise in any style.
+struct Separable<S: Simd> {
+    sampler: RowSampler<S>,
+    kind: CornerKind,
+}
+
+struct Cellular {
+    jitter: u32,
+}
+
+impl<S: Simd> OctaveKernel<S> for Separable<S> {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
-        self.0.noise::<C>(simd, style, self.1, site)
+    fn noise<K: Specialisation>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
+        self.sampler.noise::<K>(simd, style, self.kind, site)
     }
 }
 
-impl<S: Simd> OneOctave<S> for PlainPerlin {
+impl<S: Simd> OctaveKernel<S> for PlainPerlin {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
-        perlin::noise::<S, C>(simd, style, site)
+    fn noise<K: Specialisation>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
+        perlin::noise::<S, K>(simd, style, site)
     }
 }
 
-impl<S: Simd> OneOctave<S> for Simplex {
+impl<S: Simd> OctaveKernel<S> for Simplex {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
-        simplex::noise::<S, C>(simd, style, site)
+    fn noise<K: Specialisation>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
+        simplex::noise::<S, K>(simd, style, site)
     }
 }
 
-impl<S: Simd> OneOctave<S> for Cellular {
+impl<S: Simd> OctaveKernel<S> for Cellular {
     #[inline(always)]
-    fn noise<C: Choices>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
-        cellular::noise(simd, style, site, self.0)
+    fn noise<K: Specialisation>(&mut self, simd: S, style: &Style, site: &Site<'_, S>) -> Floats<S> {
+        cellular::noise(simd, style, site, self.jitter)
     }
+}
+
+/// The bits of a float that [`add_octave`] keeps. A folded fractal drops the sign, so it needs no branch to take `abs`.
+#[inline(always)]
+pub fn fold_mask(style: &Style) -> u32 {
+    if style.folded { u32::MAX >> 1 } else { u32::MAX }
+}
+
+/// Returns `sum + weight * noise`, or `sum + weight * |noise|` with the [`fold_mask`] of a folded fractal.
+#[inline(always)]
+pub fn add_octave<S: Simd>(sum: Floats<S>, noise: Floats<S>, weight: f32, fold_mask: u32) -> Floats<S> {
+    (noise.bits() & fold_mask).bits_as_floats().mul_add(weight, sum)
 }
 
 #[inline(always)]
-fn sum_octaves<S: Simd, C: Choices>(
+fn sum_octaves<S: Simd, K: Specialisation>(
     simd: S,
     fractal: &Fractal,
-    place: &Place<S>,
-    (values, phases): (&mut [Floats<S>], &mut Vec<Phase<S>>),
-    mut one: impl OneOctave<S>,
+    positions: &Positions<S>,
+    values: &mut [Floats<S>],
+    phases: &mut Vec<Phase<S>>,
+    mut kernel: impl OctaveKernel<S>,
 ) {
-    let style = &C::known(&fractal.style);
-    // Clearing the sign bit folds the noise; clearing nothing leaves it.
-    let kept_bits = style.kept_bits();
-    let (band, axes) = (BAND / Floats::<S>::LANES, if const { C::IS_GENERAL } { 4 } else { C::PLAIN as usize });
+    let style = &K::specialise(&fractal.style);
+    let fold_mask = fold_mask(style);
+    let chunk_vectors = CHUNK_SAMPLES / Floats::<S>::LANES;
+    let axis_count = if const { K::IS_GENERAL } { 4 } else { K::DIMENSIONS as usize };
+    // The fractal adds this to each position. Its x and y are 0.
     let slice = fractal.sliced([0; 4]);
-    phases.resize(4 * band, Phase::zero(simd));
-    for (values, first) in values.chunks_mut(band).zip((0..).step_by(band)) {
-        let (vectors, mut spans, mut found_for) = (first..first + values.len(), [None; 3], None);
-        if const { has_tables::<S>() && !C::IS_GENERAL && !C::WRAPS } {
-            for axis in 0..C::PLAIN as usize {
-                spans[axis] = place.span(axis, vectors.clone(), slice[axis]);
+    // Each vector of a chunk has `axis_count` consecutive phases.
+    phases.resize(4 * chunk_vectors, Phase::zero(simd));
+
+    for (values, first) in values.chunks_mut(chunk_vectors).zip((0..).step_by(chunk_vectors)) {
+        let vectors = first..first + values.len();
+        // Where the chunk spans few cells of an octave, its hashes come from a table. The bounds tell which cells.
+        let mut bounds = [None; 3];
+        if const { has_register_tables::<S>() && !K::IS_GENERAL && !K::WRAPS } {
+            for axis in 0..K::DIMENSIONS as usize {
+                bounds[axis] = positions.bounds(axis, vectors.clone(), slice[axis]);
             }
         }
         values.fill(float(simd, fractal.bias as f32));
+
+        let mut octave_of_phases = None;
         for octave in &fractal.octaves {
-            let shared = found_for.and_then(|earlier| doublings_between(style, earlier, octave));
-            if shared.is_none() {
-                for axis in 0..axes {
-                    let (cells, shift) = (octave.cells[axis], Ticks::splat(simd, slice[axis]));
-                    for (phases, index) in phases.chunks_exact_mut(axes).zip(vectors.clone()) {
-                        let ticks =
-                            if axis < 2 { place.along(axis, index) } else { place.along(axis, index).plus(shift) };
+            let shared_doublings = octave_of_phases.and_then(|earlier| doublings_between(style, earlier, octave));
+            if shared_doublings.is_none() {
+                for axis in 0..axis_count {
+                    let cells = octave.cells[axis];
+                    let shift = Ticks::splat(simd, slice[axis]);
+                    for (phases, index) in phases.chunks_exact_mut(axis_count).zip(vectors.clone()) {
+                        let ticks = positions.along(axis, index);
+                        let ticks = if axis < 2 { ticks } else { ticks.plus(shift) };
                         phases[axis] = Phase::new(simd, ticks, cells, style.wraps(axis));
                     }
                 }
-                found_for = Some(octave);
+                octave_of_phases = Some(octave);
             }
             let mut tables = [None, None, None];
             for (axis, table) in tables.iter_mut().enumerate() {
-                *table = spans[axis].and_then(|span| HashTable::over::<S>(style, octave, axis, span));
+                *table = bounds[axis].and_then(|bounds| HashTable::for_ticks::<S>(style, octave, axis, bounds));
             }
-            let (octave, weight, doublings) = (*octave, octave.weight as f32, shared.unwrap_or(0));
-            for (value, phases) in values.iter_mut().zip(phases.chunks_exact(axes)) {
-                let x = Axis::refine::<C>(style, &octave, 0, phases[0], doublings);
-                let mut site = [x, Axis::refine::<C>(style, &octave, 1, phases[1], doublings), x, x];
-                if const { !C::IS_2D } {
-                    site[2] = Axis::refine::<C>(style, &octave, 2, phases[2], doublings);
+
+            let octave = *octave;
+            let weight = octave.weight as f32;
+            let doublings = shared_doublings.unwrap_or(0);
+            for (value, phases) in values.iter_mut().zip(phases.chunks_exact(axis_count)) {
+                let x = Axis::from_phase::<K>(style, &octave, 0, phases[0], doublings);
+                let y = Axis::from_phase::<K>(style, &octave, 1, phases[1], doublings);
+                // x stands in for the axes that this specialisation never uses.
+                let mut site = [x, y, x, x];
+                if const { !K::IS_2D } {
+                    site[2] = Axis::from_phase::<K>(style, &octave, 2, phases[2], doublings);
                 }
-                if const { C::IS_GENERAL } {
-                    site[3] = Axis::refine::<C>(style, &octave, 3, phases[3], doublings);
+                if const { K::IS_GENERAL } {
+                    site[3] = Axis::from_phase::<K>(style, &octave, 3, phases[3], doublings);
                 }
-                [site[0].table, site[1].table, site[2].table] =
-                    [tables[0].as_ref(), tables[1].as_ref(), tables[2].as_ref()];
-                *value =
-                    (one.noise::<C>(simd, style, &site).bits() & kept_bits).bits_as_floats().mul_add(weight, *value);
+                site[0].table = tables[0].as_ref();
+                site[1].table = tables[1].as_ref();
+                site[2].table = tables[2].as_ref();
+                let noise = kernel.noise::<K>(simd, style, &site);
+                *value = add_octave(*value, noise, weight, fold_mask);
             }
         }
         for value in values {
@@ -163,14 +204,15 @@ fn sum_octaves<S: Simd, C: Choices>(
     }
 }
 
-/// How often each axis doubles from one octave to a later, if the first one's phases can serve for both.
+/// How many times every axis's cell count doubles from one octave to a later one. It is `None` if the first octave's
+/// phases cannot serve for both.
 #[inline(always)]
 fn doublings_between(style: &Style, from: &Octave, to: &Octave) -> Option<u32> {
-    let first = doublings(from.cells[0], to.cells[0])?;
-    // Which cell owns a sample is a choice, and needs its exact phase.
+    let along_x = doublings(from.cells[0], to.cells[0])?;
+    // `Feature::Cell` jumps at the border between two points, so it needs an exact phase.
     let is_shared = style.feature != Feature::Cell
-        && (1..style.dimensions as usize).all(|axis| doublings(from.cells[axis], to.cells[axis]) == Some(first));
-    is_shared.then_some(first)
+        && (1..style.dimensions as usize).all(|axis| doublings(from.cells[axis], to.cells[axis]) == Some(along_x));
+    is_shared.then_some(along_x)
 }
 
 #[cfg(test)]
@@ -180,19 +222,20 @@ mod tests {
     use crate::cpu::{Level, dispatch};
     use crate::plan::{Plan, Step};
 
-    /// Ticks that step across cell borders of each octave, where a phase that is a little low names the cell before.
+    /// Steps across a cell border of each octave, where a phase that is a little too low would give the cell before.
     fn check_borders<S: Simd>(simd: S, Fractal { style, octaves, .. }: &Fractal) {
         for octave in octaves {
             assert_eq!(doublings_between(style, &octaves[0], octave), None);
-            let (cells, to_border) = (octave.cells[0], u128::from(octave.seeds[0].wrapping_neg()) << 32);
+            let cells = octave.cells[0];
+            let to_border = u128::from(octave.seeds[0].wrapping_neg()) << 32;
             let border = (to_border / u128::from(cells.count())) as u64;
             let stride = ((1 << 32) / cells.count()).max(1);
             for tick in (0..16u64).map(|step| border.wrapping_add(step.wrapping_sub(8).wrapping_mul(stride))) {
                 let ticks = Ticks::splat(simd, tick);
                 let exact = Axis::find(simd, style, octave, 0, ticks);
-                let refined = Axis::refine::<General>(style, octave, 0, Phase::new(simd, ticks, cells, true), 0);
-                assert_eq!(refined.cell.lane(0), exact.cell.lane(0));
-                assert_eq!(refined.fraction.lane(0), exact.fraction.lane(0) & !1);
+                let from_phase = Axis::from_phase::<General>(style, octave, 0, Phase::new(simd, ticks, cells, true), 0);
+                assert_eq!(from_phase.cell.lane(0), exact.cell.lane(0));
+                assert_eq!(from_phase.fraction.lane(0), exact.fraction.lane(0) & !1);
             }
         }
     }

@@ -1,45 +1,56 @@
-//! A batch of points, block by block.
+//! Evaluating a batch of points, block by block.
 
 use fearless_simd::Simd;
 
-use super::POINTS_A_RUN;
 use super::block::Block;
-use super::lanes::{Floats, apart};
+use super::dispatch::out_of_line;
+use super::lanes::Floats;
 use super::memory::prefetch;
+use super::sizes::POINTS_PER_CHUNK;
 use crate::Result;
-use crate::plan::full_point;
-use crate::plan::{Plan, Step, within_reach};
+use crate::plan::{Plan, Step, full_point, within_reach};
 
+/// The number of points in a block. It is a multiple of [`POINTS_PER_CHUNK`], so only the last block needs padding.
 const BLOCK_POINTS: usize = 512;
 
+/// Evaluates a plan's first output at each point. `fields` is indexed by stage, field and point.
 #[inline(always)]
 pub fn fill<S: Simd, const N: usize>(
     simd: S,
     plan: &Plan,
     points: &[[f64; N]],
-    made: &[Vec<Vec<f64>>],
+    fields: &[Vec<Vec<f64>>],
     values: &mut [f32],
 ) -> Result<()> {
-    let (mut block, mut padded) = (Block::new(simd, plan), Vec::new());
-    let upcoming = points.chunks(BLOCK_POINTS).skip(1).chain([&[][..]]);
-    for (((mut points, values), upcoming), first) in
-        points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS)).zip(upcoming).zip((0..).step_by(BLOCK_POINTS))
-    {
-        if !points.as_flattened().iter().fold(true, |all, &coordinate| all & within_reach(coordinate)) {
-            points.iter().try_for_each(|point| full_point(point).map(drop))?;
+    let mut block = Block::new(simd, plan);
+    let mut padded = Vec::new();
+    let mut later_blocks = points.chunks(BLOCK_POINTS).skip(1);
+    let blocks = points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS));
+    for (block_index, (mut points, values)) in blocks.enumerate() {
+        // This test has no early exit, so it vectorises. Only if it fails is the bad point looked for, to get its
+        // error.
+        let all_within_reach = points.as_flattened().iter().fold(true, |all, &along| all & within_reach(along));
+        if !all_within_reach {
+            for point in points {
+                full_point(point)?;
+            }
         }
-        if !points.len().is_multiple_of(POINTS_A_RUN) {
+        if !points.len().is_multiple_of(POINTS_PER_CHUNK) {
             padded.extend_from_slice(points);
-            padded.resize(points.len().next_multiple_of(POINTS_A_RUN), points[0]);
+            padded.resize(points.len().next_multiple_of(POINTS_PER_CHUNK), points[0]);
             points = &padded;
         }
-        apart!(simd, block.unwarped().set_points(simd, &plan.space, points));
-        prefetch(upcoming.as_ptr_range());
+        out_of_line!(simd, block.unwarped().set_points(simd, &plan.space, points));
+
+        if let Some(next_points) = later_blocks.next() {
+            prefetch(next_points.as_ptr_range());
+        }
         prefetch(values.as_ptr_range());
-        block.evaluate(points.len() / Floats::<S>::LANES, &mut |index, _, values| {
-            let Step::Field { stage, field, .. } = plan.steps[index] else { return false };
-            for (index, &value) in made[stage][field][first..].iter().take(points.len()).enumerate() {
-                values[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
+        let first_point = block_index * BLOCK_POINTS;
+        block.evaluate(points.len() / Floats::<S>::LANES, &mut |step, _, vectors| {
+            let Step::Field { stage, field, .. } = plan.steps[step] else { return false };
+            for (index, &value) in fields[stage][field][first_point..].iter().take(points.len()).enumerate() {
+                vectors[index / Floats::<S>::LANES].set_lane(index % Floats::<S>::LANES, value as f32);
             }
             true
         });

@@ -1,33 +1,38 @@
-//! Which lattice rows the rows of a block lie among.
+//! Grouping the rows of a band into *runs*, which are consecutive rows of samples that read the same lattice rows.
 
 use fearless_simd::Simd;
 
-use super::BLOCK_ROWS;
-use super::choices::General;
-use super::lanes::{Floats, Mask, Ticks, word};
+use super::lanes::{Floats, Mask, Ticks, Words, word};
 use super::lattice::{Axis, Row, row_at};
+use super::sizes::BLOCK_ROWS;
+use super::specialisation::General;
 use crate::plan::{Octave, Style};
 
-/// Of one octave. `N` is 2 for the lattice rows either side of a sample, and 3 for the nearest and its neighbours.
+/// The runs of one octave, for a noise that reads `N` lattice rows.
+///
+/// `N` is 2 for the rows on either side of a sample, and 3 for the nearest row and its two neighbours.
 pub struct Runs<const N: usize> {
-    /// Each row's position within its cell.
+    /// Each row's position within its cell, out of 2³².
     pub fractions: [u32; BLOCK_ROWS],
     pub runs: Vec<Run<N>>,
 }
 
-/// Consecutive rows of samples among the same lattice rows.
+/// Consecutive rows of samples that read the same lattice rows. It starts where the previous run ends.
 pub struct Run<const N: usize> {
+    /// The index of the first row of samples after it.
     pub end: usize,
     pub rows: [LatticeRow; N],
-    /// Whether all but the last of its rows are the previous run's.
-    pub follows: bool,
+    /// Whether the previous run read all but the last of these lattice rows, so that only one is new.
+    pub overlaps_previous: bool,
 }
 
+/// One lane of a [`Row`].
 #[derive(Clone, Copy, PartialEq, Default)]
 pub struct LatticeRow {
     hash: u32,
     beyond_pole: bool,
     on_pole: bool,
+    /// Simplex noise shifts its odd rows by half a cell.
     pub is_odd: bool,
 }
 
@@ -42,40 +47,72 @@ impl LatticeRow {
     }
 }
 
-impl<const N: usize> Runs<N> {
-    /// `ticks` are the y of each row, of which `height` are used.
+/// A [`LatticeRow`] in each lane. Each flag is an integer with one bit for each lane.
+#[derive(Clone, Copy)]
+struct LatticeRowLanes<S: Simd> {
+    hashes: Words<S>,
+    beyond_pole: u64,
+    on_pole: u64,
+    is_odd: u64,
+}
+
+impl<S: Simd> LatticeRowLanes<S> {
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, style: &Style, octave: &Octave, ticks: &[u64; BLOCK_ROWS], height: usize) -> Self {
-        let (lanes, mut current_cell) = (Floats::<S>::LANES, None);
-        let (mut fractions, mut runs) = ([0; BLOCK_ROWS], Vec::<Run<N>>::new());
+    fn lane(&self, lane: usize) -> LatticeRow {
+        LatticeRow {
+            hash: self.hashes.lane(lane),
+            beyond_pole: self.beyond_pole >> lane & 1 == 1,
+            on_pole: self.on_pole >> lane & 1 == 1,
+            is_odd: self.is_odd >> lane & 1 == 1,
+        }
+    }
+}
+
+impl<const N: usize> Runs<N> {
+    /// `row_ticks` holds the y of each row of samples, of which the first `height` are used.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, style: &Style, octave: &Octave, row_ticks: &[u64; BLOCK_ROWS], height: usize) -> Self {
+        let lanes = Floats::<S>::LANES;
+        let mut fractions = [0; BLOCK_ROWS];
+        let mut runs = Vec::<Run<N>>::new();
+        let mut current_cell = None;
+        // Here each lane is a row of samples.
         for first in (0..height).step_by(lanes) {
-            let mut axis = Axis::find(simd, style, octave, 1, Ticks::load(simd, &ticks[first..]));
-            axis.fraction.store(&mut fractions[first..]);
+            let mut y = Axis::find(simd, style, octave, 1, Ticks::load(simd, &row_ticks[first..]));
+            y.fraction.store(&mut fractions[first..]);
             if N == 3 {
-                axis.cell = axis.cell_after(axis.fraction >> 31);
+                // The nearest lattice row is the next one if the fraction's top bit is set.
+                y.cell = y.cell_after(y.fraction >> 31);
             }
-            // For each: its hashes, and the lanes that are beyond a pole, on one, and odd.
-            let mut found = [(word(simd, 0), [0; 3]); N];
-            for (found, steps) in found.iter_mut().zip(2 - N as i32..) {
+            // The steps are 0 and 1 for two rows, and −1, 0 and 1 for three.
+            let mut in_lanes = [LatticeRowLanes { hashes: word(simd, 0), beyond_pole: 0, on_pole: 0, is_odd: 0 }; N];
+            for (in_lanes, steps) in in_lanes.iter_mut().zip(2 - N as i32..) {
                 let steps = word(simd, steps as u32);
-                let (row, is_odd) =
-                    (row_at::<S, General>(simd, style, &axis, steps, 0), (axis.cell_after(steps) & 1).equals(1));
-                *found = (row.hash, [row.beyond_pole.bits(), row.on_pole.bits(), is_odd.bits()]);
+                let row = row_at::<S, General>(simd, style, &y, steps, 0);
+                *in_lanes = LatticeRowLanes {
+                    hashes: row.hash,
+                    beyond_pole: row.beyond_pole.bits(),
+                    on_pole: row.on_pole.bits(),
+                    is_odd: (y.cell_after(steps) & 1).equals(1).bits(),
+                };
             }
+
             for lane in 0..lanes.min(height - first) {
-                if current_cell.replace(axis.cell.lane(lane)) == Some(axis.cell.lane(lane)) {
+                let cell = y.cell.lane(lane);
+                if current_cell == Some(cell) {
                     continue;
                 }
+                current_cell = Some(cell);
                 let mut rows = [LatticeRow::default(); N];
-                for (row, (hashes, flags)) in rows.iter_mut().zip(&found) {
-                    let [beyond_pole, on_pole, is_odd] = flags.map(|lanes: u64| lanes >> lane & 1 == 1);
-                    *row = LatticeRow { hash: hashes.lane(lane), beyond_pole, on_pole, is_odd };
+                for (row, in_lanes) in rows.iter_mut().zip(&in_lanes) {
+                    *row = in_lanes.lane(lane);
                 }
-                let follows = runs.last_mut().is_some_and(|previous| {
+                let mut overlaps_previous = false;
+                if let Some(previous) = runs.last_mut() {
                     previous.end = first + lane;
-                    previous.rows[1..] == rows[..N - 1]
-                });
-                runs.push(Run { end: height, rows, follows });
+                    overlaps_previous = previous.rows[1..] == rows[..N - 1];
+                }
+                runs.push(Run { end: height, rows, overlaps_previous });
             }
         }
         Self { fractions, runs }
