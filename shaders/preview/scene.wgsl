@@ -1,134 +1,179 @@
-// The 3D view: patches of tiles on a plane or a globe, with water, haze and a sky. Places are measured from the eye.
-// On the plane the axes are east, north and up; a globe has its north pole up. The host declares ON_SPHERE.
+// The 3D view: patches of tiles on a plane or a globe, with water, haze and a sky.
+//
+// Points are in world units from the eye. A plane's axes run east, north and up, and a globe has its north pole along z.
+// Colours are sRGB. The host is src/bin/terrane/renderer/scene.rs, which declares the constant ON_SPHERE.
 
 // import core/sphere
 // import preview/tile
 
 struct Scene {
     to_clip: mat4x4<f32>,
-    // The ray through a point of the screen is ahead + x · right + y · above.
+    // The ray through the point (x, y) of clip space is ahead + x · right + y · up.
     ahead: vec3<f32>,
-    // The least value that shows: the sea's, where it is drawn.
-    floor: f32,
+    // Lower values are drawn at this one. It is sea level when the sea has a surface.
+    min_value: f32,
     right: vec3<f32>,
-    // A value stands value · rise + lift above the eye on the plane, and from the centre on a globe.
-    rise: f32,
-    above: vec3<f32>,
-    lift: f32,
+    // A value is drawn at value · height_scale + height_offset above the eye on a plane, or from a globe's centre.
+    height_scale: f32,
+    up: vec3<f32>,
+    height_offset: f32,
+    // The unit vector toward the sun.
     sun: vec3<f32>,
-    // 0 on the plane.
+    // A globe's radius. It is 0 for a plane.
     radius: f32,
-    // From a globe's centre.
+    // The eye, measured from a globe's centre.
     eye: vec3<f32>,
-    // The sine of how far below level the plane fades out.
-    dip: f32,
-    // The distances at which the plane's haze begins, and hides all.
-    haze: vec2<f32>,
+    // The sine of the angle below level at which a plane fades out. The sky's horizon is lowered to meet it.
+    horizon_dip: f32,
+    // On a plane, the distances at which haze begins and at which it hides everything.
+    haze_start: f32,
+    haze_end: f32,
 }
 
 @group(0) @binding(0) var<uniform> scene: Scene;
 @group(0) @binding(1) var smooth_sampler: sampler;
+// The tile's texture from shade.wgsl, whose alpha is how much is water.
 @group(1) @binding(1) var picture: texture_2d<f32>;
 
-const HORIZON = vec3(0.78, 0.84, 0.90);
-const ZENITH = vec3(0.33, 0.52, 0.80);
-const SPACE = vec3(0.02, 0.03, 0.05);
-// The share of a globe's radius in which its air thins to 1/e.
-const AIR = 0.03;
+const HORIZON_COLOR = vec3(0.78, 0.84, 0.90);
+const ZENITH_COLOR = vec3(0.33, 0.52, 0.80);
+const SUN_GLOW_COLOR = vec3(0.2, 0.13, 0.03);
+const THIN_HAZE_COLOR = vec3(0.55, 0.68, 0.86);
+const SPACE_COLOR = vec3(0.02, 0.03, 0.05);
+// A globe's air thins to 1/e over this fraction of its radius.
+const AIR_SCALE_HEIGHT = 0.03;
+// A higher exponent makes the sun's glint on water smaller.
+const GLINT_EXPONENT = 120.0;
+// The sun's disc fades in between these cosines of the angle from its centre.
+const SUN_DISC_OUTER = 0.9996;
+const SUN_DISC_INNER = 0.9998;
 
-// A square of a tile, as a mesh.
+// One instance: a square part of a tile, drawn as a grid of quads.
 struct Patch {
-    // Its first sample, its side in samples, and its side in quads.
+    // xy is its first sample in the tile. z is its side in steps, and w is its side in quads.
     @location(0) square: vec4<f32>,
-    // On the plane, the place of the tile's first sample and the step; then how far its skirt hangs.
-    @location(1) placing: vec4<f32>,
-    // On a globe, the longitude and the angle from the north pole of the tile's first sample, in 2^-32 turns;
-    @location(2) first_turn: vec2<u32>,
-    // and those from sample to sample.
-    @location(3) turn_step: vec2<f32>,
+    // On a plane, xy is the point of the tile's first sample and z is its step. w is how far the skirt hangs down.
+    @location(1) placement: vec4<f32>,
+    // On a globe, the longitude and the angle from the north pole of the tile's first sample, in 2^-32 turns.
+    @location(2) origin_angles: vec2<u32>,
+    // On a globe, the change in those angles from one sample to the next.
+    @location(3) step_angles: vec2<f32>,
 }
 
 struct Ground {
     @builtin(position) clip: vec4<f32>,
-    @location(0) place: vec3<f32>,
+    @location(0) from_eye: vec3<f32>,
     @location(1) uv: vec2<f32>,
 }
 
-fn on_circle(turn: u32) -> vec2<f32> {
-    return vec2<f32>(sine_cosine(vec2(0u, turn))) / 1073741824.0;
+// Returns the sine and the cosine of an angle in 2^-32 turns.
+fn float_sine_cosine(angle: u32) -> vec2<f32> {
+    // The integer results are out of 2^30.
+    return vec2<f32>(sine_cosine(vec2(0u, angle))) / 1073741824.0;
 }
 
-// The outermost ring of vertices hangs down, and hides the cracks between patches.
+// Returns a vertex of a patch's mesh. Vertices are numbered row by row, with `quads + 3` in a row. The outermost ring
+// is a skirt, which hangs down to hide the cracks between patches.
 @vertex
-fn ground_vertex(@builtin(vertex_index) vertex: u32, part: Patch) -> Ground {
-    let quads = part.square.w;
-    let across = u32(quads) + 3u;
-    let grid = vec2(f32(vertex % across), f32(vertex / across)) - 1.0;
+fn ground_vertex(@builtin(vertex_index) vertex: u32, instance: Patch) -> Ground {
+    let first_sample = instance.square.xy;
+    let side_in_steps = instance.square.z;
+    let quads = instance.square.w;
+    let tile_origin = instance.placement.xy;
+    let tile_step = instance.placement.z;
+    let skirt_depth = instance.placement.w;
+
+    let row_stride = u32(quads) + 3u;
+    let grid = vec2(f32(vertex % row_stride), f32(vertex / row_stride)) - 1.0;
     let on_mesh = clamp(grid, vec2(0.0), vec2(quads));
-    let at = part.square.xy + on_mesh * (part.square.z / quads);
-    let value = max(samples[index_of(vec2<u32>(at + 0.5))].height, scene.floor);
-    let height = value * scene.rise + scene.lift - select(0.0, part.placing.w, any(grid != on_mesh));
-    var place = vec3(part.placing.xy + vec2(at.x, -at.y) * part.placing.z, height);
+    let is_skirt = any(grid != on_mesh);
+    let in_tile = first_sample + on_mesh * (side_in_steps / quads);
+    let value = max(samples[index_of_sample(vec2<u32>(in_tile + 0.5))].height, scene.min_value);
+    let height = value * scene.height_scale + scene.height_offset - select(0.0, skirt_depth, is_skirt);
+
+    var from_eye = vec3(tile_origin + vec2(in_tile.x, -in_tile.y) * tile_step, height);
     if ON_SPHERE {
-        let turn = part.first_turn + vec2<u32>(at * part.turn_step);
-        let around = on_circle(turn.x);
-        let down = on_circle(min(turn.y, 0x80000000u));
-        place = vec3(down.x * around.yx, down.y) * height - scene.eye;
+        let angles = instance.origin_angles + vec2<u32>(in_tile * instance.step_angles);
+        let longitude = float_sine_cosine(angles.x);
+        // The south pole is half a turn from the north pole.
+        let colatitude = float_sine_cosine(min(angles.y, 0x80000000u));
+        from_eye = vec3(colatitude.x * longitude.yx, colatitude.y) * height - scene.eye;
     }
-    return Ground(scene.to_clip * vec4(place, 1.0), place, (at + 0.5) / f32(CELLS + 1u));
+    return Ground(scene.to_clip * vec4(from_eye, 1.0), from_eye, (in_tile + 0.5) / f32(CELLS + 1u));
 }
 
-// `up` is the sine of the ray's angle above the horizon.
-fn sky(ray: vec3<f32>, up: f32) -> vec3<f32> {
+// Returns the sky's colour along a unit ray, without the sun's disc. `elevation` is the sine of the ray's angle above
+// the horizon, in [0, 1].
+fn sky(ray: vec3<f32>, elevation: f32) -> vec3<f32> {
     let toward_sun = saturate(dot(ray, scene.sun));
     let glow = toward_sun * toward_sun * toward_sun * toward_sun;
-    return mix(HORIZON, ZENITH, up / (up + 0.16) * 1.16) + vec3(0.2, 0.13, 0.03) * glow * glow;
+    // This rises steeply from 0 at the horizon, and reaches 1 overhead.
+    let zenith_weight = elevation / (elevation + 0.16) * 1.16;
+    return mix(HORIZON_COLOR, ZENITH_COLOR, zenith_weight) + SUN_GLOW_COLOR * glow * glow;
 }
 
+// Returns the tile's baked colour with all that depends on the eye: reflections on water, and haze.
 @fragment
 fn ground_fragment(ground: Ground) -> @location(0) vec4<f32> {
     let texel = textureSampleLevel(picture, smooth_sampler, ground.uv, 0.0);
-    let distance = length(ground.place);
-    let ray = ground.place / distance;
-    let way = saturate((distance - scene.haze.x) / (scene.haze.y - scene.haze.x));
-    var haze = mix(0.62 * way, 1.0, smoothstep(0.4, 1.0, way));
-    var up = vec3(0.0, 0.0, 1.0);
+    let water = texel.a;
+    let distance = length(ground.from_eye);
+    let ray = ground.from_eye / distance;
+    let into_haze = saturate((distance - scene.haze_start) / (scene.haze_end - scene.haze_start));
+    var haze = mix(0.62 * into_haze, 1.0, smoothstep(0.4, 1.0, into_haze));
+    var zenith = vec3(0.0, 0.0, 1.0);
     var color = texel.rgb;
     if ON_SPHERE {
-        up = normalize(ground.place + scene.eye);
-        haze = 1.0 - exp(-1.5 * min(distance / scene.radius, AIR / max(-dot(ray, up), 0.04)));
-        color *= 0.45 + 0.6 * sqrt(saturate(0.15 + dot(up, scene.sun)));
+        zenith = normalize(ground.from_eye + scene.eye);
+        // The ray's path through the air, in radii, is longer the more it slants.
+        let air_path = min(distance / scene.radius, AIR_SCALE_HEIGHT / max(-dot(ray, zenith), 0.04));
+        haze = 1.0 - exp(-1.5 * air_path);
+        // The globe darkens toward its night side.
+        color *= 0.45 + 0.6 * sqrt(saturate(0.15 + dot(zenith, scene.sun)));
     }
-    let steepness = saturate(-dot(ray, up));
+
+    // Water reflects more of the sky at a grazing angle.
+    let steepness = saturate(-dot(ray, zenith));
     let grazing = (1.0 - steepness) * (1.0 - steepness);
-    let mirrored = reflect(ray, up);
-    let glint = pow(max(dot(mirrored, scene.sun), 1e-3), 120.0);
-    color = mix(color, sky(mirrored, steepness), texel.a * (0.04 + 0.7 * grazing * grazing)) + 0.3 * texel.a * glint;
-    // Thin haze is blue, and thick haze is the horizon.
-    return vec4(mix(color, mix(vec3(0.55, 0.68, 0.86), sky(ray, saturate(dot(ray, up) + scene.dip)), haze), haze), 1.0);
+    let fresnel = 0.04 + 0.7 * grazing * grazing;
+    let reflected = reflect(ray, zenith);
+    let glint = pow(max(dot(reflected, scene.sun), 1e-3), GLINT_EXPONENT);
+    color = mix(color, sky(reflected, steepness), water * fresnel) + 0.3 * water * glint;
+
+    // Thin haze is blue, and thick haze has the colour of the sky behind it.
+    let sky_behind = sky(ray, saturate(dot(ray, zenith) + scene.horizon_dip));
+    let haze_color = mix(THIN_HAZE_COLOR, sky_behind, haze);
+    return vec4(mix(color, haze_color, haze), 1.0);
 }
 
 struct Screen {
     @builtin(position) clip: vec4<f32>,
-    @location(0) place: vec2<f32>,
+    // The x and y of clip space, which run from -1 to 1 across the target.
+    @location(0) ndc: vec2<f32>,
 }
 
+// Returns corner 0, 1 or 2 of a triangle that covers the whole target, at the farthest depth.
 @vertex
 fn sky_vertex(@builtin(vertex_index) corner: u32) -> Screen {
-    let place = vec2(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0;
-    return Screen(vec4(place, 0.0, 1.0), place);
+    let ndc = vec2(f32(corner & 1u), f32(corner >> 1u)) * 4.0 - 1.0;
+    return Screen(vec4(ndc, 0.0, 1.0), ndc);
 }
 
+// Returns the colour of the sky with the sun's disc. Round a globe, the sky fades into space.
 @fragment
 fn sky_fragment(screen: Screen) -> @location(0) vec4<f32> {
-    let ray = normalize(scene.ahead + screen.place.x * scene.right + screen.place.y * scene.above);
-    let disc = smoothstep(0.9996, 0.9998, dot(ray, scene.sun));
+    let ray = normalize(scene.ahead + screen.ndc.x * scene.right + screen.ndc.y * scene.up);
+    let disc = smoothstep(SUN_DISC_OUTER, SUN_DISC_INNER, dot(ray, scene.sun));
     if !ON_SPHERE {
-        return vec4(sky(ray, saturate(ray.z + scene.dip)) + disc, 1.0);
+        return vec4(sky(ray, saturate(ray.z + scene.horizon_dip)) + disc, 1.0);
     }
-    // The air that a ray passes is thickest where it is lowest. From near the ground it is drawn deeper, to make a sky.
+    // The air along a ray is thickest at the ray's lowest point. Altitudes are in radii.
     let lowest = scene.eye + ray * max(-dot(scene.eye, ray), 0.0);
-    let air = exp(-max(length(lowest) / scene.radius - 1.0, 0.0) / mix(6.0 * AIR, AIR, saturate(4.0 * (length(scene.eye) / scene.radius - 1.05))));
-    let up = saturate(dot(ray, normalize(lowest)) + 0.4 * (1.0 - air));
-    return vec4(mix(SPACE, sky(ray, up), saturate(1.5 * air)) + disc, 1.0);
+    let lowest_altitude = max(length(lowest) / scene.radius - 1.0, 0.0);
+    // From near the ground the air is drawn deeper, so that it makes a sky.
+    let in_space = saturate(4.0 * (length(scene.eye) / scene.radius - 1.05));
+    let scale_height = mix(6.0 * AIR_SCALE_HEIGHT, AIR_SCALE_HEIGHT, in_space);
+    let air = exp(-lowest_altitude / scale_height);
+    let elevation = saturate(dot(ray, normalize(lowest)) + 0.4 * (1.0 - air));
+    return vec4(mix(SPACE_COLOR, sky(ray, elevation), saturate(1.5 * air)) + disc, 1.0);
 }

@@ -1,7 +1,7 @@
 //! The window's shaders through the compiler that `TERRANE_PROXY` names. `tests/platforms.sh` runs this.
 //!
-//! The proxy cannot draw. So each entry point is compiled as it stands, and then run as a function of a compute shader,
-//! beside the same on this machine's own adapter.
+//! The proxy cannot draw. So each entry point is compiled as it stands, and then called as a plain function from a
+//! compute shader. The results are compared with those of the same compute shader on this machine's own adapter.
 #![cfg(target_os = "linux")]
 
 #[path = "../common/mod.rs"]
@@ -15,21 +15,23 @@ const SHADING: &str = "preview/shade";
 const SCENE: &str = "preview/scene";
 const BLIT: &str = "preview/blit";
 
-/// Of a tile, with its rim.
+/// The samples along a side of a tile, with its halo.
 const SIDE: usize = 127;
 const INVOCATIONS: usize = 1500;
-/// A quarter of a level of the pictures' bytes. WGSL lets `sin` be off by half of that.
+/// This is a quarter of 1/255, the step between a picture's bytes. WGSL lets `sin` be off by half of it.
 const PICTURE_TOLERANCE: f32 = 1e-3;
 
-/// `is_on` sets every constant that the host declares.
+/// The linked shader, with every constant that the host declares set to `is_on`.
 fn module(shader: &str, is_on: bool) -> String {
     format!("const ON_SPHERE = {is_on};\nconst HAS_LAYERS = {is_on};\n{}", terrane::linked_shader(shader))
 }
 
-/// The same with plain functions for entry points, a gradient for the texture, and one bind group.
+/// Rewrites a module for a compute shader: entry points become plain functions, a gradient takes the texture's place,
+/// and all buffers move into one bind group.
 fn as_functions(wgsl: &str) -> String {
-    let kept = wgsl.lines().filter(|line| !line.contains(": texture_2d") && !line.contains(": sampler;"));
-    let mut wgsl = Vec::from_iter(kept).join("\n");
+    let is_texture_binding = |line: &str| line.contains(": texture_2d") || line.contains(": sampler;");
+    let kept_lines: Vec<&str> = wgsl.lines().filter(|line| !is_texture_binding(line)).collect();
+    let mut wgsl = kept_lines.join("\n");
     for (old, new) in [
         ("@vertex", ""),
         ("@fragment", ""),
@@ -40,30 +42,37 @@ fn as_functions(wgsl: &str) -> String {
         wgsl = wgsl.replace(old, new);
     }
     while let Some(start) = wgsl.find("@builtin(").or(wgsl.find("@location(")) {
-        wgsl.replace_range(start..=start + wgsl[start..].find(')').unwrap(), "");
+        let end = start + wgsl[start..].find(')').unwrap();
+        wgsl.replace_range(start..=end, "");
     }
     wgsl + "\nfn texel_at(uv: vec2<f32>, level: f32) -> vec4<f32> { return vec4(uv, 1.0 - uv); }\n"
 }
 
-/// Rolling heights from under the sea to the snow, each with two words of fractions.
+/// A tile's samples: rolling heights from under the sea to the snow, with arbitrary colours and rivers.
 fn tile() -> Vec<f32> {
     let sample = |index: usize| {
-        let (x, y) = ((index % SIDE) as f32, (index / SIDE) as f32);
-        let [red_green, blue_wet] = fractions(2 * index);
+        let x = (index % SIDE) as f32;
+        let y = (index / SIDE) as f32;
+        let red_green = packed_fractions(2 * index);
+        let blue_wet = packed_fractions(2 * index + 1);
         [0.6 * (x / 11.0).sin() + 0.35 * (y / 7.0).cos(), red_green, blue_wet]
     };
     (0..SIDE * SIDE).flat_map(sample).collect()
 }
 
-/// The bits of two pairs of 16-bit fractions. None is a NaN, which might not keep its bits.
-fn fractions(index: usize) -> [f32; 2] {
-    [index, index + 1].map(|index| f32::from_bits((index as u32).wrapping_mul(0x9e37_79b1) & !(1 << 23)))
+/// A float whose bits are two arbitrary 16-bit fractions.
+fn packed_fractions(seed: usize) -> f32 {
+    // With a bit of its exponent clear, the float is no NaN, which might not keep its bits.
+    const EXPONENT_BIT: u32 = 1 << 23;
+    f32::from_bits((seed as u32).wrapping_mul(0x9e37_79b1) & !EXPONENT_BIT)
 }
 
-/// The value of each of the `results`, which are expressions of `index`, for each invocation.
+/// Evaluates each of `results` in each invocation. They are WGSL expressions of type `vec4<f32>`, and may use the
+/// invocation's `index`. Binding 0 is `uniform`, and `inputs` are the storage buffers after it.
 fn run(gpu: &Device, module: &str, results: &[String], uniform: &[f32], inputs: &[Vec<f32>]) -> Vec<f32> {
-    let (count, output_binding) = (results.len(), 1 + inputs.len());
-    let store = |(number, result): (usize, &String)| format!("results[{count}u * index + {number}u] = {result};\n");
+    let count = results.len();
+    let output_binding = 1 + inputs.len();
+    let store = |(slot, result): (usize, &String)| format!("results[{count}u * index + {slot}u] = {result};\n");
     let stores: String = results.iter().enumerate().map(store).collect();
     let wgsl = format!(
         "{}@group(0) @binding({output_binding}) var<storage, read_write> results: array<vec4<f32>>;
@@ -78,18 +87,22 @@ fn run(gpu: &Device, module: &str, results: &[String], uniform: &[f32], inputs: 
     gpu.read(&buffers[output_binding])
 }
 
-fn assert_agrees(what: &str, make: impl Fn(&Device) -> Vec<f32>) {
+/// Asserts that `compute` gives the same values through the proxy as on this machine's adapter.
+fn assert_agrees(what: &str, compute: impl Fn(&Device) -> Vec<f32>) {
     let proxy: wgpu::Adapter = proxy::adapter().expect("TERRANE_PROXY names a compiler");
-    let expected = make(&Device::on(&Backend::adapters()[0]));
+    let expected = compute(&Device::on(&Backend::adapters()[0]));
     assert!(deviation(&expected) > 0.1 && expected.iter().all(|value| value.is_finite()), "{what} shows nothing");
-    assert_close(what, &make(&Device::on(&proxy)), &expected, 100, PICTURE_TOLERANCE);
+    assert_close(what, &compute(&Device::on(&proxy)), &expected, 100, PICTURE_TOLERANCE);
 }
 
 #[test]
 fn every_entry_point_compiles() {
-    let modules =
-        [SHADING, SCENE, BLIT].into_iter().flat_map(|shader| [false, true].map(|is_on| module(shader, is_on)));
-    let compiled: usize = modules.map(|wgsl| proxy::compile_entry_points(&wgsl)).sum();
+    let mut compiled = 0;
+    for shader in [SHADING, SCENE, BLIT] {
+        for is_on in [false, true] {
+            compiled += proxy::compile_entry_points(&module(shader, is_on));
+        }
+    }
     assert!(compiled >= 28, "only {compiled} entry points");
 }
 
@@ -97,10 +110,11 @@ fn every_entry_point_compiles() {
 fn every_map_is_shaded_alike() {
     let pixel = "vec4(f32(index % 50u) * 2.0 + 0.5, f32(index / 50u) * 4.0 + 0.5, 0.0, 1.0)";
     let maps = ["height", "color", "albedo", "hillshade", "normal", "slope", "daylight"];
-    let results = Vec::from_iter(
-        maps.map(|map| format!("{map}({pixel})")).into_iter().chain(["whole_target(index % 3u)".into()]),
-    );
-    let inputs = [tile(), (0..SIDE * SIDE).map(|index| fractions(index)[0]).collect()];
+    let mut results = maps.map(|map| format!("{map}({pixel})")).to_vec();
+    results.push("fullscreen_vertex(index % 3u)".into());
+    let visibility = (0..SIDE * SIDE).map(packed_fractions).collect();
+    let inputs = [tile(), visibility];
+    // These are the fields of `Shading`, in order.
     let uniform = [[-0.5, -0.5, 0.7, 0.1], [9.0, 9.0, 0.3, 0.02], [-1.0, 1.0, 0.0, 0.0]];
     for is_on in [false, true] {
         assert_agrees("shading", |gpu| run(gpu, &module(SHADING, is_on), &results, uniform.as_flattened(), &inputs));
@@ -109,29 +123,30 @@ fn every_map_is_shaded_alike() {
 
 #[test]
 fn the_plane_and_the_globe_are_drawn_alike() {
-    let part =
+    let patch =
         "Patch(vec4(0.0, 0.0, 120.0, 30.0), vec4(-0.6, 1.5, 0.01, 0.1), vec2(100000000u, 700000000u), vec2(4e6))";
-    for (on_sphere, radius, lift) in [(false, 0.0, -0.4), (true, 1.0, 1.0)] {
-        let ground = format!("ground_vertex(index % 1089u, {part})");
+    for (on_sphere, radius, height_offset) in [(false, 0.0, -0.4), (true, 1.0, 1.0)] {
+        // With its skirt, a mesh of 30 quads a side has 33² vertices.
+        let ground = format!("ground_vertex(index % 1089u, {patch})");
         let screen = "Screen(vec4(0.0), vec2(f32(index % 50u) / 25.0, f32(index / 50u) / 15.0) - 1.0)";
         let results = [
             format!("{ground}.clip"),
-            format!("vec4({ground}.uv, sky_vertex(index % 3u).place)"),
+            format!("vec4({ground}.uv, sky_vertex(index % 3u).ndc)"),
             format!("ground_fragment({ground})"),
             format!("sky_fragment({screen})"),
         ];
         let uniform = [
-            // The matrix is far from symmetric, so that it would show if it were transposed.
+            // The matrix `to_clip` is far from symmetric, so that it would show if it were transposed.
             [1.0, 0.1, 0.0, 0.2],
             [-0.3, 0.2, 0.0, 0.9],
             [0.0, 1.4, 0.0, -0.3],
             [0.05, 0.0, 0.1, 0.0],
-            [0.0, 0.9, -0.2, -0.3],
-            [0.6, 0.0, 0.0, 0.05],
-            [0.0, 0.1, 0.4, lift],
-            [-0.5, 0.5, 0.7, radius],
-            [0.3, -1.6, 0.9, 0.02],
-            [0.5, 2.0, 0.0, 0.0],
+            [0.0, 0.9, -0.2, -0.3],         // ahead, min_value
+            [0.6, 0.0, 0.0, 0.05],          // right, height_scale
+            [0.0, 0.1, 0.4, height_offset], // up, height_offset
+            [-0.5, 0.5, 0.7, radius],       // sun, radius
+            [0.3, -1.6, 0.9, 0.02],         // eye, horizon_dip
+            [0.5, 2.0, 0.0, 0.0],           // haze_start, haze_end
         ];
         assert_agrees("scene", |gpu| run(gpu, &module(SCENE, on_sphere), &results, uniform.as_flattened(), &[tile()]));
     }

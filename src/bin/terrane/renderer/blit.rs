@@ -1,54 +1,60 @@
-//! Showing a picture in a rectangle, with one texture read a pixel.
+//! Drawing a texture into a rectangle of the viewport.
 
 use terrane::wgpu;
 
-use super::gpu::{Drawing, Gpu};
+use super::gpu::{Gpu, PipelineOptions};
 
 pub const SHADER: &str = "preview/blit";
 
 pub struct Blitter {
     pipeline: wgpu::RenderPipeline,
-    /// Nearest, and smooth.
-    samplers: [wgpu::Sampler; 2],
+    nearest_sampler: wgpu::Sampler,
+    linear_sampler: wgpu::Sampler,
 }
 
-pub struct Blit(wgpu::RenderPipeline, wgpu::BindGroup, wgpu::Buffer);
+/// One rectangle that is ready to draw.
+pub struct Blit {
+    pipeline: wgpu::RenderPipeline,
+    bindings: wgpu::BindGroup,
+    corners: wgpu::Buffer,
+}
 
 impl Blitter {
+    /// `format` is that of the targets that it will draw into.
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let (module, attributes) =
-            (&gpu.module(&terrane::linked_shader(SHADER)), &wgpu::vertex_attr_array![0 => Float32x4]);
+        let pipeline = gpu.pipeline(PipelineOptions {
+            module: &gpu.module(&terrane::linked_shader(SHADER)),
+            vertex_entry: "blit_vertex",
+            fragment_entry: "blit_fragment",
+            format,
+            instance_attributes: &wgpu::vertex_attr_array![0 => Float32x4],
+            topology: wgpu::PrimitiveTopology::TriangleStrip,
+            has_depth: false,
+        });
         Self {
-            pipeline: gpu.pipeline(Drawing {
-                module,
-                entry_points: ["blit_vertex", "blit_fragment"],
-                format,
-                attributes,
-                has_depth: false,
-            }),
-            samplers: [wgpu::FilterMode::Nearest, wgpu::FilterMode::Linear].map(|filter| gpu.sampler(filter)),
+            pipeline,
+            nearest_sampler: gpu.sampler(wgpu::FilterMode::Nearest),
+            linear_sampler: gpu.sampler(wgpu::FilterMode::Linear),
         }
     }
 
-    /// `corners` are left, top, right and bottom, as shares of the viewport.
-    pub fn prepare(&self, gpu: &Gpu, picture: &wgpu::TextureView, corners: [f32; 4], is_smooth: bool) -> Blit {
-        let resources = [
-            wgpu::BindingResource::TextureView(picture),
-            wgpu::BindingResource::Sampler(&self.samplers[usize::from(is_smooth)]),
-        ];
-        Blit(
-            self.pipeline.clone(),
-            gpu.bind(&self.pipeline, 0, &resources),
-            gpu.buffer(&corners, wgpu::BufferUsages::VERTEX),
-        )
+    /// `corners` are the rectangle's left, top, right and bottom, as fractions of the viewport.
+    pub fn prepare(&self, gpu: &Gpu, texture: &wgpu::TextureView, corners: [f32; 4], is_smooth: bool) -> Blit {
+        let sampler = if is_smooth { &self.linear_sampler } else { &self.nearest_sampler };
+        let resources = [wgpu::BindingResource::TextureView(texture), wgpu::BindingResource::Sampler(sampler)];
+        Blit {
+            pipeline: self.pipeline.clone(),
+            bindings: gpu.bind(&self.pipeline, 0, &resources),
+            corners: gpu.buffer(&corners, wgpu::BufferUsages::VERTEX),
+        }
     }
 }
 
 impl Blit {
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
-        pass.set_pipeline(&self.0);
-        pass.set_bind_group(0, &self.1, &[]);
-        pass.set_vertex_buffer(0, self.2.slice(..));
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.bindings, &[]);
+        pass.set_vertex_buffer(0, self.corners.slice(..));
         pass.draw(0..4, 0..1);
     }
 }

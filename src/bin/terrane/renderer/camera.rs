@@ -1,123 +1,168 @@
-//! The camera, and the space that it flies in: a plane, or a globe.
+//! The orbit camera, and the 3D space that it moves in: a plane, or a globe.
+//!
+//! A *position* is an x and a y on the map, where y runs south. A *point* is in 3D. A plane's axes run east, north and
+//! up. A globe is centred on the origin, with its north pole along z.
 
 use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DVec3, dvec3};
 use terrane::{Recipe, Wrap};
 
-/// From the top of a picture to its bottom, in radians.
+/// The angle from the top of a picture to its bottom, in radians.
 pub const FIELD_OF_VIEW: f64 = 0.72;
 
-/// How far from the origin it may look, in world units.
+/// How far from the origin a camera's target may be, in world units.
 pub const FARTHEST: f64 = 1e12;
 
-/// It circles a place on the ground.
+// These limits are in degrees above the horizon.
+const MIN_ELEVATION: f64 = 1.0;
+const MAX_ELEVATION: f64 = 89.0;
+/// The first view of a globe would just fit a globe this many times as large.
+const GLOBE_FRAMING: f64 = 1.13;
+/// The first view of a plane stands this many degrees anticlockwise of the sun.
+const FIRST_AZIMUTH_FROM_SUN: f64 = 70.0;
+/// The first view of a plane stands this many degrees above the horizon.
+const FIRST_ELEVATION: f64 = 21.0;
+/// Eroded land has nothing more to show from closer than this many times its `detail`.
+const MIN_DISTANCE_IN_DETAILS: f64 = 48.0;
+/// A globe's `height_scale` is at most this fraction of its radius. Otherwise a small planet would look like a potato.
+const MAX_GLOBE_RELIEF: f64 = 0.05;
+
+/// A camera that orbits a position on the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub target: [f64; 2],
-    /// Where it stands, in degrees clockwise from the top of the map and degrees above the horizon.
+    /// The direction from the target to the camera, in degrees clockwise from the top of the map.
     pub azimuth: f64,
+    /// The camera's angle above the target's horizon, in degrees.
     pub elevation: f64,
-    /// In world units.
+    /// The distance from the target, in world units.
     pub distance: f64,
 }
 
 impl Camera {
-    /// The world fills a picture of these proportions, with the sun over the viewer's shoulder.
+    /// The default camera. The world fills a picture of these proportions, with the sun over the viewer's shoulder.
     pub fn first(recipe: &Recipe, [width, height]: [u32; 2]) -> Self {
-        let (space, aspect) = (Space::new(recipe), f64::from(width) / f64::from(height));
-        let (target, reach) = (recipe.size().map(|side| side / 2.0), (FIELD_OF_VIEW / 2.0).tan());
-        match space.radius {
-            Some(radius) => Self {
-                target,
-                azimuth: 180.0,
-                elevation: 89.0,
-                distance: radius * (1.13 / (reach * aspect.min(1.0)).atan().sin() - 1.0),
-            },
-            None => {
-                let distance = recipe.size()[0].min(recipe.size()[1]) * (0.5 / (reach * aspect)).max(0.7);
-                Self { target, azimuth: (recipe.sun()[0] - 70.0).rem_euclid(360.0), elevation: 21.0, distance }
+        let aspect = f64::from(width) / f64::from(height);
+        let target = recipe.size().map(|side| side / 2.0);
+        let camera = match Space::new(recipe).radius {
+            Some(radius) => {
+                let narrower_half_angle = (half_view_tangent() * aspect.min(1.0)).atan();
+                let distance = radius * (GLOBE_FRAMING / narrower_half_angle.sin() - 1.0);
+                Self { target, azimuth: 180.0, elevation: MAX_ELEVATION, distance }
             }
-        }
-        .within(recipe)
+            None => {
+                let shorter_side = recipe.size()[0].min(recipe.size()[1]);
+                // That side spans the picture's width, unless the picture is so wide that the camera would be too close.
+                let distance = shorter_side * (0.5 / (half_view_tangent() * aspect)).max(0.7);
+                let [sun_azimuth, _] = recipe.sun();
+                let azimuth = (sun_azimuth - FIRST_AZIMUTH_FROM_SUN).rem_euclid(360.0);
+                Self { target, azimuth, elevation: FIRST_ELEVATION, distance }
+            }
+        };
+        camera.within(recipe)
     }
 
-    /// The nearest that may be used.
+    /// The camera clamped to the range that may be used in this world.
     #[must_use]
     pub fn within(self, recipe: &Recipe) -> Self {
         let space = Space::new(recipe);
-        // Closer to eroded land than its finest gullies allow, there is nothing to see.
         let details = recipe.nodes().filter_map(|(name, _)| recipe.get(&format!("nodes.{name}.detail"))?.as_number());
-        let least = (48.0 * details.reduce(f64::min).unwrap_or(0.0)).clamp(space.scale / 512.0, space.scale / 16.0);
-        let [x, y] = self.target.map(|at| at.clamp(-FARTHEST, FARTHEST));
+        let finest_detail = details.reduce(f64::min).unwrap_or(0.0);
+        let min_distance = (MIN_DISTANCE_IN_DETAILS * finest_detail).clamp(space.scale / 512.0, space.scale / 16.0);
+        let max_distance = 3.0 * space.scale;
+
+        let [x, y] = self.target.map(|coordinate| coordinate.clamp(-FARTHEST, FARTHEST));
+        let target = if space.is_globe() { [x.rem_euclid(space.size[0]), y.clamp(0.0, space.size[1])] } else { [x, y] };
         Self {
-            target: if space.radius.is_some() {
-                [x.rem_euclid(space.size[0]), y.clamp(0.0, space.size[1])]
-            } else {
-                [x, y]
-            },
-            elevation: self.elevation.clamp(1.0, 89.0),
-            distance: self.distance.clamp(least, 3.0 * space.scale),
-            ..self
+            target,
+            azimuth: self.azimuth,
+            elevation: self.elevation.clamp(MIN_ELEVATION, MAX_ELEVATION),
+            distance: self.distance.clamp(min_distance, max_distance),
         }
     }
 }
 
+/// Converts between the map and 3D. Heights are in world units above the sea.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Space {
+    /// The world's width and height on the map.
     pub size: [f64; 2],
-    /// The length that distances are judged by.
+    /// The length that distances are judged by: a plane's longer side, or a globe's equator.
     pub scale: f64,
-    /// Of a globe.
+    /// A globe's radius. A plane has none.
     pub radius: Option<f64>,
-    /// World units that a value of 1 rises.
-    pub rise: f64,
+    /// The height in world units of a difference of 1 between two of the terrain's values.
+    pub height_scale: f64,
+    /// The terrain's value at the sea's surface.
     pub sea_level: f64,
 }
 
 impl Space {
     pub fn new(recipe: &Recipe) -> Self {
-        let (size, rise) = (recipe.size(), recipe.height_scale());
-        let radius = (recipe.wrap() == Wrap::Sphere).then_some(size[0] / TAU);
-        // At its full height, a small planet would look like a potato.
-        let rise = radius.map_or(rise, |radius| rise.min(0.05 * radius));
-        let scale = if radius.is_some() { size[0] } else { size[0].max(size[1]).clamp(0.1, 2e9) };
-        Self { size, scale, radius, rise, sea_level: recipe.sea_level() }
+        let size @ [width, height] = recipe.size();
+        let sea_level = recipe.sea_level();
+        if recipe.wrap() == Wrap::Sphere {
+            let radius = width / TAU;
+            let height_scale = recipe.height_scale().min(MAX_GLOBE_RELIEF * radius);
+            Self { size, scale: width, radius: Some(radius), height_scale, sea_level }
+        } else {
+            let scale = width.max(height).clamp(0.1, 2e9);
+            Self { size, scale, radius: None, height_scale: recipe.height_scale(), sea_level }
+        }
     }
 
-    /// East, north and up at a place, as columns.
+    pub fn is_globe(&self) -> bool {
+        self.radius.is_some()
+    }
+
+    /// The unit vectors east, north and up at a position, as columns.
     pub fn frame(&self, [x, y]: [f64; 2]) -> DMat3 {
-        if self.radius.is_none() {
+        if !self.is_globe() {
             return DMat3::IDENTITY;
         }
-        let ((across, along), (out, up)) =
-            ((x / self.size[0] * TAU).sin_cos(), (y / self.size[1] * PI).min(PI).sin_cos());
+        let longitude = x / self.size[0] * TAU;
+        let colatitude = (y / self.size[1] * PI).min(PI);
+        let (sin_longitude, cos_longitude) = longitude.sin_cos();
+        let (sin_colatitude, cos_colatitude) = colatitude.sin_cos();
         DMat3::from_cols(
-            dvec3(-across, along, 0.0),
-            dvec3(-up * along, -up * across, out),
-            dvec3(out * along, out * across, up),
+            dvec3(-sin_longitude, cos_longitude, 0.0),
+            dvec3(-cos_colatitude * cos_longitude, -cos_colatitude * sin_longitude, sin_colatitude),
+            dvec3(sin_colatitude * cos_longitude, sin_colatitude * sin_longitude, cos_colatitude),
         )
     }
 
-    /// `height` is in world units above the sea.
-    pub fn point(&self, place @ [x, y]: [f64; 2], height: f64) -> DVec3 {
-        self.radius.map_or(dvec3(x, -y, height), |radius| self.frame(place).z_axis * (radius + height))
+    /// The point at `height` above a position.
+    pub fn point(&self, position @ [x, y]: [f64; 2], height: f64) -> DVec3 {
+        match self.radius {
+            Some(radius) => self.frame(position).z_axis * (radius + height),
+            None => dvec3(x, -y, height),
+        }
     }
 
-    /// The place under a point, and the point's height.
-    pub fn under(&self, point: DVec3) -> ([f64; 2], f64) {
+    /// The inverse of [`point`](Self::point).
+    pub fn position_and_height(&self, point: DVec3) -> ([f64; 2], f64) {
         let Some(radius) = self.radius else { return ([point.x, -point.y], point.z) };
-        let turns = [point.y.atan2(point.x).rem_euclid(TAU) / TAU, point.truncate().length().atan2(point.z) / PI];
-        ([0, 1].map(|axis| turns[axis] * self.size[axis]), point.length() - radius)
+        let longitude = point.y.atan2(point.x).rem_euclid(TAU);
+        let colatitude = point.truncate().length().atan2(point.z);
+        let position = [longitude / TAU * self.size[0], colatitude / PI * self.size[1]];
+        (position, point.length() - radius)
     }
 
+    /// The height at which one of the terrain's values is drawn.
     pub fn height_of(&self, value: impl Into<f64>) -> f64 {
-        (value.into() - self.sea_level) * self.rise
+        (value.into() - self.sea_level) * self.height_scale
     }
 }
 
-/// Along east, north and up.
+/// Half the height of a picture at a distance of 1.
+pub fn half_view_tangent() -> f64 {
+    (FIELD_OF_VIEW / 2.0).tan()
+}
+
+/// The unit vector along east, north and up, from degrees clockwise from north and degrees above the horizon.
 pub fn direction([azimuth, elevation]: [f64; 2]) -> DVec3 {
-    let [(east, north), (up, level)] = [azimuth, elevation].map(|degrees| degrees.to_radians().sin_cos());
-    dvec3(east * level, north * level, up)
+    let (east, north) = azimuth.to_radians().sin_cos();
+    let (up, horizontal) = elevation.to_radians().sin_cos();
+    dvec3(east * horizontal, north * horizontal, up)
 }

@@ -1,14 +1,14 @@
-//! A device, and the small chores of drawing with it.
+//! The device that draws, and helpers for its textures, buffers, pipelines and passes.
 
 use terrane::{Backend, wgpu};
 use wgpu::util::DeviceExt;
 
 use crate::failure::{Failure, Outcome};
 
-/// Pictures are sRGB already.
+/// The format of every picture. The shaders write sRGB values themselves, so the format must not convert them.
 pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-pub const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
-/// What shows where nothing is drawn.
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+/// The sRGB colour that shows where nothing is drawn.
 pub const BACKGROUND: [u8; 3] = [24, 27, 34];
 
 #[derive(Clone)]
@@ -17,24 +17,29 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
 }
 
-/// What differs between our pipelines.
-pub struct Drawing<'a> {
+/// What differs between the renderer's pipelines.
+pub struct PipelineOptions<'a> {
     pub module: &'a wgpu::ShaderModule,
-    pub entry_points: [&'a str; 2],
+    pub vertex_entry: &'a str,
+    pub fragment_entry: &'a str,
+    /// The format of the colour target.
     pub format: wgpu::TextureFormat,
-    /// Of each instance, whose bytes they fill.
-    pub attributes: &'a [wgpu::VertexAttribute],
-    /// Then it is a list of triangles, and the nearest wins. Otherwise it is a strip.
+    /// The attributes of each instance, with no padding between them. If there are none, no vertex buffer is used.
+    pub instance_attributes: &'a [wgpu::VertexAttribute],
+    pub topology: wgpu::PrimitiveTopology,
+    /// Whether it tests and writes a depth buffer.
     pub has_depth: bool,
 }
 
 impl Gpu {
-    /// On the adapter of this name, or the best.
+    /// Opens the adapter that has exactly this name, or with no name the best adapter.
     pub fn open(name: Option<String>) -> Outcome<Self> {
-        let is_named = |adapter: &wgpu::Adapter| name.as_ref().is_none_or(|name| adapter.get_info().name == *name);
-        Self::on(&Backend::adapters().into_iter().find(is_named).ok_or_else(|| no_adapter("none was found"))?)
+        let is_wanted = |adapter: &wgpu::Adapter| name.as_ref().is_none_or(|name| adapter.get_info().name == *name);
+        let adapter = Backend::adapters().into_iter().find(is_wanted).ok_or_else(|| no_adapter("none was found"))?;
+        Self::on(&adapter)
     }
 
+    /// Opens a new device on this adapter.
     pub fn on(adapter: &wgpu::Adapter) -> Outcome<Self> {
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(no_adapter)?;
@@ -46,7 +51,7 @@ impl Gpu {
         self.device.create_command_encoder(&Default::default())
     }
 
-    /// Submits and waits.
+    /// Submits the encoder's commands, and waits until they are done.
     pub fn run(&self, encoder: wgpu::CommandEncoder) {
         self.queue.submit([encoder.finish()]);
         self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
@@ -55,8 +60,11 @@ impl Gpu {
     /// A texture to draw into, and then to show or to read.
     pub fn target(&self, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
         use wgpu::TextureUsages as Usage;
-        let as_a_picture =
-            if format == DEPTH { Usage::empty() } else { Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST };
+        let color_usage = if format == DEPTH_FORMAT {
+            Usage::empty()
+        } else {
+            Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST
+        };
         let descriptor = wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -64,7 +72,7 @@ impl Gpu {
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format,
-            usage: Usage::RENDER_ATTACHMENT | as_a_picture,
+            usage: Usage::RENDER_ATTACHMENT | color_usage,
             view_formats: &[],
         };
         self.device.create_texture(&descriptor).create_view(&Default::default())
@@ -86,15 +94,15 @@ impl Gpu {
         })
     }
 
-    /// Runs the encoder, and then fetches a texture of four bytes a pixel.
+    /// Runs the encoder, and then reads back a texture that has four bytes per pixel.
     pub fn read(&self, mut encoder: wgpu::CommandEncoder, texture: &wgpu::Texture) -> Outcome<Vec<[u8; 4]>> {
         let row_bytes = (4 * texture.width()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let (size, usage) = (
-            u64::from(row_bytes) * u64::from(texture.height()),
-            wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-        );
-        let buffer =
-            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: u64::from(row_bytes) * u64::from(texture.height()),
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row_bytes), ..Default::default() };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
@@ -106,8 +114,13 @@ impl Gpu {
         let mapped = buffer
             .get_mapped_range(..)
             .map_err(|error| Failure::at_work(format!("the GPU gave no picture: {error}")))?;
-        Ok(Vec::from_iter(mapped.chunks(row_bytes as usize).map(|row| &row.as_chunks().0[..texture.width() as usize]))
-            .concat())
+        let width = texture.width() as usize;
+        let mut pixels = Vec::with_capacity(width * texture.height() as usize);
+        for padded_row in mapped.chunks(row_bytes as usize) {
+            let (row, _) = padded_row.as_chunks();
+            pixels.extend_from_slice(&row[..width]);
+        }
+        Ok(pixels)
     }
 
     pub fn module(&self, wgsl: &str) -> wgpu::ShaderModule {
@@ -121,39 +134,37 @@ impl Gpu {
     ///
     /// A uniform would do as well on most drivers. But Mesa 22's lavapipe compiles a fragment shader that branches on
     /// one anew for every draw, and never frees the copies.
-    pub fn module_with(&self, switches: &[(&str, bool)], wgsl: &str) -> wgpu::ShaderModule {
-        let constants: String = switches.iter().map(|(name, is_on)| format!("const {name} = {is_on};\n")).collect();
-        self.module(&(constants + wgsl))
+    pub fn module_with(&self, constants: &[(&str, bool)], wgsl: &str) -> wgpu::ShaderModule {
+        let prelude: String = constants.iter().map(|(name, value)| format!("const {name} = {value};\n")).collect();
+        self.module(&(prelude + wgsl))
     }
 
-    pub fn pipeline(
-        &self,
-        Drawing { module, entry_points, format, attributes, has_depth }: Drawing<'_>,
-    ) -> wgpu::RenderPipeline {
-        let array_stride = attributes.iter().map(|attribute| attribute.format.size()).sum();
-        let instances =
-            [Some(wgpu::VertexBufferLayout { array_stride, step_mode: wgpu::VertexStepMode::Instance, attributes })];
-        let topology =
-            if has_depth { wgpu::PrimitiveTopology::TriangleList } else { wgpu::PrimitiveTopology::TriangleStrip };
+    pub fn pipeline(&self, options: PipelineOptions<'_>) -> wgpu::RenderPipeline {
+        let attributes = options.instance_attributes;
+        let instance_buffer = [Some(wgpu::VertexBufferLayout {
+            array_stride: attributes.iter().map(|attribute| attribute.format.size()).sum(),
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes,
+        })];
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(entry_points[1]),
+            label: Some(options.fragment_entry),
             layout: None,
             vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(entry_points[0]),
+                module: options.module,
+                entry_point: Some(options.vertex_entry),
                 compilation_options: Default::default(),
-                buffers: &instances[..attributes.len().min(1)],
+                buffers: if attributes.is_empty() { &[] } else { &instance_buffer },
             },
             fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(entry_points[1]),
+                module: options.module,
+                entry_point: Some(options.fragment_entry),
                 compilation_options: Default::default(),
-                targets: &[Some(format.into())],
+                targets: &[Some(options.format.into())],
             }),
-            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
-            // Depth runs from 1 at the eye to 0, which is far more exact than the other way.
-            depth_stencil: has_depth.then(|| wgpu::DepthStencilState {
-                format: DEPTH,
+            primitive: wgpu::PrimitiveState { topology: options.topology, ..Default::default() },
+            // Depth is reversed: it runs from 1 at the near plane to 0 at infinity, which is far more precise.
+            depth_stencil: options.has_depth.then(|| wgpu::DepthStencilState {
+                format: DEPTH_FORMAT,
                 depth_write_enabled: Some(true),
                 depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
                 stencil: Default::default(),
@@ -165,15 +176,15 @@ impl Gpu {
         })
     }
 
+    /// A bind group for one of the pipeline's groups. The resources get the bindings 0, 1 and so on.
     pub fn bind(
         &self,
         pipeline: &wgpu::RenderPipeline,
         group: u32,
         resources: &[wgpu::BindingResource<'_>],
     ) -> wgpu::BindGroup {
-        let entries = Vec::from_iter(
-            resources.iter().cloned().zip(0..).map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource }),
-        );
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &pipeline.get_bind_group_layout(group),
@@ -182,6 +193,7 @@ impl Gpu {
     }
 }
 
+/// With `clears`, the pass starts from the background and the farthest depth. Otherwise it draws over what is there.
 pub fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     color: &wgpu::TextureView,
@@ -195,13 +207,14 @@ pub fn begin_pass<'a>(
         }
     }
     let [r, g, b] = BACKGROUND.map(|channel| f64::from(channel) / 255.0);
-    let (ops, depth_ops) = (operations(clears, wgpu::Color { r, g, b, a: 1.0 }), Some(operations(clears, 0.0)));
+    let color_ops = operations(clears, wgpu::Color { r, g, b, a: 1.0 });
+    let depth_ops = Some(operations(clears, 0.0));
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(wgpu::RenderPassColorAttachment {
             view: color,
             depth_slice: None,
             resolve_target: None,
-            ops,
+            ops: color_ops,
         })],
         depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
             view,
@@ -212,6 +225,13 @@ pub fn begin_pass<'a>(
     })
 }
 
+/// Packs two fractions as the WGSL function of this name does. Each is clamped to [0, 1].
+pub fn pack2x16unorm(fractions: [f32; 2]) -> u32 {
+    let [low, high] = fractions.map(|fraction| u32::from((fraction * 65535.0 + 0.5) as u16));
+    low | high << 16
+}
+
+/// The failure for a machine on which no adapter can draw, with advice.
 pub fn no_adapter(cause: impl std::fmt::Display) -> Failure {
     Failure::at_work(format!(
         "no GPU adapter can draw the picture: {cause}\nInstall your GPU's Vulkan driver, or for a software one the package \

@@ -1,106 +1,69 @@
-//! Pictures of a terrain, from above or through a camera. It needs no window.
+//! Pictures of a terrain, as a map from above or through a camera. The renderer needs no window.
+//!
+//! A picture is made in two phases:
+//!
+//! 1. [`Renderer::gather`] asks `lod` which tiles the shot needs, and generates those that the `tile_cache` lacks. It
+//!    makes a coarse cover at once, and leaves the rest to the `worker_pool`.
+//! 2. [`Renderer::draw`] uses whichever tiles are cached. `shading` bakes a texture for each, for the 3D view with the
+//!    shadows from `lighting`. Then `blit` lays the textures out as a map, or `scene` draws them on meshes.
 
 pub mod blit;
 mod camera;
-mod check;
-mod choice;
-mod flight;
+mod camera_view;
 pub mod gpu;
-mod light;
+mod lighting;
+mod lod;
+mod picture;
 mod scene;
 #[cfg(test)]
 mod shader_tests;
 mod shading;
+mod shading_check;
+mod shot;
 mod still;
 mod tile;
-mod workshop;
+mod tile_cache;
+mod tile_key;
+mod worker_pool;
 
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use terrane::export::Map;
-use terrane::{Backend, BackendKind, Region, Terrain, wgpu};
+use terrane::recipe::NodeKind;
+use terrane::{Backend, BackendKind, Region, Terrain};
 
 use self::blit::Blitter;
 pub use self::camera::{Camera, FARTHEST, FIELD_OF_VIEW};
-use self::choice::Choice;
-use self::flight::{Band, Flight};
+use self::camera_view::{Band, CameraView};
 use self::gpu::Gpu;
-use self::scene::Stage;
-use self::shading::Shader;
-pub use self::tile::Heights;
-use self::tile::{Key, Tile};
-use self::workshop::Workshop;
-pub use self::workshop::give_way;
+use self::lod::TileSelection;
+use self::lod::quadtree::CameraLod;
+pub use self::picture::Picture;
+use self::scene::{SceneRenderer, SceneTarget};
+use self::shading::TileShader;
+pub use self::shot::{Lens, Look, Quality, Shot, Stop};
+use self::tile::Tile;
+use self::tile_cache::TileCache;
+use self::tile_key::{SIDE, TileKey};
+use self::worker_pool::WorkerPool;
+pub use self::worker_pool::give_way;
 use crate::failure::Outcome;
 
-/// Tiles that are out of sight are dropped once there are this many, and the view moves.
-const MAX_KEPT: usize = 500;
-/// The most time for tiles that nothing can interrupt.
-const LONGEST_COVER: Duration = Duration::from_millis(45);
-/// Shaded between two chances to stop.
-const TILES_A_PIECE: usize = 4;
+/// The most pixels along a side of a picture.
 pub const LONGEST_SIDE: u32 = 8192;
 
-type Tiles = HashMap<Key, Tile>;
-/// Asked between pieces of work.
-pub type Stop<'a> = &'a dyn Fn() -> bool;
-
-/// All that a picture depends on besides its terrain.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Shot {
-    pub lens: Lens,
-    pub look: Look,
-    /// Added to every node's z.
-    pub time: f64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Lens {
-    /// A pixel for each sample. Its origin is a multiple of its step.
-    Above(Region),
-    Through(Camera, [u32; 2]),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Look {
-    pub map: Map,
-    pub sun: [f64; 2],
-}
-
-/// How well a camera's picture is drawn.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Quality {
-    /// Pixels drawn for each that is shown, along a side.
-    density: f64,
-    /// The most pixels that a sample may cover.
-    blur: f64,
-    /// Along a tile's mesh.
-    quads: u32,
-}
-
-impl Quality {
-    /// The roughest first.
-    pub const ALL: [Self; 4] = [
-        Self { density: 0.5, blur: 4.0, quads: 20 },
-        Self { density: 0.75, blur: 2.4, quads: 30 },
-        Self { density: 1.0, blur: 1.3, quads: 40 },
-        Self::FINEST,
-    ];
-    pub const FINEST: Self = Self { density: 2.0, blur: 1.3, quads: 60 };
-}
-
-pub struct Picture {
-    pub size: [u32; 2],
-    /// sRGB, row by row.
-    pub pixels: Vec<[u8; 4]>,
-    /// Of what it shows from above, the finest last.
-    pub heights: Vec<Arc<Heights>>,
-    /// How far the camera is above the ground, in world units.
-    pub clearance: f64,
-}
+/// The most time that a cover should take, since nothing can interrupt it.
+const MAX_COVER_TIME: Duration = Duration::from_millis(45);
+/// The estimate of a tile's cost until one has been measured.
+const INITIAL_SECONDS_PER_TILE: f64 = 0.02;
+/// A backdrop tile has no erosion, and is reckoned at this fraction of another tile's cost.
+const BACKDROP_COST: f64 = 0.25;
+/// How long to wait for the workers between two chances to stop.
+const POLL_INTERVAL: Duration = Duration::from_millis(3);
+/// How many tiles are shaded between two chances to stop.
+const TILES_PER_BATCH: usize = 4;
 
 /// What to do when an adapter that was chosen by name cannot make the terrain.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,57 +73,87 @@ pub enum OnGpuFault {
 }
 
 pub struct Renderer {
+    /// The device that draws.
     gpu: Gpu,
+    /// The backend that generates the tiles' samples.
     backend: Backend,
-    shader: Shader,
+    tile_shader: TileShader,
     blitter: Blitter,
-    stage: Stage,
-    workshop: Workshop,
+    scene: SceneRenderer,
+    workers: WorkerPool,
     terrain: Terrain,
-    /// For what cannot wait: with rough erosion, and for the distance with none.
-    drafts: Option<[Terrain; 2]>,
-    tiles: Tiles,
-    /// That tiles were last gathered for.
-    lens: Option<Lens>,
-    /// The part of a large picture that is being drawn.
+    drafts: Option<Drafts>,
+    tiles: TileCache,
+    /// The lens that tiles were last gathered for.
+    last_lens: Option<Lens>,
+    /// The band of a large picture that is being drawn.
     band: Option<Band>,
-    /// That the tiles were made at.
+    /// The [`Shot::time`] of the cached tiles.
     time: f64,
-    /// A running mean, with every thread at work.
-    seconds_a_tile: f64,
+    /// A running mean of a tile's cost, with every thread at work.
+    seconds_per_tile: f64,
+    /// How many samples have been generated since the renderer was opened.
     pub samples_made: u64,
 }
 
+/// Quick approximations of an eroded terrain, for the tiles that cannot wait.
+struct Drafts {
+    /// The terrain with rough erosion, for the cover.
+    rough: Terrain,
+    /// The terrain with no erosion, for the backdrop.
+    uneroded: Terrain,
+}
+
+impl Drafts {
+    /// Returns `None` for a terrain that has no draft.
+    fn of(terrain: &Terrain) -> Option<Self> {
+        let rough = terrain.draft()?;
+        let mut recipe = terrain.recipe().clone();
+        for (name, node) in terrain.recipe().nodes() {
+            if node.kind() == NodeKind::Erode {
+                recipe.set(&format!("{name}.strength"), 0.0).ok()?;
+            }
+        }
+        let uneroded = rough.edited(&recipe).ok()?;
+        Some(Self { rough, uneroded })
+    }
+}
+
 impl Renderer {
-    /// A named adapter makes the terrain as well as drawing it. Otherwise that is left to the `auto` backend.
+    /// A named adapter generates the terrain as well as drawing it. Otherwise the `auto` backend generates it.
     pub fn open(adapter: Option<&str>, terrain: &Terrain, on_fault: OnGpuFault) -> Outcome<Self> {
-        let backend = adapter.map_or_else(|| Backend::open(BackendKind::Auto), Backend::on_adapter_named)?;
-        let gpu = Gpu::open(adapter.map(|_| backend.device_name()))?;
-        let may_fall_back = on_fault == OnGpuFault::UseTheCpu;
-        Ok(Self::new(gpu, if may_fall_back { backend.with_cpu_fallback() } else { backend }, terrain))
+        let mut backend = match adapter {
+            Some(name) => Backend::on_adapter_named(name)?,
+            None => Backend::open(BackendKind::Auto)?,
+        };
+        let full_name = adapter.is_some().then(|| backend.device_name());
+        let gpu = Gpu::open(full_name)?;
+        if on_fault == OnGpuFault::UseTheCpu {
+            backend = backend.with_cpu_fallback();
+        }
+        Ok(Self::new(gpu, backend, terrain))
     }
 
+    /// This terrain gets no drafts. Only one from [`set_terrain`](Self::set_terrain) does.
     pub fn new(gpu: Gpu, backend: Backend, terrain: &Terrain) -> Self {
-        let (shader, blitter, stage) = (Shader::default(), Blitter::new(&gpu, gpu::FORMAT), Stage::new(&gpu));
-        let (workshop, terrain, tiles) = (Workshop::open(&gpu, &backend), terrain.clone(), Tiles::new());
-        let (drafts, time, seconds_a_tile) = (None, 0.0, 0.02);
-        workshop.set_subject(&terrain, time);
-        Self {
+        let renderer = Self {
+            tile_shader: TileShader::default(),
+            blitter: Blitter::new(&gpu, gpu::FORMAT),
+            scene: SceneRenderer::new(&gpu),
+            workers: WorkerPool::start(&gpu, &backend),
             gpu,
             backend,
-            shader,
-            blitter,
-            stage,
-            workshop,
-            terrain,
-            drafts,
-            tiles,
-            lens: None,
+            terrain: terrain.clone(),
+            drafts: None,
+            tiles: TileCache::default(),
+            last_lens: None,
             band: None,
-            time,
-            seconds_a_tile,
+            time: 0.0,
+            seconds_per_tile: INITIAL_SECONDS_PER_TILE,
             samples_made: 0,
-        }
+        };
+        renderer.workers.set_source(terrain, renderer.time);
+        renderer
     }
 
     pub fn backend(&self) -> &Backend {
@@ -168,160 +161,177 @@ impl Renderer {
     }
 
     pub fn set_terrain(&mut self, terrain: &Terrain) {
-        (self.terrain, self.drafts) = (terrain.clone(), drafts(terrain));
-        self.tiles.clear();
-        self.workshop.set_subject(terrain, self.time);
+        self.terrain = terrain.clone();
+        self.drafts = Drafts::of(terrain);
+        self.invalidate_tiles();
     }
 
-    /// Makes tiles for about this long, and says whether the shot has all that it needs.
+    /// Drops the cached tiles and those under way, after a change of terrain or time.
+    fn invalidate_tiles(&mut self) {
+        self.tiles.clear();
+        self.workers.set_source(&self.terrain, self.time);
+    }
+
+    /// Generates tiles for about `budget`, and returns whether the shot has all that it needs.
     ///
     /// It first covers the whole view, as finely as the time allows. A new terrain gets no more than that, so that its
-    /// first picture is even.
+    /// first picture has even detail.
     pub fn gather(&mut self, shot: &Shot, budget: Duration, stop: Stop<'_>) -> Outcome<bool> {
-        if std::mem::replace(&mut self.time, shot.time) != shot.time {
-            self.tiles.clear();
-            self.workshop.set_subject(&self.terrain, self.time);
+        let previous_time = std::mem::replace(&mut self.time, shot.time);
+        if previous_time != shot.time {
+            self.invalidate_tiles();
         }
-        self.collect(Duration::ZERO)?;
-        let (start, is_new) = (Instant::now(), self.tiles.is_empty());
-        let affordable = (budget.min(LONGEST_COVER).as_secs_f64() / self.seconds_a_tile) as usize;
-        let Choice { cover, backdrop, needed } = match shot.lens {
-            Lens::Above(region) => choice::from_above(&region, &self.tiles, affordable),
-            Lens::Through(..) => self.flight(shot)?.tiles(&self.tiles, affordable, self.drafts.is_some()),
-        };
-        // A tile may be all that shows that it is out of sight. Dropped under a still lens, it would be made again for ever.
-        if self.lens.replace(shot.lens) != Some(shot.lens) && self.tiles.len() > MAX_KEPT {
-            let wanted: HashSet<&Key> = cover.iter().chain(&needed).collect();
-            let mut spare = Vec::from_iter(
-                self.tiles.iter().filter(|(key, _)| !wanted.contains(key)).map(|(key, tile)| (tile.used, *key)),
-            );
-            spare.sort_by_key(|&(used, _)| used);
-            spare.iter().take(self.tiles.len() - MAX_KEPT).for_each(|(_, key)| drop(self.tiles.remove(key)));
+        self.collect_from_workers(Duration::ZERO)?;
+        let start = Instant::now();
+        let is_first_picture = self.tiles.is_empty();
+        let TileSelection { mut cover, backdrop, needed } = self.select_tiles(shot, budget)?;
+
+        // A tile's own heights may be all that shows it to be out of sight. If it were evicted while the lens stands
+        // still, it would be generated and evicted for ever.
+        let has_moved = self.last_lens != Some(shot.lens);
+        self.last_lens = Some(shot.lens);
+        if has_moved && self.tiles.is_over_capacity() {
+            let wanted: HashSet<TileKey> = cover.iter().chain(&needed).copied().collect();
+            self.tiles.evict_except(&wanted);
         }
-        let missing = |tiles: &Tiles| {
-            Vec::from_iter(needed.iter().copied().filter(|key| tiles.get(key).is_none_or(|tile| tile.is_draft)))
-        };
-        let was_complete = missing(&self.tiles).is_empty();
+
+        let was_complete = self.tiles.missing(&needed).is_empty();
         if !was_complete {
-            self.make_now(&Vec::from_iter(cover.into_iter().filter(|key| !self.tiles.contains_key(key))), &backdrop)?;
+            cover.retain(|&key| !self.tiles.contains(key));
+            self.generate_now(&cover, &backdrop)?;
         }
-        if !is_new {
-            self.workshop.order(&missing(&self.tiles));
-            while !missing(&self.tiles).is_empty() && start.elapsed() < budget && !stop() {
-                self.collect(Duration::from_millis(3))?;
+        if !is_first_picture {
+            self.workers.request(&self.tiles.missing(&needed));
+            while !self.tiles.missing(&needed).is_empty() && start.elapsed() < budget && !stop() {
+                self.collect_from_workers(POLL_INTERVAL)?;
             }
         }
-        // What a camera needs depends on the heights of what it has.
-        Ok(was_complete || (matches!(shot.lens, Lens::Above(_)) && missing(&self.tiles).is_empty()))
+        Ok(match shot.lens {
+            Lens::Above(_) => was_complete || self.tiles.missing(&needed).is_empty(),
+            // What a camera needs depends on the cached tiles' heights, so new tiles call for another selection.
+            Lens::Through(..) => was_complete,
+        })
     }
 
-    fn make_now(&mut self, cover: &[Key], backdrop: &[Key]) -> Outcome {
-        let (start, Self { gpu, backend, terrain, drafts, time, .. }) = (Instant::now(), &*self);
-        let make = |&key: &Key| {
-            let terrain = drafts.as_ref().map_or(terrain, |drafts| &drafts[usize::from(backdrop.contains(&key))]);
-            Ok((key, Tile { is_draft: drafts.is_some(), ..Tile::new(gpu, backend, terrain, key, *time)? }))
-        };
-        let made: Vec<_> = cover.par_iter().chain(backdrop).with_max_len(1).map(make).collect::<Outcome<_>>()?;
-        if made.len() > 1 && !cover.is_empty() {
-            let tiles = cover.len() as f64 + backdrop.len() as f64 / 4.0;
-            self.seconds_a_tile = self.seconds_a_tile.midpoint(start.elapsed().as_secs_f64() / tiles);
+    fn select_tiles(&self, shot: &Shot, budget: Duration) -> Outcome<TileSelection> {
+        let affordable = (budget.min(MAX_COVER_TIME).as_secs_f64() / self.seconds_per_tile) as usize;
+        match shot.lens {
+            Lens::Above(region) => Ok(lod::map::select(&region, &self.tiles, affordable)),
+            Lens::Through(..) => {
+                let view = self.camera_view(shot)?;
+                Ok(CameraLod::new(&view, &self.tiles).select(affordable, self.drafts.is_some()))
+            }
         }
-        self.keep(made);
+    }
+
+    /// Generates these tiles in parallel, from the drafts if there are any, and waits for them.
+    fn generate_now(&mut self, cover: &[TileKey], backdrop: &[TileKey]) -> Outcome {
+        let start = Instant::now();
+        let Self { gpu, backend, terrain, drafts, time, .. } = &*self;
+        let generate = |&key: &TileKey| {
+            let source = match drafts {
+                None => terrain,
+                Some(drafts) if backdrop.contains(&key) => &drafts.uneroded,
+                Some(drafts) => &drafts.rough,
+            };
+            let mut tile = Tile::generate(gpu, backend, source, key, *time)?;
+            tile.is_draft = drafts.is_some();
+            Ok(tile)
+        };
+        let tiles: Vec<Tile> =
+            cover.par_iter().chain(backdrop).with_max_len(1).map(generate).collect::<Outcome<_>>()?;
+        if tiles.len() > 1 && !cover.is_empty() {
+            let work = cover.len() as f64 + backdrop.len() as f64 * BACKDROP_COST;
+            self.seconds_per_tile = self.seconds_per_tile.midpoint(start.elapsed().as_secs_f64() / work);
+        }
+        self.store(tiles);
         Ok(())
     }
 
-    fn collect(&mut self, patience: Duration) -> Outcome {
-        self.workshop.collect(patience).map(|made| self.keep(made))
+    fn collect_from_workers(&mut self, timeout: Duration) -> Outcome {
+        let tiles = self.workers.collect(timeout)?;
+        self.store(tiles);
+        Ok(())
     }
 
-    fn keep(&mut self, made: Vec<(Key, Tile)>) {
-        self.samples_made += (made.len() * tile::SIDE * tile::SIDE) as u64;
-        self.tiles.extend(made);
-    }
-
-    fn flight(&self, shot: &Shot) -> Outcome<Flight> {
-        Flight::new(&self.terrain, shot, &self.tiles, self.band)
-    }
-
-    /// With the tiles that it has. There is no picture if it was stopped.
-    pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        match shot.lens {
-            Lens::Above(region) => self.draw_from_above(&region, shot.look, stop),
-            Lens::Through(..) => self.draw_flight(shot, quality, stop),
+    fn store(&mut self, tiles: Vec<Tile>) {
+        self.samples_made += (tiles.len() * SIDE * SIDE) as u64;
+        for tile in tiles {
+            self.tiles.insert(tile);
         }
     }
 
-    fn draw_from_above(&mut self, region: &Region, look: Look, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        let keys = choice::showing(region, &self.tiles);
-        for some in keys.chunks(TILES_A_PIECE) {
+    fn camera_view(&self, shot: &Shot) -> Outcome<CameraView> {
+        CameraView::new(&self.terrain, shot, &self.tiles, self.band)
+    }
+
+    /// Draws the shot with the tiles that are cached. Returns `None` if it was stopped.
+    pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
+        match shot.lens {
+            Lens::Above(region) => self.draw_map(&region, shot.look, stop),
+            Lens::Through(..) => self.draw_3d(shot, quality, stop),
+        }
+    }
+
+    fn draw_map(&mut self, region: &Region, look: Look, stop: Stop<'_>) -> Outcome<Option<Picture>> {
+        let keys = lod::map::tiles_to_draw(region, &self.tiles);
+        for batch in keys.chunks(TILES_PER_BATCH) {
             if stop() {
                 return Ok(None);
             }
-            self.shader.shade(&self.gpu, &self.terrain, look, false, some, &mut self.tiles);
+            self.tile_shader.shade(&self.gpu, &self.terrain, look, false, batch, &mut self.tiles);
         }
-        let (target, mut encoder) = (self.gpu.target(region.size(), gpu::FORMAT), self.gpu.encoder());
+
+        let target = self.gpu.target(region.size(), gpu::FORMAT);
+        let mut encoder = self.gpu.encoder();
         let mut pass = gpu::begin_pass(&mut encoder, &target, None, true);
-        for key in &keys {
-            let is_exact = key.step() == region.step();
-            self.blitter
-                .prepare(&self.gpu, &self.tiles[key].picture, key.corners_in(region), !is_exact)
-                .draw(&mut pass);
+        for &key in &keys {
+            let is_scaled = key.step() != region.step();
+            let blit = self.blitter.prepare(&self.gpu, &self.tiles[key].texture, key.corners_in(region), is_scaled);
+            blit.draw(&mut pass);
         }
         drop(pass);
-        let heights = keys.iter().map(|key| self.tiles[key].heights.clone()).collect();
+
+        let heights = keys.iter().map(|&key| self.tiles[key].heights.clone()).collect();
         let pixels = self.gpu.read(encoder, target.texture())?;
         Ok(Some(Picture { size: region.size(), pixels, heights, clearance: 0.0 }))
     }
 
-    fn draw_flight(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        let flight = self.flight(shot)?;
-        let patches = flight.patches(&self.tiles, quality.blur);
-        let sources = Vec::from_iter(patches.iter().map(|&(source, _)| source));
+    fn draw_3d(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
+        let view = self.camera_view(shot)?;
+        let patches = CameraLod::new(&view, &self.tiles).patches(quality.max_pixels_per_sample);
+        let sources: Vec<TileKey> = patches.iter().map(|patch| patch.source).collect();
         let is_lit = shot.look.map == Map::Color;
-        for some in sources.chunks(TILES_A_PIECE) {
+        for batch in sources.chunks(TILES_PER_BATCH) {
             if stop() {
                 return Ok(None);
-            } else if is_lit {
-                some.iter()
-                    .for_each(|key| light::expose(&self.gpu, &flight.space, shot.look.sun, *key, &mut self.tiles));
             }
-            self.shader.shade(&self.gpu, &self.terrain, shot.look, is_lit, some, &mut self.tiles);
+            if is_lit {
+                for &key in batch {
+                    self.tiles.update_lighting(&self.gpu, &view.space, shot.look.sun, key);
+                }
+            }
+            self.tile_shader.shade(&self.gpu, &self.terrain, shot.look, is_lit, batch, &mut self.tiles);
         }
-        let density = quality.density.min(f64::from(LONGEST_SIDE) / f64::from(flight.pixels[0].max(flight.pixels[1])));
-        let size = flight.drawn_size().map(|side| ((f64::from(side) * density) as u32).max(1));
-        let mut target = self.gpu.target(size, gpu::FORMAT);
-        if !self.stage.draw(&self.gpu, &flight, &patches, &self.tiles, (&target, quality.quads), stop) {
+
+        let [width, height] = view.picture_size;
+        let render_scale = quality.render_scale.min(f64::from(LONGEST_SIDE) / f64::from(width.max(height)));
+        let render_size = view.band_size().map(|side| ((f64::from(side) * render_scale) as u32).max(1));
+        let mut target = self.gpu.target(render_size, gpu::FORMAT);
+        let scene_target = SceneTarget { texture: &target, max_quads: quality.max_quads };
+        if !self.scene.draw(&self.gpu, &view, &patches, &self.tiles, scene_target, stop) {
             return Ok(None);
         }
+
         let mut encoder = self.gpu.encoder();
-        if density > 1.0 {
-            let large: wgpu::TextureView =
-                std::mem::replace(&mut target, self.gpu.target(flight.drawn_size(), gpu::FORMAT));
-            let shrink = self.blitter.prepare(&self.gpu, &large, [0.0, 0.0, 1.0, 1.0], true);
-            shrink.draw(&mut gpu::begin_pass(&mut encoder, &target, None, true));
+        if render_scale > 1.0 {
+            let supersampled = std::mem::replace(&mut target, self.gpu.target(view.band_size(), gpu::FORMAT));
+            let downsample = self.blitter.prepare(&self.gpu, &supersampled, [0.0, 0.0, 1.0, 1.0], true);
+            downsample.draw(&mut gpu::begin_pass(&mut encoder, &target, None, true));
         }
-        let (size, pixels) =
-            ([target.texture().width(), target.texture().height()], self.gpu.read(encoder, target.texture())?);
-        Ok(Some(Picture { size, pixels, heights: vec![], clearance: flight.clearance }))
-    }
-}
-
-fn drafts(terrain: &Terrain) -> Option<[Terrain; 2]> {
-    let (rough, mut recipe) = (terrain.draft()?, terrain.recipe().clone());
-    for (name, _) in terrain.recipe().nodes().filter(|(_, node)| node.node_type().name() == "erode") {
-        recipe.set(&format!("{name}.strength"), 0.0).ok()?;
-    }
-    let uneroded = rough.edited(&recipe).ok()?;
-    Some([rough, uneroded])
-}
-
-impl Picture {
-    pub fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
-        let (mut png, rgb) =
-            (Vec::new(), Vec::from_iter(self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue])));
-        let mut encoder = png::Encoder::new(&mut png, self.size[0], self.size[1]);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.write_header()?.write_image_data(&rgb)?;
-        Ok(png)
+        let texture = target.texture();
+        let size = [texture.width(), texture.height()];
+        let pixels = self.gpu.read(encoder, texture)?;
+        Ok(Some(Picture { size, pixels, heights: vec![], clearance: view.clearance }))
     }
 }

@@ -1,43 +1,52 @@
-//! The best picture through a camera, drawn a band of columns at a time so that its memory does not grow with it.
+//! Still pictures at the best quality. A large 3D view is drawn a band of columns at a time, so that the memory for its
+//! tiles does not grow with it.
 
 use std::collections::HashSet;
 use std::time::Duration;
 
-use super::flight::{Band, max_leaves};
-use super::{Lens, Picture, Quality, Renderer, Shot};
+use super::Renderer;
+use super::camera_view::{Band, max_leaves};
+use super::lod::quadtree::CameraLod;
+use super::picture::Picture;
+use super::shot::{Lens, Quality, Shot};
+use super::tile_key::TileKey;
 use crate::failure::Outcome;
 
-/// A tile takes half a megabyte once it is lit.
-const LEAVES_A_BAND: usize = 230;
+/// A band's part of the picture's quadtree. A tile takes half a megabyte once it is lit.
+const LEAVES_PER_BAND: usize = 230;
 /// A band also needs the tiles that reach into it from either side.
-const SPARE_LEAVES: usize = LEAVES_A_BAND / 2;
-/// A picture that may have no more tiles than this is drawn whole.
+const OVERLAP_LEAVES: usize = LEAVES_PER_BAND / 2;
+/// A picture whose quadtree has at most this many leaves is drawn whole.
 const MAX_LEAVES_AT_ONCE: usize = 400;
 /// The eye's height is settled on a picture this many times smaller each way.
 const SKETCH_REDUCTION: u32 = 8;
+/// How long tiles are generated before they are selected again.
+const GATHER_BUDGET: Duration = Duration::from_millis(500);
 
 impl Renderer {
-    /// The best picture, however long it takes.
+    /// Makes the best picture, however long that takes.
     pub fn render(&mut self, shot: &Shot) -> Outcome<Picture> {
         let (camera, size @ [width, height]) = match shot.lens {
             Lens::Through(camera, size) if max_leaves(size) > MAX_LEAVES_AT_ONCE => (camera, size),
             _ => return self.render_at_once(shot),
         };
-        // The eye keeps above the tiles that there are, and must not move from one band to the next.
-        let sketch = Shot { lens: Lens::Through(camera, size.map(|side| side.div_ceil(SKETCH_REDUCTION))), ..*shot };
+        // The eye's height depends on the cached tiles, and must not change from one band to the next.
+        let sketch_size = size.map(|side| side.div_ceil(SKETCH_REDUCTION));
+        let sketch = Shot { lens: Lens::Through(camera, sketch_size), ..*shot };
         self.gather_all(&sketch)?;
-        let ground = self.flight(&sketch)?.ground;
+        let ground_height = self.camera_view(&sketch)?.band.ground_height;
 
-        let band_count = max_leaves(size).div_ceil(LEAVES_A_BAND) as u32;
-        let band_width = width.div_ceil(band_count);
-        let max_leaves = max_leaves(size) / band_count as usize + SPARE_LEAVES;
-        let mut picture =
-            Picture { size, pixels: vec![[0; 4]; width as usize * height as usize], heights: vec![], clearance: 0.0 };
-        for first in (0..width).step_by(band_width as usize) {
-            self.band = Some(Band { columns: [first, width.min(first + band_width)], max_leaves, ground });
-            let drawn = self.drop_unneeded_tiles(shot).and_then(|()| self.render_at_once(shot));
+        let band_count = max_leaves(size).div_ceil(LEAVES_PER_BAND);
+        let band_width = width.div_ceil(band_count as u32);
+        let max_leaves = max_leaves(size) / band_count + OVERLAP_LEAVES;
+        let pixels = vec![[0; 4]; width as usize * height as usize];
+        let mut picture = Picture { size, pixels, heights: vec![], clearance: 0.0 };
+        for first_column in (0..width).step_by(band_width as usize) {
+            let columns = [first_column, width.min(first_column + band_width)];
+            self.band = Some(Band { columns, max_leaves, ground_height });
+            let band_picture = self.drop_unneeded_tiles(shot).and_then(|()| self.render_at_once(shot));
             self.band = None;
-            picture.paste(&drawn?, first);
+            picture.paste(&band_picture?, first_column);
         }
         Ok(picture)
     }
@@ -48,24 +57,15 @@ impl Renderer {
     }
 
     fn gather_all(&mut self, shot: &Shot) -> Outcome {
-        while !self.gather(shot, Duration::from_millis(500), &|| false)? {}
+        while !self.gather(shot, GATHER_BUDGET, &|| false)? {}
         Ok(())
     }
 
     fn drop_unneeded_tiles(&mut self, shot: &Shot) -> Outcome {
-        let needed = HashSet::<_>::from_iter(self.flight(shot)?.tiles(&self.tiles, 0, false).needed);
-        self.tiles.retain(|key, _| needed.contains(key));
+        let view = self.camera_view(shot)?;
+        let selection = CameraLod::new(&view, &self.tiles).select(0, false);
+        let needed: HashSet<TileKey> = selection.needed.into_iter().collect();
+        self.tiles.keep_only(&needed);
         Ok(())
-    }
-}
-
-impl Picture {
-    /// Copies in a band of the same height, from column `first` on.
-    fn paste(&mut self, band: &Self, first: u32) {
-        let rows = self.pixels.chunks_mut(self.size[0] as usize);
-        for (row, band_row) in rows.zip(band.pixels.chunks(band.size[0] as usize)) {
-            row[first as usize..][..band_row.len()].copy_from_slice(band_row);
-        }
-        self.clearance = band.clearance;
     }
 }

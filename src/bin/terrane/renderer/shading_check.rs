@@ -1,0 +1,70 @@
+//! Checking the shading of tiles against the CPU's maps.
+//!
+//! The 3D view has no twin on the CPU, but its shading uses the same functions as the colour map.
+
+use terrane::export::{Export, Format, Map, Progress};
+use terrane::{Backend, BackendKind, Region, Terrain};
+
+use super::Renderer;
+use super::shot::Look;
+use super::tile::Tile;
+use super::tile_cache::TileCache;
+use super::tile_key::{CELLS, TileKey};
+use crate::failure::{Failure, Outcome};
+
+/// The largest difference that passes, out of 255. Each side rounds once, and a GPU's conversion to bytes may be a
+/// little off.
+const TOLERANCE: u8 = 2;
+/// At this step, one tile of the `mountains` preset runs from deep sea to steep land.
+const STEP: f64 = 8.0;
+
+impl Renderer {
+    /// Shades one tile of a map on this adapter and on the CPU, and fails if they differ too much.
+    ///
+    /// Returns the largest difference, as a fraction of white.
+    pub fn check_shading(&mut self, map: Map) -> Outcome<f32> {
+        let terrain = Terrain::preset("mountains")?;
+        let cpu = Backend::open(BackendKind::Cpu)?;
+        let drawn = self.shade_on_gpu(&cpu, &terrain, map)?;
+        let exported = shade_on_cpu(&cpu, &terrain, map)?;
+
+        // A grey map is exported with a single channel.
+        let channels = exported.len() / drawn.len();
+        let found = drawn.iter().flat_map(|pixel| &pixel[..channels]);
+        let largest = found.zip(&exported).map(|(found, expected)| found.abs_diff(*expected)).max().unwrap_or(0);
+        if largest > TOLERANCE {
+            let adapter = self.gpu.device.adapter_info();
+            return Err(Failure::at_work(format!(
+                "{} on {:?} draws wrongly: it is up to {largest} levels of 255 from the CPU in a {map} map",
+                adapter.name, adapter.backend
+            )));
+        }
+        Ok(f32::from(largest) / 255.0)
+    }
+
+    /// The texels of the tile at the origin. Its samples come from the CPU, so that only the shading can differ.
+    fn shade_on_gpu(&mut self, cpu: &Backend, terrain: &Terrain, map: Map) -> Outcome<Vec<[u8; 4]>> {
+        let key = TileKey::new(STEP, [0; 2]);
+        let mut tiles = TileCache::default();
+        tiles.insert(Tile::generate(&self.gpu, cpu, terrain, key, 0.0)?);
+        let look = Look { map, sun: terrain.recipe().sun() };
+        self.tile_shader.shade(&self.gpu, terrain, look, false, &[key], &mut tiles);
+        self.gpu.read(self.gpu.encoder(), tiles[key].texture.texture())
+    }
+}
+
+/// The bytes of the same tile's pixels, as an export writes them.
+fn shade_on_cpu(cpu: &Backend, terrain: &Terrain, map: Map) -> Outcome<Vec<u8>> {
+    let region = Region::new([CELLS as u32 + 1; 2]).with_step(STEP);
+    let export = Export::new(terrain, region).with_map(map).with_format(Format::Png).with_bits(8);
+    let mut png = Vec::new();
+    export.write_stream(cpu, &mut png, &Progress::new())?;
+    decode_png(&png).map_err(|error| Failure::at_work(format!("a map cannot be read back: {error}")))
+}
+
+fn decode_png(png: &[u8]) -> Result<Vec<u8>, png::DecodingError> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(png)).read_info()?;
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    reader.next_frame(&mut bytes)?;
+    Ok(bytes)
+}
