@@ -1,25 +1,32 @@
 //! The recipes that `terrane check` tries. They come from the tables of nodes and presets, so new ones are picked up.
 
-use terrane::nodes::{Add, Erode, Perlin, Warp};
-use terrane::recipe::{Node, NodeType, ParameterKind, Pixels, Preset};
+use terrane::nodes::{Add, Erode, Perlin, Slope, Warp};
+use terrane::recipe::{Node, NodeKind, NodeType, Pixels, Preset};
 use terrane::{Recipe, Result, Wrap};
 
-pub const WORLD: [f64; 2] = [256.0, 128.0];
+const WORLD_SIZE: [f64; 2] = [256.0, 128.0];
 const RANDOM_GRAPHS: u64 = 4;
-const NODES_A_RANDOM_GRAPH: usize = 7;
+const NODES_PER_RANDOM_GRAPH: usize = 7;
 
-/// Keys that put each kind of node to work in a world of this size. A node takes those that it has.
-const KEYS: [&str; 10] = [
-    "scale=37.3",
-    "octaves=5",
-    "size=64",
-    "center=100,60",
-    "min_radius=20",
-    "max_radius=55",
-    "strength=0.8",
-    "file=pixels",
-    "start=0,10",
-    "end=0,100",
+/// Keys and values that give each type of node something to do in a world of `WORLD_SIZE`.
+const SETTINGS: [(&str, &str); 10] = [
+    ("scale", "37.3"),
+    ("octaves", "5"),
+    ("size", "64"),
+    ("center", "100,60"),
+    ("min_radius", "20"),
+    ("max_radius", "55"),
+    ("strength", "0.8"),
+    ("file", "pixels"),
+    ("start", "0,10"),
+    ("end", "0,100"),
+];
+
+/// Settings that are tried on all the noises, one group to a case.
+const NOISE_VARIANTS: [&[&str]; 3] = [
+    &["dimensions=1", "fade=cubic", "fractal=billow"],
+    &["dimensions=3", "fade=cosine", "feature=edge", "fractal=ridged"],
+    &["dimensions=4", "gradients=axes", "feature=cell"],
 ];
 
 pub struct Case {
@@ -27,89 +34,72 @@ pub struct Case {
     pub recipe: Recipe,
 }
 
-fn world(wrap: Wrap) -> Result<Recipe> {
-    let pixels = Pixels::from_floats([7, 5], (0..35u8).map(|index| f32::from(index * 3 % 11) / 11.0).collect())?;
-    Ok(Recipe::new().with_seed(20).with_size(WORLD).with_wrap(wrap).with_pixels("pixels", pixels))
-}
-
-fn noise(seed: u64) -> Perlin {
-    Perlin::new().scale(41.0).octaves(4).seed(seed)
-}
-
-fn has_key(node_type: &NodeType, name: &str) -> bool {
-    node_type.parameters().iter().any(|key| key.name() == name)
-}
-
-/// Adds a node, and feeds each of its inputs from whichever node `feed` names.
-fn add_node(
-    recipe: &mut Recipe,
-    name: &str,
-    node_type: &'static NodeType,
-    mut feed: impl FnMut() -> String,
-) -> Result<()> {
-    recipe.insert_node(name, Node::new(node_type));
-    for assignment in KEYS.iter().filter(|assignment| has_key(node_type, assignment.split('=').next().unwrap_or(""))) {
-        recipe.assign(&format!("{name}.{assignment}"))?;
-    }
-    for key in node_type.parameters() {
-        match key.kind() {
-            ParameterKind::Input => recipe.assign(&format!("{name}.{}={}", key.name(), feed()))?,
-            ParameterKind::Inputs => recipe.assign(&format!("{name}.{}={},{}", key.name(), feed(), feed()))?,
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-/// Each type of node, fed by noise.
+/// A case for each type of node, fed by noise.
 pub fn nodes() -> Result<Vec<Case>> {
-    let case = |node_type: &'static NodeType| {
-        let mut recipe = world(Wrap::None)?.with_node("first", noise(1)).with_node("second", noise(2));
-        let mut feeds = ["first", "second"].into_iter().cycle();
-        if node_type.name() == "erosion_map" {
+    NodeType::all().iter().map(node_case).collect()
+}
+
+fn node_case(node_type: &'static NodeType) -> Result<Case> {
+    let mut recipe = empty_world(Wrap::None)?.with_node("first", noise(1)).with_node("second", noise(2));
+    let inputs: &[&str] = match required_input(node_type) {
+        None => &["first", "second"],
+        Some(NodeKind::Erode) => {
             recipe.insert_node("eroded", Erode::new().input("first").scale(32.0));
-            feeds = ["eroded"; 2].into_iter().cycle();
+            &["eroded"]
         }
-        add_node(&mut recipe, "node", node_type, || feeds.next().unwrap_or_default().to_owned())?;
-        Ok(Case { name: format!("node {}", node_type.name()), recipe: recipe.with_output("node") })
+        Some(kind) => {
+            add_node(&mut recipe, "required", kind.node_type(), || "first".to_owned())?;
+            &["required"]
+        }
     };
-    NodeType::all().iter().map(case).collect()
+    let mut inputs = inputs.iter().copied().cycle();
+    add_node(&mut recipe, "node", node_type, || inputs.next().expect("a cycle has no end").to_owned())?;
+    Ok(Case { name: format!("node {}", node_type.name()), recipe: recipe.with_output("node") })
 }
 
-/// Each noise in each number of dimensions, and all the noises together under each wrap.
+/// The sum of all the noises: under each wrap, and then in each of `NOISE_VARIANTS`.
 pub fn noises() -> Result<Vec<Case>> {
-    let noise_types = Vec::from_iter(NodeType::all().iter().filter(|node_type| has_key(node_type, "dimensions")));
-    let sum = |wrap: Wrap, keys: &[&str]| {
-        let mut recipe = world(wrap)?;
-        for node_type in &noise_types {
-            add_node(&mut recipe, node_type.name(), node_type, String::new)?;
-            // A noise that has no such key or value keeps its default.
-            keys.iter().for_each(|key| drop(recipe.assign(&format!("{}.{key}", node_type.name()))));
-        }
-        Ok(recipe.with_node("sum", Add::new().inputs(noise_types.iter().map(|node_type| node_type.name()))))
-    };
-    let wrapped = Wrap::ALL.iter().map(|&wrap| (format!("noises, wrap {wrap}"), sum(wrap, &[])));
-    let others: [&[&str]; 3] = [
-        &["dimensions=1", "fade=cubic", "fractal=billow"],
-        &["dimensions=3", "fade=cosine", "feature=edge", "fractal=ridged"],
-        &["dimensions=4", "gradients=axes", "feature=cell"],
-    ];
-    let others = others.map(|keys| (format!("noises, {}", keys.join(" ")), sum(Wrap::None, keys)));
-    wrapped.chain(others).map(|(name, recipe): (String, Result<Recipe>)| Ok(Case { name, recipe: recipe? })).collect()
+    let mut cases = Vec::new();
+    for &wrap in Wrap::ALL {
+        cases.push(Case { name: format!("noises, wrap {wrap}"), recipe: sum_of_noises(wrap, &[])? });
+    }
+    for settings in NOISE_VARIANTS {
+        let name = format!("noises, {}", settings.join(" "));
+        cases.push(Case { name, recipe: sum_of_noises(Wrap::None, settings)? });
+    }
+    Ok(cases)
 }
 
-/// Graphs that take the kernels which no single node does.
-pub fn kernels() -> Result<Vec<Case>> {
-    const WARPS: usize = 33;
-    let mut chain = world(Wrap::None)?.with_node("0", noise(1));
-    for number in 1..=WARPS {
-        chain.insert_node(&number.to_string(), Warp::new().input((number - 1).to_string()).strength(0.2));
+fn sum_of_noises(wrap: Wrap, settings: &[&str]) -> Result<Recipe> {
+    let mut recipe = empty_world(wrap)?;
+    let mut names = Vec::new();
+    // The noises are the types of node that have a number of dimensions.
+    for node_type in NodeType::all().iter().filter(|node_type| has_key(node_type, "dimensions")) {
+        let name = node_type.name();
+        add_node(&mut recipe, name, node_type, String::new)?;
+        for setting in settings {
+            // A noise that has no such key or value keeps its default.
+            recipe.assign(&format!("{name}.{setting}")).ok();
+        }
+        names.push(name);
     }
-    let mut slope =
-        world(Wrap::X)?.with_node("noise", noise(1)).with_node("eroded", Erode::new().input("noise").scale(16.0));
-    slope.insert_node("slope", terrane::nodes::Slope::new().input("eroded").radius(3.0));
+    Ok(recipe.with_node("sum", Add::new().inputs(names)))
+}
+
+/// Graphs that need kernels which no single node needs.
+pub fn kernels() -> Result<Vec<Case>> {
+    /// Each warp has two noises, and this many are more than one kernel may have.
+    const WARPS: usize = 33;
+    let mut warps = empty_world(Wrap::None)?.with_node("0", noise(1));
+    for index in 1..=WARPS {
+        warps.insert_node(&index.to_string(), Warp::new().input((index - 1).to_string()).strength(0.2));
+    }
+    let slope = empty_world(Wrap::X)?
+        .with_node("noise", noise(1))
+        .with_node("eroded", Erode::new().input("noise").scale(16.0))
+        .with_node("slope", Slope::new().input("eroded").radius(3.0));
     Ok(vec![
-        Case { name: "a graph cut into parts".into(), recipe: chain },
+        Case { name: "a graph cut into parts".into(), recipe: warps },
         Case { name: "slope of erosion".into(), recipe: slope },
     ])
 }
@@ -121,27 +111,70 @@ pub fn presets() -> Result<Vec<Case>> {
     Preset::all().iter().map(case).collect()
 }
 
-/// Seeded, so that every machine tries the same ones.
+/// The graphs are seeded, so that every machine tries the same ones.
 pub fn random_graphs() -> Result<Vec<Case>> {
-    // Stages cannot be warped, and have their own cases.
-    let is_fused = |node_type: &&NodeType| !["erode", "erosion_map", "diamond_square"].contains(&node_type.name());
-    let node_types = Vec::from_iter(NodeType::all().iter().filter(is_fused));
-    let case = |seed: u64| {
-        let mut draws = 0;
-        let mut below = |limit: usize| {
-            draws += 1;
-            xxhash_rust::xxh3::xxh3_64_with_seed(&[draws], seed) as usize % limit
-        };
-        let mut recipe = world(Wrap::None)?.with_seed(seed).with_node("0", noise(1));
-        for number in 1..NODES_A_RANDOM_GRAPH {
-            let node_type = node_types[below(node_types.len())];
-            add_node(&mut recipe, &number.to_string(), node_type, || format!("'{}'", below(number)))?;
-        }
-        let every_node = (0..NODES_A_RANDOM_GRAPH).map(|number| number.to_string());
-        Ok(Case {
-            name: format!("random graph {seed}"),
-            recipe: recipe.with_node("sum", Add::new().inputs(every_node)),
-        })
+    (1..=RANDOM_GRAPHS).map(random_graph).collect()
+}
+
+/// The sum of some random nodes, each of which is fed by earlier ones.
+fn random_graph(seed: u64) -> Result<Case> {
+    // Any node here may feed a warp, which a stage cannot do, and may be fed by any other.
+    let fits_anywhere = |node_type: &&NodeType| !node_type.is_stage() && required_input(node_type).is_none();
+    let node_types: Vec<&NodeType> = NodeType::all().iter().filter(fits_anywhere).collect();
+
+    let mut draws: u8 = 0;
+    let mut random_below = |limit: usize| {
+        draws += 1;
+        xxhash_rust::xxh3::xxh3_64_with_seed(&[draws], seed) as usize % limit
     };
-    (1..=RANDOM_GRAPHS).map(case).collect()
+    let mut recipe = empty_world(Wrap::None)?.with_seed(seed).with_node("0", noise(1));
+    for index in 1..NODES_PER_RANDOM_GRAPH {
+        let node_type = node_types[random_below(node_types.len())];
+        // Without its quotes, a name of digits would be read as a constant.
+        add_node(&mut recipe, &index.to_string(), node_type, || format!("'{}'", random_below(index)))?;
+    }
+    let every_node = (0..NODES_PER_RANDOM_GRAPH).map(|index| index.to_string());
+    Ok(Case { name: format!("random graph {seed}"), recipe: recipe.with_node("sum", Add::new().inputs(every_node)) })
+}
+
+/// A recipe with no nodes, and with a small image named `pixels` for an image node to read.
+fn empty_world(wrap: Wrap) -> Result<Recipe> {
+    let values = (0..35u8).map(|index| f32::from(index * 3 % 11) / 11.0).collect();
+    let pixels = Pixels::from_floats([7, 5], values)?;
+    Ok(Recipe::new().with_seed(20).with_size(WORLD_SIZE).with_wrap(wrap).with_pixels("pixels", pixels))
+}
+
+fn noise(seed: u64) -> Perlin {
+    Perlin::new().scale(41.0).octaves(4).seed(seed)
+}
+
+fn has_key(node_type: &NodeType, key: &str) -> bool {
+    node_type.parameters().iter().any(|parameter| parameter.name() == key)
+}
+
+/// The type of node that must feed this type, if no other will do.
+fn required_input(node_type: &NodeType) -> Option<NodeKind> {
+    node_type.ports().find_map(|port| port.accepts)
+}
+
+/// Adds a node with those of `SETTINGS` that suit it. `next_input` names the node for each input in turn, and a list of
+/// inputs gets two.
+fn add_node(
+    recipe: &mut Recipe,
+    name: &str,
+    node_type: &'static NodeType,
+    mut next_input: impl FnMut() -> String,
+) -> Result<()> {
+    recipe.insert_node(name, Node::new(node_type));
+    for (key, value) in SETTINGS {
+        if has_key(node_type, key) {
+            // A node whose key of this name takes other values keeps its default.
+            recipe.assign(&format!("{name}.{key}={value}")).ok();
+        }
+    }
+    for port in node_type.ports() {
+        let inputs = if port.is_list { format!("{},{}", next_input(), next_input()) } else { next_input() };
+        recipe.assign(&format!("{name}.{}={inputs}", port.key))?;
+    }
+    Ok(())
 }

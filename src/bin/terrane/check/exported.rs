@@ -7,7 +7,8 @@ use crate::renderer::gpu::Gpu;
 
 /// The heights of a region that starts at the origin, from the terrain's exported function.
 pub fn heights(gpu: &Gpu, terrain: &Terrain, region: &Region) -> Outcome<Vec<f32>> {
-    let ([width, height], step) = (region.size(), region.step());
+    let [width, height] = region.size();
+    let step = region.step();
     let main = format!(
         "@group(0) @binding(0) var<storage, read_write> heights: array<f32>;
          @compute @workgroup_size(1)
@@ -23,9 +24,9 @@ pub fn heights(gpu: &Gpu, terrain: &Terrain, region: &Region) -> Outcome<Vec<f32
         compilation_options: Default::default(),
         cache: None,
     });
-    let blank = vec![0f32; region.sample_count() as usize];
-    let storage = gpu.buffer(&blank, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC);
-    let staging = gpu.buffer(&blank, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+    let zeros = vec![0f32; region.sample_count() as usize];
+    let storage = gpu.buffer(&zeros, wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC);
+    let staging = gpu.buffer(&zeros, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
     let bindings = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
         label: None,
         layout: &pipeline.get_bind_group_layout(0),
