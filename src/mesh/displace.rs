@@ -6,12 +6,17 @@ use crate::recipe::words;
 use crate::spelling::number;
 use crate::{Backend, BackendKind, Error, Result, Terrain};
 
+/// The largest `amount`, of either sign.
+const MAX_AMOUNT: f64 = 1e12;
+/// Multiples of this turn the recipe's seed into one for each axis. It is 2⁶⁴ over the golden ratio.
+const SEED_STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+
 words! {
     /// Which way a point moves.
     Along {
-        /// Along its normal, by the value there. A lone point has none, and moves as for `Vector`.
+        /// It moves along its normal, by the terrain's value there. A point with no normal moves as for `Vector`.
         Normal = "normal",
-        /// Along x, y and z, by three unrelated values.
+        /// It moves along x, y and z, by three unrelated values.
         Vector = "vector",
     }
 }
@@ -40,7 +45,7 @@ impl Displacement {
         Self { terrain: terrain.clone(), amount, up: Up::Z }
     }
 
-    /// Chooses the axis that is up; z unless this is called.
+    /// Chooses the axis that is up. The default is z.
     #[must_use]
     pub fn with_up(self, up: Up) -> Self {
         Self { up, ..self }
@@ -51,13 +56,12 @@ impl Displacement {
         self.apply(points, |_| None)
     }
 
-    /// Moves each point along its normal, which need not be a unit vector. One of no length counts as a lone point.
+    /// Moves each point along its normal, which need not be a unit vector. A point whose normal has no length moves as
+    /// in [`move_points`](Self::move_points).
     pub fn move_along_normals(&self, points: &mut [[f64; 3]], normals: &[[f64; 3]]) -> Result<()> {
         if normals.len() != points.len() {
-            return Err(Error::argument(
-                "normals",
-                format!("there are {}, and the points need {}", normals.len(), points.len()),
-            ));
+            let problem = format!("there are {}, and the points need {}", normals.len(), points.len());
+            return Err(Error::argument("normals", problem));
         }
         self.apply(points, |index| unit(normals[index]))
     }
@@ -68,41 +72,52 @@ impl Displacement {
         self.move_along_normals(points, &normals)
     }
 
-    /// Moves a mesh's vertices and renews its faces' normals. Vertices that coincide stay together.
+    /// Moves a mesh's vertices and recomputes its faces' normals. Vertices that coincide stay together.
     pub fn move_mesh(&self, mesh: &mut Mesh, along: Along) -> Result<()> {
-        let (welded, mut moved) = (geometry::weld(&mesh.positions), mesh.positions.clone());
-        let directions = if along == Along::Normal { mesh.directions(&welded) } else { vec![None; welded.len()] };
-        self.apply(&mut moved, |index| directions[welded[index]])?;
+        let welded = geometry::weld(&mesh.positions);
+        let normals = match along {
+            Along::Normal => mesh.vertex_normals(&welded),
+            Along::Vector => vec![None; welded.len()],
+        };
+        let mut moved = mesh.positions.clone();
+        self.apply(&mut moved, |index| normals[welded[index]])?;
         mesh.positions = welded.iter().map(|&first| moved[first]).collect();
-        mesh.renew_normals(&welded);
+        mesh.recompute_normals(&welded);
         Ok(())
     }
 
-    fn apply(&self, points: &mut [Vector], direction: impl Fn(usize) -> Option<Vector>) -> Result<()> {
-        if !(-1e12..=1e12).contains(&self.amount) {
-            return Err(Error::argument(
-                "amount",
-                format!("{} is out of range; the limit is ±1e12", number(self.amount)),
-            ));
+    /// Moves each point along the unit normal that `normal_of` gives for its index, or with none by a noise vector.
+    fn apply(&self, points: &mut [Vector], normal_of: impl Fn(usize) -> Option<Vector>) -> Result<()> {
+        if !(-MAX_AMOUNT..=MAX_AMOUNT).contains(&self.amount) {
+            let problem = format!("{} is out of range; the limit is ±1e12", number(self.amount));
+            return Err(Error::argument("amount", problem));
         }
-        let backend = Backend::open(BackendKind::Cpu)?;
-        let places: Vec<Vector> =
-            points.iter().map(|&[x, y, z]| if self.up == Up::Y { [x, z, y] } else { [x, y, z] }).collect();
-        let mut fields = vec![
-            vec![0.0; points.len()];
-            if (0..points.len()).all(|index| direction(index).is_some()) { 1 } else { 3 }
-        ];
-        for (axis, values) in (0u64..).zip(&mut fields) {
-            let recipe = self.terrain.recipe();
-            let reseeded = recipe.clone().with_seed(recipe.seed() ^ axis.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-            backend.fill_points(&Terrain::new(&reseeded)?, &places, values)?;
-        }
+        let all_have_normals = (0..points.len()).all(|index| normal_of(index).is_some());
+        let values = self.values_at(points, if all_have_normals { 1 } else { 3 })?;
         for (index, point) in points.iter_mut().enumerate() {
-            let value = |axis: usize| f64::from(fields[axis][index]);
-            let push =
-                direction(index).map_or_else(|| [0, 1, 2].map(value), |normal| normal.map(|part| part * value(0)));
-            *point = add_scaled(*point, push, self.amount);
+            let value = |axis: usize| f64::from(values[axis][index]);
+            let offset = match normal_of(index) {
+                Some(normal) => normal.map(|component| component * value(0)),
+                None => [0, 1, 2].map(value),
+            };
+            *point = add_scaled(*point, offset, self.amount);
         }
         Ok(())
+    }
+
+    /// For each of `axis_count` seeds, the terrain's value at every point. The first seed is the recipe's own.
+    fn values_at(&self, points: &[Vector], axis_count: u64) -> Result<Vec<Vec<f32>>> {
+        let backend = Backend::open(BackendKind::Cpu)?;
+        let recipe = self.terrain.recipe();
+        let positions: Vec<Vector> =
+            points.iter().map(|&[x, y, z]| if self.up == Up::Y { [x, z, y] } else { [x, y, z] }).collect();
+        let mut values_by_axis = Vec::new();
+        for axis in 0..axis_count {
+            let reseeded = recipe.clone().with_seed(recipe.seed() ^ axis.wrapping_mul(SEED_STRIDE));
+            let mut values = vec![0.0; points.len()];
+            backend.fill_points(&Terrain::new(&reseeded)?, &positions, &mut values)?;
+            values_by_axis.push(values);
+        }
+        Ok(values_by_axis)
     }
 }

@@ -28,29 +28,37 @@ pub struct Mesh {
     positions: Vec<Vector>,
     normals: Vec<Vector>,
     faces: Vec<Vec<FaceCorner>>,
-    /// The positions along each `l` statement.
+    /// For each `l` statement, the indices of its positions.
     curves: Vec<Vec<usize>>,
-    /// Normals have been numbered anew, so they and the faces that use them must be written anew.
-    renumbered: bool,
+    /// Whether the normals have new indices, so that the faces cannot be written as they were read.
+    has_renumbered_normals: bool,
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only saving needs it"))]
     encoding: crate::text::Encoding,
 }
 
+/// One statement of the file. The statements of each kind take the mesh's positions, normals or faces in order.
 #[derive(Clone, Debug)]
 enum Statement {
-    /// The next position, with whatever followed its coordinates: a weight, a colour or a comment.
+    /// A `v` statement, with whatever followed its coordinates: a weight, a colour or a comment.
     Position(String),
-    /// The next normal.
+    /// A `vn` statement.
     Normal,
-    /// The next face, as written.
+    /// An `f` statement, as it was written.
     Face(String),
+    /// Any other line, as it was written.
     Other(String),
 }
 
+/// The indices of a corner's position and normal, counted from 0.
 #[derive(Clone, Copy, Debug)]
 struct FaceCorner {
     position: usize,
     normal: Option<usize>,
+}
+
+/// The points at a face's corners.
+fn polygon_of(face: &[FaceCorner], positions: &[Vector]) -> Vec<Vector> {
+    face.iter().map(|corner| positions[corner.position]).collect()
 }
 
 impl Mesh {
@@ -65,25 +73,22 @@ impl Mesh {
         self.faces.len()
     }
 
-    /// For each face that has turned over since its vertices were at `before`, the share of the way at which it did.
-    /// The least comes first.
+    /// For each face that has turned over since its vertices were at `before`, the fraction of the move at which it
+    /// turned. The smallest comes first.
     ///
     /// # Panics
     ///
     /// If `before` is shorter than [`positions`](Self::positions).
     #[doc(hidden)]
     pub fn folds_since(&self, before: &[[f64; 3]]) -> Vec<f64> {
-        let fold = |face: &Vec<FaceCorner>| {
-            let [before, after] =
-                [before, &self.positions].map(|at| Vec::from_iter(face.iter().map(|corner| at[corner.position])));
-            geometry::fold(&before, &after)
-        };
-        let mut shares: Vec<f64> = self.faces.iter().filter_map(fold).collect();
-        shares.sort_by(f64::total_cmp);
-        shares
+        let fold =
+            |face: &Vec<FaceCorner>| geometry::fold(&polygon_of(face, before), &polygon_of(face, &self.positions));
+        let mut fractions: Vec<f64> = self.faces.iter().filter_map(fold).collect();
+        fractions.sort_by(f64::total_cmp);
+        fractions
     }
 
-    /// The longest side of the box round the mesh.
+    /// The longest side of the mesh's bounding box.
     pub fn extent(&self) -> f64 {
         geometry::extent(&self.positions)
     }

@@ -1,84 +1,125 @@
-//! A mesh's normals: the directions to move along, and the file's normals afterwards.
+//! A mesh's normals: the directions that its vertices move along, and the normals that are written after the move.
+//!
+//! Throughout, `welded` gives for each vertex the first one that coincides with it, as [`geometry::weld`] returns it.
 
 use std::collections::HashMap;
 
-use super::Mesh;
-use super::geometry::{self, Vector, add_scaled, mean_direction, unit};
+use super::geometry::{self, Vector, ZERO, add, mean_direction, unit_or_zero};
+use super::{FaceCorner, Mesh, polygon_of};
+
+/// The corners that had the same position and the same normal before the move. They share a normal after it too.
+struct SmoothingGroup {
+    old_normal: Vector,
+    /// The sum of the weighted normals of its corners' faces, after the move.
+    sum: Vector,
+}
 
 impl Mesh {
-    /// The normal at each welded vertex: from its faces, else from the file, else from its curves.
-    pub(super) fn directions(&self, welded: &[usize]) -> Vec<Option<Vector>> {
-        let [mut of_faces, mut of_file, mut of_curves] = [(); 3].map(|()| vec![[0.0; 3]; welded.len()]);
-        let add = |sums: &mut [Vector], position: usize, normal: Vector| {
-            sums[welded[position]] = add_scaled(sums[welded[position]], normal, 1.0)
+    /// The unit normal of each vertex: from its faces, else from the file's normals, else from its curves.
+    ///
+    /// Of vertices that coincide, only the first gets one.
+    pub(super) fn vertex_normals(&self, welded: &[usize]) -> Vec<Option<Vector>> {
+        let accumulate = |sums: &mut [Vector], position: usize, normal: Vector| {
+            let sum = &mut sums[welded[position]];
+            *sum = add(*sum, normal);
         };
-        self.for_each_corner(|corner, normal| add(&mut of_faces, corner.position, normal));
-        // A point cloud lists a normal for each point.
-        if self.faces.is_empty() && self.normals.len() == self.positions.len() {
-            self.normals
-                .iter()
-                .enumerate()
-                .for_each(|(position, &normal)| add(&mut of_file, position, unit(normal).unwrap_or([0.0; 3])));
+
+        let mut from_faces = vec![ZERO; welded.len()];
+        self.for_each_corner(|corner, normal| accumulate(&mut from_faces, corner.position, normal));
+
+        let mut from_file = vec![ZERO; welded.len()];
+        let is_point_cloud_with_normals = self.faces.is_empty() && self.normals.len() == self.positions.len();
+        if is_point_cloud_with_normals {
+            for (position, &normal) in self.normals.iter().enumerate() {
+                accumulate(&mut from_file, position, unit_or_zero(normal));
+            }
         }
+
+        let mut from_curves = vec![ZERO; welded.len()];
         for curve in self.joined_curves(welded) {
             let points: Vec<Vector> = curve.iter().map(|&position| self.positions[position]).collect();
-            curve
-                .iter()
-                .zip(geometry::curve_normals(&points))
-                .for_each(|(&position, normal)| add(&mut of_curves, position, normal));
+            for (&position, normal) in curve.iter().zip(geometry::curve_normals(&points)) {
+                accumulate(&mut from_curves, position, normal);
+            }
         }
-        (0..welded.len())
-            .map(|index| [&of_faces, &of_file, &of_curves].into_iter().find_map(|sums| mean_direction(sums[index])))
-            .collect()
+
+        let sources = [from_faces, from_file, from_curves];
+        (0..welded.len()).map(|index| sources.iter().find_map(|sums| mean_direction(sums[index]))).collect()
     }
 
-    /// Exporters often write a curve one segment to a statement.
+    /// The curves, with each joined to the one before it if it starts where that ends. Exporters often write a curve
+    /// as one statement for each segment.
     fn joined_curves(&self, welded: &[usize]) -> Vec<Vec<usize>> {
         let mut joined: Vec<Vec<usize>> = Vec::new();
         for curve in &self.curves {
-            let mut points = curve.iter().map(|&position| welded[position]).peekable();
-            match joined.last_mut().filter(|previous| previous.last() == points.peek()) {
-                Some(previous) => previous.extend(points.skip(1)),
-                None => joined.push(points.collect()),
+            let mut positions = curve.iter().map(|&position| welded[position]).peekable();
+            match joined.last_mut() {
+                Some(previous) if previous.last() == positions.peek() => previous.extend(positions.skip(1)),
+                _ => joined.push(positions.collect()),
             }
         }
         joined
     }
 
-    /// Recomputes the normals that faces use. Corners that shared a place and a normal still do, so smooth surfaces stay
-    /// smooth across UV seams and hard edges stay hard.
-    pub(super) fn renew_normals(&mut self, welded: &[usize]) {
-        let directions: Vec<Vector> = self.normals.iter().map(|&normal| unit(normal).unwrap_or([0.0; 3])).collect();
-        let alike = geometry::weld(&directions);
-        let (mut groups, mut renewed) = (HashMap::new(), Vec::<(Vector, Vector)>::new());
-        self.for_each_corner(|corner, normal| {
-            let Some(old) = corner.normal else { return };
-            let group = *groups.entry((welded[corner.position], alike[old])).or_insert_with(|| {
-                renewed.push(([0.0; 3], self.normals[old]));
-                renewed.len() - 1
-            });
-            renewed[group].0 = add_scaled(renewed[group].0, normal, 1.0);
-        });
-        let renewed: Vec<Vector> = renewed.into_iter().map(|(sum, old)| mean_direction(sum).unwrap_or(old)).collect();
+    /// Recomputes the normals that faces use. Corners that shared a position and a normal still do, so smooth surfaces
+    /// stay smooth across UV seams and hard edges stay hard.
+    pub(super) fn recompute_normals(&mut self, welded: &[usize]) {
+        let unit_normals: Vec<Vector> = self.normals.iter().map(|&normal| unit_or_zero(normal)).collect();
+        let welded_normals = geometry::weld(&unit_normals);
+        let group_key = |position: usize, normal: usize| (welded[position], welded_normals[normal]);
 
-        // Where each normal served one group only, it keeps its number and the faces stay as written.
-        let corners = || self.faces.iter().flatten().filter_map(|corner| Some((corner.normal?, corner.position)));
-        let group_of = |(old, position): (usize, usize)| groups[&(welded[position], alike[old])];
-        let mut served = HashMap::new();
-        if corners().all(|corner| *served.entry(corner.0).or_insert(group_of(corner)) == group_of(corner)) {
-            served.into_iter().for_each(|(old, group)| self.normals[old] = renewed[group]);
-            return;
+        let mut groups = Vec::new();
+        let mut group_indices = HashMap::new();
+        self.for_each_corner(|corner, weighted_normal| {
+            let Some(normal) = corner.normal else { return };
+            let index = *group_indices.entry(group_key(corner.position, normal)).or_insert_with(|| {
+                groups.push(SmoothingGroup { old_normal: self.normals[normal], sum: ZERO });
+                groups.len() - 1
+            });
+            groups[index].sum = add(groups[index].sum, weighted_normal);
+        });
+        let new_normals: Vec<Vector> =
+            groups.iter().map(|group| mean_direction(group.sum).unwrap_or(group.old_normal)).collect();
+
+        let group_of = |corner: FaceCorner| Some(group_indices[&group_key(corner.position, corner.normal?)]);
+        if let Some(sole_groups) = self.sole_group_of_each_normal(group_of) {
+            // Each normal keeps its index, so the faces stay as they were written.
+            for (normal, group) in sole_groups {
+                self.normals[normal] = new_normals[group];
+            }
+        } else {
+            for corner in self.faces.iter_mut().flatten() {
+                corner.normal = group_of(*corner);
+            }
+            self.normals = new_normals;
+            self.has_renumbered_normals = true;
         }
-        for corner in self.faces.iter_mut().flatten() {
-            corner.normal = corner.normal.map(|old| group_of((old, corner.position)));
-        }
-        (self.normals, self.renumbered) = (renewed, true);
     }
 
-    fn for_each_corner(&self, mut visit: impl FnMut(super::FaceCorner, Vector)) {
+    /// Maps the index of each normal in use to that of its smoothing group. Returns `None` if one is in two groups.
+    fn sole_group_of_each_normal(
+        &self,
+        group_of: impl Fn(FaceCorner) -> Option<usize>,
+    ) -> Option<HashMap<usize, usize>> {
+        let mut sole_groups = HashMap::new();
+        for &corner in self.faces.iter().flatten() {
+            if let Some(normal) = corner.normal
+                && let Some(group) = group_of(corner)
+                && *sole_groups.entry(normal).or_insert(group) != group
+            {
+                return None;
+            }
+        }
+        Some(sole_groups)
+    }
+
+    /// Visits each corner of each face, with the face's normal weighted by the corner's angle.
+    fn for_each_corner(&self, mut visit: impl FnMut(FaceCorner, Vector)) {
         for face in &self.faces {
-            let polygon: Vec<Vector> = face.iter().map(|corner| self.positions[corner.position]).collect();
-            face.iter().zip(geometry::corner_normals(&polygon)).for_each(|(&corner, normal)| visit(corner, normal));
+            let polygon = polygon_of(face, &self.positions);
+            for (&corner, normal) in face.iter().zip(geometry::corner_normals(&polygon)) {
+                visit(corner, normal);
+            }
         }
     }
 }
