@@ -8,6 +8,7 @@ use crate::shader::Shader;
 
 /// Cell counts keep this many significant bits, so that a phase takes only 16-bit products.
 const MANTISSA_BITS: u32 = 16;
+/// The most cells in one period of an open axis.
 const MAX_OPEN_CELLS: f64 = (1u64 << 60) as f64;
 /// The distance between rows of a triangular lattice, in cells.
 pub(crate) const ROW_HEIGHT: f64 = 0.866_025_403_784_438_6;
@@ -53,37 +54,39 @@ pub(crate) struct Fractal {
     pub noise: &'static NoiseType,
     pub style: Style,
     pub octaves: Vec<Octave>,
+    /// The ratio of each octave's weight to the last's.
     pub gain: f64,
     pub bias: f64,
-    /// Added to z and w, in ticks.
+    /// These ticks are added to each position's z and w.
     pub slice: [u64; 2],
     /// How far cellular points stray, out of 65536.
     pub jitter: u32,
 }
 
-/// The choices that select code, as opposed to the numbers that travel in a uniform.
+/// The choices that select code, as opposed to the parameters that travel in a uniform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Style {
     pub dimensions: u32,
-    /// How the lattice wraps; never `Sphere`, whose lattice is open.
+    /// How the lattice wraps. It is never `Sphere`, since a sphere cuts through an open lattice.
     pub wrap: Wrap,
     pub fade: Fade,
     pub gradients: Gradients,
     pub feature: Feature,
+    /// Whether it sums the absolute values of its octaves, as `ridged` and `billow` do.
     pub folded: bool,
-    /// The field changes sign over a pole, as a warp's y offset must.
+    /// Whether the field changes sign over a pole, as a warp's y offset must.
     pub odd: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Octave {
     pub cells: [Cells; 4],
-    /// Each seeds its axis's hash, and also shifts the lattice by that share of 2³² of a cell.
+    /// Each seeds its axis's hash. It also shifts the lattice, as a fraction of a cell out of 2³².
     pub seeds: [u32; 4],
     pub weight: f64,
 }
 
-/// The whole number of cells round an axis: `mantissa << shift`, with the smallest shift that will do.
+/// The whole number of cells in one period of an axis. It is `mantissa << shift`, with the smallest shift that will do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cells {
     pub mantissa: u32,
@@ -93,9 +96,13 @@ pub(crate) struct Cells {
 impl Cells {
     /// The nearest count to `wanted` that is a multiple of `multiple`, which is 1 or 2.
     pub fn nearest(wanted: f64, multiple: f64) -> Self {
-        let count = ((wanted.min(MAX_OPEN_CELLS) / multiple).round().max(1.0) * multiple) as u64;
-        let shift = (count.ilog2() + 1).saturating_sub(MANTISSA_BITS);
-        let mantissa = ((count + (1 << shift >> 1)) >> shift) as u32;
+        let multiples = (wanted.min(MAX_OPEN_CELLS) / multiple).round().max(1.0);
+        let count = (multiples * multiple) as u64;
+        let significant_bits = count.ilog2() + 1;
+        let shift = significant_bits.saturating_sub(MANTISSA_BITS);
+        let half_of_last_bit = (1 << shift) >> 1;
+        let mantissa = ((count + half_of_last_bit) >> shift) as u32;
+        // Rounding up can carry into one bit more than a mantissa has.
         let overflow = mantissa >> MANTISSA_BITS;
         Self { mantissa: mantissa >> overflow, shift: shift + overflow }
     }
@@ -105,7 +112,7 @@ impl Cells {
         u64::from(self.mantissa) << self.shift
     }
 
-    /// One word, which orders as the counts do.
+    /// The shift and the mantissa in one word. Such words have the same order as their counts.
     pub fn packed(self) -> u32 {
         self.shift << MANTISSA_BITS | self.mantissa
     }

@@ -115,7 +115,7 @@ impl FractalKeys {
         Err(("scale", problem))
     }
 
-    /// The count of cells round an axis that is nearest to `wanted`, and that lets the lattice join itself.
+    /// The count of cells in one period of an axis that is nearest to `wanted`, and that lets the lattice join itself.
     fn cells(&self, style: &Style, axis: usize, mut wanted: f64) -> Cells {
         let has_staggered_rows = self.noise.lattice == Lattice::Triangular && style.dimensions == 2 && axis == 1;
         if has_staggered_rows {

@@ -1,4 +1,4 @@
-//! From a recipe and a region to the numbers that every backend shares.
+//! From a recipe and a region to the parameters that every backend shares.
 
 pub(crate) mod affine;
 mod fractal;
@@ -36,11 +36,11 @@ pub(crate) struct Plan {
     pub space: Space,
     pub steps: Vec<Step>,
     pub domain_count: usize,
-    /// Made in passes of their own, before the steps.
+    /// These are made in passes of their own, before the steps.
     pub stages: Vec<StageUse>,
-    /// The steps that it gives, as one plane of samples after another.
+    /// The steps whose values it gives. Each fills one plane of samples, in this order.
     pub outputs: Vec<usize>,
-    /// Of the first output.
+    /// The bounds of the first output.
     pub bounds: Bounds,
 }
 
@@ -60,7 +60,9 @@ pub(crate) enum Step {
     },
     /// Reads one of the fields that the plan takes from one of its stages.
     Field {
+        /// An index into [`Plan::stages`].
         stage: usize,
+        /// An index into that stage's [`StageUse::fields`].
         field: usize,
         bounds: Bounds,
     },
@@ -68,10 +70,11 @@ pub(crate) enum Step {
         operator: Operator,
         inputs: Vec<usize>,
     },
-    /// Makes domain `to` by moving domain `from`. Along each axis it moves by the value of a step, times a fraction of the period.
+    /// Makes domain `to` by moving the positions of domain `from`.
     Warp {
         from: usize,
         to: usize,
+        /// For each axis, a step and a fraction of the axis's period. A position moves by the step's value times that.
         offsets: Vec<(usize, f64)>,
     },
 }
@@ -88,6 +91,7 @@ impl Step {
         }
     }
 
+    /// Whether it computes its value from a position.
     pub fn is_source(&self) -> bool {
         matches!(self, Self::Fractal { .. } | Self::Island { .. } | Self::Shape { .. })
     }
@@ -99,53 +103,55 @@ impl Step {
         }
     }
 
-    /// The values that it reads.
+    /// The steps whose values it reads.
     pub fn inputs(&self) -> impl Iterator<Item = usize> {
-        let (inputs, offsets) = match self {
-            Self::Operator { inputs, .. } => (&inputs[..], &[][..]),
-            Self::Warp { offsets, .. } => (&[][..], &offsets[..]),
-            _ => (&[][..], &[][..]),
-        };
-        inputs.iter().copied().chain(offsets.iter().map(|&(value, _)| value))
+        let operands = if let Self::Operator { inputs, .. } = self { &inputs[..] } else { &[] };
+        let offsets = if let Self::Warp { offsets, .. } = self { &offsets[..] } else { &[] };
+        operands.iter().copied().chain(offsets.iter().map(|&(step, _)| step))
     }
-}
 
-impl Plan {
-    /// Roughly the work of one sample, in octaves of 2D Perlin noise at scattered points.
-    pub fn cost(&self) -> f64 {
-        let cost = |step: &Step| match step {
-            Step::Fractal { fractal, .. } => {
-                let corners = if fractal.noise.lattice == Lattice::Separable { 1.0 } else { 3.0 };
-                fractal.octaves.len() as f64 * corners * f64::from(1 << fractal.style.dimensions.saturating_sub(2))
+    /// A rough estimate of its work for one sample, in the units of [`Plan::cost`].
+    fn cost(&self) -> f64 {
+        match self {
+            Self::Fractal { fractal, .. } => {
+                let lattice_factor = if fractal.noise.lattice == Lattice::Separable { 1.0 } else { 3.0 };
+                // Each dimension after the second doubles the work.
+                let dimension_factor = f64::from(1 << fractal.style.dimensions.saturating_sub(2));
+                fractal.octaves.len() as f64 * lattice_factor * dimension_factor
             }
-            Step::Island { island, .. } => 2.0 * f64::from(island.copies),
-            Step::Shape { shape, .. } => match &**shape {
+            Self::Island { island, .. } => 2.0 * f64::from(island.copies),
+            Self::Shape { shape, .. } => match &**shape {
                 Shape::Image(_) => 4.0,
                 Shape::Stroke(stroke) => stroke.lines.len() as f64 * f64::from(stroke.copies) * 0.5,
                 Shape::Ramp(_) | Shape::Upward(_) => 0.5,
             },
-            Step::Operator { operator: Operator::Curve(segments), .. } => 0.2 * segments.len() as f64,
-            Step::Field { .. } | Step::Operator { .. } | Step::Warp { .. } => 0.1,
-        };
-        self.steps.iter().map(cost).chain(self.stages.iter().map(|staged| staged.stage.cost())).sum()
+            Self::Operator { operator: Operator::Curve(segments), .. } => 0.2 * segments.len() as f64,
+            Self::Field { .. } | Self::Operator { .. } | Self::Warp { .. } => 0.1,
+        }
+    }
+}
+
+impl Plan {
+    /// A rough estimate of the work for one sample, in octaves of 2D Perlin noise at scattered points.
+    pub fn cost(&self) -> f64 {
+        let stage_costs = self.stages.iter().map(|stage_use| stage_use.stage.cost());
+        self.steps.iter().map(Step::cost).chain(stage_costs).sum()
     }
 
     /// Whether its values change with a region's `z` and `w`.
     pub fn depends_on_slice(&self) -> bool {
-        let is_solid = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
-        self.steps.iter().any(is_solid) || self.stages.iter().any(|staged| staged.stage.depends_on_slice())
+        let reads_slice = |step: &Step| matches!(step, Step::Fractal { fractal, .. } if fractal.style.dimensions > 2);
+        self.steps.iter().any(reads_slice) || self.stages.iter().any(|stage_use| stage_use.stage.depends_on_slice())
     }
 
-    /// The longest rows of stages within it.
+    /// The lengths of its longest chains of stages that feed one another.
     pub fn depth(&self) -> Depth {
-        self.stages.iter().map(|staged| staged.stage.depth()).fold(Depth::default(), Depth::max)
+        self.stages.iter().map(|stage_use| stage_use.stage.depth()).fold(Depth::default(), Depth::max)
     }
 
     /// Whether it gives one stage's one field, unchanged.
     pub fn is_bare_field(&self) -> bool {
-        matches!(self.steps[..], [Step::Field { .. }])
-            && self.outputs == [0]
-            && self.fields_before(self.stages.len()) == 1
+        matches!(self.steps[..], [Step::Field { .. }]) && self.outputs == [0] && self.field_count() == 1
     }
 
     /// The step that makes each domain after the first.
@@ -155,22 +161,29 @@ impl Plan {
 
     /// Each field of each stage, at these points.
     pub fn fields_at(&self, points: &[[f64; 4]]) -> Vec<Vec<Vec<f64>>> {
-        self.stages.iter().map(|staged| staged.stage.at_points(points, &staged.fields)).collect()
+        self.stages.iter().map(|stage_use| stage_use.stage.at_points(points, &stage_use.fields)).collect()
     }
 
     /// How many fields the stages before this one make.
     pub fn fields_before(&self, stage: usize) -> usize {
-        self.stages[..stage].iter().map(|staged| staged.fields.len()).sum()
+        self.stages[..stage].iter().map(|stage_use| stage_use.fields.len()).sum()
     }
 
-    /// The greatest density among its stages; at least 1.
+    /// How many fields all of its stages make.
+    fn field_count(&self) -> usize {
+        self.fields_before(self.stages.len())
+    }
+
+    /// The greatest [density](stage::Stage::density) among its stages. It is at least 1.
     pub fn density(&self, region: &Region) -> f64 {
-        self.stages.iter().map(|staged| staged.stage.density(region)).fold(1.0, f64::max)
+        self.stages.iter().map(|stage_use| stage_use.stage.density(region)).fold(1.0, f64::max)
     }
 
-    /// The longest side of a tile whose fields, and each stage's working values, stay within about `values`.
-    pub fn longest_side(&self, region: &Region, values: u32) -> u32 {
-        let fields = self.fields_before(self.stages.len()).max(self.outputs.len()) as f64;
-        (f64::from(values).sqrt() / self.density(region).max(fields.sqrt())).max(1.0) as u32
+    /// The longest side of a square tile whose planes, and each stage's working values, number about `max_values` at most.
+    pub fn longest_side(&self, region: &Region, max_values: u32) -> u32 {
+        let planes = self.field_count().max(self.outputs.len()) as f64;
+        // A density counts along one axis, so several planes count as their square root.
+        let density = self.density(region).max(planes.sqrt());
+        (f64::from(max_values).sqrt() / density).max(1.0) as u32
     }
 }

@@ -1,4 +1,4 @@
-//! The nodes that only change values: their numbers, and the range of what they give.
+//! The nodes that only change values: their parameters, and the range of what they give.
 
 use crate::nodes::Interpolation;
 use crate::shader::Shader;
@@ -29,17 +29,19 @@ pub(crate) enum Operator {
         exponent: f64,
     },
     Curve(Vec<Segment>),
-    /// Each terrace is level for the share `level`, then rises over `1 / steepness` of its width.
+    /// Each terrace is level for the fraction `level` of its width, and then rises over `1 / steepness` of its width.
     Terrace {
         steps: f64,
         level: f64,
         steepness: f64,
     },
-    /// Degrees, from the rises along up to three directions, which `gain` makes slopes.
+    /// The angle of a slope, in degrees. Its inputs are the rises along up to three directions, and `gain` turns a rise into
+    /// a slope.
     Steepness {
         gain: f64,
     },
-    /// In [-1, 1], from a sum of second differences, which `gain` makes a change of slope.
+    /// Curvature, squeezed into [-1, 1]. Its input is a sum of second differences, and `gain` turns that into a change of
+    /// slope.
     Bend {
         gain: f64,
     },
@@ -66,9 +68,11 @@ pub(crate) struct CustomOperator {
 /// It takes the instruction set, the parameters, each input's samples, and room for the results.
 type CpuOperator = fn(fearless_simd::Level, [f32; 4], [&[f32]; 3], &mut [f32]);
 
-/// The most that a rise counts for, so that no square of it overflows.
+/// The limit to which `Steepness` and `Bend` clamp their inputs, so that the square of a slope cannot overflow an f32.
 pub(crate) fn greatest_rise(gain: f64) -> f64 {
-    (1e9 / gain).min(1e30)
+    const MAX_SLOPE: f64 = 1e9;
+    const MAX_RISE: f64 = 1e30;
+    (MAX_SLOPE / gain).min(MAX_RISE)
 }
 
 /// One piece of a curve: a cubic in `t = (v − start) · inverse_width`, lowest power first.
@@ -77,6 +81,13 @@ pub(crate) struct Segment {
     pub start: f64,
     pub inverse_width: f64,
     pub cubic: [f64; 4],
+}
+
+impl Segment {
+    /// Its values at `t` = 0 and `t` = 1.
+    fn end_values(&self) -> [f64; 2] {
+        [self.cubic[0], self.cubic.iter().sum()]
+    }
 }
 
 impl Operator {
@@ -95,21 +106,22 @@ impl Operator {
     /// The range of the result, in exact arithmetic.
     pub fn bounds(&self, inputs: &[Bounds]) -> Bounds {
         let [a, b, c] = [0, 1, 2].map(|index| inputs.get(index).copied().unwrap_or([0.0; 2]));
+        let [a_min, a_max] = a;
+        let [b_min, b_max] = b;
         match *self {
             Self::Constant(value) => [value; 2],
-            Self::Add => [a[0] + b[0], a[1] + b[1]],
-            Self::Multiply => hull([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]]),
-            Self::Min => [a[0].min(b[0]), a[1].min(b[1])],
-            Self::Max => [a[0].max(b[0]), a[1].max(b[1])],
-            Self::Mix => hull([a[0], a[1], b[0], b[1]]),
+            Self::Add => [a_min + b_min, a_max + b_max],
+            Self::Multiply => hull([a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max]),
+            Self::Min => [a_min.min(b_min), a_max.min(b_max)],
+            Self::Max => [a_min.max(b_min), a_max.max(b_max)],
+            Self::Mix => hull([a_min, a_max, b_min, b_max]),
             Self::Remap { from, gain, to } => hull(a.map(|value| (value - from) * gain + to)),
             Self::Clamp { min, max } => a.map(|value| value.clamp(min, max)),
-            Self::Abs => [a[0].max(-a[1]).max(0.0), a[1].max(-a[0])],
+            Self::Abs => [a_min.max(-a_max).max(0.0), a_max.max(-a_min)],
             Self::Power { exponent } => a.map(|value| libm::pow(value.abs(), exponent).copysign(value)),
-            Self::Curve(ref segments) => {
-                hull(segments.iter().flat_map(|segment| [segment.cubic[0], segment.cubic.iter().sum()]))
-            }
-            Self::Terrace { steps, .. } => [(a[0] * steps).floor() / steps, (a[1] * steps).ceil() / steps],
+            // No segment overshoots its ends.
+            Self::Curve(ref segments) => hull(segments.iter().flat_map(Segment::end_values)),
+            Self::Terrace { steps, .. } => [(a_min * steps).floor() / steps, (a_max * steps).ceil() / steps],
             Self::Steepness { .. } => [0.0, 90.0],
             Self::Bend { .. } => [-1.0, 1.0],
             Self::Custom { definition, parameters } => (definition.bounds)(parameters, [a, b, c]),
@@ -124,22 +136,37 @@ impl Operator {
 
 /// The least and the greatest of some values.
 pub(crate) fn hull(values: impl IntoIterator<Item = f64>) -> Bounds {
-    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+    let mut min = f64::INFINITY;
+    let mut max = f64::NEG_INFINITY;
+    for value in values {
+        min = min.min(value);
+        max = max.max(value);
+    }
+    [min, max]
 }
 
-/// Hermite pieces. Smooth ones take the harmonic mean of the neighbouring slopes, so they never overshoot.
+/// The cubic Hermite segments between `[input, output]` pairs. They are straight unless `smooth` is set.
 fn segments(points: &[[f64; 2]], smooth: bool) -> Vec<Segment> {
-    let slopes: Vec<f64> =
-        points.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])).collect();
-    let tangent = |point: usize| {
-        let (before, after) = (slopes[point.saturating_sub(1)], slopes[point.min(slopes.len() - 1)]);
-        if before * after > 0.0 { 2.0 * before * after / (before + after) } else { 0.0 }
+    let width_of = |index: usize| points[index + 1][0] - points[index][0];
+    let rise_of = |index: usize| points[index + 1][1] - points[index][1];
+    let slopes: Vec<f64> = (0..points.len() - 1).map(|index| rise_of(index) / width_of(index)).collect();
+    let segment = |index: usize| {
+        let [start, value] = points[index];
+        let width = width_of(index);
+        let rise = rise_of(index);
+        // These are the derivatives with respect to `t`, at the segment's two ends.
+        let [first, last] = [index, index + 1].map(|point| if smooth { tangent(&slopes, point) * width } else { rise });
+        let cubic = [value, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise];
+        Segment { start, inverse_width: 1.0 / width, cubic }
     };
-    let segment = |(index, pair): (usize, &[[f64; 2]])| {
-        let (width, rise) = (pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
-        let [first, last] = if smooth { [tangent(index) * width, tangent(index + 1) * width] } else { [rise; 2] };
-        let cubic = [pair[0][1], first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise];
-        Segment { start: pair[0][0], inverse_width: 1.0 / width, cubic }
-    };
-    points.windows(2).enumerate().map(segment).collect()
+    (0..slopes.len()).map(segment).collect()
+}
+
+/// A smooth curve's slope at one of its points, given the slope from each point to the next.
+///
+/// It is the harmonic mean of the slopes on either side, or 0 at a peak or a trough. So the curve never overshoots.
+fn tangent(slopes: &[f64], point: usize) -> f64 {
+    let before = slopes[point.saturating_sub(1)];
+    let after = slopes[point.min(slopes.len() - 1)];
+    if before * after > 0.0 { 2.0 * before * after / (before + after) } else { 0.0 }
 }

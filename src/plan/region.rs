@@ -1,25 +1,30 @@
-//! A grid of sample places.
+//! The grid of samples that a caller asks for, and the limits on it.
+//!
+//! A region keeps the origin that it was given, its *anchor*, apart from a whole number of samples, its *offset*. Taking a
+//! window changes only the offset. So no rounding can move a sample, however the region is cut into tiles.
 
 use super::patch::Rect;
 use crate::spelling::number;
 use crate::{Error, Recipe, Result};
 
-const LONGEST_SIDE: u32 = 1 << 24;
-const FINEST_STEP: f64 = 1e-6;
-/// 10¹², and a margin for windows that start there. Positions overflow at 2⁴⁰.
-const FARTHEST: f64 = 1.09e12;
+/// The most samples along one side.
+const MAX_SIDE: u32 = 1 << 24;
+const MIN_STEP: f64 = 1e-6;
+/// Users are told 10¹². The rest is a margin for windows that start there. Positions overflow at 2⁴⁰, just beyond this.
+const MAX_COORDINATE: f64 = 1.09e12;
 
-/// A grid of samples: sample (i, j) lies at `origin + (i, j) · step`, x runs right and y down.
+/// A grid of samples: sample (i, j) lies at `origin + (i, j) · step`. x runs right, and y runs down.
 ///
 /// Two regions with the same power-of-two step, and origins on that step's grid, agree bit for bit where they
 /// overlap. So do any two [windows](Self::window) of one region, whatever its step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Region {
     size: [u32; 2],
+    /// The origin that was given, in world units.
     pub(crate) anchor: [f64; 2],
-    /// Samples from the anchor to this window's first one.
+    /// The number of samples from the anchor to this window's first one.
     pub(super) offset: [i64; 2],
-    /// Along x and y. They differ only for the cells of a stage.
+    /// The steps along x and y. They differ only for the cells of a stage.
     pub(super) steps: [f64; 2],
     slice: [f64; 2],
 }
@@ -32,12 +37,12 @@ impl Region {
 
     /// A recipe's whole world, `width` samples across.
     pub fn whole_world(recipe: &Recipe, width: u32) -> Self {
-        let [across, down] = recipe.size();
-        let height = (f64::from(width) * down / across).round().max(1.0) as u32;
-        Self::new([width, height]).with_step(across / f64::from(width))
+        let [world_width, world_height] = recipe.size();
+        let height = (f64::from(width) * world_height / world_width).round().max(1.0) as u32;
+        Self::new([width, height]).with_step(world_width / f64::from(width))
     }
 
-    /// Puts sample (0, 0) at this place, in world units.
+    /// Puts sample (0, 0) at this position, in world units.
     #[must_use]
     pub fn with_origin(self, origin: [f64; 2]) -> Self {
         Self { anchor: origin, offset: [0; 2], ..self }
@@ -61,12 +66,12 @@ impl Region {
         Self { size, offset: [0, 1].map(|axis| self.offset[axis] + i64::from(first[axis])), ..*self }
     }
 
-    /// Samples across and down.
+    /// The number of samples across and down.
     pub fn size(&self) -> [u32; 2] {
         self.size
     }
 
-    /// The place of sample (0, 0), in world units.
+    /// The position of sample (0, 0), in world units.
     pub fn origin(&self) -> [f64; 2] {
         [0, 1].map(|axis| self.anchor[axis] + self.offset[axis] as f64 * self.steps[axis])
     }
@@ -86,41 +91,39 @@ impl Region {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }
 
-    /// Checks the size, step and place against the limits. Every call that takes a region does so too.
+    /// Checks the size, step and position against the limits. Every call that takes a region does so too.
     pub fn check(&self) -> Result<()> {
-        if !(FINEST_STEP..=FARTHEST).contains(&self.step()) {
-            let problem = format!("{} is out of range; it must be from {FINEST_STEP:e} to 1e12", number(self.step()));
+        if !(MIN_STEP..=MAX_COORDINATE).contains(&self.step()) {
+            let problem = format!("{} is out of range; it must be from {MIN_STEP:e} to 1e12", number(self.step()));
             return Err(Error::argument("step", problem));
         }
         let [width, height] = self.size;
-        if self.size.iter().any(|side| !(1..=LONGEST_SIDE).contains(side)) {
-            let problem = format!("{width}x{height} is out of range; a side takes 1 to {LONGEST_SIDE} (2^24) samples");
+        if self.size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
+            let problem = format!("{width}x{height} is out of range; a side takes 1 to {MAX_SIDE} (2^24) samples");
             return Err(Error::argument("size", problem));
         }
         let origin = self.origin();
         check_coordinates("origin", &origin)?;
-        check_coordinates(
-            "far corner",
-            &[0, 1].map(|axis| origin[axis] + f64::from(self.size[axis] - 1) * self.step()),
-        )?;
+        let far_corner = [0, 1].map(|axis| origin[axis] + f64::from(self.size[axis] - 1) * self.step());
+        check_coordinates("far corner", &far_corner)?;
         check_coordinates("slice", &self.slice)
     }
 
-    /// The centres of some cells of a lattice whose first corner is the origin. It need not pass [`Self::check`].
-    pub(crate) fn of_centres(cells: Rect, sides: [f64; 2]) -> Self {
-        let size = cells.size.map(|side| side as u32);
-        Self { size, anchor: sides.map(|side| side / 2.0), offset: cells.first, steps: sides, slice: [0.0; 2] }
+    /// The centres of some cells of a lattice that has a corner at the world's origin. It need not pass [`Self::check`].
+    pub(crate) fn of_centres(cells: Rect, cell_size: [f64; 2]) -> Self {
+        Self { anchor: cell_size.map(|side| side / 2.0), ..Self::of_corners(cells, cell_size) }
     }
 
-    /// From the first sample of another window of the same grid to this one's.
+    /// As [`Self::of_centres`], for the first corner of each cell.
+    pub(crate) fn of_corners(cells: Rect, cell_size: [f64; 2]) -> Self {
+        let size = cells.size.map(|side| side as u32);
+        Self { size, anchor: [0.0; 2], offset: cells.first, steps: cell_size, slice: [0.0; 2] }
+    }
+
+    /// The number of samples from the first of `other` to the first of this. Both must be windows of one region.
     #[cfg(feature = "export")]
     pub(crate) fn samples_from(&self, other: &Self) -> [i64; 2] {
         [0, 1].map(|axis| self.offset[axis] - other.offset[axis])
-    }
-
-    /// As `of_centres`, for the cells' corners.
-    pub(crate) fn of_corners(cells: Rect, sides: [f64; 2]) -> Self {
-        Self { anchor: [0.0; 2], ..Self::of_centres(cells, sides) }
     }
 
     /// The same grid with one more sample on every side.
@@ -128,28 +131,29 @@ impl Region {
         self.window([-1, -1], self.size.map(|side| side + 2))
     }
 
-    /// Cuts the region into windows of at most `most` samples, row by row, each with its first sample.
-    pub(crate) fn tiles(&self, most: [u32; 2]) -> impl Iterator<Item = ([u32; 2], Self)> + Clone + use<> {
+    /// Cuts the region into windows of at most `max_size`, row by row. Each comes with its first column and row.
+    pub(crate) fn tiles(&self, max_size: [u32; 2]) -> impl Iterator<Item = ([u32; 2], Self)> + Clone + use<> {
         let region = *self;
-        let starts = move |axis: usize| (0..region.size[axis]).step_by(most[axis] as usize);
-        starts(1).flat_map(move |y| starts(0).map(move |x| ([x, y], region.clipped([x, y], most))))
+        let starts = move |axis: usize| (0..region.size[axis]).step_by(max_size[axis] as usize);
+        starts(1).flat_map(move |y| starts(0).map(move |x| ([x, y], region.clipped([x, y], max_size))))
     }
 
-    /// The window from `first` of at most `most` samples that stays inside this region.
-    pub(crate) fn clipped(&self, first: [u32; 2], most: [u32; 2]) -> Self {
-        self.window(first.map(|at| at as i32), [0, 1].map(|axis| most[axis].min(self.size[axis] - first[axis])))
+    /// The window of `max_size` that starts at sample `first`, cut short where it would leave this region.
+    pub(crate) fn clipped(&self, first: [u32; 2], max_size: [u32; 2]) -> Self {
+        let size = [0, 1].map(|axis| max_size[axis].min(self.size[axis] - first[axis]));
+        self.window(first.map(|index| index as i32), size)
     }
 
-    /// Whole steps from 0 to the anchor, when the step is a power of two and the anchor is on its grid; else 0.
+    /// The number of steps from 0 to the anchor, if the step is a power of two and that number is whole. Otherwise it is 0.
     pub(super) fn anchor_steps(&self, axis: usize) -> i128 {
-        let power_of_two = self.steps[axis].to_bits() << 12 == 0;
         let steps = self.anchor[axis] / self.steps[axis];
-        if power_of_two && steps.fract() == 0.0 { steps as i128 } else { 0 }
+        if is_power_of_two(self.steps[axis]) && steps.fract() == 0.0 { steps as i128 } else { 0 }
     }
 
-    /// The first column's number, or the first row's, modulo `period`. All regions that must agree count alike.
+    /// The index of the first column or row, modulo `period`. Regions that must agree bit for bit count from the same zero.
     pub(crate) fn phase(&self, axis: usize, period: u32) -> u32 {
-        (self.anchor_steps(axis) + i128::from(self.offset[axis])).rem_euclid(period.into()) as u32
+        let index = self.anchor_steps(axis) + i128::from(self.offset[axis]);
+        index.rem_euclid(period.into()) as u32
     }
 
     /// The distance between rows. It differs from [`step`](Self::step) only for the cells of a stage.
@@ -158,13 +162,21 @@ impl Region {
     }
 }
 
+/// Whether a float's mantissa is all zeros.
+fn is_power_of_two(value: f64) -> bool {
+    const SIGN_AND_EXPONENT_BITS: u32 = 12;
+    value.to_bits() << SIGN_AND_EXPONENT_BITS == 0
+}
+
+/// Refuses coordinates that lie too far out, or are NaN. `name` is what the error calls them.
 pub(crate) fn check_coordinates(name: &'static str, coordinates: &[f64]) -> Result<()> {
-    match coordinates.iter().find(|coordinate| !within_reach(**coordinate)) {
-        Some(&far) => {
-            Err(Error::argument(name, format!("{} is out of range; the limit is ±1e12 world units", number(far))))
+    for &coordinate in coordinates {
+        if !within_reach(coordinate) {
+            let problem = format!("{} is out of range; the limit is ±1e12 world units", number(coordinate));
+            return Err(Error::argument(name, problem));
         }
-        None => Ok(()),
     }
+    Ok(())
 }
 
 /// Checks a point, and gives it zeros for the coordinates that it lacks.
@@ -176,5 +188,5 @@ pub(crate) fn full_point<const N: usize>(point: &[f64; N]) -> Result<[f64; 4]> {
 
 #[inline(always)]
 pub(crate) fn within_reach(coordinate: f64) -> bool {
-    coordinate.abs() <= FARTHEST
+    coordinate.abs() <= MAX_COORDINATE
 }

@@ -5,9 +5,13 @@ pub fn derive(seed: u64, label: u64) -> u64 {
     scramble(scramble(seed).wrapping_add(label))
 }
 
-/// The seed of a node: its type takes part, so that a warp is unrelated to the Perlin noise that it pushes.
+/// The seed of a node. Its type takes part, so that a warp is unrelated to the Perlin noise that it pushes.
 pub fn of_node(recipe_seed: u64, type_name: &str, node_seed: u64) -> u64 {
-    type_name.bytes().fold(derive(recipe_seed, node_seed), |seed, letter| derive(seed, letter.into()))
+    let mut seed = derive(recipe_seed, node_seed);
+    for byte in type_name.bytes() {
+        seed = derive(seed, byte.into());
+    }
+    seed
 }
 
 /// One SplitMix64 step.

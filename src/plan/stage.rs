@@ -4,8 +4,11 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use super::Plan;
+use super::operator::{Bounds, Operator};
 use super::passes::{EntryPoint, Passes};
-use super::{Bounds, Operator, Plan, Region, Space};
+use super::region::Region;
+use super::space::Space;
 use crate::recipe::KeyError;
 use crate::shader::Shader;
 use crate::spelling::printable;
@@ -47,7 +50,7 @@ pub(crate) trait Stage: Debug + Send + Sync + RefUnwindSafe {
     /// Roughly the work of one sample, in the units of [`Plan::cost`].
     fn cost(&self) -> f64;
 
-    /// How many stages lie in a row behind it, with itself. A stage with no input has a depth of zero.
+    /// The length of the chain of stages that ends with it. A stage with no input has a depth of zero.
     fn depth(&self) -> Depth;
 
     /// Whether its fields change with a region's `z` and `w`.
@@ -85,8 +88,8 @@ pub(crate) trait Stage: Debug + Send + Sync + RefUnwindSafe {
     fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes;
 }
 
-/// The longest rows of stages that feed one another. Each stage widens the area that the one before it must make, so both
-/// kinds of row are limited.
+/// The lengths of the longest chains of stages that feed one another. Each stage widens the area that the one before it
+/// must make, so both kinds of chain are limited.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Depth {
     /// Stages that read their input on the host, far beyond the window. They are slow to start in a new place.
