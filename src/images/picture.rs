@@ -1,88 +1,104 @@
 //! PNG and JPEG.
 
-use std::io::{BufRead, Seek};
+use std::io::{BufRead, Read, Seek};
 
-use image::{ImageDecoder, ImageFormat, metadata::Orientation};
+use image::{ImageDecoder, ImageFormat};
 
-use super::{Bands, Depth, Opened, Reader, Result, cause, damaged, room_for};
+use super::decoding::{Depth, Opened, Reader, Result, damaged, message, zeroed_floats};
+use super::orientation::Orientation;
+use super::pixel_layout::PixelLayout;
 use crate::nodes::ImageChannel;
 
+/// The most that a decoder may allocate besides the pixels. Their own size is checked once the header has been read.
+const MAX_DECODER_BYTES: u64 = 1 << 29;
+
 pub fn open(mut reader: Reader, format: ImageFormat) -> Result<Opened> {
-    let is_cut_short = format == ImageFormat::Jpeg && !jpeg_ends(&mut reader).map_err(cause)?;
+    let is_cut_short = format == ImageFormat::Jpeg && !jpeg_has_end(&mut reader).map_err(message)?;
     let mut file = image::ImageReader::with_format(reader, format);
-    // The size is checked once it is known. This limit is for what a decoder holds besides the pixels.
     let mut limits = image::Limits::no_limits();
-    limits.max_alloc = Some(1 << 29);
+    limits.max_alloc = Some(MAX_DECODER_BYTES);
     file.limits(limits);
     let mut decoder = file.into_decoder().map_err(damaged)?;
-    let (width, height) = decoder.dimensions();
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    let is_turned = matches!(orientation.to_exif(), 5..);
+
+    let stored_size: [u32; 2] = decoder.dimensions().into();
+    let orientation = decoder.orientation().map_or(Orientation::UPRIGHT, |tag| Orientation::from_tag(tag.to_exif()));
     let color = decoder.color_type();
-    let (bands, pixel_bytes) = (Bands::usual(color.channel_count().into(), true), usize::from(color.bytes_per_pixel()));
+    let depth = if color.bytes_per_pixel() == color.channel_count() { Depth::Byte } else { Depth::Word };
     let decode = move |count: usize, channel: ImageChannel| {
         if is_cut_short {
             return Err(damaged("it has no end marker"));
         }
-        // The pixels are decoded into the floats' own memory, and turned into floats in an order that overwrites none.
-        let mut values = room_for(count.max((count * pixel_bytes).div_ceil(4)))?;
-        decoder.read_image(&mut bytemuck::cast_slice_mut(&mut values)[..count * pixel_bytes]).map_err(damaged)?;
-        for index in (0..count).map(|index| if pixel_bytes < 4 { count - 1 - index } else { index }) {
-            values[index] = if pixel_bytes == bands.count {
-                bands.pick(channel, |band| {
-                    f32::from(bytemuck::cast_slice::<_, u8>(&values)[index * bands.count + band]) / 255.0
-                })
-            } else {
-                bands.pick(channel, |band| {
-                    f32::from(bytemuck::cast_slice::<_, u16>(&values)[index * bands.count + band]) / 65535.0
-                })
-            };
-        }
-        values.truncate(count);
-        values.shrink_to_fit();
-        Ok(upright(values, [width, height], orientation.to_exif()))
+        let values = read(decoder, depth, count, channel)?;
+        Ok(orientation.upright(values, stored_size))
     };
-    let size = if is_turned { [height, width] } else { [width, height] };
-    Ok(Opened {
-        size: size.map(u64::from),
-        depth: if pixel_bytes == bands.count { Depth::Byte } else { Depth::Word },
-        decode: Box::new(decode),
-    })
+    Ok(Opened { size: orientation.upright_size(stored_size), depth, decode: Box::new(decode) })
 }
 
-/// The decoder paints what a short file lacks in grey, and says nothing. Whether an end follows the last scan's start.
-fn jpeg_ends(reader: &mut Reader) -> std::io::Result<bool> {
-    let (mut ends, mut in_the_picture) = (false, false);
-    while reader.skip_until(0xff)? > 0 {
-        match reader.fill_buf()?.first() {
-            Some(0xda) => (ends, in_the_picture) = (false, true),
-            Some(0xd9) if in_the_picture => {
-                ends = true;
-                break;
-            }
-            // A thumbnail has an end of its own, inside an application's segment.
-            Some(0xe0..=0xef | 0xfe | 0xdb | 0xc4) => {
-                let mut head = [0; 3];
-                if std::io::Read::read_exact(reader, &mut head).is_ok() {
-                    reader.seek_relative(i64::from(u16::from_be_bytes([head[1], head[2]]).saturating_sub(2)))?;
-                }
+/// Decodes `count` pixels into the memory of the floats, and converts them there, so that no second buffer is needed.
+fn read(decoder: impl ImageDecoder, depth: Depth, count: usize, channel: ImageChannel) -> Result<Vec<f32>> {
+    let color = decoder.color_type();
+    let layout = PixelLayout::new(color.channel_count().into(), true);
+    let pixel_bytes = usize::from(color.bytes_per_pixel());
+    let total_bytes = count * pixel_bytes;
+    let mut values = zeroed_floats(count.max(total_bytes.div_ceil(size_of::<f32>())))?;
+    decoder.read_image(&mut bytemuck::cast_slice_mut(&mut values)[..total_bytes]).map_err(damaged)?;
+
+    // Pixels that grow are converted from the last back, so that no float overwrites a pixel that is yet to be read.
+    let pixels_grow = pixel_bytes < size_of::<f32>();
+    for done in 0..count {
+        let index = if pixels_grow { count - 1 - done } else { done };
+        let first = index * layout.samples;
+        values[index] = if depth == Depth::Byte {
+            let bytes: &[u8] = bytemuck::cast_slice(&values);
+            layout.pick(channel, |sample| f32::from(bytes[first + sample]) / 255.0)
+        } else {
+            let words: &[u16] = bytemuck::cast_slice(&values);
+            layout.pick(channel, |sample| f32::from(words[first + sample]) / 65535.0)
+        };
+    }
+    values.truncate(count);
+    values.shrink_to_fit();
+    Ok(values)
+}
+
+/// Whether an end marker follows the start of a JPEG's pixels. It rewinds the reader afterwards.
+///
+/// The decoder cannot tell us: it paints what a short file lacks in grey, and says nothing.
+fn jpeg_has_end(reader: &mut Reader) -> std::io::Result<bool> {
+    // A marker is the prefix, and then one of the other bytes.
+    const MARKER_PREFIX: u8 = 0xff;
+    const START_OF_SCAN: u8 = 0xda;
+    const END_OF_IMAGE: u8 = 0xd9;
+    const FIRST_APPLICATION: u8 = 0xe0;
+    const LAST_APPLICATION: u8 = 0xef;
+    const COMMENT: u8 = 0xfe;
+    const QUANTIZATION_TABLE: u8 = 0xdb;
+    const HUFFMAN_TABLE: u8 = 0xc4;
+
+    let mut has_scan = false;
+    let mut has_end = false;
+    while !has_end && reader.skip_until(MARKER_PREFIX)? > 0 {
+        match reader.fill_buf()?.first().copied() {
+            Some(START_OF_SCAN) => has_scan = true,
+            Some(END_OF_IMAGE) => has_end = has_scan,
+            // These may hold any bytes. For example, an application's segment may hold a thumbnail with an end of its own.
+            Some(FIRST_APPLICATION..=LAST_APPLICATION | COMMENT | QUANTIZATION_TABLE | HUFFMAN_TABLE) => {
+                skip_jpeg_segment(reader)?;
             }
             _ => {}
         }
     }
-    reader.rewind().map(|()| ends)
+    reader.rewind()?;
+    Ok(has_end)
 }
 
-/// As a camera's or a paint program's EXIF tag says that it is shown.
-pub fn upright(values: Vec<f32>, size: [u32; 2], tag: u8) -> Vec<f32> {
-    let [width, height] = size.map(|side| side as usize);
-    if tag == 1 {
-        return values;
+/// Skips the second byte of a marker, and its segment. That starts with a length of two bytes, which counts itself.
+fn skip_jpeg_segment(reader: &mut Reader) -> std::io::Result<()> {
+    let mut head = [0; 3];
+    if reader.read_exact(&mut head).is_ok() {
+        let [_marker, high, low] = head;
+        let rest = u16::from_be_bytes([high, low]).saturating_sub(2);
+        reader.seek_relative(rest.into())?;
     }
-    let stored = |index: usize| {
-        let [x, y] = if tag >= 5 { [index / height, index % height] } else { [index % width, index / width] };
-        let x = if matches!(tag, 2 | 3 | 7 | 8) { width - 1 - x } else { x };
-        values[x + width * if matches!(tag, 3 | 4 | 6 | 7) { height - 1 - y } else { y }]
-    };
-    (0..values.len()).map(stored).collect()
+    Ok(())
 }
