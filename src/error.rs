@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 /// The result of any terrane call.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why a call was refused, or why it failed at work.
+/// Why a call was refused, or why it failed while it ran.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A recipe is malformed, or asks for something with no meaning.
-    #[error("{}{problem}", place(file, line, key))]
+    #[error("{}{problem}", location(file, line, key))]
     #[non_exhaustive]
     Recipe {
         /// The file that the recipe came from.
@@ -23,7 +23,7 @@ pub enum Error {
         problem: String,
     },
     /// An OBJ file is malformed.
-    #[error("{}{problem}", place(file, line, ""))]
+    #[error("{}{problem}", location(file, line, ""))]
     #[non_exhaustive]
     Mesh {
         /// The file that the mesh came from.
@@ -94,16 +94,16 @@ pub enum TargetError {
     /// The buffer lacks a usage.
     #[error("the buffer has usage {found:?}, and needs {needed:?}")]
     BufferUsage { found: wgpu::BufferUsages, needed: wgpu::BufferUsages },
-    /// The buffer is too short, in bytes.
+    /// The buffer is too short. Both sizes are in bytes.
     #[error("the buffer holds {found} bytes, and needs {needed}")]
     BufferSize { found: u64, needed: u64 },
     /// The byte offset does not fall on a sample.
     #[error("the offset is {found} bytes, and must be a multiple of {needed}")]
     BufferOffset { found: u64, needed: u64 },
-    /// Rows would overlap; both are in samples.
+    /// Rows would overlap. Both strides are in samples.
     #[error("the row stride is {found} samples, and must be at least {needed}")]
     RowStride { found: u32, needed: u32 },
-    /// Elements would overlap, or lie off a float or too far apart; both are in bytes.
+    /// Elements would overlap, be misaligned for a float, or lie too far apart. Both strides are in bytes.
     #[error("the element stride is {found} bytes, and must be a multiple of 4 from {needed} to 2048")]
     ElementStride { found: u64, needed: u64 },
     /// The texture lacks a usage.
@@ -115,7 +115,7 @@ pub enum TargetError {
     /// The texture is 1D or 3D.
     #[error("the texture is {found:?}, and must be D2")]
     TextureDimension { found: wgpu::TextureDimension },
-    /// The region, at its offset, does not fit: width, height and array layers.
+    /// The region does not fit at its offset. Both sizes are a width, a height and a number of array layers.
     #[error("the texture has width, height and layers {found:?}, and needs {needed:?}")]
     TextureSize { found: [u64; 3], needed: [u64; 3] },
     /// The texture has no such mip level.
@@ -137,6 +137,11 @@ impl Error {
         path == name || path.rsplit_once('.').is_some_and(|(node, _)| node == name)
     }
 
+    /// An error in a recipe. [`Self::in_file`] can add the file.
+    pub(crate) fn recipe(line: Option<usize>, key: &str, problem: impl Into<String>) -> Self {
+        Self::Recipe { file: None, line, key: key.to_owned(), problem: problem.into() }
+    }
+
     pub(crate) fn argument(name: &'static str, problem: impl Into<String>) -> Self {
         Self::Argument { name, problem: problem.into() }
     }
@@ -154,7 +159,8 @@ impl Error {
     }
 }
 
-fn place(file: &Option<PathBuf>, line: &Option<usize>, key: &str) -> String {
+/// The start of a message, such as "my.toml: line 3: nodes.hills.scale: ". It leaves out what is not known.
+fn location(file: &Option<PathBuf>, line: &Option<usize>, key: &str) -> String {
     let file = file.as_ref().map(|file| file.display().to_string());
     let line = line.map(|line| format!("line {line}"));
     let key = (!key.is_empty()).then(|| crate::spelling::printable(key));

@@ -3,12 +3,15 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use crate::lower::{Plane, Shared};
-use crate::plan::stage::{StageUse, Usage};
+use crate::plan::stage::Usage;
 use crate::plan::{Plan, full_point};
 use crate::recipe::Pixels;
 use crate::reference::Evaluator;
 use crate::reference::normal::RowSlopes;
 use crate::{Recipe, Region, Result};
+
+/// A terrain keeps this many of those that [`Terrain::with_planes`] has made from it.
+const MAX_CACHED_VARIANTS: usize = 16;
 
 /// A recipe that has been checked and planned. It is cheap to clone, and any thread or backend can use it.
 ///
@@ -25,10 +28,18 @@ struct Planned {
     recipe: Recipe,
     plan: Plan,
     height_scale: f64,
+    /// Its images and stages, which the terrains that are made from it use too.
     shared: Shared,
     rivers: OnceLock<Option<Terrain>>,
-    /// The latest that were asked for, so that a GPU keeps what it has prepared for them.
-    with_planes: Mutex<Vec<(Vec<Plane>, Terrain)>>,
+    /// The results of `with_planes`, the newest first. A GPU keeps what it has prepared for a terrain while that lives.
+    variants: Mutex<Vec<Variant>>,
+}
+
+/// The same recipe, planned to give other planes.
+#[derive(Debug)]
+struct Variant {
+    planes: Vec<Plane>,
+    terrain: Terrain,
 }
 
 /// Recognises a terrain without keeping it alive.
@@ -38,16 +49,20 @@ impl Terrain {
     /// Checks a recipe as a whole, and reads its images. After this no sample of it can be NaN or infinite.
     pub fn new(recipe: &Recipe) -> Result<Self> {
         let mut shared = Shared::default();
-        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut shared)?, shared))
+        let plan = Plan::checked(recipe, &mut shared)?;
+        Ok(Self::planned(recipe.clone(), plan, shared))
     }
 
     /// As [`new`](Self::new), for an edited recipe. It keeps this terrain's caches for the nodes that are unchanged.
     pub fn edited(&self, recipe: &Recipe) -> Result<Self> {
         let mut shared = self.0.shared.still_valid(self.recipe(), recipe);
-        Ok(Self::planned(recipe.clone(), Plan::checked(recipe, &mut shared)?, shared))
+        let plan = Plan::checked(recipe, &mut shared)?;
+        Ok(Self::planned(recipe.clone(), plan, shared))
     }
 
-    /// If it is eroded, a likeness for an editor's first picture, which is far quicker to begin and has no rivers.
+    /// A rough likeness of eroded land, for an editor's first picture. It is far quicker to begin, and has no rivers.
+    /// A terrain with no erosion has no draft.
+    ///
     /// Its values may change from one release to the next, and [`edited`](Self::edited) gives another draft.
     #[doc(hidden)]
     pub fn draft(&self) -> Option<Self> {
@@ -60,11 +75,17 @@ impl Terrain {
     }
 
     fn planned(recipe: Recipe, plan: Plan, shared: Shared) -> Self {
-        let (rivers, with_planes) = Default::default();
-        Self(Arc::new(Planned { height_scale: recipe.height_scale(), recipe, plan, shared, rivers, with_planes }))
+        Self(Arc::new(Planned {
+            height_scale: recipe.height_scale(),
+            recipe,
+            plan,
+            shared,
+            rivers: OnceLock::new(),
+            variants: Mutex::default(),
+        }))
     }
 
-    /// For a recipe that differs at most in its output, or by more nodes.
+    /// A terrain that shares this one's caches. Its recipe may differ only in its output, or by having more nodes.
     fn sharing(&self, recipe: Recipe, planes: &[Plane]) -> Result<Self> {
         let mut shared = self.0.shared.clone();
         let plan = Plan::of_planes(&recipe, planes, &mut shared)?;
@@ -76,20 +97,20 @@ impl Terrain {
         self.sharing(self.recipe().clone().with_output(name), &[Plane::Output])
     }
 
-    /// One that gives these planes from one evaluation. It must not leave the crate.
+    /// A terrain that gives these planes from one evaluation. It must not leave the crate, since the public API expects
+    /// one plane.
     pub(crate) fn with_planes(&self, planes: &[Plane]) -> Result<Self> {
-        const MAX_KEPT: usize = 16;
         if planes == [Plane::Output] {
             return Ok(self.clone());
         }
-        let mut kept = self.0.with_planes.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, known)) = kept.iter().find(|(known, _)| known == planes) {
-            return Ok(known.clone());
+        let mut variants = self.0.variants.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(variant) = variants.iter().find(|variant| variant.planes == planes) {
+            return Ok(variant.terrain.clone());
         }
-        let made = self.sharing(self.recipe().clone(), planes)?;
-        kept.insert(0, (planes.into(), made.clone()));
-        kept.truncate(MAX_KEPT);
-        Ok(made)
+        let terrain = self.sharing(self.recipe().clone(), planes)?;
+        variants.insert(0, Variant { planes: planes.into(), terrain: terrain.clone() });
+        variants.truncate(MAX_CACHED_VARIANTS);
+        Ok(terrain)
     }
 
     /// The pixels of an `image` node that the output or a layer uses.
@@ -99,12 +120,8 @@ impl Terrain {
 
     /// What a user should know of how its images were read, a sentence each.
     pub fn notes(&self) -> Vec<String> {
-        self.0
-            .shared
-            .images
-            .iter()
-            .flat_map(|(name, pixels)| crate::lower::notes(self.recipe(), name, pixels))
-            .collect()
+        let images = self.0.shared.images.iter();
+        images.flat_map(|(name, pixels)| crate::lower::notes(self.recipe(), name, pixels)).collect()
     }
 
     /// The built-in recipe of that name, as it stands.
@@ -122,9 +139,11 @@ impl Terrain {
         self.plan().bounds
     }
 
-    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it has any: 1 in water, and 0 on dry
-    /// land and where the input of the erosion is under the sea. A later node may sink a river, which is then still 1; colour
-    /// maps draw only what is above sea level. It shares this terrain's caches, and costs little beside it.
+    /// The mask of the rivers and lakes that colour maps draw on this terrain, if it has any. It shares this terrain's
+    /// caches, and costs little beside it.
+    ///
+    /// It is 1 in water. It is 0 on dry land, and where the erosion's input is under the sea. If a later node sinks a river
+    /// below sea level, the mask is still 1 there, though colour maps draw only the rivers above it.
     ///
     /// ```
     /// let land = terrane::Terrain::preset("highlands")?;
@@ -132,17 +151,19 @@ impl Terrain {
     /// # Ok::<(), terrane::Error>(())
     /// ```
     pub fn rivers(&self) -> Option<&Self> {
-        self.0
-            .rivers
-            .get_or_init(|| self.sharing(self.recipe().with_rivers_as_output()?, &[Plane::Output]).ok())
-            .as_ref()
+        let plan_rivers = || {
+            let recipe = self.recipe().with_rivers_as_output()?;
+            self.sharing(recipe, &[Plane::Output]).ok()
+        };
+        self.0.rivers.get_or_init(plan_rivers).as_ref()
     }
 
-    /// The value at a place, on the CPU, for collision and gameplay. Times [`Recipe::height_scale`] it is in world units.
+    /// The value at a position, on the CPU, for collision and gameplay. Multiply it by [`Recipe::height_scale`] for world
+    /// units.
     ///
     /// The GPU agrees within 1e-5 for sources, and for diamond-square on its lattice. Steep curves, terraces and warps
     /// widen that; `docs/promises.md` has the bounds. On eroded land it matches regions whose step is at most `detail`,
-    /// and the first query in a new place takes tens of milliseconds.
+    /// and the first query in a new area takes tens of milliseconds.
     pub fn height(&self, x: f64, y: f64) -> Result<f32> {
         self.sample([x, y])
     }
@@ -151,10 +172,12 @@ impl Terrain {
     ///
     /// For many points, [`Backend::fill_points`](crate::Backend::fill_points) is far faster.
     pub fn sample<const N: usize>(&self, point: [f64; N]) -> Result<f32> {
-        Ok(Evaluator::new(self.plan()).points(&[full_point(&point)?])[0] as f32)
+        let point = full_point(&point)?;
+        let values = Evaluator::new(self.plan()).points(&[point]);
+        Ok(values[0] as f32)
     }
 
-    /// The normal at a place, on the CPU: the one that [`record_with_normals`](crate::Generator::record_with_normals)
+    /// The normal at a position, on the CPU: the one that [`record_with_normals`](crate::Generator::record_with_normals)
     /// gives a sample there in a region of this step. It is a unit vector along the map's x, its y and up.
     ///
     /// ```
@@ -165,10 +188,12 @@ impl Terrain {
     pub fn normal(&self, x: f64, y: f64, step: f64) -> Result<[f32; 3]> {
         let sample = Region::new([1, 1]).with_step(step).with_origin([x, y]);
         sample.check()?;
-        let values = Evaluator::new(self.plan()).grid(&sample.with_halo());
-        // Differences keep their precision at the finest steps.
-        let rises: [f32; 9] = std::array::from_fn(|index| (values[index] - values[4]) as f32);
-        let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &sample.with_halo(), 0);
+        let three_by_three = sample.with_halo();
+        let values = Evaluator::new(self.plan()).grid(&three_by_three);
+        // The middle value is subtracted in f64, so that the rises keep their precision at the finest steps.
+        let middle = values[4];
+        let rises: [f32; 9] = std::array::from_fn(|index| (values[index] - middle) as f32);
+        let slopes = RowSlopes::new(&self.plan().space, self.height_scale(), &three_by_three, 0);
         Ok(slopes.normal([&rises[..3], &rises[3..6], &rises[6..]], 0))
     }
 
@@ -181,12 +206,16 @@ impl Terrain {
     }
 
     /// Refuses a use that one of its stages cannot serve.
-    pub(crate) fn check_usage(&self, asked: Usage<'_>) -> Result<()> {
-        let concerned = |staged: &&StageUse| !matches!(asked, Usage::AtManySlices) || staged.stage.depends_on_slice();
-        self.plan().stages.iter().filter(concerned).try_for_each(|staged| match staged.stage_type.refusal(asked) {
-            Some(problem) => Err(self.recipe().error_at(&format!("nodes.{}", staged.node), problem)),
-            None => Ok(()),
-        })
+    pub(crate) fn check_usage(&self, usage: Usage<'_>) -> Result<()> {
+        for stage_use in &self.plan().stages {
+            if matches!(usage, Usage::AtManySlices) && !stage_use.stage.depends_on_slice() {
+                continue;
+            }
+            if let Some(problem) = stage_use.stage_type.refusal(usage) {
+                return Err(self.recipe().error_at(&format!("nodes.{}", stage_use.node), problem));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn downgrade(&self) -> WeakTerrain {

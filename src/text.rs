@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
+const UTF8_BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
 /// Decoded text with `\n` line ends, and how to write it back as it was found.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Text {
@@ -27,6 +29,7 @@ impl Text {
         let length = file.metadata().map_err(cannot_read)?.len();
         let mut bytes = Vec::new();
         if length <= limit {
+            // A pipe or a device may hold more than its length says.
             file.take(limit + 1).read_to_end(&mut bytes).map_err(cannot_read)?;
         }
         check_length(length.max(bytes.len() as u64), limit)?;
@@ -34,17 +37,12 @@ impl Text {
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, String> {
-        let utf16 = |unit: fn([u8; 2]) -> u16| {
-            let (pairs, rest) = bytes.as_chunks::<2>();
-            let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
-            let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
-            text.map(|text| (text, Encoding::Utf16)).ok_or("it starts as UTF-16, but is not valid UTF-16")
-        };
+        // UTF-16 shows itself by a byte-order mark, or else by the zero byte in its first character.
         let (content, encoding) = match bytes {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes)?,
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes)?,
+            [0xff, 0xfe, ..] | [1..=255, 0, ..] => (decode_utf16(bytes, u16::from_le_bytes)?, Encoding::Utf16),
+            [0xfe, 0xff, ..] | [0, 1..=255, ..] => (decode_utf16(bytes, u16::from_be_bytes)?, Encoding::Utf16),
             _ => {
-                let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+                let bytes = bytes.strip_prefix(UTF8_BYTE_ORDER_MARK).unwrap_or(bytes);
                 match std::str::from_utf8(bytes) {
                     Ok(text) => (text.to_owned(), Encoding::Utf8),
                     Err(_) => (bytes.iter().copied().map(char::from).collect(), Encoding::Legacy),
@@ -59,11 +57,25 @@ impl Text {
         Ok(Self { content: tidy(content), encoding })
     }
 
-    /// The bytes to save. A legacy code page is kept, since its letters are not known; all else is UTF-8.
+    /// The bytes to save. A legacy code page is kept, since its letters are not known. Anything else becomes UTF-8, and so
+    /// does text that has gained a character which does not fit in a byte.
     #[cfg(feature = "export")]
     pub fn into_bytes(self) -> Vec<u8> {
-        let legacy = || self.content.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<u8>>>();
-        (self.encoding == Encoding::Legacy).then(legacy).flatten().unwrap_or_else(|| self.content.into_bytes())
+        if self.encoding == Encoding::Legacy
+            && let Ok(bytes) = self.content.chars().map(u8::try_from).collect()
+        {
+            return bytes;
+        }
+        self.content.into_bytes()
+    }
+}
+
+fn decode_utf16(bytes: &[u8], read_unit: fn([u8; 2]) -> u16) -> Result<String, &'static str> {
+    let (pairs, odd_byte) = bytes.as_chunks::<2>();
+    let units: Vec<u16> = pairs.iter().copied().map(read_unit).collect();
+    match String::from_utf16(&units) {
+        Ok(text) if odd_byte.is_empty() => Ok(text),
+        _ => Err("it starts as UTF-16, but is not valid UTF-16"),
     }
 }
 
@@ -72,6 +84,7 @@ pub(crate) fn tidy(text: &str) -> String {
     text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// Refuses a text of more than `limit` bytes.
 pub(crate) fn check_length(length: u64, limit: u64) -> Result<(), String> {
     if length > limit {
         return Err(format!("it has {length} bytes or more, and the limit is {limit} ({} MiB)", limit >> 20));

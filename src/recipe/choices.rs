@@ -43,6 +43,7 @@ macro_rules! words {
 }
 pub(crate) use words;
 
+/// Declares enums as [`words`] does, and lets each be the type of a recipe key.
 macro_rules! choices {
     ($($(#[$doc:meta])* $name:ident $variants:tt)+) => {$(
         words!($(#[$doc])* $name $variants);
@@ -131,7 +132,7 @@ choices! {
     }
     /// What an `erosion_map` node shows.
     ErosionMapKind {
-        /// How much land drains through each place, from 0 on ridges to 1 in large rivers.
+        /// How much land drains through each point, from 0 on ridges to 1 in large rivers.
         Flow = "flow",
         /// 1 in rivers and lakes.
         River = "river",
@@ -161,14 +162,14 @@ choices! {
         Clamp = "clamp",
         /// The image again.
         Repeat = "repeat",
-        /// 0.
+        /// The value 0.
         Zero = "zero",
     }
     /// Where an image's first row lies.
     FirstRow {
-        /// As nearly all files have it.
+        /// At the top, as in nearly all files.
         Top = "top",
-        /// As Unity's raw files have it.
+        /// At the bottom, as in Unity's raw files.
         Bottom = "bottom",
     }
     /// How a stroke falls from its line to its radius.
@@ -182,9 +183,9 @@ choices! {
     }
     /// Whether pictures show water in an erosion's rivers and lakes.
     Rivers {
-        /// They do.
+        /// Pictures show the water.
         Flowing = "flowing",
-        /// They show the bare beds.
+        /// Pictures show the bare beds.
         Dry = "dry",
     }
     /// How a curve runs between its points.

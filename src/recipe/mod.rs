@@ -1,19 +1,26 @@
 //! Recipes, and the parameter table that editors and docs are made from.
 
+mod assign;
 mod choices;
 mod edit;
+mod edit_nodes;
 mod files;
+mod format;
 mod graph;
+mod key_path;
 mod kind;
 pub(crate) mod layer;
 mod node;
 mod node_type;
 pub mod nodes;
+mod output;
 mod parameter;
+mod parameter_kind;
 mod parameters;
 mod pixels;
 mod presets;
 mod read;
+mod rivers;
 mod root_squares;
 mod setting;
 pub(crate) mod settings;
@@ -32,10 +39,12 @@ pub use kind::{Category, NodeKind};
 pub use layer::Layer;
 pub use node::Node;
 pub use node_type::NodeType;
+pub(crate) use parameter::KeyError;
+pub use parameter::Parameter;
 #[doc(hidden)]
 pub use parameter::Port;
-pub use parameter::{Limits, Parameter, ParameterKind};
-pub(crate) use parameter::{MAX_CURVE_POINTS, MAX_PLACES};
+pub use parameter_kind::{Limits, ParameterKind};
+pub(crate) use parameter_kind::{MAX_CURVE_POINTS, MAX_PLACES};
 pub(crate) use parameters::MAX_OCTAVES;
 pub use pixels::Pixels;
 pub(crate) use pixels::WeakPixels;
@@ -43,15 +52,11 @@ pub(crate) use pixels::WeakPixels;
 pub(crate) use pixels::check_image_size;
 pub use presets::Preset;
 pub(crate) use settings::Settings;
-pub(crate) use validate::KeyError;
 pub use value::Value;
 
 use self::parameter::Keys;
 use self::setting::KeyReader;
-use crate::Error;
-
-/// The newest recipe format, and the one that is written.
-const FORMAT_VERSION: u64 = 1;
+use crate::{Error, spelling};
 
 /// A description of a world: a seed, a size and wrap, a graph of named nodes, and perhaps layers.
 ///
@@ -71,7 +76,7 @@ pub struct Recipe {
     nodes: Vec<(String, Node)>,
     layers: Vec<Layer>,
     layout: BTreeMap<String, [i32; 2]>,
-    /// What the caller has handed in, by the `file` that it stands for.
+    /// The pixels that the caller has handed in, by the `file` that they stand for.
     pixels: BTreeMap<String, Pixels>,
     source: Source,
 }
@@ -80,15 +85,21 @@ pub struct Recipe {
 #[derive(Clone, Debug, Default)]
 struct Source {
     file: Option<PathBuf>,
+    /// The line of each key and table, by its full path, such as `nodes.hills.scale`.
     lines: BTreeMap<String, usize>,
-    /// What each node has been called before, so that its comments follow it.
+    /// What each node has been called before, the oldest first, so that its comments follow it.
     former_names: BTreeMap<String, Vec<String>>,
 }
 
+/// The order of the nodes makes no difference, and nor does the file that a recipe came from.
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
-        (self.seed, &self.output, &self.world) == (other.seed, &other.output, &other.world)
-            && (&self.layers, &self.layout, &self.pixels) == (&other.layers, &other.layout, &other.pixels)
+        self.seed == other.seed
+            && self.output == other.output
+            && self.world == other.world
+            && self.layers == other.layers
+            && self.layout == other.layout
+            && self.pixels == other.pixels
             && self.nodes.len() == other.nodes.len()
             && self.nodes().all(|(name, node)| other.node(name) == Some(node))
     }
@@ -152,7 +163,7 @@ impl Recipe {
         self
     }
 
-    /// Gives the `image` nodes whose `file` is this their pixels, so that no file is read.
+    /// Supplies the pixels for every `image` node that names this `file`, so that no file is read.
     #[must_use]
     pub fn with_pixels(mut self, file: &str, pixels: Pixels) -> Self {
         self.pixels.insert(file.to_owned(), pixels);
@@ -231,6 +242,15 @@ impl Recipe {
         &mut self.layout
     }
 
+    pub(crate) fn node_names(&self) -> impl Iterator<Item = &str> {
+        self.nodes().map(|(name, _)| name)
+    }
+
+    /// The message for a name that is not a node's. It suggests the nearest.
+    fn unknown_node(&self, name: &str) -> String {
+        spelling::unknown("node", name, self.node_names())
+    }
+
     fn world_keys(&self) -> KeyReader<'_> {
         KeyReader { recipe: self, keys: &self.world }
     }
@@ -252,7 +272,11 @@ impl Recipe {
     /// An error at `key`, with the line of that key or else of its table.
     pub(crate) fn error_at(&self, key: &str, problem: impl Into<String>) -> Error {
         let lines = &self.source.lines;
-        let line = lines.get(key).or_else(|| lines.get(key.rsplit_once('.')?.0)).copied();
+        let line_of_table = || {
+            let (table, _) = key.rsplit_once('.')?;
+            lines.get(table)
+        };
+        let line = lines.get(key).or_else(line_of_table).copied();
         Error::Recipe { file: self.source.file.clone(), line, key: key.to_owned(), problem: problem.into() }
     }
 

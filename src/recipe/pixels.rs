@@ -1,4 +1,4 @@
-//! The pixels of an `image` node, made whole and smooth.
+//! The pixels of an `image` node, with their gaps filled and their terraces smoothed.
 
 mod gaps;
 mod terraces;
@@ -9,9 +9,9 @@ use crate::{Error, Result};
 
 const MAX_PIXELS: u64 = 1 << 28;
 /// Shaders count pixels along a side in 16 bits.
-const LONGEST_SIDE: u32 = 65_535;
-/// Surveys mark missing data with numbers beyond this.
-const LARGEST_VALUE: f32 = 1e30;
+const MAX_SIDE: u32 = 65_535;
+/// DEMs mark missing data with numbers beyond this.
+const MAX_VALUE: f32 = 1e30;
 
 /// One channel of a picture, row 0 first, for [`Recipe::with_pixels`](super::Recipe::with_pixels). It is cheap to clone.
 ///
@@ -30,7 +30,9 @@ pub struct Pixels(Arc<Stored>);
 struct Stored {
     size: [u32; 2],
     values: Vec<f32>,
-    extremes: [f32; 2],
+    /// The least and greatest value.
+    bounds: [f32; 2],
+    /// How many values were missing, and have been filled.
     filled: u64,
 }
 
@@ -39,38 +41,43 @@ struct Stored {
 pub(crate) struct WeakPixels(Weak<Stored>);
 
 impl Pixels {
-    /// Values as they are. Any that is NaN or beyond ±10³⁰ is missing, and is filled from its neighbours.
+    /// Takes values as they are. Any that is NaN or beyond ±10³⁰ is missing, and is filled from its neighbours.
     pub fn from_floats(size: [u32; 2], mut values: Vec<f32>) -> Result<Self> {
-        check(size, values.len())?;
-        let mut filled = 0;
-        for value in values.iter_mut().filter(|value| !(-LARGEST_VALUE..=LARGEST_VALUE).contains(*value)) {
-            (*value, filled) = (f32::NAN, filled + 1);
+        check_count(size, values.len())?;
+        let mut missing = 0;
+        for value in &mut values {
+            if !(-MAX_VALUE..=MAX_VALUE).contains(value) {
+                *value = f32::NAN;
+                missing += 1;
+            }
         }
-        if filled == values.len() as u64 {
+        if missing == values.len() as u64 {
             return Err(Error::argument("pixels", "none has a value: all are NaN or marked as no data"));
-        } else if filled > 0 {
+        }
+        if missing > 0 {
             gaps::fill(size.map(|side| side as usize), &mut values);
         }
-        let extremes =
-            values.iter().fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)]);
-        Ok(Self(Arc::new(Stored { size, values, extremes, filled })))
+        let bounds = values.iter().fold([f32::MAX, f32::MIN], |[min, max], &value| [min.min(value), max.max(value)]);
+        Ok(Self(Arc::new(Stored { size, values, bounds, filled: missing })))
     }
 
-    /// Levels as 0 to 1. The terraces that so few levels leave are smoothed, which moves no pixel by over half a level.
+    /// Takes 8-bit levels as 0 to 1. The terraces that so few levels leave are smoothed, which moves no pixel by over half
+    /// a level.
     pub fn from_levels(size: [u32; 2], levels: &[u8]) -> Result<Self> {
-        check(size, levels.len())?;
-        let buffers = [room_for(levels.len())?, room_for(levels.len())?];
-        Self::from_floats(size, terraces::smoothed(size.map(|side| side as usize), levels, buffers))
+        check_count(size, levels.len())?;
+        let buffers = [zeroed_floats(levels.len())?, zeroed_floats(levels.len())?];
+        let values = terraces::smoothed(size.map(|side| side as usize), levels, buffers);
+        Self::from_floats(size, values)
     }
 
-    /// Columns and rows.
+    /// The numbers of columns and rows.
     pub fn size(&self) -> [u32; 2] {
         self.0.size
     }
 
     /// The least and greatest value.
     pub fn bounds(&self) -> [f64; 2] {
-        self.0.extremes.map(f64::from)
+        self.0.bounds.map(f64::from)
     }
 
     pub(crate) fn values(&self) -> &[f32] {
@@ -79,12 +86,15 @@ impl Pixels {
 
     pub(crate) fn upside_down(self) -> Self {
         let mut stored = Arc::unwrap_or_clone(self.0);
+        // Reversing all values reverses the order of the rows, but also each row.
         stored.values.reverse();
-        stored.values.chunks_mut(stored.size[0] as usize).for_each(<[f32]>::reverse);
+        for row in stored.values.chunks_mut(stored.size[0] as usize) {
+            row.reverse();
+        }
         Self(Arc::new(stored))
     }
 
-    /// How many were missing.
+    /// How many pixels were missing, and have been filled.
     pub(crate) fn filled(&self) -> u64 {
         self.0.filled
     }
@@ -106,7 +116,7 @@ impl WeakPixels {
 
 impl PartialEq for Pixels {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.size(), self.values()) == (other.size(), other.values())
+        Arc::ptr_eq(&self.0, &other.0) || (self.size() == other.size() && self.values() == other.values())
     }
 }
 
@@ -116,12 +126,13 @@ impl std::fmt::Debug for Pixels {
     }
 }
 
-fn room_for(count: usize) -> Result<Vec<f32>> {
+fn zeroed_floats(count: usize) -> Result<Vec<f32>> {
     bytemuck::allocation::try_zeroed_vec(count)
         .map_err(|()| Error::argument("pixels", format!("{count} do not fit in memory")))
 }
 
-fn check(size: [u32; 2], count: usize) -> Result<()> {
+/// Checks a size, and that there are as many values as it needs.
+fn check_count(size: [u32; 2], count: usize) -> Result<()> {
     let needed = check_image_size(size.map(u64::from)).map_err(|problem| Error::argument("pixels", problem))?;
     if count == needed {
         Ok(())
@@ -130,12 +141,12 @@ fn check(size: [u32; 2], count: usize) -> Result<()> {
     }
 }
 
-/// Gives the number of pixels.
+/// Checks a size against the limits, and gives its number of pixels.
 pub(crate) fn check_image_size([width, height]: [u64; 2]) -> std::result::Result<usize, String> {
     if width.min(height) == 0 {
         Err(format!("it is {width}x{height}, which is no pixels"))
-    } else if width.max(height) > LONGEST_SIDE.into() || width * height > MAX_PIXELS {
-        Err(format!("it is {width}x{height}, and the limit is 16384x16384 pixels in all, and {LONGEST_SIDE} a side"))
+    } else if width.max(height) > MAX_SIDE.into() || width * height > MAX_PIXELS {
+        Err(format!("it is {width}x{height}, and the limit is 16384x16384 pixels in all, and {MAX_SIDE} a side"))
     } else {
         Ok((width * height) as usize)
     }

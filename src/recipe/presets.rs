@@ -54,6 +54,7 @@ impl Preset {
 
     /// What it makes, in one line.
     pub fn summary(&self) -> &'static str {
+        // Each preset opens with a comment.
         self.toml.lines().next().unwrap_or("").trim_start_matches("# ")
     }
 
@@ -66,7 +67,8 @@ impl Preset {
 impl Recipe {
     /// The built-in recipe of that name; [`Preset::all`] lists them.
     pub fn preset(name: &str) -> Result<Self> {
+        let recipe = Self::from_toml(Preset::named(name)?.toml)?;
         // Line numbers would point into a file that the user does not have.
-        Ok(Self { source: Default::default(), ..Self::from_toml(Preset::named(name)?.toml)? })
+        Ok(Self { source: Default::default(), ..recipe })
     }
 }

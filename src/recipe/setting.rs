@@ -1,7 +1,8 @@
 //! Reading one key as a Rust type.
 
 use super::Recipe;
-use super::parameter::{Fallback, Keys, Parameter, ParameterKind};
+use super::parameter::{Fallback, Keys, Parameter};
+use super::parameter_kind::ParameterKind;
 use super::value::{Input, Value};
 
 /// The keys of a node or of the world, with the recipe from which some defaults are derived.

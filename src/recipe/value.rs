@@ -2,6 +2,11 @@
 
 use std::fmt;
 
+use crate::spelling;
+
+/// A float with no fraction is written as an integer if it is smaller than this.
+const MAX_WRITTEN_INTEGER: f64 = 1e15;
+
 /// What a recipe key holds. [`Display`](fmt::Display) writes it as TOML.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -31,12 +36,21 @@ impl Value {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
-    /// The items of a list; any other value is a list of itself.
+    /// The items of a list. Any other value counts as a list of itself.
     pub fn items(&self) -> &[Self] {
         if let Self::List(items) = self { items } else { std::slice::from_ref(self) }
     }
 
-    /// `None` for a date, a table or a boolean, which no key takes.
+    pub(super) fn items_mut(&mut self) -> &mut [Self] {
+        if let Self::List(items) = self { items } else { std::slice::from_mut(self) }
+    }
+
+    /// Its TOML, made fit to quote in a message.
+    pub(super) fn printable(&self) -> String {
+        spelling::printable(&self.to_string())
+    }
+
+    /// Converts a TOML value. It gives `None` for a date, a table or a boolean, which no key takes.
     pub(super) fn from_toml(value: &toml_edit::Value) -> Option<Self> {
         Some(match value {
             toml_edit::Value::Integer(whole) => {
@@ -54,8 +68,10 @@ impl Value {
         match self {
             // TOML's integers are signed, so the upper half of the seeds travels as text.
             Self::Whole(whole) => i64::try_from(*whole).map_or_else(|_| whole.to_string().into(), Into::into),
-            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => (*number as i64).into(),
-            Self::Number(number) => crate::spelling::number(*number).parse().unwrap_or_else(|_| (*number).into()),
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < MAX_WRITTEN_INTEGER => {
+                (*number as i64).into()
+            }
+            Self::Number(number) => spelling::number(*number).parse().unwrap_or_else(|_| (*number).into()),
             Self::Text(text) => text.into(),
             Self::List(items) => items.iter().map(Self::to_toml).collect(),
         }
