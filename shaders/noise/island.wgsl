@@ -1,7 +1,14 @@
-// Template: an island (SiNoise, by sin3point14) whose shore follows the noise whose name replaces NOISE.
+// Template: an island (SiNoise, by sin3point14), for the noise whose name replaces NOISE.
 //
-// Its rows of parameters: the centre's x and y; its z, and the image count; 1 / min_radius, 1 / max_radius and world
-// units round x and y; east, south and up on a sphere; then the shore's octave.
+// The island is a cone whose radius varies with direction. That radius follows one octave of 1D noise, the shore, which wraps
+// once in a turn round the centre.
+//
+// Its rows of parameters are:
+//     0       the centre's x and y, in ticks
+//     1       the centre's z, in ticks, on a sphere; the number of copies of the island to try
+//     2       1 / min_radius; 1 / max_radius; the world units in a turn of x and of y
+//     3 to 5  unit vectors at the centre, which point east, south and up, on a sphere
+//     6 on    the shore, as a fractal
 
 // import core/angle
 // import core/fixed
@@ -10,30 +17,38 @@
 // import noise/lattice
 // import shapes/places
 
-// The cone at `distance` from the centre in the direction of `offset`: 1 at the centre, 0 at sea.
+// Returns the cone at `distance` world units from the centre, in the direction of `offset`. It is 1 at the centre and 0 at sea.
 fn NOISE_cone(shore: Style, at: u32, offset: vec2<f32>, distance: f32) -> f32 {
-    let u = 0.5 + 0.5 * NOISE_fractal(shore, at + 6u, Position(angle_of(offset), Ticks(), Ticks(), Ticks()));
     let inverse_radii = floats(at + 2u).xy;
-    return 1.0 - clamp(distance * ((1.0 - u) * inverse_radii.x + u * inverse_radii.y), 0.0, 1.0);
+    let inverse_min = inverse_radii.x;
+    let inverse_max = inverse_radii.y;
+    let on_shore = Position(angle_of(offset), Ticks(), Ticks(), Ticks());
+    let weight = 0.5 + 0.5 * NOISE_fractal(shore, at + 6u, on_shore);
+    let inverse_radius = (1.0 - weight) * inverse_min + weight * inverse_max;
+    return 1.0 - clamp(distance * inverse_radius, 0.0, 1.0);
 }
 
-// In [0, 1]. `wrap` is the world's. Where images of the island overlap, the highest shows.
+// Returns the island whose rows start at `at`, in [0, 1]. `shore` is the style of the shore's noise, and `wrap` is the world's.
+// Where the wrap makes copies of the island overlap, the highest shows.
 fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
-    let circles = floats(at + 2u).zw;
+    let periods = floats(at + 2u).zw;
     if wrap == WRAP_SPHERE {
-        // From the centre, in radii, along east, south and up.
-        let local = radii_from(at, position) * mat3x3(floats(at + 3u).xyz, floats(at + 4u).xyz, floats(at + 5u).xyz);
+        let frame = mat3x3(floats(at + 3u).xyz, floats(at + 4u).xyz, floats(at + 5u).xyz);
+        // This runs from the island's centre along east, south and up, in radii.
+        let local = radii_from(at, position) * frame;
+        // The arc from the centre is a fraction of a turn, and a whole turn is as long as the equator.
         let arc = abs(turns_of_ticks(angle_of(vec2(1.0 + local.z, length(local.xy)))));
-        return NOISE_cone(shore, at, local.xy, arc * circles.x);
+        return NOISE_cone(shore, at, local.xy, arc * periods.x);
     }
+    let copies = parameters[at + 1u].z;
     var highest = 0.0;
-    var image = 0u;
+    var copy = 0u;
     loop {
-        let offset = from_copy(wrap, image, at, circles, position);
+        let offset = from_copy(wrap, copy, at, periods, position);
         highest = max(highest, NOISE_cone(shore, at, offset, length(offset)));
         continuing {
-            image++;
-            break if image >= parameters[at + 1u].z;
+            copy++;
+            break if copy >= copies;
         }
     }
     return highest;

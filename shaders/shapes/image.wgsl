@@ -1,26 +1,43 @@
-// Template: a band of the image whose binding's name replaces PIXELS. Costs 16 pixels.
+// Template: one band of an image, read with bicubic interpolation from 16 pixels. The name of its binding replaces PIXELS.
 //
-// Its rows of parameters: the band's first row and its end, the gain and the low value; then two axes. The binding holds
-// the rows that the band reads, from the one above its first.
+// A band is a range of the image's rows. An image that is too large for one binding is the sum of several bands. The binding
+// holds every row that the band reads, starting with the one above the band's first, and the host has applied the rule for
+// the edges to those rows.
+//
+// Its rows of parameters are:
+//     0        the band's first row; the row after its last; the gain; the value of a pixel of 0
+//     1 to 8   the x axis, as image_axis.wgsl describes it
+//     9 to 16  the y axis
 
 // import core/fixed
 // import core/parameters
 // import shapes/image_axis
 // import shapes/places
 
-fn PIXELS_row(at: u32, first: u32, x: Taps) -> f32 {
-    let pixels = first + x.pixels;
-    let values = vec4(PIXELS[pixels.x], PIXELS[pixels.y], PIXELS[pixels.z], PIXELS[pixels.w]);
-    return between((values * floats(at).z + floats(at).w) * x.inside, x.share);
+// Returns the image interpolated along one row, whose first pixel is at index `row_start` of the binding.
+fn PIXELS_row(at: u32, row_start: u32, x: Taps) -> f32 {
+    let gain = floats(at).z;
+    let low = floats(at).w;
+    let indices = row_start + x.pixels;
+    let pixels = vec4(PIXELS[indices.x], PIXELS[indices.y], PIXELS[indices.z], PIXELS[indices.w]);
+    return between((pixels * gain + low) * x.inside, x.fraction);
 }
 
+// Returns the image whose rows of parameters start at `at`, or 0 outside this band. `wrap` is the world's.
 fn PIXELS_image(wrap: u32, at: u32, position: Position) -> f32 {
-    let place = on_map(wrap, position);
-    let x = find_taps(at + 1u, place.x);
-    let y = find_taps(at + 1u + IMAGE_AXIS_ROWS, place.y);
-    let band = vec2<i32>(parameters[at].xy);
+    let band_start = i32(parameters[at].x);
+    let band_end = i32(parameters[at].y);
+    // The width is the x axis's number of pixels.
     let width = parameters[at + 3u].x;
-    let first = u32(clamp(y.cell, band.x, band.y - 1) - band.x) * width;
-    let rows = vec4(PIXELS_row(at, first, x), PIXELS_row(at, first + width, x), PIXELS_row(at, first + 2u * width, x), PIXELS_row(at, first + 3u * width, x));
-    return select(0.0, between(rows * y.inside, y.share), (y.cell >= band.x) & (y.cell < band.y));
+    let map = on_map(wrap, position);
+    let x = find_taps(at + 1u, map.x);
+    let y = find_taps(at + 1u + IMAGE_AXIS_ROWS, map.y);
+    let row_start = u32(clamp(y.cell, band_start, band_end - 1) - band_start) * width;
+    let rows = vec4(
+        PIXELS_row(at, row_start, x),
+        PIXELS_row(at, row_start + width, x),
+        PIXELS_row(at, row_start + 2u * width, x),
+        PIXELS_row(at, row_start + 3u * width, x),
+    );
+    return select(0.0, between(rows * y.inside, y.fraction), (y.cell >= band_start) & (y.cell < band_end));
 }
