@@ -1,7 +1,8 @@
 // Fixed-point positions in u32 arithmetic.
 //
-// A position along an axis is a fraction of one turn round that axis, counted in ticks. A turn has 2^64 ticks, so integer
-// overflow is the wrap. Angles are kept in the same way. src/plan/space.rs says how many world units a turn spans.
+// A position along an axis is a fraction of one turn round that axis, counted in ticks. A turn has 2^64 ticks, so
+// integer overflow is the wrap. Angles are kept in the same way.
+// src/plan/space.rs says how many world units a turn spans.
 
 // A 64-bit count of ticks. `x` is the low word, and `y` is the high word.
 alias Ticks = vec2<u32>;
@@ -40,8 +41,8 @@ fn negate_ticks(ticks: Ticks) -> Ticks {
 
 // Returns `first + stride * index`, modulo one turn. `index` must be below 2^16.
 //
-// `first`, `stride` and the result are 96-bit fractions of a turn. Their `yz` are ticks, and their `x` is a guard word that
-// holds a fraction of a tick.
+// `first`, `stride` and the result are 96-bit fractions of a turn. Their `yz` are ticks, and their `x` is a guard word
+// that holds a fraction of a tick.
 fn advance(first: vec3<u32>, stride: vec3<u32>, index: u32) -> vec3<u32> {
     let low = times_short(stride.x, index, 0u);
     let middle = times_short(stride.y, index, low.y);
@@ -67,10 +68,11 @@ fn turns_of_ticks(ticks: Ticks) -> f32 {
     return (f32(size.y) + f32(size.x) / WORD_RANGE) * (select(1.0, -1.0, negative) / WORD_RANGE);
 }
 
-// Returns exactly where `ticks` falls on a lattice. `x` is the fraction of a cell, out of 2^32, and `y` is the cell modulo 2^32.
+// Returns exactly where `ticks` falls on a lattice.
+// `x` is the fraction of a cell, out of 2^32, and `y` is the cell modulo 2^32.
 //
-// `cells` is the packed number of cells in one turn: its low 16 bits are a mantissa, and its high 16 bits shift that left.
-// On an axis that is `open`, which means that it does not wrap, ticks are signed and there may be more than 2^32 cells.
+// `cells` is the packed number of cells in one turn: its low 16 bits are a mantissa, and its high 16 bits shift that
+// left. On an axis that is `open`, which means that it does not wrap, ticks are signed and cells may exceed 2^32.
 fn phase(ticks: Ticks, cells: u32, open: bool) -> vec2<u32> {
     let mantissa = cells & 0xffffu;
     let low = times_short(ticks.x, mantissa, 0u);
@@ -83,7 +85,8 @@ fn phase(ticks: Ticks, cells: u32, open: bool) -> vec2<u32> {
         // A shift of 32 or more first moves whole words.
         product = select(product, vec3(0u, product.xy), cells >= 32u << 16u);
     }
-    // The result is the upper two words of `product << shift`. The right shift takes two steps, since it may be by 32 in all.
+    // The result is the upper two words of `product << shift`.
+    // The right shift takes two steps, since it may be by 32 in all.
     let shift = vec2((cells >> 16u) & 31u);
     return (product.yz << shift) | ((product.xy >> vec2(1u)) >> (vec2(31u) - shift));
 }

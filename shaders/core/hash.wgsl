@@ -1,6 +1,7 @@
 // The lattice hash.
 //
-// Each axis is scrambled alone, so a grid can reuse that work for many corners. A corner then costs one xor and one product.
+// Each axis is scrambled alone, so a grid can reuse that work for many corners.
+// A corner then costs one xor and one product.
 // Only the upper bits of a corner's hash are well mixed. A change to any constant here would change every world.
 
 // import core/fraction
@@ -18,7 +19,8 @@ const REHASH_MIX: u32 = 0x2c1b3c6du;
 // The hash is one-to-one in `cell`, so nothing repeats short of 2^32 cells.
 fn hash_axis(cell: u32, factor: u32, seed: u32) -> u32 {
     let spread = cell * factor + seed;
-    // With only one shift, gradients were measurably correlated at some distances. With shifts of 5 and 13 they were not.
+    // With only one shift, gradients were measurably correlated at some distances.
+    // With shifts of 5 and 13 they were not.
     return (spread ^ (spread >> 5u) ^ (spread >> 13u)) * AXIS_MIX;
 }
 

@@ -1,7 +1,7 @@
 // The operators, which are the steps that only change values.
 //
-// Each function takes `at`, which is the first row of its parameters, and then the values of its inputs. Operators with no
-// parameters take `at` too, so that the host calls all of them in one way.
+// Each function takes `at`, which is the first row of its parameters, and then the values of its inputs. Operators with
+// no parameters take `at` too, so that the host calls all of them in one way.
 
 // import core/angle
 // import core/fixed
@@ -72,8 +72,8 @@ fn op_power(at: u32, value: f32) -> f32 {
 
 // Returns a piecewise cubic curve at `value`. The curve is level before its first segment and after its last.
 //
-// A segment's first row holds its start, 1 / its width, and the number of segments. Its second row holds the coefficients of
-// its cubic, lowest power first. Segments are in rising order.
+// A segment's first row holds its start, 1 / its width, and the number of segments. Its second row holds the
+// coefficients of its cubic, lowest power first. Segments are in rising order.
 fn op_curve(at: u32, value: f32) -> f32 {
     let segment_count = parameters[at].z;
     let end = at + CURVE_SEGMENT_ROWS * segment_count;

@@ -1,7 +1,7 @@
 // Turning longitude and latitude into a point on a sphere.
 //
-// The arithmetic is in integers, because f32 would blur a planet's finest octaves, and WGSL's `sin` and `cos` may be off by
-// 2^-11. A number "out of 2^30" is a fixed-point number in which 2^30 stands for 1.
+// The arithmetic is in integers, because f32 would blur a planet's finest octaves, and WGSL's `sin` and `cos` may be
+// off by 2^-11. A number "out of 2^30" is a fixed-point number in which 2^30 stands for 1.
 
 // import core/fixed
 
@@ -15,16 +15,19 @@ fn times_high(a: u32, b: u32) -> u32 {
 
 // Returns the sine and the cosine of an angle, out of 2^30. Each is off by less than 3, and is exact at quarter turns.
 fn sine_cosine(angle: Ticks) -> vec2<i32> {
-    // The angle is rounded to 32 bits, and split into the nearest quarter turn and a rest of at most an eighth of a turn.
+    // The angle is rounded to 32 bits, and split into the nearest quarter turn and a rest of at most 1/8 turn.
     let rounded = angle.y + (angle.x >> 31u);
     let quarter = (rounded + QUARTER_TURN_WORD / 2u) >> 30u;
     let rest = i32(rounded - (quarter << 30u));
     // `x` is the size of the rest in radians, out of 2^32, and `s` is its square.
     let x = 6u * u32(abs(rest)) + times_high(u32(abs(rest)), TAU_FRACTION);
     let s = times_high(x, x);
-    // These are Taylor series, and their constants are 2^32 / n!. The sine takes n = 3, 5, ... 11, and the cosine n = 2, 4, ... 10.
-    let sine_tail = 715827883u - times_high(s, 35791394u - times_high(s, 852176u - times_high(s, 11836u - times_high(s, 108u))));
-    let cosine_tail = 2147483648u - times_high(s, 178956971u - times_high(s, 5965232u - times_high(s, 106522u - times_high(s, 1184u))));
+    // These are Taylor series, and their constants are 2^32 / n!. The sine takes n = 3, 5, ...
+    // 11, and the cosine n = 2, 4, ... 10.
+    let sine_tail = 715827883u
+        - times_high(s, 35791394u - times_high(s, 852176u - times_high(s, 11836u - times_high(s, 108u))));
+    let cosine_tail = 2147483648u
+        - times_high(s, 178956971u - times_high(s, 5965232u - times_high(s, 106522u - times_high(s, 1184u))));
     let sine = i32((x - times_high(x, times_high(s, sine_tail))) >> 2u) * sign(rest);
     let cosine = 0x40000000 - i32(times_high(s, cosine_tail) >> 2u);
     // The quarter turns are then put back.

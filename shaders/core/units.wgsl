@@ -11,8 +11,8 @@ fn open_ticks(units: f32) -> Ticks {
 
 // Returns world units as ticks of the map's x or y axis, which may wrap.
 //
-// `strides` gives the scale of that axis. Its rows are 1, 2^16, 2^32 and 2^48 ticks of an open axis, each as a 96-bit fraction
-// of this axis's turn. The open ticks are multiplied by them 16 bits at a time.
+// `strides` gives the scale of that axis. Its rows are 1, 2^16, 2^32 and 2^48 ticks of an open axis, each as a 96-bit
+// fraction of this axis's turn. The open ticks are multiplied by them 16 bits at a time.
 fn map_ticks(units: f32, strides: array<vec4<u32>, 4>) -> Ticks {
     let open = open_ticks(abs(units));
     // Starting from half a tick rounds the sum to the nearest tick.

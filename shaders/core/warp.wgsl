@@ -1,4 +1,4 @@
-// Domain warping. The push is added in ticks, so a warp wraps with the world, and is as precise far from the origin as near it.
+// Domain warping. The push is added in ticks, so a warp wraps with the world, and is equally precise everywhere.
 
 // import core/fixed
 // import core/parameters

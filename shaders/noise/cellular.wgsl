@@ -4,8 +4,8 @@
 // import core/hash
 // import noise/lattice
 
-// Points lie on a grid of 2^14 steps to a cell. The nearest point is found in integers on that grid, so that every device
-// gives a sample to the same one.
+// Points lie on a grid of 2^14 steps to a cell. The nearest point is found in integers on that grid, so that every
+// device gives a sample to the same one.
 const POINT_GRID: f32 = 16384.0;
 
 // Returns how far a corner's point strays along x, y and z, in steps of the point grid.
@@ -20,8 +20,8 @@ fn stray(corner: Corner, jitter: u32) -> vec3<i32> {
 
 // Returns one octave, in [-1, 1], in two or three dimensions. `jitter` is from 0 to 65536.
 //
-// It visits the block of 9 points round the nearest corner in 2D, and of 27 in 3D. Points outside that block are at least one
-// cell away, so distances stop at 1, and the field has no cracks.
+// It visits the block of 9 points round the nearest corner in 2D, and of 27 in 3D. Points outside that block are at
+// least one cell away, so distances stop at 1, and the field has no cracks.
 fn cellular_noise(style: Style, site: Site, jitter: u32) -> f32 {
     let z_reach = i32(style.dimensions == 3u);
     let used_axes = vec3(1, 1, z_reach);
@@ -43,7 +43,8 @@ fn cellular_noise(style: Style, site: Site, jitter: u32) -> f32 {
 
     // These are the squared distances to the nearest point so far and to the second nearest, in cells.
     var squares = vec2(1.0);
-    // The owner is the nearest point on the point grid. `x` is its squared distance there, and `y` is its hash, which breaks ties.
+    // The owner is the nearest point on the point grid.
+    // `x` is its squared distance there, and `y` is its hash, which breaks ties.
     var owner = vec2(0xffffffffu, 0u);
     for (var z = -z_reach; z <= z_reach; z++) {
         let layer = layer_at(style, nearest, vec2(z, 0));

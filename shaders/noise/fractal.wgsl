@@ -4,8 +4,8 @@
 //
 //     fn NAME_noise(style: Style, site: Site, jitter: u32) -> f32
 //
-// It returns one octave at `site`, which is a position on that octave's lattice. The result's size must be at most the `peak`
-// in the noise's `NoiseType`, which its twin declares. The host divides the octaves' weights by that peak.
+// It returns one octave at `site`, which is a position on that octave's lattice. The result's size must be at most the
+// `peak` in the noise's `NoiseType`, which its twin declares. The host divides the octaves' weights by that peak.
 // `jitter` is the node's key of that name, scaled so that 65536 stands for 1. It is 0 for a node that has no such key.
 
 // import core/fixed

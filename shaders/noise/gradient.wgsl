@@ -25,7 +25,8 @@ fn with_sign(size: f32, bits: u32) -> f32 {
     return bitcast<f32>(bitcast<u32>(size) ^ (bits & SIGN_BIT));
 }
 
-// Returns one of 16 unit vectors, chosen by the top four bits. They are 22.5 degrees apart, and none lies along an axis.
+// Returns one of 16 unit vectors, chosen by the top four bits.
+// They are 22.5 degrees apart, and none lies along an axis.
 fn direction(bits: u32) -> vec2<f32> {
     let in_octant = select(NEAR_AXIS, NEAR_DIAGONAL, (bits & NEAR_DIAGONAL_BIT) != 0u);
     let in_quadrant = select(in_octant, in_octant.yx, (bits & SWAP_AXES_BIT) != 0u);
@@ -37,8 +38,8 @@ fn direction(bits: u32) -> vec2<f32> {
 
 // Returns a corner's gradient, which is a unit vector along x, y, z and w.
 //
-// With GRADIENTS_AXES it points either way along one axis. With GRADIENTS_CIRCLE it is one of 16 directions in 1D and 2D, of
-// 32 in 3D, and of 256 in 4D, which are scaled to give every axis the same variance.
+// With GRADIENTS_AXES it points either way along one axis. With GRADIENTS_CIRCLE it is one of 16 directions in 1D and
+// 2D, of 32 in 3D, and of 256 in 4D, which are scaled to give every axis the same variance.
 fn gradient(style: Style, corner: Corner) -> vec4<f32> {
     // A mirror image negates y. An odd field is negated as a whole too, which leaves only x negated.
     let flip = select(NEGATE_Y_BIT, SIGN_BIT, style.odd);

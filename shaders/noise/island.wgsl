@@ -1,7 +1,7 @@
 // Template: an island (SiNoise, by sin3point14), for the noise whose name replaces NOISE.
 //
-// The island is a cone whose radius varies with direction. That radius follows one octave of 1D noise, the shore, which wraps
-// once in a turn round the centre.
+// The island is a cone whose radius varies with direction. That radius follows one octave of 1D noise, the shore, which
+// wraps once in a turn round the centre.
 //
 // Its rows of parameters are:
 //     0       the centre's x and y, in ticks
@@ -17,7 +17,8 @@
 // import noise/lattice
 // import shapes/places
 
-// Returns the cone at `distance` world units from the centre, in the direction of `offset`. It is 1 at the centre and 0 at sea.
+// Returns the cone at `distance` world units from the centre, in the direction of `offset`.
+// It is 1 at the centre and 0 at sea.
 fn NOISE_cone(shore: Style, at: u32, offset: vec2<f32>, distance: f32) -> f32 {
     let inverse_radii = floats(at + 2u).xy;
     let inverse_min = inverse_radii.x;
@@ -28,7 +29,8 @@ fn NOISE_cone(shore: Style, at: u32, offset: vec2<f32>, distance: f32) -> f32 {
     return 1.0 - clamp(distance * inverse_radius, 0.0, 1.0);
 }
 
-// Returns the island whose rows start at `at`, in [0, 1]. `shore` is the style of the shore's noise, and `wrap` is the world's.
+// Returns the island whose rows start at `at`, in [0, 1].
+// `shore` is the style of the shore's noise, and `wrap` is the world's.
 // Where the wrap makes copies of the island overlap, the highest shows.
 fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
     let periods = floats(at + 2u).zw;

@@ -1,7 +1,7 @@
 // Finding a position on an octave's lattice, and hashing the corners round it so that the noise wraps with the world.
 //
-// Every noise builds on this file. A noise whose node type is called NAME has a file noise/NAME.wgsl, which declares one of
-// these two functions:
+// Every noise builds on this file. A noise whose node type is called NAME has a file noise/NAME.wgsl, which declares
+// one of these two functions:
 //
 //     fn NAME_noise(style: Style, site: Site, jitter: u32) -> f32
 //         returns one octave at a site. fractal.wgsl has its contract, and cellular.wgsl is an example.
@@ -33,10 +33,11 @@ const FEATURE_DISTANCE: u32 = 0u;
 const FEATURE_EDGE: u32 = 1u;
 const FEATURE_CELL: u32 = 2u;
 
-// The choices that select a noise's code. Every call passes a constant, so compilers drop the branches that are not taken.
+// The choices that select a noise's code.
+// Every call passes a constant, so compilers drop the branches that are not taken.
 //
-// The host also declares MAX_DIMENSIONS, the most dimensions of any noise in the module. A test of that constant round the
-// code for 3D and 4D spares compilers from inlining that code before they drop it.
+// The host also declares MAX_DIMENSIONS, the most dimensions of any noise in the module. A test of that constant round
+// the code for 3D and 4D spares compilers from inlining that code before they drop it.
 struct Style {
     // This is from 1 to 4. On a sphere it is one more than the node's `dimensions`.
     dimensions: u32,
@@ -104,7 +105,8 @@ fn wrap_cell(cell: u32, period: u32) -> u32 {
     return below_period(select(cell, cell + period, cell == 0xffffffffu), period);
 }
 
-// Returns where `ticks` falls along one axis of a lattice. `cells` is the packed number of cells in a turn, as `phase` takes it.
+// Returns where `ticks` falls along one axis of a lattice.
+// `cells` is the packed number of cells in a turn, as `phase` takes it.
 // If `shifts` is set, the lattice is shifted by `seed` / 2^32 of a cell, so that the corners of octaves do not line up.
 fn find_axis(ticks: Ticks, cells: u32, seed: u32, wraps: bool, shifts: bool) -> Axis {
     let shift = select(0u, seed, shifts);
@@ -178,8 +180,8 @@ fn select_row(a: Row, b: Row, second: bool) -> Row {
 // `staggered` is 0, or 1 for a lattice whose rows lie half a cell further down.
 fn row_at(style: Style, axis: Axis, steps: i32, staggered: u32) -> Row {
     let cell = wrap_cell(axis.cell + u32(steps), axis.period);
-    // Under WRAP_POLES a period is two maps tall, and the second map is the first one mirrored. Counted in half cells, the
-    // north pole is at 0 and the south pole is at `period`.
+    // Under WRAP_POLES a period is two maps tall, and the second map is the first one mirrored. Counted in half cells,
+    // the north pole is at 0 and the south pole is at `period`.
     let has_poles = style.wrap == WRAP_POLES;
     let beyond_pole = has_poles & (2u * cell + staggered > axis.period);
     let on_pole = has_poles & (staggered == 0u) & ((cell == 0u) | (2u * cell == axis.period));
@@ -187,7 +189,8 @@ fn row_at(style: Style, axis: Axis, steps: i32, staggered: u32) -> Row {
     return Row(hash_axis(canonical, AXIS_FACTORS.y, axis.seed), beyond_pole, on_pole);
 }
 
-// Returns the hash of the layer that lies `steps` from the site's cell along z and w. It is 0 in fewer than three dimensions.
+// Returns the hash of the layer that lies `steps` from the site's cell along z and w.
+// It is 0 in fewer than three dimensions.
 fn layer_at(style: Style, site: Site, steps: vec2<i32>) -> u32 {
     let along_z = hash_axis(site.z.cell + u32(steps.x), AXIS_FACTORS.z, site.z.seed);
     let along_w = hash_axis(site.w.cell + u32(steps.y), AXIS_FACTORS.w, site.w.seed);
@@ -195,7 +198,8 @@ fn layer_at(style: Style, site: Site, steps: vec2<i32>) -> u32 {
 }
 
 // Returns the corner where a column, a row and a layer meet.
-// A corner beyond a pole mirrors the one in the opposite column. On a pole, the second half of the row mirrors the first.
+// A corner beyond a pole mirrors the one in the opposite column.
+// On a pole, the second half of the row mirrors the first.
 fn corner_at(column: Column, row: Row, layer: u32) -> Corner {
     let mirrored = row.beyond_pole | (row.on_pole & column.in_second_half);
     let column_hash = select(column.hash, column.opposite_hash, mirrored);

@@ -1,4 +1,4 @@
-// Perlin noise, in which each corner of a cell contributes the dot product of its gradient and its offset to the sample.
+// Perlin noise, in which each corner contributes the dot product of its gradient and its offset to the sample.
 //
 // noise/separable blends the corners, and so supplies `perlin_noise`. The twin is src/reference/perlin.rs.
 

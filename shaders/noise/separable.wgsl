@@ -4,12 +4,13 @@
 //
 //     fn NAME_corner(style: Style, corner: Corner, offset: vec3<f32>) -> vec2<f32>
 //
-// `offset` runs from the corner to the sample along x, z and w, in cells, so each of its members is in [-1, 1]. It has no y.
-// Instead, the function returns a line in y: the corner's contribution on its own lattice row, and the slope of that along y.
-// At `dy` cells below the corner, the contribution is `result.x + result.y * dy`.
+// `offset` runs from the corner to the sample along x, z and w, in cells, so each of its members is in [-1, 1].
+// It has no y. Instead, the function returns a line in y: the corner's contribution on its own lattice row, and the
+// slope of that along y. At `dy` cells below the corner, the contribution is `result.x + result.y * dy`.
 //
-// Since y is blended last, a whole lattice row also comes down to one such line. kernels/strip_separable.wgsl reuses those
-// lines for all the samples of a column. The `lattice` in the noise's `NoiseType` must be `Separable` for that to happen.
+// Since y is blended last, a whole lattice row also comes down to one such line. kernels/strip_separable.wgsl reuses
+// those lines for all the samples of a column.
+// The `lattice` in the noise's `NoiseType` must be `Separable` for that to happen.
 
 // import noise/fade
 // import noise/lattice
@@ -24,7 +25,8 @@ fn NOISE_edge(style: Style, site: Site, row: Row, steps: vec2<i32>) -> vec2<f32>
     return blend(left, right, fade(style, offset.x));
 }
 
-// Returns the line for the lattice row that is `steps` below the site's cell, blended along x, z and w. `steps` is 0 or 1.
+// Returns the line for the lattice row that is `steps` below the site's cell, blended along x, z and w.
+// `steps` is 0 or 1.
 fn NOISE_row(style: Style, site: Site, steps: i32) -> vec2<f32> {
     let row = row_at(style, site.y, steps, 0u);
     var blended = NOISE_edge(style, site, row, vec2(0, 0));
@@ -34,7 +36,9 @@ fn NOISE_row(style: Style, site: Site, steps: i32) -> vec2<f32> {
             blended = blend(blended, NOISE_edge(style, site, row, vec2(1, 0)), z_weight);
         }
         if MAX_DIMENSIONS == 4u {
-            let at_next_w = blend(NOISE_edge(style, site, row, vec2(0, 1)), NOISE_edge(style, site, row, vec2(1, 1)), z_weight);
+            let near = NOISE_edge(style, site, row, vec2(0, 1));
+            let far = NOISE_edge(style, site, row, vec2(1, 1));
+            let at_next_w = blend(near, far, z_weight);
             let w_weight = fade(style, within(site.w));
             blended = select(blended, blend(blended, at_next_w, w_weight), style.dimensions == 4u);
         }

@@ -1,8 +1,9 @@
-// Template: one band of an image, read with bicubic interpolation from 16 pixels. The name of its binding replaces PIXELS.
+// Template: one band of an image, read with bicubic interpolation from 16 pixels.
+// The name of its binding replaces PIXELS.
 //
-// A band is a range of the image's rows. An image that is too large for one binding is the sum of several bands. The binding
-// holds every row that the band reads, starting with the one above the band's first, and the host has applied the rule for
-// the edges to those rows.
+// A band is a range of the image's rows. An image that is too large for one binding is the sum of several bands. The
+// binding holds every row that the band reads, starting with the one above the band's first, and the host has applied
+// the rule for the edges to those rows.
 //
 // Its rows of parameters are:
 //     0        the band's first row; the row after its last; the gain; the value of a pixel of 0

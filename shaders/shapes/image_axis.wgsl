@@ -2,8 +2,8 @@
 //
 // The rows of one axis are:
 //     0       the lowest and the highest position that matter, in signed ticks; nothing changes beyond them
-//     1       the ticks that are first taken from a position; the packed number of pixels in a turn of the affine map; the
-//             index in that turn of the image's first pixel
+//     1       the ticks that are first taken from a position; the packed number of pixels in a turn of the affine map;
+//             the index in that turn of the image's first pixel
 //     2       the number of pixels; the rule for the edges
 //     3 to 7  the affine map, which takes a position to a fraction of a turn
 
@@ -58,7 +58,7 @@ fn find_taps(at: u32, position: Ticks) -> Taps {
 }
 
 // Returns a cubic through four evenly spaced values, from the second at `t` = 0 to the third at `t` = 1.
-// Each tangent is the harmonic mean of the rises beside it, or 0 where they differ in sign, so the cubic never overshoots.
+// Each tangent is the harmonic mean of the rises beside it, or 0 where they differ in sign, so it never overshoots.
 fn between(values: vec4<f32>, t: f32) -> f32 {
     let rises = values.yzw - values.xyz;
     // The lower limit only keeps level values from dividing by 0.

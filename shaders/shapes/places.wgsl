@@ -1,6 +1,7 @@
 // Measuring a position against the map, for the shapes that a user places on it.
 //
-// In a sphere world, a `position` here is a point in space, as `on_sphere` gives it. `wrap` is one of the WRAP constants.
+// In a sphere world, a `position` here is a point in space, as `on_sphere` gives it.
+// `wrap` is one of the WRAP constants.
 
 // import core/angle
 // import core/fixed
@@ -27,15 +28,16 @@ fn radii_from(origin: u32, position: Position) -> vec3<f32> {
 // Returns the unit vector from a sphere's centre toward `position`, which a warp may have pushed off the surface.
 // At the centre itself it returns zero.
 fn upward(position: Position) -> vec3<f32> {
-    let radii = RADII_PER_TURN * vec3(turns_of_ticks(position.x), turns_of_ticks(position.y), turns_of_ticks(position.z));
+    let turns = vec3(turns_of_ticks(position.x), turns_of_ticks(position.y), turns_of_ticks(position.z));
+    let radii = RADII_PER_TURN * turns;
     return radii / max(length(radii), 1e-9);
 }
 
 // Returns the vector from one copy of a point to `position`, in world units. A world that wraps repeats every point.
 //
 // Row `center` holds the point's x and y in ticks, and `periods` is the world units in a turn of each axis.
-// Copy 0 is the nearest. From the lowest, the bits of `copy` choose the mirror image over a pole, the next nearest copy along x,
-// and the next nearest along y. The first of those bits exists only under WRAP_POLES.
+// Copy 0 is the nearest. From the lowest, the bits of `copy` choose the mirror image over a pole, the next nearest copy
+// along x, and the next nearest along y. The first of those bits exists only under WRAP_POLES.
 fn from_copy(wrap: u32, copy: u32, center: u32, periods: vec2<f32>, position: Position) -> vec2<f32> {
     let center_x = parameters[center].xy;
     let center_y = parameters[center].zw;
@@ -58,7 +60,7 @@ struct MapPosition {
 }
 
 // Returns where `position` lies on the map. On a sphere, that is its longitude and its angle from the north pole.
-// A position beyond a pole is brought back to the point that it stands for, so y is never negative in a world with poles.
+// A position beyond a pole is brought back to the point that it stands for, so y is never negative there.
 fn on_map(wrap: u32, position: Position) -> MapPosition {
     var x = position.x;
     var y = position.y;
@@ -76,10 +78,10 @@ fn on_map(wrap: u32, position: Position) -> MapPosition {
     return MapPosition(x, y);
 }
 
-// Returns the value at `ticks` of the affine map whose rows start at `at`, as a 96-bit fraction of a turn, lowest word first.
+// Returns the value at `ticks` of the affine map whose rows start at `at`, as a 96-bit fraction of a turn.
 //
-// There is one stride for each 16 bits of the ticks. Ticks are signed, and the map starts from the most negative, so their top
-// bit is flipped. src/plan/affine.rs makes these maps.
+// There is one stride for each 16 bits of the ticks. Ticks are signed, and the map starts from the most negative, so
+// their top bit is flipped. src/plan/affine.rs makes these maps.
 fn affine_map_at(at: u32, ticks: Ticks) -> vec3<u32> {
     let start = parameters[at].xyz;
     var sum = advance(start, parameters[at + 1u].xyz, ticks.x & 0xffffu);

@@ -23,7 +23,8 @@
 const LINE_ROWS = 2u;
 const ARC_ROWS = 6u;
 
-// Returns the distance in world units to one copy of the line whose rows start at `at`. `from_copy` explains `copy` and `periods`.
+// Returns the distance in world units to one copy of the line whose rows start at `at`.
+// `from_copy` explains `copy` and `periods`.
 fn from_line(wrap: u32, at: u32, copy: u32, periods: vec2<f32>, position: Position) -> f32 {
     let offset = from_copy(wrap, copy, at, periods, position);
     let to_end = floats(at + 1u).xy;
@@ -39,7 +40,8 @@ fn from_arc(at: u32, position: Position) -> f32 {
     let end_angle = floats(at + 2u).xy;
     let cosine = end_angle.x;
     let sine = end_angle.y;
-    // This is the position in the arc's plane, from the sphere's centre. The arc is symmetric, so one half serves for both.
+    // This is the position in the arc's plane, from the sphere's centre.
+    // The arc is symmetric, so one half serves for both.
     let in_plane = vec2(abs(local.x), 1.0 + local.z);
     let past_end = in_plane.x * cosine - in_plane.y * sine;
     // The position is split into a part toward the nearest point of the arc, and a part at right angles to that.

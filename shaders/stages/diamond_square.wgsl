@@ -1,12 +1,12 @@
 // Diamond-square over one window.
 //
-// The lattice has levels, and each has half the spacing of its parent. `root` or `copy` makes the first level that the GPU
-// needs. Each level below it takes a `diamond` and then a `square` dispatch. Last, `resample` interpolates the samples, unless
-// they are the last level's own points.
+// The lattice has levels, and each has half the spacing of its parent. `root` or `copy` makes the first level that the
+// GPU needs. Each level below it takes a `diamond` and then a `square` dispatch. Last, `resample` interpolates the
+// samples, unless they are the last level's own points.
 //
-// The host has chosen each level's rectangle, and has hashed its columns and rows. In src/stages/diamond_square, pyramid.rs does
-// that, and passes.rs lists the dispatches. Invocations lie along a row, and each takes several rows, so that what two rows have
-// in common is read once.
+// The host has chosen each level's rectangle, and has hashed its columns and rows. In src/stages/diamond_square,
+// pyramid.rs does that, and passes.rs lists the dispatches. Invocations lie along a row, and each takes several rows,
+// so that what two rows have in common is read once.
 
 // import core/hash
 
@@ -24,8 +24,8 @@ struct LevelPass {
     destination: u32,
     // The largest displacement of a new point.
     amplitude: f32,
-    // The index in `points` of the parent level's point that lies at this level's first, and the length of the parent's rows.
-    // For `resample` the parent is the last level. For `copy`, the index is where the points start in `tables`.
+    // The index in `points` of the parent level's point that lies at this level's first, and the length of the parent's
+    // rows. For `resample` the parent is the last level. For `copy`, the index is where the points start in `tables`.
     parent_start: u32,
     parent_width: u32,
     // The indices in `tables` at which the entries for the columns and for the rows start.
@@ -85,7 +85,8 @@ fn corners_at(x: u32, y: u32) -> vec2<f32> {
     return vec2(parent_at(min(x, last.x), min(y, last.y)), parent_at(min(x + 1u, last.x), min(y, last.y)));
 }
 
-// Returns the centre that `diamond` made for square (x, y), or 0 if there is no such square. `x` or `y` may have wrapped below 0.
+// Returns the centre that `diamond` made for square (x, y), or 0 if there is no such square.
+// `x` or `y` may have wrapped below 0.
 fn centre_at(x: u32, y: u32) -> f32 {
     let at = min(vec2(x, y), square_count() - 1u);
     return select(0.0, points[level.centres_start + at.y * square_count().x + at.x], all(at == vec2(x, y)));
@@ -107,8 +108,8 @@ fn store_point(point: vec2<u32>, value: f32) {
 
 // Returns the weight of each neighbour of a midpoint on the line of corners `along`, which is from 0 to `last`.
 //
-// The neighbours are two corners and two centres, but on the level's border one centre is missing. The mean of the other three
-// is then the rule of `average` edges. With the other kinds of edges, no sample depends on such a point.
+// The neighbours are two corners and two centres, but on the level's border one centre is missing. The mean of the
+// other three is then the rule of `average` edges. With the other kinds of edges, no sample depends on such a point.
 fn midpoint_weight(along: u32, last: u32) -> f32 {
     return select(0.25, 1.0 / 3.0, (along == 0u) | (along == last));
 }
@@ -155,10 +156,10 @@ fn diamond(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) 
     }
 }
 
-// Makes the midpoints of the squares' sides, each the mean of its neighbours plus a displacement, and stores the whole level.
+// Makes the midpoints of the squares' sides, each the mean of its neighbours plus a displacement, and stores the level.
 //
-// It is dispatched over the parent's points, after `diamond`. For each it stores four: the point itself, the midpoints to its
-// right and below it, and the centre between those two.
+// It is dispatched over the parent's points, after `diamond`. For each it stores four: the point itself, the midpoints
+// to its right and below it, and the centre between those two.
 @compute @workgroup_size(64)
 fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     let x = id.x;
@@ -185,7 +186,7 @@ fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) g
 }
 
 // Makes the samples by bilinear interpolation of the last level. It is dispatched over the samples.
-// Here the tables hold a tap for each column and row of samples: two lattice points, and the weight of the second as an f32.
+// Here the tables hold a tap for each column and row of samples: two lattice points, and the second's f32 weight.
 @compute @workgroup_size(64)
 fn resample(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     let column_tap = table_entry(level.column_table, min(id.x, level.size.x - 1u));

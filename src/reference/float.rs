@@ -1,11 +1,11 @@
-//! Writing a twin once for both precisions.
+//! The trait that lets a twin be written once for both `f64` and `f32`.
 
-/// `f64` in the reference, and `f32` on the CPU backend.
+/// The type that a twin computes in, which is `f64` in the reference and `f32` on the CPU backend.
 ///
 /// Erosion needs the same bits from the reference on every machine. Arithmetic, `sqrt`, `floor`, `min` and `max` give
 /// them. `exp`, `sin` and their like come from the platform, and do not.
 pub(crate) trait Float: num_traits::Float {
-    /// A constant or a parameter, as the shader has it.
+    /// Converts a constant or a parameter. It starts as an `f32`, so that it has the very value that the shader has.
     fn of(value: f32) -> Self;
 }
 
