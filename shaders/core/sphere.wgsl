@@ -22,8 +22,8 @@ fn sine_cosine(angle: Ticks) -> vec2<i32> {
     // `x` is the size of the rest in radians, out of 2^32, and `s` is its square.
     let x = 6u * u32(abs(rest)) + times_high(u32(abs(rest)), TAU_FRACTION);
     let s = times_high(x, x);
-    // These are Taylor series, and their constants are 2^32 / n!. The sine takes n = 3, 5, ...
-    // 11, and the cosine n = 2, 4, ... 10.
+    // These are Taylor series, and their constants are 2^32 / n!.
+    // The sine takes n = 3, 5, ... 11, and the cosine n = 2, 4, ... 10.
     let sine_tail = 715827883u
         - times_high(s, 35791394u - times_high(s, 852176u - times_high(s, 11836u - times_high(s, 108u))));
     let cosine_tail = 2147483648u

@@ -9,8 +9,7 @@
 // slope of that along y. At `dy` cells below the corner, the contribution is `result.x + result.y * dy`.
 //
 // Since y is blended last, a whole lattice row also comes down to one such line. kernels/strip_separable.wgsl reuses
-// those lines for all the samples of a column.
-// The `lattice` in the noise's `NoiseType` must be `Separable` for that to happen.
+// those lines for all the samples of a column, if the `lattice` in the noise's `NoiseType` is `Separable`.
 
 // import noise/fade
 // import noise/lattice

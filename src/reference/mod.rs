@@ -1,12 +1,12 @@
 //! The reference backend, which is the readable definition of every node, and also answers point queries.
 //!
-//! Most files here are the *twin* of the shader that has the same name: the same function in plain, scalar `f64`. A
-//! twin says where it differs from its shader.
-//! A noise's twin also declares its `NoiseType`, and `value.rs` is the shortest example.
+//! Most files here are the *twin* of the shader that has the same name: the same function in plain, scalar `f64`.
+//! A twin says where it differs from its shader. A noise's twin also declares its `NoiseType`, and `value.rs` is the
+//! shortest example.
 //!
 //! Erosion rounds these values to integers, so they must be the same on every machine. That is why `libm` stands in for
-//! the platform's maths library.
-//! Perlin and simplex noise have no branches in 2D, so that `cpu/exact.rs` can run them in vectors.
+//! the platform's maths library. Perlin and simplex noise have no branches in 2D, so that `cpu/exact.rs` can run them
+//! in vectors.
 
 pub(crate) mod cellular;
 mod evaluator;
