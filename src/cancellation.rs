@@ -1,7 +1,7 @@
 //! Stopping a thread's work when an export is cancelled.
 //!
-//! Most work asks with [`check`] between tiles. One tile of erosion can take a minute, in code that cannot fail
-//! otherwise, so that code calls [`checkpoint`], which unwinds to the enclosing [`scope`].
+//! Most work calls [`check`] between tiles, and passes its error up. One tile of erosion can take a minute, in code that
+//! returns no `Result`. That code calls [`checkpoint`] instead, which unwinds to the enclosing [`scope`].
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -13,11 +13,11 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Token(Arc<AtomicBool>);
 
-/// What a checkpoint unwinds with.
+/// The payload that a checkpoint unwinds with, by which a scope tells it from a panic.
 struct Unwinding;
 
 thread_local! {
-    /// Those of the scopes that this thread is in.
+    /// The tokens of every scope that this thread is in.
     static TOKENS: RefCell<Vec<Token>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -33,7 +33,7 @@ impl Token {
 pub(crate) fn scope<T>(tokens: &[&Token], work: impl FnOnce() -> Result<T>) -> Result<T> {
     let outer_count = TOKENS.with_borrow(Vec::len);
     TOKENS.with_borrow_mut(|held| held.extend(tokens.iter().copied().cloned()));
-    // What is unwound is either dropped, or is a page of a cache that stays unmade.
+    // Unwinding leaves nothing half-done. Unfinished work is dropped, and a cache page that it was filling stays empty.
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check().and_then(|()| work())));
     TOKENS.with_borrow_mut(|held| held.truncate(outer_count));
     match outcome {
@@ -64,11 +64,13 @@ mod tests {
 
     #[test]
     fn erosion_stops_within_a_tile_and_leaves_its_caches_sound() {
-        let (cpu, region) = (Backend::open(BackendKind::Cpu).unwrap(), Region::new([8; 2]).with_origin([500.0; 2]));
-        let (terrain, token) = (Terrain::preset("highlands").unwrap(), Token::default());
+        let cpu = Backend::open(BackendKind::Cpu).unwrap();
+        let region = Region::new([8; 2]).with_origin([500.0; 2]);
+        let terrain = Terrain::preset("highlands").unwrap();
+        let token = Token::default();
         let stopped = scope(&[&token], || {
             token.cancel();
-            // A point query has no tiles, and so no other place to stop.
+            // A point query has no tiles, so only a checkpoint can stop it.
             terrain.height(500.0, 500.0)
         });
         assert!(matches!(stopped, Err(Error::Cancelled)), "{stopped:?}");

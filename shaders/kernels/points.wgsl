@@ -1,13 +1,14 @@
-// The kernel for a batch of points, which is a tile of one row. `evaluate` is the recipe's graph.
+// The kernel for a batch of points, which counts as a tile of one row. The host writes the graph as `evaluate`.
 
 // import core/fixed
 // import kernels/tile
 
 @group(0) @binding(3) var<storage, read> points: array<Position>;
 
+// Evaluates the graph at one point, and stores its values.
 @compute @workgroup_size(128)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x < tile.width {
-        store(tile, id.xy, evaluate(points[id.x], id.x));
+    if id.x < current_tile.width {
+        store(current_tile, id.xy, evaluate(points[id.x], id.x));
     }
 }

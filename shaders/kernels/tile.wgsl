@@ -1,51 +1,60 @@
-// One dispatch's piece of a grid, and where its samples go.
+// The tile of a grid that one dispatch covers, and where its samples go.
+// The host declares `Values`, with a member for each of the graph's outputs, and `put_values`, which writes them.
 
 // import core/fixed
 
 struct Tile {
-    // The 96-bit position of column 0, and from one column to the next.
+    // The 96-bit x of column 0.
     first_x: vec3<u32>,
     width: u32,
+    // The 96-bit distance from one column to the next.
     stride_x: vec3<u32>,
+    // The number of rows that are stored.
     height: u32,
-    // The same for rows. Strips start at the same rows of the world in every tile, so that a sample's bits do not
-    // depend on the tile: row 0 lies `skipped_rows` above the first row that is stored.
+    // The 96-bit y of row 0.
     first_y: vec3<u32>,
+    // Row 0 lies this many rows above the first row that is stored. Strips thus start on the same rows of the world in
+    // every tile, so that a sample's bits do not depend on the tile.
     skipped_rows: u32,
+    // The 96-bit distance from one row to the next.
     stride_y: vec3<u32>,
-    // In cells a row: beyond this, it would show that a strip spaces its rows evenly.
-    longest_stride: f32,
-    // z and w.
+    // An octave with more lattice cells per row than this goes row by row. A strip spaces its rows evenly, whereas other
+    // code rounds each row to a tick, and in such small cells the difference would show.
+    max_strip_stride: f32,
+    // The ticks of z, and then those of w.
     slice: vec4<u32>,
-    // From one row to the next, as a share of a turn.
+    // The distance from one row to the next, as a fraction of the period of y.
     row_turns: f32,
-    // In samples.
+    // The index in `output` of the first sample.
     output_first: u32,
+    // The elements of `output` from one row to the next.
     output_stride: u32,
-    // From one output to the next.
+    // The elements of `output` from one of the graph's outputs to the next.
     plane_stride: u32,
     // The number of column 0 in the world, modulo the width of a workgroup's paired strips.
     column_phase: u32,
 }
 
-@group(0) @binding(1) var<uniform> tile: Tile;
+@group(0) @binding(1) var<uniform> current_tile: Tile;
 @group(0) @binding(2) var<storage, read_write> output: array<f32>;
 
-fn grid_position(piece: Tile, column: u32, row: u32) -> Position {
-    let x = advance(piece.first_x, piece.stride_x, column).yz;
-    let y = advance(piece.first_y, piece.stride_y, row).yz;
-    return Position(x, y, piece.slice.xy, piece.slice.zw);
+// The position of a sample. `row` counts the skipped rows too. Both `column` and `row` are below 2^16.
+fn grid_position(tile: Tile, column: u32, row: u32) -> Position {
+    let x = advance(tile.first_x, tile.stride_x, column).yz;
+    let y = advance(tile.first_y, tile.stride_y, row).yz;
+    return Position(x, y, tile.slice.xy, tile.slice.zw);
 }
 
-// The number of the sample at a stored column and row. Places outside the tile borrow one inside it.
-fn sample_index(piece: Tile, at: vec2<u32>) -> u32 {
-    return min(at.y, piece.height - 1u) * piece.width + min(at.x, piece.width - 1u);
+// The index of a sample within a plane of the tile's size. `at` is its column and its stored row.
+// A sample outside the tile gets the index of one inside it, so that it can be read safely.
+fn sample_index(tile: Tile, at: vec2<u32>) -> u32 {
+    return min(at.y, tile.height - 1u) * tile.width + min(at.x, tile.width - 1u);
 }
 
-// `Values` and `put_values`, for as many outputs as the graph has, come from the host.
-fn store(piece: Tile, at: vec2<u32>, values: Values) {
-    let index = piece.output_first + at.y * piece.output_stride + at.x;
-    if (at.x < piece.width) & (at.y < piece.height) {
-        put_values(index, piece.plane_stride, values);
+// Writes a sample's values to `output`, unless it lies outside the tile. `at` is its column and its stored row.
+fn store(tile: Tile, at: vec2<u32>, values: Values) {
+    let index = tile.output_first + at.y * tile.output_stride + at.x;
+    if (at.x < tile.width) & (at.y < tile.height) {
+        put_values(index, tile.plane_stride, values);
     }
 }

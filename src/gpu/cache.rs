@@ -1,36 +1,42 @@
-//! A cache of things that are slow to make, in which only a caller that needs the same one waits for it.
+//! A cache of values that are slow to make. While one is being made, only callers that need the same one wait.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::Result;
 
-/// Caches and pools stay sound when a holder panics, so poison is ignored.
+/// Locks a mutex, poisoned or not. The host's caches and pools stay valid when a thread panics while it holds one.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// It keeps whatever someone still holds, and of the rest the `max_idle` that were asked for last.
+/// An LRU cache that never evicts a value which someone still holds. Of the other, *idle* values it keeps `max_idle`.
 pub(super) struct Cache<T> {
     max_idle: usize,
     entries: Mutex<Entries<T>>,
 }
 
 struct Entries<T> {
-    /// Each with the number of the call that last asked for it.
-    by_key: HashMap<String, (u64, Arc<Slot<T>>)>,
-    calls: u64,
+    by_key: HashMap<String, Entry<T>>,
+    /// The number of look-ups so far.
+    clock: u64,
+}
+
+struct Entry<T> {
+    /// The clock's reading when this entry was last looked up.
+    last_used: u64,
+    slot: Arc<Slot<T>>,
 }
 
 struct Slot<T> {
     value: OnceLock<Arc<T>>,
-    /// Locked while the value is being made.
+    /// This is locked while the value is being made.
     making: Mutex<()>,
 }
 
 impl<T> Cache<T> {
     pub fn new(max_idle: usize) -> Self {
-        Self { max_idle, entries: Mutex::new(Entries { by_key: HashMap::new(), calls: 0 }) }
+        Self { max_idle, entries: Mutex::new(Entries { by_key: HashMap::new(), clock: 0 }) }
     }
 
     /// The value for this key. A failure is not kept, so the next call tries again.
@@ -44,36 +50,42 @@ impl<T> Cache<T> {
         Ok(slot.value.get_or_init(|| value).clone())
     }
 
-    /// The keys of the values that it has.
+    /// The keys whose values have been made.
     pub fn keys(&self) -> Vec<String> {
         let entries = lock(&self.entries);
-        entries.by_key.iter().filter(|(_, (_, slot))| slot.value.get().is_some()).map(|(key, _)| key.clone()).collect()
+        let finished = entries.by_key.iter().filter(|(_, entry)| entry.slot.value.get().is_some());
+        finished.map(|(key, _)| key.clone()).collect()
     }
 
+    /// The slot for this key. A new key gets an empty one, and may evict others.
     fn slot(&self, key: &str) -> Arc<Slot<T>> {
         let entries = &mut *lock(&self.entries);
-        entries.calls += 1;
-        if let Some((last_call, slot)) = entries.by_key.get_mut(key) {
-            *last_call = entries.calls;
-            return slot.clone();
+        entries.clock += 1;
+        if let Some(entry) = entries.by_key.get_mut(key) {
+            entry.last_used = entries.clock;
+            return entry.slot.clone();
         }
-        entries.drop_idle_beyond(self.max_idle);
+        entries.evict_idle_beyond(self.max_idle);
         let slot = Arc::new(Slot { value: OnceLock::new(), making: Mutex::new(()) });
-        entries.by_key.insert(key.to_owned(), (entries.calls, slot.clone()));
+        entries.by_key.insert(key.to_owned(), Entry { last_used: entries.clock, slot: slot.clone() });
         slot
     }
 }
 
 impl<T> Entries<T> {
-    fn drop_idle_beyond(&mut self, max_idle: usize) {
-        let is_idle = |slot: &Arc<Slot<T>>| {
-            Arc::strong_count(slot) == 1 && slot.value.get().is_none_or(|value| Arc::strong_count(value) == 1)
-        };
-        let mut idle_calls: Vec<u64> =
-            self.by_key.values().filter(|(_, slot)| is_idle(slot)).map(|&(last_call, _)| last_call).collect();
-        idle_calls.sort_unstable();
-        idle_calls.truncate(idle_calls.len().saturating_sub(max_idle));
-        self.by_key.retain(|_, (last_call, _)| !idle_calls.contains(last_call));
+    fn evict_idle_beyond(&mut self, max_idle: usize) {
+        let idle = self.by_key.values().filter(|entry| entry.is_idle());
+        let mut idle_times = Vec::from_iter(idle.map(|entry| entry.last_used));
+        idle_times.sort_unstable();
+        let evicted_times = &idle_times[..idle_times.len().saturating_sub(max_idle)];
+        self.by_key.retain(|_, entry| !evicted_times.contains(&entry.last_used));
+    }
+}
+
+impl<T> Entry<T> {
+    /// Whether nobody but the cache holds either the slot or its value.
+    fn is_idle(&self) -> bool {
+        Arc::strong_count(&self.slot) == 1 && self.slot.value.get().is_none_or(|value| Arc::strong_count(value) == 1)
     }
 }
 
@@ -88,7 +100,8 @@ mod tests {
     fn only_a_call_for_the_same_key_waits_and_it_makes_nothing() {
         let cache = &Cache::new(4);
         cache.get_or_make("old", || Ok(1)).unwrap();
-        let ((begin, has_begun), (finish, may_finish)) = (channel(), channel());
+        let (begin, has_begun) = channel();
+        let (finish, may_finish) = channel();
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 cache.get_or_make("slow", || {

@@ -1,12 +1,14 @@
 //! Keeping the bands of images on the device, for as long as their pixels live.
+//!
+//! A *band* is a range of an image's rows that fits one binding.
 
 use std::ops::Range;
 use std::sync::Mutex;
 
 use wgpu::BufferUsages;
 
+use super::buffers::upload_with;
 use super::cache::lock;
-use super::pipelines::upload_with;
 use crate::nodes::ImageEdges;
 use crate::plan::image::Image;
 use crate::recipe::WeakPixels;
@@ -17,29 +19,42 @@ pub(super) struct Images(Mutex<Vec<Band>>);
 
 struct Band {
     pixels: WeakPixels,
-    rows: (Range<i32>, ImageEdges, Option<Wrap>),
+    /// This tells it from other bands of the same pixels. It comes from [`Image::row_choice`].
+    row_choice: (Range<i32>, ImageEdges, Option<Wrap>),
     buffer: wgpu::Buffer,
 }
 
 impl Images {
+    /// The buffer that holds this image's band. The first call for a band uploads it.
     pub fn buffer(&self, device: &wgpu::Device, image: &Image) -> Result<wgpu::Buffer> {
         let mut bands = lock(&self.0);
         bands.retain(|band| band.pixels.upgrade().is_some());
-        if let Some(band) = bands.iter().find(|band| band.pixels.is(&image.pixels) && band.rows == image.row_choice()) {
+        let row_choice = image.row_choice();
+        if let Some(band) = bands.iter().find(|band| band.pixels.is(&image.pixels) && band.row_choice == row_choice) {
             return Ok(band.buffer.clone());
         }
-        let (rows, row_bytes) = (image.band.start - 1..image.band.end + 2, 4 * image.axes[0].count as usize);
-        // Where the GPU shares the host's memory, this saves a staging copy.
-        let is_shared = device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
-        let usage = BufferUsages::STORAGE | if is_shared { BufferUsages::MAP_WRITE } else { BufferUsages::empty() };
-        let buffer = upload_with(device, (rows.len() * row_bytes) as u64, usage, |bytes| {
-            for (first, row) in
-                (0..).step_by(row_bytes).zip(rows).filter_map(|(first, row)| Some((first, image.row(row)?)))
-            {
-                bytes.slice(first..first + row_bytes).copy_from_slice(bytemuck::cast_slice(row));
-            }
-        })?;
-        bands.push(Band { pixels: image.pixels.downgrade(), rows: image.row_choice(), buffer: buffer.clone() });
+        let buffer = upload_band(device, image)?;
+        bands.push(Band { pixels: image.pixels.downgrade(), row_choice, buffer: buffer.clone() });
         Ok(buffer)
     }
+}
+
+fn upload_band(device: &wgpu::Device, image: &Image) -> Result<wgpu::Buffer> {
+    // Interpolation also reads one row above a cell, and two below it.
+    let rows = image.band.start - 1..image.band.end + 2;
+    let row_bytes = size_of::<f32>() * image.axes[0].count as usize;
+    let mut usage = BufferUsages::STORAGE;
+    // Where the GPU shares the host's memory, this saves a staging copy.
+    if device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS) {
+        usage |= BufferUsages::MAP_WRITE;
+    }
+    upload_with(device, (rows.len() * row_bytes) as u64, usage, |bytes| {
+        for (index, row) in rows.enumerate() {
+            // A row that has no pixels stays zero.
+            if let Some(pixels) = image.row(row) {
+                let start = index * row_bytes;
+                bytes.slice(start..start + row_bytes).copy_from_slice(bytemuck::cast_slice(pixels));
+            }
+        }
+    })
 }

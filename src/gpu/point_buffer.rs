@@ -1,29 +1,34 @@
-//! Points that are already on the GPU.
+//! Points that are already on the GPU, and the pass that turns their floats into positions.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use std::sync::LazyLock;
 use wgpu::BufferUsages;
 
-use super::parameters::{ticks, unit_strides};
-use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch, upload};
-use super::target::ElementBytes;
-use super::uniforms::Reading;
+use super::buffers::{WORD_BYTES, upload};
+use super::parameters::{ticks_row, unit_strides};
+use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch};
+use super::span::ElementLayout;
+use super::uniforms::PointLayout;
 use crate::Result;
 use crate::plan::{Space, check_coordinates};
 use crate::shader::shader;
 
 pub(super) static WGSL: LazyLock<String> = LazyLock::new(|| shader!("kernels/read_points").linked());
+/// The `@workgroup_size` of `read_points.wgsl`.
+const FOOTPRINT: [u32; 2] = [128, 1];
+/// This marks a coordinate that the points do not have, as in `read_points.wgsl`.
+const ABSENT: u32 = u32::MAX;
 
 /// Points of `f32` world units in a buffer with `STORAGE` usage, for
 /// [`record_points_from`](crate::Generator::record_points_from).
 ///
-/// They cannot be checked: one that is not finite, or is beyond ±10¹², gives some value in the terrain's range.
+/// The host cannot check their coordinates. A point that is not finite, or is beyond ±10¹², gives some value in the
+/// terrain's range.
 ///
 /// ```
 /// # fn vertices(buffer: &terrane::wgpu::Buffer) {
-/// // The x and z of 1,000 vertices of 32 bytes, which lie round a place far from the origin.
+/// // The x and z of 1,000 vertices of 32 bytes, which lie around a point far from the origin.
 /// let points = terrane::PointBuffer::new(buffer, 1000).with_element_stride(32).with_axes([0, 2]).with_origin([1e9, 0.0]);
 /// # }
 /// ```
@@ -33,6 +38,7 @@ pub struct PointBuffer<'a> {
     pub(super) count: u32,
     offset: u64,
     element_stride: Option<u32>,
+    /// For each of x, y, z and w, the index of its float within a point.
     axes: [Option<u32>; 4],
     origin: [f64; 2],
 }
@@ -49,13 +55,15 @@ impl<'a> PointBuffer<'a> {
         Self { offset: bytes, ..self }
     }
 
-    /// Starts each point this many bytes after the last. By default it starts right after the last float that is read.
+    /// Starts each point this many bytes after the start of the one before.
+    ///
+    /// By default a point starts right after the last float that is read from the one before.
     #[must_use]
     pub fn with_element_stride(self, bytes: u32) -> Self {
         Self { element_stride: Some(bytes), ..self }
     }
 
-    /// Which of a point's floats, counting from 0, are its one to four coordinates.
+    /// Says which of a point's floats, counting from 0, are its one to four coordinates.
     #[must_use]
     pub fn with_axes<const N: usize>(self, floats: [u32; N]) -> Self {
         const { assert!(N >= 1 && N <= 4, "a point has one to four coordinates") };
@@ -68,52 +76,52 @@ impl<'a> PointBuffer<'a> {
         Self { origin, ..self }
     }
 
-    pub(super) fn bytes(&self) -> ElementBytes {
-        let read = 4 * (1 + u64::from(self.axes.into_iter().flatten().fold(0, u32::max)));
-        ElementBytes { written: read, stride: self.element_stride.map_or(read, u64::from), unit: 4 }
+    pub(super) fn layout(&self) -> ElementLayout {
+        let last_float = self.axes.into_iter().flatten().fold(0, u32::max);
+        let size = WORD_BYTES * (u64::from(last_float) + 1);
+        ElementLayout { size, stride: self.element_stride.map_or(size, u64::from), index_unit: WORD_BYTES }
     }
 
-    /// For at least one point.
+    /// Checks the origin, and that the buffer holds all the points. There must be at least one.
     pub(super) fn check(&self) -> Result<()> {
         check_coordinates("origin", &self.origin)?;
-        Ok(self.bytes().check(self.buffer, self.offset, self.count.into())?)
+        Ok(self.layout().check(self.buffer, self.offset, self.count.into())?)
     }
 
-    /// Records turning some of the points into `positions`.
-    pub(super) fn record(
+    /// Records a dispatch that writes the positions of this range of the points, from the start of `positions` on.
+    pub(super) fn record_positions(
         &self,
         pipelines: &Pipelines,
         pass: &mut wgpu::ComputePass<'_>,
         space: &Space,
-        some: Range<u32>,
+        range: Range<u32>,
         positions: &wgpu::Buffer,
     ) -> Result<()> {
-        let (device, program, bytes) = (&pipelines.device, program(pipelines)?, self.bytes());
+        let device = &pipelines.device;
+        let program = program(pipelines)?;
+        let elements = self.layout();
         let alignment = device.limits().min_storage_buffer_offset_alignment;
-        let (floats, first) = bytes.bind(self.buffer, self.offset, some.start.into()..some.end.into(), alignment);
-        let ([across, down, ..], [x, y, ..]) =
-            (space.map_periods(), space.position([self.origin[0], self.origin[1], 0.0, 0.0]));
-        let reading = Reading {
-            x_strides: unit_strides(across),
-            y_strides: unit_strides(down),
-            origin: ticks([x, y]),
-            axes: self.axes.map(|axis| axis.unwrap_or(u32::MAX)),
+        let (floats, first) = elements.bind(self.buffer, self.offset, range.start.into()..range.end.into(), alignment);
+        let [period_x, period_y, ..] = space.map_periods();
+        let [origin_x, origin_y, ..] = space.position([self.origin[0], self.origin[1], 0.0, 0.0]);
+        let layout = PointLayout {
+            x_strides: unit_strides(period_x),
+            y_strides: unit_strides(period_y),
+            origin: ticks_row([origin_x, origin_y]),
+            axes: self.axes.map(|axis| axis.unwrap_or(ABSENT)),
             first,
-            stride: (bytes.stride / 4) as u32,
-            count: some.len() as u32,
+            stride: (elements.stride / WORD_BYTES) as u32,
+            count: range.len() as u32,
             padding: [0],
         };
-        let uniform = upload(device, bytemuck::bytes_of(&reading), BufferUsages::UNIFORM)?;
-        pass.set_bind_group(
-            0,
-            &program.bind(device, [uniform.as_entire_binding(), floats, positions.as_entire_binding()]),
-            &[],
-        );
-        dispatch(pass, &program.pipelines[0], [reading.count, 1], [128, 1]);
+        let uniform = upload(device, bytemuck::bytes_of(&layout), BufferUsages::UNIFORM)?;
+        let bind_group = program.bind(device, [uniform.as_entire_binding(), floats, positions.as_entire_binding()]);
+        pass.set_bind_group(0, &bind_group, &[]);
+        dispatch(pass, program.main(), [layout.count, 1], FOOTPRINT);
         Ok(())
     }
 }
 
 pub(super) fn program(pipelines: &Pipelines) -> Result<Arc<Program>> {
-    pipelines.lasting_program(&WGSL, &[UNIFORM, READ, WRITE])
+    pipelines.pinned_program(&WGSL, &[UNIFORM, READ, WRITE])
 }

@@ -1,26 +1,36 @@
-//! Dropping the code that constants switch off. Drivers inline before they fold, so this cuts their compile time to a third.
+//! Dropping the code that constants switch off, before a driver sees it.
+//!
+//! Drivers inline calls before they fold constants, so this cuts their compile time to a third.
 
 use naga::{Arena, BinaryOperator, Block, Expression, Function, Literal, Module, Statement};
 
+/// Empties every `if` whose condition is the constant `false`, and removes whatever is then unused.
 pub(super) fn drop_dead_code(module: &mut Module) {
     let is_false = |expression: &Expression| {
-        let value = if let Expression::Constant(constant) = *expression {
-            &module.global_expressions[module.constants[constant].init]
-        } else {
-            expression
+        let value = match *expression {
+            Expression::Constant(constant) => &module.global_expressions[module.constants[constant].init],
+            _ => expression,
         };
         matches!(value, Expression::Literal(Literal::Bool(false)))
     };
-    let entry_points = module.entry_points.iter_mut().map(|entry| &mut entry.function);
-    for function in module.functions.iter_mut().map(|(_, function)| function).chain(entry_points) {
+    for function in all_functions(&mut module.functions, &mut module.entry_points) {
         prune(&mut function.body, &function.expressions, &is_false);
         // A name would keep a pruned call's result alive.
         function.named_expressions.clear();
     }
     naga::compact::compact(module, naga::compact::KeepUnused::No);
 
-    let entry_points = module.entry_points.iter_mut().map(|entry| &mut entry.function);
-    module.functions.iter_mut().map(|(_, function)| function).chain(entry_points).for_each(name_logical_members);
+    for function in all_functions(&mut module.functions, &mut module.entry_points) {
+        name_logical_members(function);
+    }
+}
+
+fn all_functions<'a>(
+    functions: &'a mut Arena<Function>,
+    entry_points: &'a mut [naga::EntryPoint],
+) -> impl Iterator<Item = &'a mut Function> {
+    let functions = functions.iter_mut().map(|(_, function)| function);
+    functions.chain(entry_points.iter_mut().map(|entry| &mut entry.function))
 }
 
 fn prune(block: &mut Block, expressions: &Arena<Expression>, is_false: &impl Fn(&Expression) -> bool) {

@@ -1,16 +1,10 @@
-//! Fetching results without waiting for them, with proof that the device made them.
+//! Fetching values from the device without waiting for them.
 
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use wgpu::BufferUsages;
-
-use super::failure::lost;
-use super::pipelines::{Pipelines, Program, WRITE, dispatch, new_buffer, upload};
-use crate::shader::{Shader, shader};
+use super::completion::CompletionMarker;
+use super::failure::device_lost;
 use crate::{Error, GpuErrorKind, Result};
-
-pub(super) const RECEIPT_SHADER: Shader = shader!("kernels/receipt");
 
 /// Values on their way back from the GPU.
 ///
@@ -19,54 +13,54 @@ pub(super) const RECEIPT_SHADER: Shader = shader!("kernels/receipt");
 pub struct Readback {
     values: Mapping,
     count: usize,
-    receipt: Mapping,
-    expected: u32,
+    /// The counter of the work's [`CompletionMarker`].
+    marker: Mapping,
+    expected_marker: u32,
 }
 
-/// A number that each pass raises by one as its last act.
-///
-/// wgpu counts work that Metal's watchdog has killed as done, and a buffer then holds whatever it held before.
-pub(super) struct Receipt {
-    program: Arc<Program>,
-    bindings: wgpu::BindGroup,
-    storage: wgpu::Buffer,
-    staging: wgpu::Buffer,
-    expected: u32,
+impl Readback {
+    /// Fetches the first `count` values of a mappable buffer. All the work that fills it must have been recorded.
+    pub(super) fn new(
+        encoder: &mut wgpu::CommandEncoder,
+        buffer: wgpu::Buffer,
+        count: usize,
+        marker: CompletionMarker,
+    ) -> Self {
+        let expected_marker = marker.expected_count();
+        let marker_buffer = marker.copy_to_staging(encoder);
+        let values = Mapping::on_submit(encoder, buffer);
+        let marker = Mapping::on_submit(encoder, marker_buffer);
+        Self { values, count, marker, expected_marker }
+    }
+
+    /// The values, row 0 first, or `None` while they are still on their way. It never blocks.
+    ///
+    /// Work that the device did not finish, as when a watchdog stops it, is an error.
+    pub fn try_get(&self) -> Result<Option<Vec<f32>>> {
+        self.try_with(<[f32]>::to_vec)
+    }
+
+    /// As [`try_get`](Self::try_get), but it lends the values to `read` and does not copy them.
+    pub(super) fn try_with<T>(&self, read: impl FnOnce(&[f32]) -> T) -> Result<Option<T>> {
+        let values = self.values.bytes()?;
+        let marker = self.marker.bytes()?;
+        let (Some(values), Some(marker)) = (values, marker) else { return Ok(None) };
+        if marker[..] != self.expected_marker.to_le_bytes() {
+            return Err(Error::gpu(
+                GpuErrorKind::DeviceLost,
+                "the GPU dropped its work unfinished, as when the system's watchdog stops it",
+            ));
+        }
+        Ok(Some(read(&bytemuck::cast_slice(&values)[..self.count])))
+    }
 }
 
+/// A buffer that wgpu has been asked to map for reading.
 #[derive(Debug)]
 struct Mapping {
     buffer: wgpu::Buffer,
+    /// wgpu's callback sets this.
     outcome: Arc<OnceLock<std::result::Result<(), wgpu::BufferAsyncError>>>,
-}
-
-impl Receipt {
-    pub fn program(pipelines: &Pipelines) -> Result<Arc<Program>> {
-        pipelines.chore(RECEIPT_SHADER.source, &[WRITE])
-    }
-
-    pub fn new(pipelines: &Pipelines) -> Result<Self> {
-        // Each starts far from the last, so that no old one in recycled memory passes for it.
-        static NEXT: AtomicU32 = AtomicU32::new(1 << 31);
-        let (device, program) = (&pipelines.device, Self::program(pipelines)?);
-        let expected = NEXT.fetch_add(0x9e37_79b9, Ordering::Relaxed);
-        let storage = upload(device, &expected.to_le_bytes(), BufferUsages::STORAGE | BufferUsages::COPY_SRC)?;
-        let staging = new_buffer(device, 4, BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
-        Ok(Self { bindings: program.bind(device, [storage.as_entire_binding()]), program, storage, staging, expected })
-    }
-
-    pub fn sign(&mut self, pass: &mut wgpu::ComputePass<'_>) {
-        pass.set_bind_group(0, &self.bindings, &[]);
-        dispatch(pass, &self.program.pipelines[0], [1; 2], [1; 2]);
-        self.expected = self.expected.wrapping_add(1);
-    }
-
-    /// Fetches the first `count` values of `buffer`. Any copy into it must have been recorded.
-    pub fn fetch_with(self, encoder: &mut wgpu::CommandEncoder, buffer: wgpu::Buffer, count: usize) -> Readback {
-        encoder.copy_buffer_to_buffer(&self.storage, 0, &self.staging, 0, 4);
-        let [values, receipt] = [buffer, self.staging].map(|buffer| Mapping::on_submit(encoder, buffer));
-        Readback { values, count, receipt, expected: self.expected }
-    }
 }
 
 impl Mapping {
@@ -77,29 +71,12 @@ impl Mapping {
         Self { buffer, outcome }
     }
 
+    /// The buffer's contents, or `None` if it is not mapped yet.
     fn bytes(&self) -> Result<Option<wgpu::BufferView>> {
-        let Some(outcome) = self.outcome.get() else { return Ok(None) };
-        outcome.as_ref().map_err(lost)?;
-        self.buffer.get_mapped_range(..).map(Some).map_err(lost)
-    }
-}
-
-impl Readback {
-    /// The values, row 0 first, or `None` while they are still on their way. It never blocks.
-    ///
-    /// Work that the device did not finish, as when a watchdog stops it, is an error.
-    pub fn try_get(&self) -> Result<Option<Vec<f32>>> {
-        self.try_with(<[f32]>::to_vec)
-    }
-
-    pub(super) fn try_with<T>(&self, read: impl FnOnce(&[f32]) -> T) -> Result<Option<T>> {
-        let Some((values, receipt)) = self.values.bytes()?.zip(self.receipt.bytes()?) else { return Ok(None) };
-        if receipt[..] != self.expected.to_le_bytes() {
-            return Err(Error::gpu(
-                GpuErrorKind::DeviceLost,
-                "the GPU dropped its work unfinished, as when the system's watchdog stops it",
-            ));
+        match self.outcome.get() {
+            None => Ok(None),
+            Some(Ok(())) => self.buffer.get_mapped_range(..).map(Some).map_err(device_lost),
+            Some(Err(error)) => Err(device_lost(error)),
         }
-        Ok(Some(read(&bytemuck::cast_slice(&values)[..self.count])))
     }
 }

@@ -2,42 +2,55 @@
 
 use naga::back::{hlsl, msl, spv};
 
-use super::compose::{self, Kernel};
-use super::deliver;
-use super::parameters::{Packing, ParameterTable};
-use super::parts::{self, Part};
+use super::compose::{self, TableBuffer};
+use super::deliver::Variant;
+use super::kernel::Kernel;
+use super::parameters::{Packing, ParameterTable, Row};
 use super::pipelines::validate;
-use super::uniforms::{Delivery, Reading, Tile};
+use super::uniforms::{Delivery, PointLayout, Tile};
+use super::{completion, parts, point_buffer};
 use crate::channel::Content;
+use crate::nodes::{Perlin, Warp};
 use crate::plan::Plan;
 use crate::recipe::{NodeType, Preset};
 use crate::{Recipe, Wrap, stages};
 
-fn kernel(recipe: &Recipe, kernel: Option<Kernel>) -> String {
+/// The WGSL of the last part of a plan.
+fn last_part(plan: &Plan, kernel: Kernel) -> String {
+    let part = parts::cut(plan, parts::USUAL_LIMITS).parts.pop().unwrap();
+    let parameters = ParameterTable::new(plan, &part, Packing::Padded);
+    compose::kernel(plan, &part, &parameters, kernel, TableBuffer::Uniform).wgsl
+}
+
+fn grid_kernel(recipe: &Recipe) -> String {
     let plan = Plan::new(recipe).unwrap();
-    let compose = |part: &Part| {
-        let parameters = ParameterTable::new(&plan, part, Packing::Roomy);
-        compose::kernel(&plan, part, &parameters, kernel.unwrap_or(Kernel::for_grid(&plan)), true)
-    };
-    compose(parts::cut(&plan, parts::USUAL_LIMITS).0.last().unwrap())
+    last_part(&plan, Kernel::for_grid(&plan))
+}
+
+/// A graph that is large enough to be cut into parts.
+fn chain_of_warps() -> Recipe {
+    let mut recipe = Recipe::new().with_node("0", Perlin::new());
+    for number in 1..40 {
+        recipe = recipe.with_node(&number.to_string(), Warp::new().input((number - 1).to_string()));
+    }
+    recipe
 }
 
 fn every_module() -> Vec<String> {
-    let mut modules = Vec::from_iter(stages::testing::all_types().iter().map(|stage| stage.shader.linked()));
-    let chain = (1..40).fold(Recipe::new().with_node("0", crate::nodes::Perlin::new()), |recipe, number| {
-        recipe.with_node(&number.to_string(), crate::nodes::Warp::new().input((number - 1).to_string()))
-    });
-    modules.extend([super::readback::RECEIPT_SHADER.linked(), kernel(&chain, None)]);
-    modules.extend(
-        [Content::Single, Content::Normal, Content::Four].into_iter().flat_map(deliver::variants).map(deliver::wgsl),
-    );
-    modules.push(super::point_buffer::WGSL.clone());
-    modules.extend(Preset::all().iter().map(|preset| kernel(&Recipe::preset(preset.name()).unwrap(), None)));
+    let mut modules = vec![completion::SHADER.linked(), point_buffer::WGSL.clone(), grid_kernel(&chain_of_warps())];
+    modules.extend(stages::testing::all_types().iter().map(|stage| stage.shader.linked()));
+    for content in [Content::Single, Content::Normal, Content::Four] {
+        modules.extend(Variant::all_for(content).into_iter().map(Variant::wgsl));
+    }
+    for preset in Preset::all() {
+        modules.push(grid_kernel(&Recipe::preset(preset.name()).unwrap()));
+    }
     for node_type in NodeType::all() {
         let recipe = stages::testing::recipe_of(node_type);
-        modules.push(kernel(&recipe, None));
+        modules.push(grid_kernel(&recipe));
         if Plan::new(&recipe).unwrap().stages.is_empty() {
-            modules.push(kernel(&recipe.with_wrap(Wrap::Sphere), Some(Kernel::Points)));
+            let on_a_sphere = Plan::new(&recipe.with_wrap(Wrap::Sphere)).unwrap();
+            modules.push(last_part(&on_a_sphere, Kernel::Points));
         }
     }
     modules
@@ -46,7 +59,7 @@ fn every_module() -> Vec<String> {
 #[test]
 fn every_shader_translates_to_spirv_msl_and_hlsl() {
     for wgsl in every_module() {
-        let (mut module, _) = validate(&wgsl).unwrap_or_else(|error| panic!("{error}"));
+        let mut module = validate(&wgsl).unwrap_or_else(|error| panic!("{error}"));
         super::prune::drop_dead_code(&mut module);
         let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::empty())
             .validate(&module)
@@ -71,7 +84,7 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         .iter()
         .flat_map(|stage| stage.uniforms)
         .copied()
-        .chain([Tile::LAYOUT, Delivery::LAYOUT, Reading::LAYOUT])
+        .chain([Tile::LAYOUT, Delivery::LAYOUT, PointLayout::LAYOUT])
         .collect();
     // All stencils share one uniform.
     known.sort_unstable();
@@ -79,14 +92,14 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
     let mut seen = vec![false; known.len()];
     for wgsl in every_module() {
         assert!(!wgsl.contains("@align") && !wgsl.contains("@size"), "naga drops these from a browser's WGSL");
-        let (module, _) = validate(&wgsl).unwrap();
+        let module = validate(&wgsl).unwrap();
         let uniforms =
             module.global_variables.iter().filter(|(_, variable)| variable.space == naga::AddressSpace::Uniform);
         let mut unchecked: Vec<_> = uniforms.map(|(_, variable)| &module.types[variable.ty]).collect();
         while let Some(declared) = unchecked.pop() {
             match &declared.inner {
                 naga::TypeInner::Array { stride, .. } => {
-                    assert_eq!(*stride as usize, size_of::<super::parameters::Row>())
+                    assert_eq!(*stride as usize, size_of::<Row>())
                 }
                 naga::TypeInner::Struct { members, span } => {
                     let index = known
@@ -97,7 +110,8 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
                         .iter()
                         .map(|member| (member.name.as_deref().unwrap(), member.offset as usize))
                         .collect();
-                    assert_eq!((&offsets[..], *span as usize), (known[index].2, known[index].1));
+                    let (_, rust_size, rust_offsets) = known[index];
+                    assert_eq!((&offsets[..], *span as usize), (rust_offsets, rust_size));
                     seen[index] = true;
                     let types = members.iter().map(|member| &module.types[member.ty]);
                     unchecked.extend(types.filter(|member| matches!(member.inner, naga::TypeInner::Struct { .. })));
@@ -118,7 +132,7 @@ fn a_graph_keeps_strips_for_unwarped_noise_and_evaluates_a_shared_node_once() {
          pushed = { type = 'warp', input = 'shared' }
          sum = { type = 'add', inputs = ['shared', 'folded', 'pushed', 'shared'] }",
     );
-    let wgsl = kernel(&recipe.unwrap(), None);
+    let wgsl = grid_kernel(&recipe.unwrap());
     // The node itself and the warp's two offsets are strips; only the pushed copy is pointwise.
     assert_eq!(wgsl.matches("perlin_strips(Style(").count(), 3);
     assert_eq!(wgsl.matches("perlin_fractal(Style(").count(), 1);
@@ -126,6 +140,6 @@ fn a_graph_keeps_strips_for_unwarped_noise_and_evaluates_a_shared_node_once() {
 
 #[test]
 fn no_text_of_a_recipe_reaches_a_shader() {
-    let named = |name: &str| kernel(&Recipe::new().with_node(name, crate::nodes::Perlin::new()), None);
+    let named = |name: &str| grid_kernel(&Recipe::new().with_node(name, Perlin::new()));
     assert_eq!(named("a"), named("*/ } fn main() { loop {} } //"));
 }

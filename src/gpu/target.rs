@@ -1,21 +1,18 @@
 //! Where a generator writes: the caller's buffer or texture, or a part of one.
 
-use std::ops::Range;
+use wgpu::{TextureFormat, TextureUsages};
 
-use wgpu::{BufferUsages, TextureFormat, TextureUsages};
-
+use super::buffers::WORD_BYTES;
+use super::span::{ElementLayout, Span};
 use crate::TargetError;
 use crate::channel::Content;
 
-/// In bytes, as for a vertex buffer.
-const LONGEST_ELEMENT: u32 = 2048;
-
 /// A buffer or texture to write to. Made from `&wgpu::Buffer`, `&wgpu::Texture`, [`BufferTarget`] or [`TextureTarget`].
 #[derive(Clone, Copy, Debug)]
-pub struct Target<'a>(pub(super) Place<'a>);
+pub struct Target<'a>(pub(super) Destination<'a>);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place<'a> {
+pub(super) enum Destination<'a> {
     Buffer(BufferTarget<'a>),
     Texture(TextureTarget<'a>),
 }
@@ -42,6 +39,7 @@ pub struct TextureTarget<'a> {
 }
 
 impl Content {
+    /// The floats that one sample takes in an interleaved buffer.
     pub fn interleaved_floats(self) -> u32 {
         match self {
             Self::Single => 1,
@@ -50,10 +48,15 @@ impl Content {
         }
     }
 
-    pub fn bytes(self) -> u64 {
-        if self == Self::Single { 4 } else { 16 }
+    /// The floats that one sample takes where samples lie back to back.
+    pub fn packed_floats(self) -> usize {
+        match self {
+            Self::Single => 1,
+            Self::Normal | Self::Four => 4,
+        }
     }
 
+    /// The texture formats that can hold it.
     pub fn formats(self) -> &'static [TextureFormat] {
         use TextureFormat::{R32Float, Rgba8Snorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
         match self {
@@ -62,15 +65,6 @@ impl Content {
             Self::Four => &[Rgba32Float, Rgba16Float, Rgba8Unorm],
         }
     }
-}
-
-/// The part of a buffer that one tile writes, with its first element and row stride: in floats, if it is interleaved.
-pub(super) struct Span<'a> {
-    pub binding: wgpu::BindingResource<'a>,
-    pub first: u32,
-    pub stride: u32,
-    /// From one of a plan's outputs to the next.
-    pub plane_stride: u32,
 }
 
 impl<'a> BufferTarget<'a> {
@@ -85,20 +79,21 @@ impl<'a> BufferTarget<'a> {
         Self { offset: bytes, ..self }
     }
 
-    /// Starts each row this many samples after the last.
+    /// Starts each row this many samples after the start of the row before.
     #[must_use]
     pub fn with_row_stride(self, samples: u32) -> Self {
         Self { row_stride: Some(samples), ..self }
     }
 
-    /// Starts each sample this many bytes after the last, and leaves the bytes between alone, as for one attribute of
-    /// interleaved vertices. A normal is then three floats, and the offset may be any multiple of 4.
+    /// Starts each sample this many bytes after the start of the one before, and leaves the bytes between alone, as for
+    /// one attribute of interleaved vertices. A normal is then three floats, and the offset may be any multiple of 4.
     ///
     /// ```
     /// # fn vertices(buffer: &terrane::wgpu::Buffer) {
     /// // Each vertex is x, height and z, then a normal.
     /// let vertices = terrane::BufferTarget::new(buffer).with_element_stride(24);
-    /// let (heights, normals) = (vertices.with_offset(4), vertices.with_offset(12));
+    /// let heights = vertices.with_offset(4);
+    /// let normals = vertices.with_offset(12);
     /// # }
     /// ```
     #[must_use]
@@ -106,94 +101,64 @@ impl<'a> BufferTarget<'a> {
         Self { element_stride: Some(bytes), ..self }
     }
 
-    /// In floats, if it is interleaved.
-    pub(super) fn element_stride(&self) -> Option<u32> {
-        self.element_stride.map(|bytes| bytes / 4)
+    pub(super) fn is_interleaved(&self) -> bool {
+        self.element_stride.is_some()
     }
 
-    fn stride(&self, width: u32) -> u32 {
-        self.row_stride.unwrap_or(width)
+    pub(super) fn element_stride_in_floats(&self) -> Option<u32> {
+        self.element_stride.map(|bytes| bytes / WORD_BYTES as u32)
     }
 
-    fn bytes(&self, content: Content) -> ElementBytes {
+    /// The samples from one row to the next, for a region of this width.
+    fn row_stride(&self, region_width: u32) -> u32 {
+        self.row_stride.unwrap_or(region_width)
+    }
+
+    fn layout(&self, content: Content) -> ElementLayout {
         match self.element_stride {
-            None => ElementBytes { written: content.bytes(), stride: content.bytes(), unit: content.bytes() },
+            None => {
+                let size = WORD_BYTES * content.packed_floats() as u64;
+                ElementLayout { size, stride: size, index_unit: size }
+            }
             Some(stride) => {
-                ElementBytes { written: 4 * u64::from(content.interleaved_floats()), stride: stride.into(), unit: 4 }
+                let size = WORD_BYTES * u64::from(content.interleaved_floats());
+                ElementLayout { size, stride: stride.into(), index_unit: WORD_BYTES }
             }
         }
     }
 
+    /// Checks that it can hold a region of this size.
     pub(super) fn check(&self, content: Content, [width, height]: [u32; 2]) -> Result<(), TargetError> {
-        let (bytes, stride) = (self.bytes(content), self.stride(width));
-        if stride < width {
-            return Err(TargetError::RowStride { found: stride, needed: width });
+        let row_stride = self.row_stride(width);
+        if row_stride < width {
+            return Err(TargetError::RowStride { found: row_stride, needed: width });
         }
-        bytes.check(self.buffer, self.offset, u64::from(height - 1) * u64::from(stride) + u64::from(width))
+        let element_count = u64::from(height - 1) * u64::from(row_stride) + u64::from(width);
+        self.layout(content).check(self.buffer, self.offset, element_count)
     }
 
-    /// The most samples in a row that fit a binding of `bytes`.
-    pub(super) fn most_samples(&self, content: Content, bytes: u64) -> u64 {
-        bytes / self.bytes(content).stride
+    /// The most consecutive samples that fit a binding of this many bytes.
+    pub(super) fn max_samples(&self, content: Content, binding_bytes: u64) -> u64 {
+        binding_bytes / self.layout(content).stride
     }
 
-    /// The span of the tile of `size` at sample `first`, in a region `width` samples wide.
+    /// The span of a tile of this width and height, which starts at this column and row of the region.
     pub(super) fn span(
         &self,
         content: Content,
-        width: u32,
-        first: [u32; 2],
-        size: [u32; 2],
+        region_width: u32,
+        [left, top]: [u32; 2],
+        [width, height]: [u32; 2],
         alignment: u32,
     ) -> Span<'a> {
-        let (bytes, stride) = (self.bytes(content), self.stride(width));
-        let element = |x: u32, y: u32| u64::from(y) * u64::from(stride) + u64::from(x);
-        let elements = element(first[0], first[1])..element(first[0] + size[0], first[1] + size[1] - 1);
-        let (binding, first) = bytes.bind(self.buffer, self.offset, elements, alignment);
-        // A stride that overflows belongs to a span of one row.
-        Span { binding, first, stride: stride.wrapping_mul((bytes.stride / bytes.unit) as u32), plane_stride: 0 }
-    }
-}
-
-/// How the elements of a buffer lie.
-#[derive(Clone, Copy)]
-pub(super) struct ElementBytes {
-    /// Or read.
-    pub written: u64,
-    pub stride: u64,
-    /// What a shader indexes by.
-    pub unit: u64,
-}
-
-impl ElementBytes {
-    /// For at least one element.
-    pub fn check(self, buffer: &wgpu::Buffer, offset: u64, count: u64) -> Result<(), TargetError> {
-        let needed = offset.saturating_add((count - 1).saturating_mul(self.stride)).saturating_add(self.written);
-        if !buffer.usage().contains(BufferUsages::STORAGE) {
-            Err(TargetError::BufferUsage { found: buffer.usage(), needed: BufferUsages::STORAGE })
-        } else if !offset.is_multiple_of(self.unit) {
-            Err(TargetError::BufferOffset { found: offset, needed: self.unit })
-        } else if !(self.stride.is_multiple_of(4) && (self.written..=LONGEST_ELEMENT.into()).contains(&self.stride)) {
-            Err(TargetError::ElementStride { found: self.stride, needed: self.written })
-        } else if buffer.size() < needed {
-            Err(TargetError::BufferSize { found: buffer.size(), needed })
-        } else {
-            Ok(())
-        }
-    }
-
-    /// A binding that holds these elements, and the index in it of the first.
-    pub fn bind(
-        self,
-        buffer: &wgpu::Buffer,
-        offset: u64,
-        elements: Range<u64>,
-        alignment: u32,
-    ) -> (wgpu::BindingResource<'_>, u32) {
-        let [start, last] = [elements.start, elements.end - 1].map(|element| offset + element * self.stride);
-        let offset = start - start % u64::from(alignment);
-        let binding = wgpu::BufferBinding { buffer, offset, size: wgpu::BufferSize::new(last + self.written - offset) };
-        (wgpu::BindingResource::Buffer(binding), ((start - offset) / self.unit) as u32)
+        let layout = self.layout(content);
+        let row_stride = self.row_stride(region_width);
+        let element_at = |x: u32, y: u32| u64::from(y) * u64::from(row_stride) + u64::from(x);
+        let elements = element_at(left, top)..element_at(left + width, top + height - 1);
+        let (binding, first) = layout.bind(self.buffer, self.offset, elements, alignment);
+        let indices_per_element = (layout.stride / layout.index_unit) as u32;
+        // The product overflows only if a binding holds just one row, and then the shader multiplies it by 0.
+        Span { binding, first, row_stride: row_stride.wrapping_mul(indices_per_element), plane_stride: 0 }
     }
 }
 
@@ -221,29 +186,30 @@ impl<'a> TextureTarget<'a> {
         Self { mip_level, ..self }
     }
 
-    fn check(&self, content: Content, size: [u32; 2]) -> Result<(), TargetError> {
+    /// Checks that it can hold a region of this size.
+    fn check(&self, content: Content, [width, height]: [u32; 2]) -> Result<(), TargetError> {
         let texture = self.texture;
         if !texture.usage().contains(TextureUsages::STORAGE_BINDING) {
             return Err(TargetError::TextureUsage { found: texture.usage(), needed: TextureUsages::STORAGE_BINDING });
-        } else if !content.formats().contains(&texture.format()) {
+        }
+        if !content.formats().contains(&texture.format()) {
             return Err(TargetError::TextureFormat { found: texture.format(), needed: content.formats() });
-        } else if texture.dimension() != wgpu::TextureDimension::D2 {
+        }
+        if texture.dimension() != wgpu::TextureDimension::D2 {
             return Err(TargetError::TextureDimension { found: texture.dimension() });
-        } else if self.mip_level >= texture.mip_level_count() {
-            return Err(TargetError::MipLevels {
-                found: texture.mip_level_count(),
-                needed: u64::from(self.mip_level) + 1,
-            });
+        }
+        if self.mip_level >= texture.mip_level_count() {
+            let needed = u64::from(self.mip_level) + 1;
+            return Err(TargetError::MipLevels { found: texture.mip_level_count(), needed });
         }
         let extent = texture.size().mip_level_size(self.mip_level, texture.dimension());
         let found = [extent.width, extent.height, extent.depth_or_array_layers].map(u64::from);
-        let ends = [(self.origin[0], size[0]), (self.origin[1], size[1]), (self.layer, 1)];
-        let needed = ends.map(|(start, length)| u64::from(start) + u64::from(length));
+        let [left, top] = self.origin.map(u64::from);
+        let needed = [left + u64::from(width), top + u64::from(height), u64::from(self.layer) + 1];
         if (0..3).any(|axis| found[axis] < needed[axis]) {
-            Err(TargetError::TextureSize { found, needed })
-        } else {
-            Ok(())
+            return Err(TargetError::TextureSize { found, needed });
         }
+        Ok(())
     }
 
     pub(super) fn is_array(&self) -> bool {
@@ -271,18 +237,19 @@ pub(super) fn view_dimension(is_array: bool) -> wgpu::TextureViewDimension {
 impl Target<'_> {
     pub(super) fn check(&self, content: Content, size: [u32; 2]) -> Result<(), TargetError> {
         match &self.0 {
-            Place::Buffer(buffer) => buffer.check(content, size),
-            Place::Texture(texture) => texture.check(content, size),
+            Destination::Buffer(buffer) => buffer.check(content, size),
+            Destination::Texture(texture) => texture.check(content, size),
         }
     }
 
-    /// The most rows of a region `width` samples wide whose span fits a binding of `bytes`.
-    pub(super) fn most_rows(&self, content: Content, width: u32, bytes: u64) -> u32 {
+    /// The most rows of a region that fit a binding of this many bytes. It is at least 1.
+    pub(super) fn max_rows(&self, content: Content, region_width: u32, binding_bytes: u64) -> u32 {
         match &self.0 {
-            Place::Buffer(buffer) => {
-                (buffer.most_samples(content, bytes) / u64::from(buffer.stride(width))).clamp(1, u32::MAX.into()) as u32
+            Destination::Buffer(buffer) => {
+                let rows = buffer.max_samples(content, binding_bytes) / u64::from(buffer.row_stride(region_width));
+                rows.clamp(1, u32::MAX.into()) as u32
             }
-            Place::Texture(_) => u32::MAX,
+            Destination::Texture(_) => u32::MAX,
         }
     }
 }
@@ -295,13 +262,13 @@ impl<'a> From<&'a wgpu::Buffer> for BufferTarget<'a> {
 
 impl<'a> From<BufferTarget<'a>> for Target<'a> {
     fn from(buffer: BufferTarget<'a>) -> Self {
-        Self(Place::Buffer(buffer))
+        Self(Destination::Buffer(buffer))
     }
 }
 
 impl<'a> From<TextureTarget<'a>> for Target<'a> {
     fn from(texture: TextureTarget<'a>) -> Self {
-        Self(Place::Texture(texture))
+        Self(Destination::Texture(texture))
     }
 }
 

@@ -1,16 +1,13 @@
-//! The uniform structs, field for field as the shaders declare them.
+//! The uniform structs, field for field as the shaders declare them. The shaders say what each field means.
 
-use super::parameters::{ticks, words};
+use super::kernel::{STRIP_ROWS, STRIP_SPACING};
+use super::parameters::{fraction_words, ticks_row};
 use crate::plan::space::OPEN_PERIOD;
 use crate::plan::{Region, Space};
 use crate::uniform::uniform;
 
-pub(super) const STRIP_ROWS: u32 = 16;
-/// Columns from one strip of a pair to the other.
-pub(super) const STRIP_SPACING: u32 = 64;
-
 uniform! {
-    /// See `tile.wgsl`.
+    /// The uniform of `kernels/tile.wgsl`.
     Tile {
         first_x: [u32; 3],
         width: u32,
@@ -19,7 +16,7 @@ uniform! {
         first_y: [u32; 3],
         skipped_rows: u32,
         stride_y: [u32; 3],
-        longest_stride: f32,
+        max_strip_stride: f32,
         slice: [u32; 4],
         row_turns: f32,
         output_first: u32,
@@ -30,7 +27,7 @@ uniform! {
 }
 
 uniform! {
-    /// See `deliver.wgsl`.
+    /// The uniform of `kernels/deliver.wgsl`.
     Delivery {
         first_y: [u32; 3],
         on_sphere: u32,
@@ -40,14 +37,14 @@ uniform! {
         destination: [u32; 2],
         slope_scale: [f32; 2],
         first_plane: u32,
-        planes: u32,
+        plane_count: u32,
         element_stride: u32,
     } padding: 3
 }
 
 uniform! {
-    /// See `read_points.wgsl`.
-    Reading {
+    /// The uniform of `kernels/read_points.wgsl`.
+    PointLayout {
         x_strides: [[u32; 4]; 4],
         y_strides: [[u32; 4]; 4],
         origin: [u32; 4],
@@ -59,23 +56,27 @@ uniform! {
 }
 
 impl Tile {
-    /// A tile that stores its rows back to back from the start of the output.
-    pub fn new(space: &Space, region: &Region) -> Self {
-        let ([width, height], skipped_rows) = (region.size(), region.phase(1, STRIP_ROWS));
+    /// The tile for a region of a grid. It stores its rows back to back from the start of the output.
+    pub fn of_region(space: &Space, region: &Region) -> Self {
+        let [width, height] = region.size();
+        let skipped_rows = region.phase(1, STRIP_ROWS);
         let grid = space.grid(&region.window([0, -(skipped_rows as i32)], region.size()));
         let [x, y] = grid.axes;
-        let (circle, row_step) = (space.map_periods()[1], region.row_step());
+        let period_y = space.map_periods()[1];
+        let row_step = region.row_step();
+        // The upper 64 bits of a step are whole ticks, and the lower 64 are a fraction of one.
+        let step_is_whole_ticks = y.step as u64 == 0;
         Self {
-            first_x: words(x.first),
+            first_x: fraction_words(x.first),
             width,
-            stride_x: words(x.step),
+            stride_x: fraction_words(x.step),
             height,
-            first_y: words(y.first),
+            first_y: fraction_words(y.first),
             skipped_rows,
-            stride_y: words(y.step),
-            longest_stride: longest_stride(circle, row_step, y.step as u64 == 0),
-            slice: ticks(grid.slice),
-            row_turns: (row_step / circle) as f32,
+            stride_y: fraction_words(y.step),
+            max_strip_stride: max_strip_stride(period_y, row_step, step_is_whole_ticks),
+            slice: ticks_row(grid.slice),
+            row_turns: (row_step / period_y) as f32,
             output_first: 0,
             output_stride: width,
             plane_stride: 0,
@@ -83,10 +84,21 @@ impl Tile {
             padding: [0; 3],
         }
     }
+
+    /// The tile for a batch of points, which counts as a single row.
+    pub fn of_points(count: u32) -> Self {
+        Self { width: count, height: 1, ..Self::default() }
+    }
 }
 
-/// A strip spaces its rows evenly, where other code rounds each to a tick; that shows only in the tiniest cells.
-fn longest_stride(circle: f64, step: f64, step_is_whole_ticks: bool) -> f32 {
-    const SMALLEST_ROUNDED_CELL: f64 = 1.0 / 8.0;
-    if circle == OPEN_PERIOD && !step_is_whole_ticks { (step / SMALLEST_ROUNDED_CELL) as f32 } else { 1.0 }
+/// The greatest stride, in lattice cells per row, at which an octave's rows may be treated as evenly spaced.
+///
+/// A strip spaces its rows evenly, whereas all other code rounds each row to a tick. The difference shows only in the
+/// tiniest cells of an open axis, so octaves with such cells go row by row.
+fn max_strip_stride(period: f64, step: f64, step_is_whole_ticks: bool) -> f32 {
+    /// The smallest cell, in world units, in which rounding to a tick does not show.
+    const MIN_CELL_SIZE: f64 = 1.0 / 8.0;
+    /// No noise shares work between rows that are a whole cell apart, so this limits nothing.
+    const NO_LIMIT: f32 = 1.0;
+    if period == OPEN_PERIOD && !step_is_whole_ticks { (step / MIN_CELL_SIZE) as f32 } else { NO_LIMIT }
 }

@@ -1,70 +1,73 @@
-//! Probing a stage's shader, which is the same for every terrain, on the small recipe that its type gives.
+//! Probing a stage's shader. It is the same for every terrain, so it runs on the small recipe that its type gives.
 
 use wgpu::BufferUsages;
 
-use super::{Comparison, Prober};
-use crate::gpu::pipelines::upload;
-use crate::gpu::stages::Uploaded;
+use super::comparison::{Comparison, PROMISED_TOLERANCE};
+use super::probe::CheckBuilder;
+use crate::gpu::buffers::upload;
+use crate::gpu::record::read::read_back;
+use crate::gpu::stages::StageDispatches;
 use crate::plan::Region;
 use crate::plan::passes::Passes;
 use crate::plan::stage::{StageType, StageUse};
 use crate::{Recipe, Result, Terrain, cpu};
 
-/// The promised agreement, for the fields of these recipes, whose sizes are about 1.
-const TOLERANCE: f32 = 1e-5;
-
-impl Prober<'_> {
-    pub(super) fn probe_stage(&mut self, stage_type: &StageType) -> Result<()> {
-        let (generator, device) = (self.generator, self.generator.device());
-        let program = generator.stages.program(&generator.pipelines, stage_type)?;
-        if self.has_covered(&program) {
-            return Ok(());
-        }
-        let (staged, regions) = trial_of(stage_type)?;
-        let count = regions.iter().map(|region| region.sample_count() * staged.fields.len() as u64).sum();
-        let readback = generator.read_back(self.encoder, count, |batch, made| {
-            let mut first = 0;
-            for region in &regions {
-                let passes = staged.stage.passes(region, &staged.fields, first);
-                let scratch =
-                    upload(device, bytemuck::cast_slice(&scratch_of(&staged, &passes)), BufferUsages::STORAGE)?;
-                let uploaded = Uploaded::new(device, passes.tables, passes.dispatches)?;
-                uploaded.record(device, batch.pass_for(0.0), &program, &scratch, made.as_entire_binding());
-                first += region.sample_count() as u32 * staged.fields.len() as u32;
-            }
-            Ok(())
-        })?;
-        let compare = move |found: &[f32]| {
-            let expected =
-                Vec::from_iter(regions.iter().flat_map(|region| fields_on_the_cpu(&staged, region)).flatten());
-            Comparison::within(TOLERANCE, found, &expected)
-        };
-        self.add(stage_type.label, vec![program], readback, Box::new(compare));
-        Ok(())
+pub(super) fn probe_stage(builder: &mut CheckBuilder<'_>, stage_type: &StageType) -> Result<()> {
+    let context = builder.context;
+    let device = context.device();
+    let program = context.stages.program(&context.pipelines, stage_type)?;
+    if builder.covers(&program) {
+        return Ok(());
     }
+    let stage_use = check_case_stage(stage_type)?;
+    let regions = (stage_type.check_case.regions)();
+    let field_count = stage_use.fields.len() as u64;
+
+    let count = regions.iter().map(|region| region.sample_count() * field_count).sum();
+    let readback = read_back(context, builder.encoder, count, |recorder, output| {
+        let mut first = 0;
+        for region in &regions {
+            let passes = stage_use.stage.passes(region, &stage_use.fields, first);
+            let scratch = initial_scratch(&stage_use, &passes);
+            let scratch = upload(device, bytemuck::cast_slice(&scratch), BufferUsages::STORAGE)?;
+            let dispatches = StageDispatches::upload(device, passes.tables, passes.dispatches)?;
+            dispatches.record(device, recorder.pass_for(0.0), &program, &scratch, output.as_entire_binding());
+            first += (region.sample_count() * field_count) as u32;
+        }
+        Ok(())
+    })?;
+
+    builder.add(stage_type.label, vec![program], readback, move |found| {
+        let expected = Vec::from_iter(regions.iter().flat_map(|region| cpu_fields(&stage_use, region)).flatten());
+        // The fields of these recipes have a size of about 1.
+        Comparison::within(PROMISED_TOLERANCE, found, &expected)
+    });
+    Ok(())
 }
 
-/// The stage of its trial's recipe, and the regions to make.
-fn trial_of(stage_type: &StageType) -> Result<(StageUse, Vec<Region>)> {
+/// The stage of this type in the recipe of its check case.
+fn check_case_stage(stage_type: &StageType) -> Result<StageUse> {
     let terrain = Terrain::new(&Recipe::from_toml(stage_type.check_case.recipe)?)?;
-    let staged = terrain.plan().stages.iter().find(|staged| staged.stage_type.id == stage_type.id);
-    Ok((staged.expect("a trial's recipe has its stage").clone(), (stage_type.check_case.regions)()))
+    let found = terrain.plan().stages.iter().find(|stage_use| stage_use.stage_type.id == stage_type.id);
+    Ok(found.expect("a check case's recipe has its stage").clone())
 }
 
 /// The scratch buffer as the passes expect it. The CPU makes what an inner plan would, so no other shader is needed.
-fn scratch_of(staged: &StageUse, passes: &Passes) -> Vec<f32> {
+fn initial_scratch(stage_use: &StageUse, passes: &Passes) -> Vec<f32> {
     let mut scratch = vec![0.0; passes.scratch_words.max(1) as usize];
     for block in &passes.input_blocks {
-        let plan = staged.stage.inner_plan().expect("only a stage with an inner plan has input blocks");
+        let plan = stage_use.stage.inner_plan().expect("only a stage with an inner plan has input blocks");
         cpu::fill_block(cpu::Level::new(), plan, block, &mut scratch);
     }
     scratch
 }
 
-fn fields_on_the_cpu(staged: &StageUse, region: &Region) -> Vec<Vec<f32>> {
-    let ([width, height], stride) = (region.size().map(|side| side as usize), cpu::field_stride(region));
+/// Each of the stage's fields by the fast CPU path, with its rows back to back.
+fn cpu_fields(stage_use: &StageUse, region: &Region) -> Vec<Vec<f32>> {
+    let [width, height] = region.size().map(|side| side as usize);
+    let stride = cpu::field_stride(region);
     let unpadded = |field: Vec<f32>| field.chunks(stride).take(height).flat_map(|row| &row[..width]).copied().collect();
-    staged.stage.cpu(cpu::Level::new(), region, &staged.fields, stride).into_iter().map(unpadded).collect()
+    stage_use.stage.cpu(cpu::Level::new(), region, &stage_use.fields, stride).into_iter().map(unpadded).collect()
 }
 
 #[cfg(test)]
@@ -74,26 +77,28 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_trial_runs_every_entry_point_and_has_something_in_every_field() {
+    fn each_check_case_runs_every_entry_point_and_has_something_in_every_field() {
         for stage_type in crate::stages::testing::all_types() {
-            let (staged, regions) = trial_of(stage_type).unwrap();
+            let stage_use = check_case_stage(stage_type).unwrap();
+            let regions = (stage_type.check_case.regions)();
             let dispatches =
-                regions.iter().flat_map(|region| staged.stage.passes(region, &staged.fields, 0).dispatches);
-            let entry_points = BTreeSet::from_iter(dispatches.map(|dispatch| dispatch.entry_point.name));
+                regions.iter().flat_map(|region| stage_use.stage.passes(region, &stage_use.fields, 0).dispatches);
+            let dispatched = BTreeSet::from_iter(dispatches.map(|dispatch| dispatch.entry_point.name));
             let declared = BTreeSet::from_iter(stage_type.entry_points.iter().map(|entry_point| entry_point.name));
-            let (module, _) = crate::gpu::pipelines::validate(&stage_type.shader.linked()).unwrap();
+            let module = crate::gpu::pipelines::validate(&stage_type.shader.linked()).unwrap();
             let in_the_shader = BTreeSet::from_iter(module.entry_points.iter().map(|entry_point| &*entry_point.name));
-            assert_eq!(entry_points, declared, "{}", stage_type.id);
+            assert_eq!(dispatched, declared, "{}", stage_type.id);
             assert_eq!(in_the_shader, declared, "{}", stage_type.id);
 
-            let made = Vec::from_iter(regions.iter().map(|region| fields_on_the_cpu(&staged, region)));
-            for (slot, field) in staged.fields.iter().enumerate() {
-                let values =
-                    BTreeSet::from_iter(made.iter().flat_map(|fields| &fields[slot]).map(|value| value.to_bits()));
-                assert!(values.len() > 20, "field {field} of {} has {} values", stage_type.id, values.len());
+            let by_region = Vec::from_iter(regions.iter().map(|region| cpu_fields(&stage_use, region)));
+            for (index, field) in stage_use.fields.iter().enumerate() {
+                let values = by_region.iter().flat_map(|fields| &fields[index]);
+                let distinct = BTreeSet::from_iter(values.map(|value| value.to_bits()));
+                assert!(distinct.len() > 20, "field {field} of {} has {} values", stage_type.id, distinct.len());
             }
         }
-        let (erosion, _) = trial_of(<crate::recipe::settings::Erode as crate::plan::stage::StageNode>::TYPE).unwrap();
+        let erosion =
+            check_case_stage(<crate::recipe::settings::Erode as crate::plan::stage::StageNode>::TYPE).unwrap();
         assert_eq!(erosion.fields.len(), crate::stages::erosion::plan::field::COUNT);
     }
 }
