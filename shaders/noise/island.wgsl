@@ -15,7 +15,7 @@
 // import core/parameters
 // import noise/fractal
 // import noise/lattice
-// import shapes/places
+// import shapes/map_position
 
 // Returns the cone at `distance` world units from the centre, in the direction of `offset`.
 // It is 1 at the centre and 0 at sea.

@@ -13,7 +13,7 @@
 // import core/fixed
 // import core/parameters
 // import shapes/image_axis
-// import shapes/places
+// import shapes/map_position
 
 // Returns the image interpolated along one row, whose first pixel is at index `row_start` of the binding.
 fn PIXELS_row(at: u32, row_start: u32, x: Taps) -> f32 {

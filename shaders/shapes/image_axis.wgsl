@@ -9,7 +9,7 @@
 
 // import core/fixed
 // import core/fraction
-// import shapes/places
+// import shapes/map_position
 
 const IMAGE_AXIS_ROWS = 8u;
 // These follow the order of the host's `ImageEdges`. Rule 0 clamps to the nearest pixel.

@@ -8,7 +8,7 @@
 
 // import core/fixed
 // import core/parameters
-// import shapes/places
+// import shapes/map_position
 
 // Returns the ramp whose rows start at `at`. It is 0 up to its start, and 1 from its end on. `wrap` is the world's.
 fn ramp(wrap: u32, at: u32, position: Position) -> f32 {

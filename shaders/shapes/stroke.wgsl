@@ -18,7 +18,7 @@
 // import core/fixed
 // import core/parameters
 // import noise/lattice
-// import shapes/places
+// import shapes/map_position
 
 const LINE_ROWS = 2u;
 const ARC_ROWS = 6u;

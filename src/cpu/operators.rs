@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd};
 
 use super::dispatch::dispatch;
 use super::lanes::{Floats, float};
-use crate::plan::{CustomOperator, Operator, Segment, greatest_rise};
+use crate::plan::{CustomOperator, Operator, Segment, max_rise};
 
 /// Divisors are raised to at least this, so that 0 / 0 gives 0.
 pub const MIN_DIVISOR: f32 = 1e-30;
@@ -49,7 +49,7 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, c]: [&[Floats<S>]; 3]
             (t * t).mul_add(t.mul_add(-2.0, 3.0), terraces.floor()) / steps as f32
         }),
         Operator::Steepness { gain } => each!(|a, b, c| {
-            let max_rise = greatest_rise(gain) as f32;
+            let max_rise = max_rise(gain) as f32;
             let gain = gain as f32;
             let x = a.abs().min(max_rise) * gain;
             let y = b.abs().min(max_rise) * gain;
@@ -60,7 +60,7 @@ pub fn apply<S: Simd>(simd: S, operator: &Operator, [a, b, c]: [&[Floats<S>]; 3]
             slope.above(1.0).select(-turns + 0.25, turns) * 360.0
         }),
         Operator::Bend { gain } => each!(|a| {
-            let max_rise = greatest_rise(gain) as f32;
+            let max_rise = max_rise(gain) as f32;
             let change = (float(simd, 0.0) - a).max(-max_rise).min(max_rise) * gain as f32;
             (change / change.mul_add(change, 1.0).sqrt()).max(-1.0).min(1.0)
         }),

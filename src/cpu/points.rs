@@ -8,7 +8,7 @@ use super::lanes::Floats;
 use super::memory::prefetch;
 use super::sizes::POINTS_PER_CHUNK;
 use crate::Result;
-use crate::plan::{Plan, Step, full_point, within_reach};
+use crate::plan::{Plan, Step, full_point, is_in_range};
 
 /// The number of points in a block. It is a multiple of [`POINTS_PER_CHUNK`], so only the last block needs padding.
 const BLOCK_POINTS: usize = 512;
@@ -29,8 +29,8 @@ pub fn fill<S: Simd, const N: usize>(
     for (block_index, (mut points, values)) in blocks.enumerate() {
         // This test has no early exit, so it vectorises. Only if it fails is the bad point looked for, to get its
         // error.
-        let all_within_reach = points.as_flattened().iter().fold(true, |all, &along| all & within_reach(along));
-        if !all_within_reach {
+        let all_is_in_range = points.as_flattened().iter().fold(true, |all, &along| all & is_in_range(along));
+        if !all_is_in_range {
             for point in points {
                 full_point(point)?;
             }

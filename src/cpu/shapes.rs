@@ -12,7 +12,7 @@ use crate::plan::image::Image;
 use crate::plan::shape::Stroke;
 use crate::plan::{Position, Shape, Space};
 use crate::reference;
-use crate::reference::places::on_map;
+use crate::reference::map_position::on_map;
 
 /// A line's squared half-length counts as at least this, so that a line of no length is a point. The twin does the
 /// same.
@@ -37,7 +37,7 @@ pub fn fill<S: Simd>(simd: S, shape: &Shape, space: &Space, positions: &Position
     }
 }
 
-/// The offset in world units from one copy of `center` to a position. It mirrors `from_copy` in `places.wgsl`.
+/// The offset in world units from one copy of `center` to a position. It mirrors `from_copy` in `map_position.wgsl`.
 ///
 /// A wrapped world repeats `center`, and the bits of `copy` choose among the repeats. From the lowest, they mean: its
 /// mirror image over a pole, the second nearest along x, and the second nearest along y. A world with no poles leaves

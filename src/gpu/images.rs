@@ -19,8 +19,8 @@ pub(super) struct Images(Mutex<Vec<Band>>);
 
 struct Band {
     pixels: WeakPixels,
-    /// This tells it from other bands of the same pixels. It comes from [`Image::row_choice`].
-    row_choice: (Range<i32>, ImageEdges, Option<Wrap>),
+    /// This tells it from other bands of the same pixels. It comes from [`Image::row_key`].
+    row_key: (Range<i32>, ImageEdges, Option<Wrap>),
     buffer: wgpu::Buffer,
 }
 
@@ -29,12 +29,12 @@ impl Images {
     pub fn buffer(&self, device: &wgpu::Device, image: &Image) -> Result<wgpu::Buffer> {
         let mut bands = lock(&self.0);
         bands.retain(|band| band.pixels.upgrade().is_some());
-        let row_choice = image.row_choice();
-        if let Some(band) = bands.iter().find(|band| band.pixels.is(&image.pixels) && band.row_choice == row_choice) {
+        let row_key = image.row_key();
+        if let Some(band) = bands.iter().find(|band| band.pixels.is(&image.pixels) && band.row_key == row_key) {
             return Ok(band.buffer.clone());
         }
         let buffer = upload_band(device, image)?;
-        bands.push(Band { pixels: image.pixels.downgrade(), row_choice, buffer: buffer.clone() });
+        bands.push(Band { pixels: image.pixels.downgrade(), row_key, buffer: buffer.clone() });
         Ok(buffer)
     }
 }

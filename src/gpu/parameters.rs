@@ -6,8 +6,8 @@ use crate::plan::affine::AffineMap;
 use crate::plan::image::Image;
 use crate::plan::shape::{Line, RAMP_TURN, Ramp, Stroke};
 use crate::plan::space::{OPEN_TICK_BITS, turns};
-use crate::plan::{Fractal, Island, Octave, Operator, Plan, Segment, Shape, Step, greatest_rise};
-use crate::recipe::{MAX_CURVE_POINTS, MAX_OCTAVES, MAX_PLACES};
+use crate::plan::{Fractal, Island, Octave, Operator, Plan, Segment, Shape, Step, max_rise};
+use crate::recipe::{MAX_CURVE_POINTS, MAX_OCTAVES, MAX_STROKE_POINTS};
 use crate::reference::sphere::on_sphere;
 
 pub(super) type Row = [u32; 4];
@@ -86,7 +86,7 @@ impl ParameterTable {
 
     fn push_ramp(&mut self, ramp: &Ramp) {
         self.rows.push(float_row([RAMP_TURN / ramp.length]));
-        for map in &ramp.gauges {
+        for map in &ramp.maps {
             self.push_affine_map(map);
         }
     }
@@ -98,7 +98,7 @@ impl ParameterTable {
             self.rows.push(ticks_row(axis.ends.map(|end| end as u64)));
             self.rows.push([shift_low, shift_high, axis.period.packed(), axis.first as u32]);
             self.rows.push([axis.count as u32, axis.edges as u32, 0, 0]);
-            self.push_affine_map(&axis.gauge);
+            self.push_affine_map(&axis.map);
         }
     }
 
@@ -117,7 +117,7 @@ impl ParameterTable {
                 self.rows.push(float_row(half));
             }
         }
-        let max_lines = MAX_PLACES - 1;
+        let max_lines = MAX_STROKE_POINTS - 1;
         let rows_per_line = if is_on_sphere { ARC_ROWS } else { LINE_ROWS };
         self.pad(rows_per_line * (max_lines - stroke.lines.len()));
     }
@@ -131,9 +131,7 @@ impl ParameterTable {
             Operator::Power { exponent } => self.rows.push(float_row([exponent])),
             Operator::Terrace { steps, level, steepness } => self.rows.push(float_row([steps, level, steepness])),
             Operator::Custom { parameters, .. } => self.rows.push(float_row(parameters)),
-            Operator::Steepness { gain } | Operator::Bend { gain } => {
-                self.rows.push(float_row([gain, greatest_rise(gain)]))
-            }
+            Operator::Steepness { gain } | Operator::Bend { gain } => self.rows.push(float_row([gain, max_rise(gain)])),
             Operator::Curve(ref segments) => self.push_curve(segments),
         }
     }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::plan::image::Image;
 use crate::plan::{Fractal, Operator, Plan, Shape, Step, UNWARPED};
-use crate::recipe::{MAX_CURVE_POINTS, MAX_OCTAVES, MAX_PLACES};
+use crate::recipe::{MAX_CURVE_POINTS, MAX_OCTAVES, MAX_STROKE_POINTS};
 
 /// llvmpipe silently ends all loops of an invocation once they have run 65,535 iterations in total.
 pub(super) const MAX_ITERATIONS: usize = 60_000;
@@ -217,7 +217,7 @@ fn longest_ranges(plan: &Plan, max_sources: usize) -> Vec<Range<usize>> {
 fn distinct_bands(steps: &[Step]) -> Vec<&Image> {
     let mut bands: Vec<&Image> = Vec::new();
     for image in steps.iter().filter_map(Step::image) {
-        if !bands.iter().any(|band| band.has_the_rows_of(image)) {
+        if !bands.iter().any(|band| band.reads_same_rows(image)) {
             bands.push(image);
         }
     }
@@ -237,7 +237,7 @@ fn max_iterations(step: &Step) -> usize {
         Step::Fractal { fractal, .. } => MAX_OCTAVES * iterations_per_octave(fractal),
         Step::Island { island, .. } => MAX_COPIES * (1 + iterations_per_octave(&island.shore)),
         Step::Operator { operator: Operator::Curve(_), .. } => MAX_CURVE_POINTS,
-        Step::Shape { shape, .. } if matches!(**shape, Shape::Stroke(_)) => MAX_COPIES * MAX_PLACES,
+        Step::Shape { shape, .. } if matches!(**shape, Shape::Stroke(_)) => MAX_COPIES * MAX_STROKE_POINTS,
         Step::Shape { .. } | Step::Operator { .. } | Step::Field { .. } | Step::Warp { .. } => 0,
     }
 }

@@ -15,7 +15,7 @@ fn image_settings(recipe: &Recipe, node: &Node) -> Option<settings::Image> {
 }
 
 pub(super) fn pixels_of(recipe: &Recipe, image: &settings::Image) -> std::result::Result<Pixels, String> {
-    match recipe.handed_in(&image.file) {
+    match recipe.supplied_pixels(&image.file) {
         Some(pixels) if image.first_row == FirstRow::Bottom => Ok(pixels.clone().upside_down()),
         Some(pixels) => Ok(pixels.clone()),
         #[cfg(feature = "images")]
@@ -61,7 +61,7 @@ pub(crate) fn notes(recipe: &Recipe, name: &str, pixels: &Pixels) -> Vec<String>
 }
 
 fn is_size_guessed(recipe: &Recipe, image: &settings::Image) -> bool {
-    match recipe.handed_in(&image.file) {
+    match recipe.supplied_pixels(&image.file) {
         #[cfg(feature = "images")]
         None => crate::images::is_size_guessed(&recipe.image_path(&image.file)),
         _ => false,
@@ -85,9 +85,9 @@ pub(super) fn check_total(recipe: &Recipe) -> Result<()> {
 }
 
 fn size_of_image(recipe: &Recipe, image: &settings::Image) -> Option<[u32; 2]> {
-    match recipe.handed_in(&image.file) {
+    match recipe.supplied_pixels(&image.file) {
         #[cfg(feature = "images")]
         None => crate::images::size(&request(recipe, image)).ok(),
-        handed_in => handed_in.map(Pixels::size),
+        supplied_pixels => supplied_pixels.map(Pixels::size),
     }
 }

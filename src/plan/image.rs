@@ -74,13 +74,13 @@ impl Image {
     }
 
     /// Everything besides the pixels that decides which rows this band reads. It is the key of a cache of those rows.
-    pub fn row_choice(&self) -> (Range<i32>, ImageEdges, Option<Wrap>) {
+    pub fn row_key(&self) -> (Range<i32>, ImageEdges, Option<Wrap>) {
         (self.band.clone(), self.axes[1].edges, self.polar_rows.as_ref().map(|rows| rows.wrap))
     }
 
     /// Whether two bands read the same rows, so that one buffer can serve both.
-    pub fn has_the_rows_of(&self, other: &Self) -> bool {
-        self.pixels.downgrade().is(&other.pixels) && self.row_choice() == other.row_choice()
+    pub fn reads_same_rows(&self, other: &Self) -> bool {
+        self.pixels.downgrade().is(&other.pixels) && self.row_key() == other.row_key()
     }
 
     pub fn bounds(&self) -> Bounds {

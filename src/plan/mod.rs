@@ -17,9 +17,9 @@ pub(crate) mod stage;
 pub(crate) use fractal::{Cells, Fractal, Lattice, NoiseType, Octave, ROW_HEIGHT, Style};
 pub(crate) use fractal_keys::{FractalKeys, NoiseNode};
 pub(crate) use island::Island;
-pub(crate) use operator::{Bounds, CustomOperator, Operator, Segment, greatest_rise, hull};
+pub(crate) use operator::{Bounds, CustomOperator, Operator, Segment, hull, max_rise};
 pub use region::Region;
-pub(crate) use region::{check_coordinates, full_point, within_reach};
+pub(crate) use region::{check_coordinates, full_point, is_in_range};
 pub(crate) use shape::Shape;
 pub(crate) use space::{Position, Space};
 use stage::{Depth, StageUse};
@@ -170,7 +170,7 @@ impl Plan {
     }
 
     /// How many fields all of its stages make.
-    fn field_count(&self) -> usize {
+    pub fn field_count(&self) -> usize {
         self.fields_before(self.stages.len())
     }
 
@@ -180,7 +180,7 @@ impl Plan {
     }
 
     /// The longest side of a square tile whose planes, and each stage's working values, number about `max_values` at most.
-    pub fn longest_side(&self, region: &Region, max_values: u32) -> u32 {
+    pub fn max_tile_side(&self, region: &Region, max_values: u32) -> u32 {
         let planes = self.field_count().max(self.outputs.len()) as f64;
         // A density counts along one axis, so several planes count as their square root.
         let density = self.density(region).max(planes.sqrt());

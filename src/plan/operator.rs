@@ -69,7 +69,7 @@ pub(crate) struct CustomOperator {
 type CpuOperator = fn(fearless_simd::Level, [f32; 4], [&[f32]; 3], &mut [f32]);
 
 /// The limit to which `Steepness` and `Bend` clamp their inputs, so that the square of a slope cannot overflow an f32.
-pub(crate) fn greatest_rise(gain: f64) -> f64 {
+pub(crate) fn max_rise(gain: f64) -> f64 {
     const MAX_SLOPE: f64 = 1e9;
     const MAX_RISE: f64 = 1e30;
     (MAX_SLOPE / gain).min(MAX_RISE)

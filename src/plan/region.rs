@@ -171,7 +171,7 @@ fn is_power_of_two(value: f64) -> bool {
 /// Refuses coordinates that lie too far out, or are NaN. `name` is what the error calls them.
 pub(crate) fn check_coordinates(name: &'static str, coordinates: &[f64]) -> Result<()> {
     for &coordinate in coordinates {
-        if !within_reach(coordinate) {
+        if !is_in_range(coordinate) {
             let problem = format!("{} is out of range; the limit is ±1e12 world units", number(coordinate));
             return Err(Error::argument(name, problem));
         }
@@ -187,6 +187,6 @@ pub(crate) fn full_point<const N: usize>(point: &[f64; N]) -> Result<[f64; 4]> {
 }
 
 #[inline(always)]
-pub(crate) fn within_reach(coordinate: f64) -> bool {
+pub(crate) fn is_in_range(coordinate: f64) -> bool {
     coordinate.abs() <= MAX_COORDINATE
 }

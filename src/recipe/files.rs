@@ -41,7 +41,7 @@ impl Recipe {
         for (index, (_, node)) in self.nodes().enumerate() {
             if let Some(file) = node.keys.get(key).and_then(Value::as_text)
                 && Path::new(file).is_relative()
-                && self.handed_in(file).is_none()
+                && self.supplied_pixels(file).is_none()
             {
                 let new_file = moved.file_for(&self.image_path(file));
                 moved.nodes[index].1.keys.insert(key, new_file.into());
@@ -51,7 +51,7 @@ impl Recipe {
     }
 
     /// The pixels that [`Self::with_pixels`] has put in place of this file.
-    pub(crate) fn handed_in(&self, file: &str) -> Option<&Pixels> {
+    pub(crate) fn supplied_pixels(&self, file: &str) -> Option<&Pixels> {
         self.pixels.get(file)
     }
 

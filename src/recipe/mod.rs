@@ -44,7 +44,7 @@ pub use parameter::Parameter;
 #[doc(hidden)]
 pub use parameter::Port;
 pub use parameter_kind::{Limits, ParameterKind};
-pub(crate) use parameter_kind::{MAX_CURVE_POINTS, MAX_PLACES};
+pub(crate) use parameter_kind::{MAX_CURVE_POINTS, MAX_STROKE_POINTS};
 pub(crate) use parameters::MAX_OCTAVES;
 pub use pixels::Pixels;
 pub(crate) use pixels::WeakPixels;

@@ -7,7 +7,7 @@ use crate::spelling::{self, number};
 
 pub(crate) const MAX_CURVE_POINTS: usize = 32;
 /// The most points that a stroke may have.
-pub(crate) const MAX_PLACES: usize = 64;
+pub(crate) const MAX_STROKE_POINTS: usize = 64;
 const MAX_INPUTS: usize = 256;
 /// The largest number that a recipe may hold.
 pub(super) const MAX_NUMBER: f64 = 1e12;
@@ -97,7 +97,7 @@ impl ParameterKind {
             (Self::Places, Value::List(items)) if items.iter().all(|item| item.as_number().is_some()) => {
                 Some([pair(value)?].into())
             }
-            (Self::Places, Value::List(items)) if items.len() <= MAX_PLACES => items.iter().map(pair).collect(),
+            (Self::Places, Value::List(items)) if items.len() <= MAX_STROKE_POINTS => items.iter().map(pair).collect(),
             (Self::File, Value::Text(path)) if !path.is_empty() => Some(value.clone()),
             _ => None,
         }
@@ -162,7 +162,7 @@ impl fmt::Display for ParameterKind {
                 write!(formatter, "a list of 1 to {MAX_INPUTS} node names, or numbers within ±{MAX_NUMBER:e}")
             }
             Self::Points => write!(formatter, "2 to {MAX_CURVE_POINTS} [input, output] pairs with rising inputs"),
-            Self::Places => write!(formatter, "1 to {MAX_PLACES} [x, y] places"),
+            Self::Places => write!(formatter, "1 to {MAX_STROKE_POINTS} [x, y] places"),
             Self::File => write!(formatter, "a file's path"),
         }
     }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::jitter::Jitter;
-use super::{fractal, image, island, operators, places, ramp, sphere, stroke, warp};
+use super::perturbation::Perturbation;
+use super::{fractal, image, island, map_position, operators, ramp, sphere, stroke, warp};
 use crate::plan::{Fractal, Plan, Position, Region, Shape, Space, Step, UNWARPED};
 use crate::{Wrap, cancellation};
 
@@ -17,7 +17,7 @@ pub(crate) fn shape_at(shape: &Shape, space: &Space, position: Position) -> f64 
         Shape::Image(image) => image::image(image, space.wrap, position),
         Shape::Stroke(stroke) => stroke::stroke(stroke, space, position),
         Shape::Ramp(ramp) => ramp::ramp(ramp, space.wrap, position),
-        Shape::Upward(axis) => places::upward(position)[*axis],
+        Shape::Upward(axis) => map_position::upward(position)[*axis],
     }
 }
 
@@ -28,7 +28,7 @@ type SumOctaves = fn(&Fractal, &[Position], &mut [f64]);
 pub(crate) struct Evaluator<'a> {
     plan: &'a Plan,
     sum_octaves: SumOctaves,
-    jitter: Option<Jitter>,
+    perturbation: Option<Perturbation>,
 }
 
 /// What the steps have made so far for a run of samples.
@@ -43,7 +43,7 @@ struct Batch {
 
 impl<'a> Evaluator<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, sum_octaves: fractal::at_each, jitter: None }
+        Self { plan, sum_octaves: fractal::at_each, perturbation: None }
     }
 
     /// Sums fractals with a faster function, which must give the very bits that [`fractal::at_each`] does.
@@ -52,8 +52,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Perturbs each step, as rounding might.
-    pub fn with_jitter(self, jitter: Option<Jitter>) -> Self {
-        Self { jitter, ..self }
+    pub fn with_perturbation(self, perturbation: Option<Perturbation>) -> Self {
+        Self { perturbation, ..self }
     }
 
     /// The value at each point. Points are in world units.
@@ -110,7 +110,8 @@ impl<'a> Evaluator<'a> {
         values.clear();
 
         let exact = &batch.positions[step.domain().unwrap_or(UNWARPED)];
-        let perturbed = self.jitter.map(|jitter| jitter.perturbed_positions(step_index, step, space, exact));
+        let perturbed =
+            self.perturbation.map(|perturbation| perturbation.perturbed_positions(step_index, step, space, exact));
         let positions = perturbed.as_ref().unwrap_or(exact);
         match step {
             Step::Fractal { fractal, .. } => {
@@ -139,8 +140,8 @@ impl<'a> Evaluator<'a> {
                 batch.positions[*to] = positions.iter().enumerate().map(warped).collect();
             }
         }
-        if let Some(jitter) = self.jitter {
-            jitter.perturb_values(step_index, step, values);
+        if let Some(perturbation) = self.perturbation {
+            perturbation.perturb_values(step_index, step, values);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! The shader applies the rule for the edges in `find_taps`. Here [`ImageAxis::pixel`] and [`Image::row`] apply it.
 
 use super::fixed::phase;
-use super::places::on_map;
+use super::map_position::on_map;
 use crate::Wrap;
 use crate::plan::Position;
 use crate::plan::image::{Image, ImageAxis};
@@ -20,7 +20,7 @@ pub fn find(axis: &ImageAxis, position: u64) -> (i32, f32) {
     let [lowest, highest] = axis.ends;
     let shifted = position.wrapping_sub(axis.shift) as i64;
     let ticks = shifted.max(lowest).min(highest);
-    let mapped = (axis.gauge.at(ticks as u64) >> 64) as u64;
+    let mapped = (axis.map.at(ticks as u64) >> 64) as u64;
     let found = phase(mapped, axis.period, false);
     let cell = (found >> 32) as i32 - axis.first;
     // The fraction keeps only 24 bits, as it does in the shader.

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::fixed::{ticks_of_turns, turns_of_ticks};
 use super::fractal::fractal;
 use super::gradient::dot;
-use super::places::from_copy;
+use super::map_position::from_copy;
 use super::sphere::on_sphere;
 use crate::Wrap;
 use crate::plan::{Island, Position, Space};

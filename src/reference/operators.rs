@@ -3,7 +3,7 @@
 //! An operator that is one expression is written out in [`apply`]. The others have the shader's names.
 
 use super::gradient::dot;
-use crate::plan::{Operator, Segment, greatest_rise};
+use crate::plan::{Operator, Segment, max_rise};
 
 /// An operator's result for one sample. Inputs that the operator does not take are ignored.
 pub fn apply(operator: &Operator, inputs: [f64; 3]) -> f64 {
@@ -54,14 +54,14 @@ fn op_terrace(steps: f64, level: f64, steepness: f64, value: f64) -> f64 {
 /// The angle of a surface to the horizontal in degrees, from its rises along up to three perpendicular directions.
 /// `gain` turns a rise into a slope.
 fn op_steepness(gain: f64, rises: [f64; 3]) -> f64 {
-    let max_rise = greatest_rise(gain);
+    let max_rise = max_rise(gain);
     let slopes = rises.map(|rise| rise.abs().min(max_rise) * gain);
     libm::atan(dot(slopes, slopes).sqrt()).to_degrees()
 }
 
 /// How sharply a surface bends, in [-1, 1], from a sum of second differences. `gain` turns that into a change of slope.
 fn op_bend(gain: f64, laplacian: f64) -> f64 {
-    let max_rise = greatest_rise(gain);
+    let max_rise = max_rise(gain);
     // Subtracting from 0 gives +0 on level ground, where negating would give -0.
     let change = (0.0 - laplacian).clamp(-max_rise, max_rise) * gain;
     change / (1.0 + change * change).sqrt()

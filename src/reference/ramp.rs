@@ -1,7 +1,7 @@
 //! A ramp, which rises evenly from one point of the map to another. This is the twin of `shapes/ramp.wgsl`.
 
 use super::fixed::TICKS_PER_TURN;
-use super::places::on_map;
+use super::map_position::on_map;
 use crate::Wrap;
 use crate::plan::Position;
 use crate::plan::shape::{RAMP_TURN, Ramp};
@@ -10,8 +10,8 @@ use crate::plan::shape::{RAMP_TURN, Ramp};
 #[inline]
 pub fn ramp(ramp: &Ramp, wrap: Wrap, position: Position) -> f64 {
     let [x, y] = on_map(wrap, position);
-    let along_x = ramp.gauges[0].at(x);
-    let along_y = ramp.gauges[1].at(y);
+    let along_x = ramp.maps[0].at(x);
+    let along_y = ramp.maps[1].at(y);
     // The sum is the signed distance past the start, as a fraction of a turn out of 2¹²⁸.
     // The shader has its upper 96 bits.
     let along = along_x.wrapping_add(along_y);

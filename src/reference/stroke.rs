@@ -1,7 +1,7 @@
 //! A stroke, which is 1 on a chain of lines and falls to 0 beside it. This is the twin of `shapes/stroke.wgsl`.
 
 use super::gradient::dot;
-use super::places::{from_copy, radii_from};
+use super::map_position::{from_copy, radii_from};
 use crate::Wrap;
 use crate::plan::shape::{Line, Stroke};
 use crate::plan::{Position, Space};

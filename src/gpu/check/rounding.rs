@@ -5,13 +5,13 @@
 //! 1. A value that differs from the fast CPU path's is an *outlier*.
 //! 2. The reference gives each outlier's exact value, and so its error.
 //! 3. An error is *explained* if it is not much larger than the CPU's own error there, or than the distance that the
-//!    reference moves when each of its steps is jittered by as much as rounding may.
+//!    reference moves when each of its steps is perturbed by as much as rounding may.
 //! 4. The kernel is wrong if more than a few errors stay unexplained.
 
 use super::comparison::{Comparison, difference, largest_difference};
 use super::window::Window;
 use crate::plan::Plan;
-use crate::reference::jitter::Jitter;
+use crate::reference::perturbation::Perturbation;
 
 /// A value is an outlier if it is farther than this from the CPU's, relative to the largest value in its plane.
 const OUTLIER_DIFFERENCE: f32 = 4e-6;
@@ -22,9 +22,9 @@ const MIN_JUDGED_OUTLIERS: usize = 8;
 const MAX_JUDGED_OUTLIERS: usize = 128;
 /// An error is explained if it is at most this many times as large as one that rounding was seen to cause.
 const ROUNDING_MARGIN: f64 = 4.0;
-/// Jitter is random, and may miss what moved a lone sample. A faulty shader spoils whole rows or regions.
+/// A perturbation is random, and may miss what moved a lone sample. A faulty shader spoils whole rows or regions.
 const MAX_UNEXPLAINED: usize = 2;
-/// Where jitter cannot explain the CPU's own errors, it is a poor judge. The GPU is allowed this many more for each.
+/// Where perturbations cannot explain the CPU's own errors, they are a poor judge. The GPU is allowed this many more for each.
 const ALLOWANCE_PER_UNEXPLAINED_CPU_ERROR: usize = 8;
 
 /// An outlier, with one backend's error in it.
@@ -98,14 +98,14 @@ fn outlier_indices(plan: &Plan, window: &Window, on_gpu: &[f32], on_cpu: &[f32])
     (0..count).map(|pick| all[pick * all.len() / count]).collect()
 }
 
-/// How many of the outliers no pattern of jitter explains.
+/// How many of the outliers no perturbation explains.
 fn count_unexplained(plan: &Plan, window: &Window, mut outliers: Vec<Outlier>) -> usize {
-    for jitter in Jitter::patterns() {
+    for perturbation in Perturbation::patterns() {
         let indices = Vec::from_iter(outliers.iter().map(|outlier| outlier.index));
-        let jittered_values = window.reference_values(plan, &indices, Some(jitter));
+        let perturbed_values = window.reference_values(plan, &indices, Some(perturbation));
         let mut unexplained = Vec::new();
-        for (outlier, jittered) in outliers.into_iter().zip(jittered_values) {
-            if !outlier.is_explained_by(jittered - outlier.exact) {
+        for (outlier, perturbed) in outliers.into_iter().zip(perturbed_values) {
+            if !outlier.is_explained_by(perturbed - outlier.exact) {
                 unexplained.push(outlier);
             }
         }

@@ -15,7 +15,7 @@ use crate::gpu::span::Span;
 use crate::gpu::uniforms::Tile;
 use crate::plan::{Bounds, Plan, Position, Region, Step};
 use crate::reference::Evaluator;
-use crate::reference::jitter::Jitter;
+use crate::reference::perturbation::Perturbation;
 use crate::{Result, cpu};
 
 /// A region, with the fields that a kernel reads there.
@@ -87,13 +87,14 @@ impl Window {
         values
     }
 
-    /// The values with these indices, by the reference. A `jitter` disturbs each of its steps as rounding might.
-    pub fn reference_values(&self, plan: &Plan, indices: &[usize], jitter: Option<Jitter>) -> Vec<f64> {
+    /// The values with these indices, by the reference. A `perturbation` disturbs each of its steps as rounding might.
+    pub fn reference_values(&self, plan: &Plan, indices: &[usize], perturbation: Option<Perturbation>) -> Vec<f64> {
         let samples = indices.iter().map(|index| index % self.sample_count());
         let fields = self.fields_by_stage(plan, |field| samples.clone().map(|sample| field[sample].into()).collect());
         let positions = self.positions(plan, samples);
         let count = indices.len();
-        let planes = Evaluator::new(plan).with_jitter(jitter).evaluate(count, |point| positions[point], &fields);
+        let planes =
+            Evaluator::new(plan).with_perturbation(perturbation).evaluate(count, |point| positions[point], &fields);
 
         // The reference gives every output at each point, and an index asks for only one of them.
         let mut values = Vec::with_capacity(count);
@@ -120,7 +121,7 @@ impl Window {
 
 /// A plane of made-up values for each field that the plan reads.
 fn random_fields(plan: &Plan, sample_count: usize) -> Vec<f32> {
-    let field_count = plan.fields_before(plan.stages.len());
+    let field_count = plan.field_count();
     let fractions = random_values(field_count * sample_count);
     let mut fields = vec![0.0; fractions.len()];
     for step in &plan.steps {

@@ -131,7 +131,7 @@ impl<'a> Graph<'a> {
     }
 
     fn band_index(&self, image: &Image) -> usize {
-        self.bands.iter().position(|band| band.has_the_rows_of(image)).expect("the part binds it")
+        self.bands.iter().position(|band| band.reads_same_rows(image)).expect("the part binds it")
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) fn add(module: &mut Module, plan: &Plan, part: &Part) {
                 Shape::Image(_) => shader!("shapes/image_axis"),
                 Shape::Stroke(_) => shader!("shapes/stroke"),
                 Shape::Ramp(_) => shader!("shapes/ramp"),
-                Shape::Upward(_) => shader!("shapes/places"),
+                Shape::Upward(_) => shader!("shapes/map_position"),
             }),
             Step::Operator { operator: Operator::Custom { definition, .. }, .. } => module.add(definition.shader),
             Step::Operator { .. } => module.add(shader!("core/operators")),

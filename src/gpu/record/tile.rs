@@ -39,7 +39,7 @@ impl<'a> TileRecorder<'a> {
         }
         let mut fields = None;
         if !plan.stages.is_empty() {
-            let words = plan.fields_before(plan.stages.len()) as u64 * tile.sample_count();
+            let words = plan.field_count() as u64 * tile.sample_count();
             let buffer =
                 self.context.stages.buffers_by_depth[self.depth].fields.at_least(self.context.device(), words)?;
             self.record_stages(pass, tile, buffer.as_entire_binding(), 0)?;

@@ -36,7 +36,7 @@ pub(super) struct TileLimits {
 /// The size of the tiles that a region is cut into.
 pub(super) fn tile_size(device_plan: DevicePlan<'_>, region: &Region, limits: TileLimits) -> [u32; 2] {
     let max_side =
-        if limits.uses_scratch { device_plan.plan.longest_side(region, MAX_SCRATCH_SAMPLES) } else { MAX_SIDE };
+        if limits.uses_scratch { device_plan.plan.max_tile_side(region, MAX_SCRATCH_SAMPLES) } else { MAX_SIDE };
     let [width, height] = region.size().map(|side| side.min(max_side));
     tile_within([width, height.min(limits.max_rows)], max_samples_per_dispatch(device_plan))
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use super::syntax::{Element, split_comment, statement_text};
 use crate::mesh::geometry::{Vector, ZERO};
 use crate::mesh::{FaceCorner, Mesh, Statement};
-use crate::plan::within_reach;
+use crate::plan::is_in_range;
 use crate::spelling::{decimal_comma_hint, printable};
 use crate::text::{self, Text};
 use crate::{Error, Result};
@@ -314,7 +314,7 @@ fn keyword_of(statement: &str) -> String {
 /// Parses the first three words. Each may be followed by a comma.
 fn parse_vector(words: &[&str]) -> Parsed<Vector> {
     let parse = |word: &&str| match word.trim_end_matches(',').parse() {
-        Ok(number) if within_reach(number) => Ok(number),
+        Ok(number) if is_in_range(number) => Ok(number),
         _ => Err(format!("`{}` is not a number within ±1e12{}", printable(word), decimal_comma_hint(word))),
     };
     let numbers: Vec<f64> = words.iter().take(3).map(parse).collect::<Parsed<_>>()?;

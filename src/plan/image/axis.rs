@@ -30,7 +30,7 @@ pub(crate) struct ImageAxis {
     /// The least and greatest shifted position that is looked up.
     pub ends: [i64; 2],
     /// The map from a shifted position to a fraction of a turn.
-    pub gauge: AffineMap,
+    pub map: AffineMap,
     /// The number of pixels in a turn.
     pub period: Cells,
     /// The index of the image's first pixel within a turn.
@@ -79,7 +79,7 @@ impl ImageAxis {
         Self {
             shift,
             ends,
-            gauge: from_first_pixel.plus(one_pixel * first as u128 + rounding),
+            map: from_first_pixel.plus(one_pixel * first as u128 + rounding),
             period: Cells::nearest(pixels_per_turn.into(), 1.0),
             first,
             count: count as i32,

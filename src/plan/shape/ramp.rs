@@ -17,7 +17,7 @@ const MIN_LENGTH: f64 = 1e-4;
 #[derive(Clone, Debug)]
 pub(crate) struct Ramp {
     /// The maps of x and of y. Their sum is the distance past the start, as a fraction of [`RAMP_TURN`].
-    pub gauges: [AffineMap; 2],
+    pub maps: [AffineMap; 2],
     /// The distance from the start to the end, in world units.
     pub length: f64,
 }
@@ -33,7 +33,7 @@ impl Ramp {
         check_wrap(space.wrap, span)?;
         let periods = space.map_periods();
         let maps = [0, 1].map(|axis| axis_map(start[axis], span[axis] / length, periods[axis]));
-        Ok(Self { gauges: maps, length })
+        Ok(Self { maps, length })
     }
 }
 

@@ -1,5 +1,5 @@
 //! Measuring a position against the map, for the shapes that a user places on it.
-//! This is the twin of `shapes/places.wgsl`.
+//! This is the twin of `shapes/map_position.wgsl`.
 //!
 //! The twin of that shader's `affine_map_at` is `AffineMap::at`, and `libm::atan2` stands in for its `angle_of`.
 

@@ -1,10 +1,10 @@
 //! Perturbing the reference by about as much as `f32` arithmetic may, to learn how far rounding can move each sample.
 //!
 //! A terrace, a steep curve or a warp can magnify a last bit without limit, so no fixed tolerance tells a GPU that is
-//! wrong from one that only rounds differently. This has nothing to do with the `jitter` key of cellular noise.
+//! wrong from one that only rounds differently.
 
 use super::fixed::{TICKS_PER_TURN, turns_of_ticks};
-use super::places::TICKS_PER_RADIUS;
+use super::map_position::TICKS_PER_RADIUS;
 use crate::Wrap;
 use crate::plan::{Operator, Position, Shape, Space, Step, seed};
 
@@ -33,7 +33,7 @@ const FIRST_POSITION_SLOT: usize = 1;
 
 /// One pattern of errors.
 #[derive(Clone, Copy)]
-pub(crate) struct Jitter {
+pub(crate) struct Perturbation {
     /// The size of each error, as a fraction of its bound.
     size: f64,
     kind: Kind,
@@ -47,7 +47,7 @@ enum Kind {
     Round,
 }
 
-impl Jitter {
+impl Perturbation {
     /// Enough patterns to show how far rounding can move a sample. The likeliest to move it come first.
     pub fn patterns() -> impl Iterator<Item = Self> {
         let shifts = (0..SHIFT_PAIRS).flat_map(|seed| {
