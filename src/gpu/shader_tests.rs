@@ -143,3 +143,23 @@ fn no_text_of_a_recipe_reaches_a_shader() {
     let named = |name: &str| grid_kernel(&Recipe::new().with_node(name, Perlin::new()));
     assert_eq!(named("a"), named("*/ } fn main() { loop {} } //"));
 }
+
+#[test]
+fn the_architecture_page_shows_the_real_wgsl_and_dispatches_of_its_recipe() {
+    let page = include_str!("../../docs/architecture.md");
+    let code_block =
+        |language: &str| page.split(&format!("```{language}")).nth(1).unwrap().split("```").next().unwrap();
+    let recipe = Recipe::from_toml(code_block("toml")).unwrap();
+
+    let wgsl = grid_kernel(&recipe);
+    let statements = Vec::from_iter(wgsl.lines().map(str::trim).filter(|line| line.starts_with("let v")));
+    for shown in code_block("wgsl").trim().lines() {
+        let (start, end) = shown.split_once('…').unwrap_or((shown, ""));
+        assert!(statements.iter().any(|line| line.starts_with(start) && line.ends_with(end)), "{statements:#?}");
+    }
+
+    let stage_use = &Plan::new(&recipe).unwrap().stages[0];
+    let passes = stage_use.stage.passes(&crate::Region::new([256; 2]), &stage_use.fields, 0);
+    let entry_points = Vec::from_iter(passes.dispatches.iter().map(|dispatch| dispatch.entry_point.name));
+    assert_eq!(entry_points, [vec!["copy"], ["diamond", "square"].repeat(4)].concat());
+}
