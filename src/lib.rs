@@ -2,10 +2,10 @@
 //!
 //! A [`Recipe`] describes a world as a small graph of [`nodes`]. [`Terrain::new`] checks it, and then:
 //!
-//! - a [`Generator`] records it into your own wgpu encoder, for your own buffers and textures;
-//! - a [`Backend`] makes it in memory, on a GPU or on every core;
-//! - [`Terrain::height`] answers for one point, and [`Terrain::wgsl`] gives a function for your own shader;
-//! - [`mesh`] moves geometry by it, and `export` streams it into files of any size.
+//! - a [`Generator`] records the work into your own wgpu encoder, to fill your own buffers and textures;
+//! - a [`Backend`] generates a [`Region`] of the terrain into memory, on a GPU or on every core;
+//! - [`Terrain::height`] gives the value at one point, and [`Terrain::wgsl`] a function for your own shader;
+//! - [`mesh`] displaces geometry by the terrain, and `export` streams it into files of any size.
 //!
 //! ```
 //! use terrane::{Generator, Region, Terrain, wgpu};
@@ -30,7 +30,10 @@
 //! # Features
 //!
 //! With `default-features = false` the crate is the embedding core, with no window, UI, command line or codec.
-//! `export` adds writing files, `images` reading those of `image` nodes, `cli` the `terrane` command, and `preview` its window.
+//!
+//! - `export` adds the module that writes maps and meshes to files.
+//! - `images` adds reading the files of `image` nodes.
+//! - `cli` adds the `terrane` command, and `preview` adds its window.
 //!
 //! Every item in these pages keeps working in later releases. Those hidden from them serve terrane's own command.
 

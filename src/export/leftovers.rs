@@ -1,32 +1,28 @@
 //! Noticing files of an earlier export beside a new one. An engine would import old weights along with the new.
 //!
-//! They may be someone's work by now, so they are named and not removed.
+//! They may be someone's work by now, so they are named in a note and not removed.
 
 use std::path::{Path, PathBuf};
 
 use super::engines::IMPORT_SETTINGS;
-use super::{Format, Map};
+use super::options::{Format, Map};
 use crate::pending_file::folder_of;
 use crate::recipe::layer::MAX_LAYERS;
 
-/// For a folder of maps. `written` has all that this export has put there.
+/// A note of the leftovers in a folder of maps. `written` lists every file that this export has put there.
 pub(super) fn in_folder(written: &[PathBuf]) -> Option<String> {
     let entries = folder_of(&written[0]).read_dir().ok()?;
-    note_of(
-        entries
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(|path| is_named_as_a_map(path) || path.ends_with(IMPORT_SETTINGS)),
-        written,
-    )
+    let paths = entries.flatten().map(|entry| entry.path());
+    note_of(paths.filter(|path| is_named_as_a_map(path) || path.ends_with(IMPORT_SETTINGS)), written)
 }
 
-/// For a splat map that goes on in numbered files.
+/// A note of the numbered files that are left from a splat map with more layers.
 pub(super) fn beside_splat(written: &[PathBuf]) -> Option<String> {
-    note_of((1..MAX_LAYERS.div_ceil(4)).map(|number| numbered(&written[0], number)), written)
+    let max_files = MAX_LAYERS.div_ceil(4);
+    note_of((1..max_files).map(|number| numbered(&written[0], number)), written)
 }
 
-/// `NAME_1.png` for `NAME.png`.
+/// Turns `NAME.png` into `NAME_1.png`, and so on.
 pub(super) fn numbered(path: &Path, number: usize) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_owned();
     name.push(format!("_{number}"));
@@ -34,7 +30,8 @@ pub(super) fn numbered(path: &Path, number: usize) -> PathBuf {
 }
 
 fn is_named_as_a_map(path: &Path) -> bool {
-    let [stem, extension] = [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().to_string_lossy());
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
     let has_our_stem = Map::ALL.iter().any(|map| map.name() == stem)
         || stem == "control"
         || stem.starts_with("weight_")
@@ -42,10 +39,18 @@ fn is_named_as_a_map(path: &Path) -> bool {
     has_our_stem && Format::from_extension(&extension).is_ok()
 }
 
+/// A note that names the candidates which exist and were not just written, if there are any.
 fn note_of(candidates: impl Iterator<Item = PathBuf>, written: &[PathBuf]) -> Option<String> {
-    let is_left = |path: &PathBuf| path.is_file() && written.iter().all(|new| new.file_name() != path.file_name());
-    let name_of = |path: PathBuf| Some(path.file_name()?.to_string_lossy().into_owned());
-    let mut names = Vec::from_iter(candidates.filter(is_left).filter_map(name_of));
+    let mut names = Vec::new();
+    for path in candidates {
+        let Some(name) = path.file_name() else { continue };
+        if path.is_file() && written.iter().all(|new| new.file_name() != Some(name)) {
+            names.push(name.to_string_lossy().into_owned());
+        }
+    }
+    if names.is_empty() {
+        return None;
+    }
     names.sort();
-    (!names.is_empty()).then(|| format!("left from an earlier export, and not part of this one: {}", names.join(", ")))
+    Some(format!("left from an earlier export, and not part of this one: {}", names.join(", ")))
 }

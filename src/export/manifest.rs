@@ -5,43 +5,41 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::Export;
-use super::job::check_rising;
+use super::job::check_interval;
+use super::job_set::JobSet;
 use super::layout::Layout;
-use super::set::Set;
+use super::settings::Export;
 use crate::pending_file::{PendingFile, io_error};
 use crate::spelling::printable;
 use crate::text::Text;
-use crate::{Backend, Error, Recipe, Result};
+use crate::{Backend, Error, Recipe, Result, Terrain};
 
 pub(super) const FILE_NAME: &str = "manifest.json";
 const FORMAT_VERSION: u64 = 1;
 const MAX_BYTES: u64 = 8 << 20;
-/// Recorded, but free to differ between shards.
+/// The keys that are not compared as JSON. Shards may differ in their device, and recipes are compared key by key.
 const NOT_COMPARED: [&str; 2] = ["device", "recipe"];
+/// The most differences that an error lists.
+const MAX_DIFFERENCES: usize = 8;
 
+/// The manifest of this run, to be published in its folder or compared with the one that is there.
 pub(super) struct Manifest {
     path: PathBuf,
     fields: Value,
+    terrain: Terrain,
 }
 
 impl Manifest {
-    pub fn new(folder: &Path, export: &Export, set: &Set, layout: &Layout, backend: &Backend) -> Self {
-        let (job, [columns, rows], mut maps) =
-            (set.first(), layout.count(), Vec::from_iter(set.jobs.iter().map(|job| job.map.name())));
+    pub fn new(folder: &Path, export: &Export, set: &JobSet, layout: &Layout, backend: &Backend) -> Self {
+        let job = set.first();
         let region = &job.region;
+        let [columns, rows] = layout.count();
+        let mut maps: Vec<&str> = set.jobs.iter().map(|job| job.map.name()).collect();
         maps.dedup();
-        let digest = |name: &str| {
-            let pixels = job.terrain.pixels_of_node(name)?;
-            let hash = xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(pixels.values()));
-            Some((name.to_owned(), format!("{}x{} {hash:032x}", pixels.size()[0], pixels.size()[1]).into()))
-        };
-        let images: serde_json::Map<String, Value> =
-            job.terrain.recipe().nodes().filter_map(|(name, _)| digest(name)).collect();
         let mut fields = json!({
             "version": FORMAT_VERSION,
             "recipe": job.terrain.recipe().to_toml(),
-            "images": images,
+            "images": image_digests(&job.terrain),
             "region": { "size": region.size(), "origin": region.origin(), "step": region.step(), "slice": region.slice() },
             "format": job.format.name(),
             "map": maps.join(","),
@@ -57,14 +55,14 @@ impl Manifest {
             "overlap": layout.overlap,
             "columns": columns,
             "rows": rows,
-            "files": layout.names(["{col}", "{row}"]).join(","),
+            "files": layout.name_templates().join(","),
             "backend": backend.kind().name(),
             "device": backend.device_name(),
         });
         if set.jobs.iter().any(|job| job.has_alpha) {
             fields["alpha"] = true.into();
         }
-        Self { path: folder.join(FILE_NAME), fields }
+        Self { path: folder.join(FILE_NAME), fields, terrain: export.terrain.clone() }
     }
 
     pub fn set_range(&mut self, range: [f64; 2]) {
@@ -77,80 +75,108 @@ impl Manifest {
             writeln!(pending, "{:#}", self.fields)?;
             pending.commit_new()
         });
-        written.or_else(|error| if self.path.exists() { Ok(()) } else { Err(error) }).map_err(io_error(&self.path))
+        match written {
+            Err(error) if !self.path.exists() => Err(io_error(&self.path)(error)),
+            _ => Ok(()),
+        }
     }
 
     /// The range in the folder's manifest, if it has one. A manifest with other settings is an error.
-    pub fn range_on_disk(&self, recipe: &Recipe) -> Result<Option<[f64; 2]>> {
+    pub fn range_on_disk(&self) -> Result<Option<[f64; 2]>> {
         if !self.path.exists() {
             return Ok(None);
         }
-        let fault = |problem: String| Error::argument("manifest", format!("{}: {problem}", self.path.display()));
-        let text = Text::read(&self.path, MAX_BYTES).map_err(fault)?;
-        let stored: Value =
-            serde_json::from_str(&text.content).map_err(|error| fault(format!("it is not valid JSON: {error}")))?;
-        match stored["version"].as_u64() {
-            Some(FORMAT_VERSION) => {}
-            Some(newer @ 2..) => {
-                return Err(fault(format!(
-                    "version {newer} needs a newer terrane; this one reads version {FORMAT_VERSION}"
-                )));
-            }
-            _ => return Err(fault("it has no version, so it is not terrane's; choose another folder".into())),
-        }
+        let stored = self.read_stored()?;
         let stored_recipe = Recipe::from_toml(stored["recipe"].as_str().unwrap_or(""))
-            .map_err(|error| fault(format!("its recipe is broken: {error}")))?;
+            .map_err(|error| self.error(format!("its recipe is broken: {error}")))?;
 
-        let mut differences = recipe_differences(&stored_recipe, recipe);
-        // An automatic range is taken from the manifest, not compared with it.
-        let compared =
-            |key: &str| !NOT_COMPARED.contains(&key) && (key != "range" || self.fields["auto_range"] == false);
-        for (key, ours) in self.fields.as_object().into_iter().flatten().filter(|(key, _)| compared(key)) {
-            find_differences(key, &stored[key], ours, &mut differences);
+        let mut differences = recipe_differences(&stored_recipe, self.terrain.recipe());
+        for (key, ours) in self.fields.as_object().expect("a manifest is an object") {
+            // An automatic range is taken from the manifest, not compared with it.
+            let is_automatic_range = key == "range" && self.fields["auto_range"] == true;
+            if !is_automatic_range && !NOT_COMPARED.contains(&key.as_str()) {
+                find_differences(key, &stored[key], ours, &mut differences);
+            }
         }
         if !differences.is_empty() {
-            differences.truncate(8);
-            return Err(fault(format!(
+            differences.truncate(MAX_DIFFERENCES);
+            return Err(self.error(format!(
                 "the folder holds another map: {}. Use those settings, or a new or emptied folder",
                 differences.join("; ")
             )));
         }
         let range = [0, 1].map(|end| stored["range"][end].as_f64().unwrap_or(f64::NAN));
-        check_rising("range", range).map_err(|error| fault(error.to_string()))?;
+        check_interval("range", range).map_err(|error| self.error(error.to_string()))?;
         Ok(Some(range))
+    }
+
+    /// Reads the folder's manifest, and checks its version.
+    fn read_stored(&self) -> Result<Value> {
+        let text = Text::read(&self.path, MAX_BYTES).map_err(|problem| self.error(problem))?;
+        let stored: Value = serde_json::from_str(&text.content)
+            .map_err(|error| self.error(format!("it is not valid JSON: {error}")))?;
+        let problem = match stored["version"].as_u64() {
+            Some(FORMAT_VERSION) => return Ok(stored),
+            Some(newer) if newer > FORMAT_VERSION => {
+                format!("version {newer} needs a newer terrane; this one reads version {FORMAT_VERSION}")
+            }
+            _ => "it has no version, so it is not terrane's; choose another folder".into(),
+        };
+        Err(self.error(problem))
+    }
+
+    fn error(&self, problem: String) -> Error {
+        Error::argument("manifest", format!("{}: {problem}", self.path.display()))
     }
 }
 
-/// Any fault in a folder's manifest is left for [`Manifest::range_on_disk`] to name.
-fn fields_on_disk(folder: &Path) -> Value {
-    let text = Text::read(&folder.join(FILE_NAME), MAX_BYTES).unwrap_or_default();
-    serde_json::from_str(&text.content).unwrap_or_default()
+/// The size and hash of each image, by the name of its node.
+fn image_digests(terrain: &Terrain) -> serde_json::Map<String, Value> {
+    let mut digests = serde_json::Map::new();
+    for (name, _) in terrain.recipe().nodes() {
+        let Some(pixels) = terrain.pixels_of_node(name) else { continue };
+        let [width, height] = pixels.size();
+        let hash = xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(pixels.values()));
+        digests.insert(name.to_owned(), format!("{width}x{height} {hash:032x}").into());
+    }
+    digests
 }
 
-/// Whether the folder has a manifest that gives its albedo no alpha. Tiles with and without would differ in roughness.
-pub(super) fn was_begun_without_alpha(folder: &Path) -> bool {
-    fields_on_disk(folder).as_object().is_some_and(|fields| !fields.contains_key("alpha"))
+/// The choices in a folder's manifest whose defaults differ between releases. A resumed run follows them.
+pub(super) struct EarlierChoices {
+    pub origin: Option<[f64; 2]>,
+    pub overlap: Option<u32>,
+    /// Whether there is a manifest that gives the albedo no alpha. Tiles with and without would differ in roughness.
+    pub lacks_alpha: bool,
 }
 
-/// The origin and the overlap in a folder's manifest.
-pub(super) fn grid_on_disk(folder: &Path) -> (Option<[f64; 2]>, Option<u32>) {
-    let stored = fields_on_disk(folder);
-    let [x, y] = [0, 1].map(|axis| stored["region"]["origin"][axis].as_f64());
-    (x.zip(y).map(Into::into), stored["overlap"].as_f64().map(|overlap| overlap as u32))
+impl EarlierChoices {
+    /// A manifest that cannot be read makes no choices. [`Manifest::range_on_disk`] reports its fault.
+    pub fn read(folder: &Path) -> Self {
+        let text = Text::read(&folder.join(FILE_NAME), MAX_BYTES).unwrap_or_default();
+        let stored: Value = serde_json::from_str(&text.content).unwrap_or_default();
+        let [x, y] = [0, 1].map(|axis| stored["region"]["origin"][axis].as_f64());
+        Self {
+            origin: x.zip(y).map(Into::into),
+            overlap: stored["overlap"].as_f64().map(|overlap| overlap as u32),
+            lacks_alpha: stored.as_object().is_some_and(|fields| !fields.contains_key("alpha")),
+        }
+    }
 }
 
+/// Describes how the value under `key` differs. An object is compared field by field.
 fn find_differences(key: &str, stored: &Value, ours: &Value, differences: &mut Vec<String>) {
     if let Some(fields) = ours.as_object() {
-        let kind = if key == "images" { "the image of " } else { "" };
-        fields
-            .iter()
-            .for_each(|(key, ours)| find_differences(&format!("{kind}{key}"), &stored[key], ours, differences));
+        let prefix = if key == "images" { "the image of " } else { "" };
+        for (field, ours) in fields {
+            find_differences(&format!("{prefix}{field}"), &stored[field], ours, differences);
+        }
     } else if !same(stored, ours) {
         differences.push(difference(key, &stored.to_string(), &ours.to_string()));
     }
 }
 
-/// As `==`, but 1 and 1.0 are the same, since other tools rewrite one as the other.
+/// Compares as `==` does, except that 1 and 1.0 are the same, since other tools rewrite one as the other.
 fn same(a: &Value, b: &Value) -> bool {
     match (a, b) {
         (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
@@ -159,25 +185,39 @@ fn same(a: &Value, b: &Value) -> bool {
     }
 }
 
-/// Compares what the keys come to, so that a comment or a spelt-out default is no difference.
+/// Compares the values of the keys, so that a comment or a spelt-out default is no difference.
 fn recipe_differences(stored: &Recipe, ours: &Recipe) -> Vec<String> {
+    let mut differences = Vec::new();
+    for path in key_paths(ours) {
+        if stored.get(&path) != ours.get(&path) {
+            let shown = |recipe: &Recipe| recipe.get(&path).map_or("absent".into(), |value| value.to_string());
+            differences.push(difference(&format!("the recipe's {path}"), &shown(stored), &shown(ours)));
+        }
+    }
+    let stored_layers = layer_names(stored);
+    let our_layers = layer_names(ours);
+    if stored_layers != our_layers {
+        differences.push(difference("the order of layers", &stored_layers.join(", "), &our_layers.join(", ")));
+    }
+    differences
+}
+
+/// The path of every key of a recipe, as [`Recipe::get`] takes it.
+fn key_paths(recipe: &Recipe) -> Vec<String> {
     let mut paths: Vec<String> = vec!["seed".into(), "output".into()];
     paths.extend(Recipe::world_parameters().iter().map(|key| format!("world.{}", key.name())));
-    for (name, node) in ours.nodes() {
-        let keys = node.node_type().parameters().iter().map(|key| key.name());
-        paths.extend(["type"].into_iter().chain(keys).map(|key| format!("nodes.{name}.{key}")));
+    for (name, node) in recipe.nodes() {
+        paths.push(format!("nodes.{name}.type"));
+        paths.extend(node.node_type().parameters().iter().map(|key| format!("nodes.{name}.{}", key.name())));
     }
-    let layers = [stored, ours].map(|recipe| Vec::from_iter(recipe.layers().iter().map(|layer| layer.name.as_str())));
-    paths.extend(layers[1].iter().flat_map(|name| ["color", "mask"].map(|key| format!("layers.{name}.{key}"))));
-    let shown = |recipe: &Recipe, path: &str| recipe.get(path).map_or("absent".into(), |value| value.to_string());
-    let differing = paths.iter().filter(|path| stored.get(path) != ours.get(path));
-    differing
-        .map(|path| difference(&format!("the recipe's {path}"), &shown(stored, path), &shown(ours, path)))
-        .chain(
-            (layers[0] != layers[1])
-                .then(|| difference("the order of layers", &layers[0].join(", "), &layers[1].join(", "))),
-        )
-        .collect()
+    for name in layer_names(recipe) {
+        paths.extend(["color", "mask"].map(|key| format!("layers.{name}.{key}")));
+    }
+    paths
+}
+
+fn layer_names(recipe: &Recipe) -> Vec<&str> {
+    recipe.layers().iter().map(|layer| layer.name.as_str()).collect()
 }
 
 fn difference(key: &str, stored: &str, ours: &str) -> String {

@@ -42,7 +42,7 @@ words! {
         Slope = "slope",
         /// The colour map with no shading.
         Albedo = "albedo",
-        /// The layers' weights, four to a file. As integers they sum exactly to the greatest.
+        /// The layers' weights, four to a file. As integers they sum to exactly 255 or 65535.
         Splat = "splat",
     }
 }
@@ -81,12 +81,12 @@ impl Format {
         }
     }
 
-    /// `None` when the path has no extension.
+    /// The format that a path's extension names, or `None` if it has no extension.
     pub(super) fn from_path(path: &Path) -> Result<Option<Self>> {
         path.extension().map(|extension| Self::from_extension(&extension.to_string_lossy())).transpose()
     }
 
-    /// Whether it holds a mesh, and not a map.
+    /// Whether this format holds a mesh, and not a map.
     pub fn is_mesh(self) -> bool {
         matches!(self, Self::Glb | Self::Obj)
     }

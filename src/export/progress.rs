@@ -14,7 +14,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Nothing done, and not cancelled.
+    /// The progress of an export that has not begun.
     pub fn new() -> Self {
         Self::default()
     }
@@ -38,7 +38,8 @@ impl Progress {
         &self.cancelled
     }
 
-    pub(super) fn expect(&self, samples: u64) {
+    /// Adds these samples to the total.
+    pub(super) fn add_to_total(&self, samples: u64) {
         self.total.fetch_add(samples, Relaxed);
     }
 

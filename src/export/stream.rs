@@ -1,4 +1,6 @@
 //! Streaming regions through the workers: into files, or only to find their range.
+//!
+//! A piece is the part of a file that one worker evaluates and encodes at a time.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,185 +8,243 @@ use std::sync::mpsc::sync_channel;
 
 use super::formats::{self, Encoded, Sink};
 use super::job::Job;
-use super::pixels::{Planes, Saturation};
-use super::set::Set;
+use super::job_set::JobSet;
+use super::pixels::{Planes, Saturation, min_max};
+use super::progress::Progress;
 use super::workers::{Results, in_order, worker_count};
-use super::{Progress, pixels};
 use crate::pending_file::{PendingFile, io_error};
-use crate::{Backend, Error, Region, Result};
+use crate::{Backend, Region, Result};
 
-/// Writes the files of a stream, one region after another.
-pub(super) struct Files<'a> {
-    set: &'a Set,
-    progress: &'a Progress,
-    /// Each has a piece for every job.
-    results: &'a mut Results<Vec<Encoded>>,
-    saturated: Saturation,
+/// One piece, as a worker hands it to the writer.
+#[derive(Default)]
+struct FinishedPiece {
+    /// The piece's part of each job's file.
+    per_job: Vec<Encoded>,
+    samples: u64,
+    saturation: Saturation,
 }
 
-/// Makes the pieces of every region in `files`, while `write` writes those files in the same order.
+/// The memory that a worker reuses from one piece to the next.
+#[derive(Default)]
+struct Scratch {
+    planes: Planes,
+    /// The pixels of a compressed format, before compression.
+    pixels: Vec<u8>,
+}
+
+/// Makes the pieces of every region, while `write` writes those regions in the same order.
 pub(super) fn stream(
-    set: &Set,
+    set: &JobSet,
     backend: &Backend,
     progress: &Progress,
-    files: impl Iterator<Item = Region> + Clone + Send,
-    write: impl FnOnce(&mut Files<'_>) -> Result<()>,
+    regions: impl Iterator<Item = Region> + Clone + Send,
+    write: impl FnOnce(&mut RegionWriter<'_>) -> Result<()>,
 ) -> Result<Saturation> {
-    // The planes, the pixels, their filtered form, and two results.
-    let piece_bytes = |file: Region| {
-        set.piece_size(file.size()[0]).map(u64::from).iter().product::<u64>()
-            * 4
-            * (set.planes.len() + set.pixel_bytes()) as u64
+    let memory = regions.clone().next().map_or(0, |first| bytes_per_worker(set, &first));
+    let pieces = regions.flat_map(|region| pieces_of(set, region));
+    let make = |piece: Region, scratch: &mut Scratch, finished: &mut FinishedPiece| {
+        encode_piece(set, backend, &piece, scratch, finished)
     };
-    let workers = worker_count(backend, files.clone().next().map_or(0, piece_bytes));
-    let make = |piece: Region, scratch: &mut Scratch, encoded: &mut Vec<Encoded>| {
-        encode_piece(set, backend, &piece, scratch, encoded)
-    };
-    in_order(workers, files.flat_map(|file| pieces_of(set, file)), progress, make, |results| {
-        let mut files = Files { set, progress, results, saturated: Saturation::default() };
-        write(&mut files).map(|()| files.saturated)
+    in_order(worker_count(backend, memory), pieces, progress, make, |results| {
+        let mut writer = RegionWriter { set, progress, results, saturation: Saturation::default() };
+        write(&mut writer)?;
+        Ok(writer.saturation)
     })
 }
 
-type Scratch = (Planes, Vec<u8>);
+/// About how much memory a worker needs for the pieces of a file.
+fn bytes_per_worker(set: &JobSet, file: &Region) -> u64 {
+    // A worker holds the pixels, their filtered form, and two results.
+    const COPIES_OF_PIXELS: usize = 4;
+    let [width, height] = set.piece_size(file.size()[0]).map(u64::from);
+    let bytes_per_sample = size_of::<f32>() * set.planes.len() + COPIES_OF_PIXELS * set.pixel_bytes();
+    width * height * bytes_per_sample as u64
+}
 
 fn encode_piece(
-    set: &Set,
+    set: &JobSet,
     backend: &Backend,
     piece: &Region,
-    (planes, pixels): &mut Scratch,
-    encoded: &mut Vec<Encoded>,
+    scratch: &mut Scratch,
+    finished: &mut FinishedPiece,
 ) -> Result<()> {
-    encoded.resize_with(set.jobs.len(), Encoded::default);
-    encoded[0].samples = piece.sample_count();
+    finished.per_job.resize_with(set.jobs.len(), Encoded::default);
+    finished.samples = piece.sample_count();
+    finished.saturation = Saturation::default();
     let mut is_evaluated = false;
-    for (job, encoded) in set.jobs.iter().zip(encoded) {
-        let compressed = job.format.is_compressed();
-        let bytes = if compressed { &mut *pixels } else { &mut encoded.bytes };
-        bytes.resize(piece.sample_count() as usize * job.pixel_bytes(), 0);
-        match bytemuck::try_cast_slice_mut(bytes) {
-            Ok(heights) if job.stores_heights_unchanged() && !job.is_one_of_several => {
-                backend.fill_checked(&job.terrain, piece, heights, false)?;
+    for (job, encoded) in set.jobs.iter().zip(&mut finished.per_job) {
+        let is_compressed = job.format.is_compressed();
+        let pixels = if is_compressed { &mut scratch.pixels } else { &mut encoded.bytes };
+        pixels.resize(piece.sample_count() as usize * job.pixel_bytes(), 0);
+        if job.stores_heights_unchanged()
+            && !job.is_one_of_several
+            && let Ok(heights) = bytemuck::try_cast_slice_mut(pixels)
+        {
+            // The backend writes straight into the pixels, which saves a copy.
+            backend.fill_checked(&job.terrain, piece, heights, false)?;
+        } else {
+            if !is_evaluated {
+                scratch.planes.evaluate(set, backend, piece)?;
+                is_evaluated = true;
             }
-            _ => {
-                if !std::mem::replace(&mut is_evaluated, true) {
-                    planes.evaluate(set, backend, piece)?;
-                }
-                encoded.saturated = planes.pixels(set, job, piece, bytes);
-            }
+            finished.saturation.add(scratch.planes.fill_pixels(set, job, piece, pixels));
         }
-        if compressed {
-            formats::compress(job, piece.size(), pixels, encoded).map_err(io_error(Path::new(job.format.name())))?;
+        if is_compressed {
+            formats::compress(job, piece.size(), &scratch.pixels, encoded)
+                .map_err(io_error(Path::new(job.format.name())))?;
         }
     }
     Ok(())
 }
 
-fn pieces_of(set: &Set, file: Region) -> impl Iterator<Item = Region> + Clone + use<> {
-    let (height, flipped) = (file.size()[1], set.first().bottom_row_first() && !set.first().is_one_of_several);
-    file.tiles(set.piece_size(file.size()[0])).map(move |([x, y], piece)| {
-        if flipped { file.window([x as i32, (height - y - piece.size()[1]) as i32], piece.size()) } else { piece }
+/// The pieces of a file, in the order in which they are written.
+fn pieces_of(set: &JobSet, file: Region) -> impl Iterator<Item = Region> + Clone + use<> {
+    let [width, height] = file.size();
+    // Several jobs share their pieces, which then go from the top down. A bottom-up file among them seeks instead.
+    let is_bottom_up = set.first().bottom_row_first() && !set.first().is_one_of_several;
+    file.tiles(set.piece_size(width)).map(move |([x, y], piece)| {
+        if is_bottom_up {
+            let mirrored_y = height - y - piece.size()[1];
+            file.window([x as i32, mirrored_y as i32], piece.size())
+        } else {
+            piece
+        }
     })
 }
 
-impl Files<'_> {
-    fn next_piece(&mut self) -> Result<&mut Vec<Encoded>> {
-        let pieces = self.results.next()?;
-        pieces.iter().for_each(|piece| self.saturated.add(piece.saturated));
-        self.progress.advance(pieces[0].samples);
-        Ok(pieces)
+/// Writes the regions of a [`stream`], which must be asked for in the order in which it was given them.
+pub(super) struct RegionWriter<'a> {
+    set: &'a JobSet,
+    progress: &'a Progress,
+    results: &'a mut Results<FinishedPiece>,
+    saturation: Saturation,
+}
+
+impl RegionWriter<'_> {
+    /// Waits for the next piece, and returns its part of each job's file.
+    fn next_piece(&mut self) -> Result<&mut [Encoded]> {
+        let piece = self.results.next()?;
+        self.saturation.add(piece.saturation);
+        self.progress.advance(piece.samples);
+        Ok(&mut piece.per_job)
     }
 
-    /// Writes the next region of a set of one. `name` is for errors.
-    pub fn write_next(&mut self, region: &Region, sink: &mut dyn Sink, name: &Path) -> Result<()> {
-        // Encoders pass only I/O errors through, so any other waits here.
-        let (set, mut failure) = (self.set, None);
-        let written = formats::write(set.first(), region, sink, &mut |write| {
-            pieces_of(set, *region).try_for_each(|_| {
-                write(&self.next_piece().map_err(|error| io::Error::other(failure.insert(error).to_string()))?[0])
-            })
+    /// Writes the next region of a set that has only one job. `name` is what errors call the sink.
+    pub fn write_one(&mut self, region: &Region, sink: &mut dyn Sink, name: &Path) -> Result<()> {
+        let set = self.set;
+        // An encoder passes on only I/O errors, so a worker's error is kept here, and the encoder gets a stand-in.
+        let mut worker_error = None;
+        let written = formats::write(set.first(), region, sink, &mut |write_piece| {
+            for _ in pieces_of(set, *region) {
+                match self.next_piece() {
+                    Ok(per_job) => write_piece(&per_job[0])?,
+                    Err(error) => {
+                        let stand_in = io::Error::other(error.to_string());
+                        worker_error = Some(error);
+                        return Err(stand_in);
+                    }
+                }
+            }
+            Ok(())
         });
-        failure.map_or(written.map_err(io_error(name)), Err::<(), Error>)
+        match worker_error {
+            Some(error) => Err(error),
+            None => written.map_err(io_error(name)),
+        }
     }
 
-    /// Writes the next region into a file for each job. They are yet to be given their names.
-    pub fn write_each(&mut self, region: &Region, paths: &[PathBuf]) -> Result<Vec<PendingFile>> {
+    /// Writes the next region into a file for each job. The caller commits the files.
+    pub fn write_pending_files(&mut self, region: &Region, paths: &[PathBuf]) -> Result<Vec<PendingFile>> {
         let create = |path: &PathBuf| PendingFile::create(path).map_err(io_error(path));
         let mut files: Vec<PendingFile> = paths.iter().map(create).collect::<Result<_>>()?;
         match &mut files[..] {
-            [only] => self.write_next(region, only, &paths[0]),
-            several => self.write_abreast(region, several, paths),
-        }?;
+            [only] => self.write_one(region, only, &paths[0])?,
+            several => self.write_concurrently(region, several, paths)?,
+        }
         Ok(files)
     }
 
-    /// An encoder asks for its pieces, so each runs on a thread of its own.
-    fn write_abreast(&mut self, region: &Region, files: &mut [PendingFile], paths: &[PathBuf]) -> Result<()> {
-        let (set, count) = (self.set, pieces_of(self.set, *region).count());
+    /// Writes several files from the same pieces. An encoder pulls its pieces, so each needs a thread of its own.
+    fn write_concurrently(&mut self, region: &Region, files: &mut [PendingFile], paths: &[PathBuf]) -> Result<()> {
+        let set = self.set;
+        let piece_count = pieces_of(set, *region).count();
         std::thread::scope(|scope| {
-            let (mut senders, mut writers) = (Vec::new(), Vec::new());
+            let mut senders = Vec::new();
+            let mut encoders = Vec::new();
             for (job, file) in set.jobs.iter().zip(files) {
                 let (sender, pieces) = sync_channel::<Encoded>(1);
                 senders.push(sender);
-                writers.push(scope.spawn(move || {
-                    formats::write(job, region, file, &mut |write| {
-                        (0..count).try_for_each(|_| write(&pieces.recv().map_err(|_| io::ErrorKind::Interrupted)?))
+                encoders.push(scope.spawn(move || {
+                    formats::write(job, region, file, &mut |write_piece| {
+                        for _ in 0..piece_count {
+                            write_piece(&pieces.recv().map_err(|_| io::ErrorKind::Interrupted)?)?;
+                        }
+                        Ok(())
                     })
                 }));
             }
-            // A writer that has failed stops the rest, and then says why.
-            let mut failed = None;
-            for _ in 0..count {
-                let pieces = self.next_piece()?;
-                failed =
-                    senders.iter().zip(pieces).position(|(sender, piece)| sender.send(std::mem::take(piece)).is_err());
-                if failed.is_some() {
-                    break;
+            // An encoder that fails hangs up, and then no other gets any more pieces.
+            let mut failed_job = None;
+            'pieces: for _ in 0..piece_count {
+                for (job, encoded) in self.next_piece()?.iter_mut().enumerate() {
+                    if senders[job].send(std::mem::take(encoded)).is_err() {
+                        failed_job = Some(job);
+                        break 'pieces;
+                    }
                 }
             }
             drop(senders);
-            let outcomes = writers.into_iter().map(|writer| writer.join().expect("an encoder does not panic"));
-            outcomes
-                .zip(paths)
-                .skip(failed.unwrap_or(0))
-                .try_for_each(|(outcome, path)| outcome.map_err(io_error(path)))
+            // The encoders before the one that failed were only interrupted, so their errors are passed over.
+            for (job, encoder) in encoders.into_iter().enumerate().skip(failed_job.unwrap_or(0)) {
+                encoder.join().expect("an encoder does not panic").map_err(io_error(&paths[job]))?;
+            }
+            Ok(())
         })
     }
 }
 
-/// The least and greatest value of the whole map.
+/// The minimum and maximum value of the whole map.
 pub(super) fn scan_range(job: &Job, backend: &Backend, progress: &Progress) -> Result<[f64; 2]> {
     const PIECE: [u32; 2] = [4096, 256];
+    const PIECE_BYTES: u64 = PIECE[0] as u64 * PIECE[1] as u64 * size_of::<f32>() as u64;
+    /// A narrower range would not pass `check_interval`.
+    const MIN_WIDTH: f64 = 1e-30;
     let pieces = job.region.tiles(PIECE).map(|(_, piece)| piece);
-    let make = |piece: Region, heights: &mut Vec<f32>, extremes: &mut [f32; 2]| {
+    let make = |piece: Region, heights: &mut Vec<f32>, result: &mut [f32; 2]| {
         heights.resize(piece.sample_count() as usize, 0.0);
         backend.fill_checked(&job.terrain, &piece, heights, false)?;
-        *extremes = pixels::extremes(heights);
+        *result = min_max(heights);
         Ok(())
     };
-    in_order(worker_count(backend, 4 * u64::from(PIECE[0] * PIECE[1])), pieces.clone(), progress, make, |results| {
-        let [mut low, mut high] = [f64::MAX, f64::MIN];
+    in_order(worker_count(backend, PIECE_BYTES), pieces.clone(), progress, make, |results| {
+        let mut min = f64::MAX;
+        let mut max = f64::MIN;
         for piece in pieces {
-            let [least, most] = results.next()?.map(f64::from);
-            [low, high] = [low.min(least), high.max(most)];
+            let [piece_min, piece_max] = results.next()?.map(f64::from);
+            min = min.min(piece_min);
+            max = max.max(piece_max);
             progress.advance(piece.sample_count());
         }
-        // A level map lands in the middle of its range.
-        let margin = if high - low < 1e-30 { low.abs().max(1.0) } else { 0.0 };
-        Ok([low - margin, high + margin])
+        // A flat map gets a range with its one value in the middle.
+        let margin = if max - min < MIN_WIDTH { min.abs().max(1.0) } else { 0.0 };
+        Ok([min - margin, max + margin])
     })
 }
 
-/// The bytes that a sample is likely to take in all of the files, from a few small windows of the map.
-pub(super) fn bytes_a_sample(set: &Set, backend: &Backend) -> Result<f64> {
+/// The bytes that a sample is likely to take in all of the files, from a few small windows along the map's diagonal.
+pub(super) fn estimate_bytes_per_sample(set: &JobSet, backend: &Backend) -> Result<f64> {
     const WINDOWS: u32 = 3;
-    let (region, mut scratch, mut encoded) = (set.first().region, Scratch::default(), Vec::new());
-    let (mut samples, mut bytes) = (0, 0);
-    for window in 1..=WINDOWS {
-        let window = region.clipped(region.size().map(|side| side / (WINDOWS + 1) * window), [256, 32]);
-        encode_piece(set, backend, &window, &mut scratch, &mut encoded)?;
-        samples += window.sample_count();
-        bytes += encoded.iter().map(|piece| piece.bytes.len()).sum::<usize>();
+    const WINDOW_SIZE: [u32; 2] = [256, 32];
+    let region = set.first().region;
+    let mut scratch = Scratch::default();
+    let mut finished = FinishedPiece::default();
+    let mut samples = 0;
+    let mut bytes = 0;
+    for number in 1..=WINDOWS {
+        let first = region.size().map(|side| side / (WINDOWS + 1) * number);
+        encode_piece(set, backend, &region.clipped(first, WINDOW_SIZE), &mut scratch, &mut finished)?;
+        samples += finished.samples;
+        bytes += finished.per_job.iter().map(|encoded| encoded.bytes.len()).sum::<usize>();
     }
     Ok(bytes as f64 / samples as f64)
 }

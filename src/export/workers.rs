@@ -1,44 +1,62 @@
 //! Making pieces on every core, and handing them over in order.
 //!
 //! Each worker generates and encodes a piece of its own, so the GPU, readback, compression and the writer all overlap.
+//! Of N workers, the Kth makes every Nth piece from the Kth, so the order is restored by asking them in turn.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::Progress;
+use super::progress::Progress;
 use crate::cancellation::{self, Token};
 use crate::{Backend, BackendKind, Error, Result};
 
-/// Memory for all pieces in the making; wide maps get fewer workers to stay inside it.
-const MEMORY: u64 = 320 << 20;
+/// The bytes that all workers may use together. Wide maps get fewer workers, to stay within it.
+const MEMORY_BUDGET: u64 = 320 << 20;
 /// A worker fills one result while the writer has its other.
-const RESULTS_A_WORKER: usize = 2;
+const RESULTS_PER_WORKER: usize = 2;
+
+/// The consumer's ends of the channels to one worker.
+struct WorkerChannels<R> {
+    finished: Receiver<Result<R>>,
+    /// This returns a used result, whose memory the worker fills again.
+    recycle: Sender<R>,
+}
 
 /// The results of the pieces, in order.
 pub(super) struct Results<R> {
-    workers: Vec<(Receiver<Result<R>>, Sender<R>)>,
+    workers: Vec<WorkerChannels<R>>,
+    /// The number of results taken so far.
     taken: usize,
-    held: Option<R>,
+    /// The result that the consumer is using.
+    current: Option<R>,
 }
 
 impl<R> Results<R> {
+    /// Recycles the last result, and waits for the next.
     pub fn next(&mut self) -> Result<&mut R> {
-        if let Some(used) = self.held.take() {
-            self.workers[(self.taken - 1) % self.workers.len()].1.send(used).ok();
+        if let Some(used) = self.current.take() {
+            self.worker_of(self.taken - 1).recycle.send(used).ok();
         }
         // A worker hangs up early only by panicking, which the scope then passes on.
-        let result = self.workers[self.taken % self.workers.len()].0.recv().map_err(|_| Error::Cancelled)??;
+        let result = self.worker_of(self.taken).finished.recv().map_err(|_| Error::Cancelled)??;
         self.taken += 1;
-        Ok(self.held.insert(result))
+        Ok(self.current.insert(result))
+    }
+
+    fn worker_of(&self, piece: usize) -> &WorkerChannels<R> {
+        &self.workers[piece % self.workers.len()]
     }
 }
 
-pub(super) fn worker_count(backend: &Backend, bytes_a_worker: u64) -> usize {
-    // One more keeps the cores busy while another waits for the GPU.
+pub(super) fn worker_count(backend: &Backend, bytes_per_worker: u64) -> usize {
+    // One more worker keeps the cores busy while another waits for the GPU.
     let wanted = rayon::current_num_threads() + usize::from(backend.kind() == BackendKind::Gpu);
-    wanted.min((MEMORY / bytes_a_worker.max(1)) as usize).max(1)
+    let affordable = (MEMORY_BUDGET / bytes_per_worker.max(1)) as usize;
+    wanted.min(affordable).max(1)
 }
 
-/// Runs `make` on each piece, with a scratch `S` for each worker and recycled results `R`, while `consume` takes them.
+/// Runs `make` on each piece on worker threads, while `consume` takes the results in order on this one.
+///
+/// `make` gets its worker's scratch space `S`, and a result `R` to fill, which may still hold an earlier piece.
 pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
     worker_count: usize,
     pieces: impl Iterator<Item = P> + Clone + Send,
@@ -46,29 +64,33 @@ pub(super) fn in_order<P, S: Default, R: Default + Send, T>(
     make: impl Fn(P, &mut S, &mut R) -> Result<()> + Sync,
     consume: impl FnOnce(&mut Results<R>) -> Result<T>,
 ) -> Result<T> {
-    let abandoned = Token::default();
+    let consumer_is_done = Token::default();
+    let tokens = [&consumer_is_done, progress.token()];
+    let make = &make;
     std::thread::scope(|scope| {
-        let start = |worker: usize| {
-            let ((finished, results), (recycle, spare)) = (channel(), channel());
-            let (pieces, make, tokens) = (pieces.clone(), &make, [&abandoned, progress.token()]);
+        let start_worker = |worker: usize| {
+            let (send_finished, finished) = channel();
+            let (recycle, recycled) = channel();
+            let pieces = pieces.clone();
             scope.spawn(move || {
                 let mut scratch = S::default();
-                // A result that has come back is still in cache, so it goes before a new one.
-                let mut unused = std::iter::repeat_with(R::default).take(RESULTS_A_WORKER);
-                let blanks = std::iter::from_fn(|| {
-                    spare.try_recv().ok().or_else(|| unused.next()).or_else(|| spare.recv().ok())
-                });
-                for (piece, mut result) in pieces.skip(worker).step_by(worker_count).zip(blanks) {
-                    let made = cancellation::scope(&tokens, || make(piece, &mut scratch, &mut result));
-                    if finished.send(made.map(|()| result)).is_err() {
+                let mut unused = std::iter::repeat_with(R::default).take(RESULTS_PER_WORKER);
+                for piece in pieces.skip(worker).step_by(worker_count) {
+                    // A result that has come back is still in cache, so it is preferred to a new one.
+                    let at_hand = recycled.try_recv().ok().or_else(|| unused.next());
+                    let Some(mut result) = at_hand.or_else(|| recycled.recv().ok()) else { break };
+                    let outcome = cancellation::scope(&tokens, || make(piece, &mut scratch, &mut result));
+                    if send_finished.send(outcome.map(|()| result)).is_err() {
                         break;
                     }
                 }
             });
-            (results, recycle)
+            WorkerChannels { finished, recycle }
         };
-        let outcome = consume(&mut Results { workers: (0..worker_count).map(start).collect(), taken: 0, held: None });
-        abandoned.cancel();
+        let workers = (0..worker_count).map(start_worker).collect();
+        // The channels close at the end of this statement, which frees any worker that waits on them.
+        let outcome = consume(&mut Results { workers, taken: 0, current: None });
+        consumer_is_done.cancel();
         outcome
     })
 }

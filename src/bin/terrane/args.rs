@@ -1,4 +1,4 @@
-//! The commands and their flags.
+//! The commands and their flags. clap prints the doc comments here as the help text.
 
 use std::path::PathBuf;
 
@@ -7,7 +7,7 @@ use terrane::BackendKind;
 use terrane::export::{Engine, Format, Green, Map};
 use terrane::mesh::{Along, Up};
 
-use crate::values::{self, Choice, Range};
+use crate::values::{self, Choice, Range, Shard, Size};
 
 /// Seamless noise and terrain on the GPU: preview it, export it, embed it.
 #[derive(Parser)]
@@ -96,7 +96,7 @@ pub struct Generate {
 
     /// Samples across and down. Without --step, W spans the world; H follows its aspect unless given
     #[arg(long, value_name = "W[xH]", value_parser = values::size, allow_hyphen_values = true, help_heading = "Region")]
-    pub size: Option<(u32, Option<u32>)>,
+    pub size: Option<Size>,
     /// The place of the first sample, in world units
     #[arg(long, value_name = "X,Y", value_parser = values::pair, allow_hyphen_values = true, default_value = "0,0", help_heading = "Region")]
     pub origin: [f64; 2],
@@ -140,7 +140,7 @@ pub struct Generate {
     pub overlap: Option<u32>,
     /// Make only the Kth of N shares of the tiles; shards may run at once into one folder
     #[arg(long, value_name = "K/N", value_parser = values::shard, help_heading = "Tiles")]
-    pub shard: Option<[u32; 2]>,
+    pub shard: Option<Shard>,
     /// Keep the tiles that an earlier run finished
     #[arg(long, help_heading = "Tiles")]
     pub resume: bool,
@@ -182,7 +182,7 @@ pub struct Render {
     pub changes: Changes,
     /// Pixels across and down
     #[arg(long, value_name = "W[xH]", value_parser = values::size, allow_hyphen_values = true, default_value = "1920x1080")]
-    pub size: (u32, Option<u32>),
+    pub size: Size,
     /// The sun, in degrees clockwise from the top of the map and above the horizon [default: the recipe's, or 315,45]
     #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = values::pair, allow_hyphen_values = true)]
     pub sun: Option<[f64; 2]>,
@@ -274,7 +274,7 @@ pub struct Bench {
 }
 
 /// Changes to a recipe from the command line.
-#[derive(Args)]
+#[derive(Args, Clone, Debug, Default, PartialEq)]
 pub struct Changes {
     /// Replace the recipe's seed
     #[arg(long, value_name = "N", value_parser = values::seed, allow_hyphen_values = true)]

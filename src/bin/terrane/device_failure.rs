@@ -1,38 +1,44 @@
-//! The failures of a GPU device that wgpu reports by a callback or a panic, as one clear error.
+//! Turning the failures of a GPU device, which wgpu reports by a callback or a panic, into one clear error.
+//!
+//! [`watch`] records a device's first failure, and [`guarded`] reports it as the failure of the work that it runs.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use terrane::wgpu;
+use terrane::{GpuErrorKind, wgpu};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, FailureKind, Outcome};
 
-/// Why the command's own device can go no further.
+/// Why the command's own device has failed, if it has.
 static CAUSE: Mutex<Option<String>> = Mutex::new(None);
 
 fn cause() -> MutexGuard<'static, Option<String>> {
     CAUSE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The first cause is kept, since the rest follow from it.
+/// Records a failure. Only the first cause is kept, since the rest follow from it.
 fn fail(because: String) {
     cause().get_or_insert(because);
 }
 
-/// For going on with a new device.
+/// Clears the recorded failure, so that work can go on with a new device.
 pub fn forget_failure() {
     cause().take();
 }
 
 /// Keeps the panics that follow from a failed device off standard error. They are caught, and reported as errors.
 pub fn silence_panics() {
-    let report = std::panic::take_hook();
+    let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        let from_a_wait = panic.payload_as_str().is_some_and(|said| said.starts_with("Error in Device::poll"));
-        if !from_a_wait && cause().is_none() {
-            report(panic);
+        if !is_wgpu_poll_panic(panic) && cause().is_none() {
+            default_hook(panic);
         }
     }));
+}
+
+/// Whether this is the panic by which wgpu reports a failure during a wait. Only its text tells it from others.
+fn is_wgpu_poll_panic(panic: &PanicHookInfo<'_>) -> bool {
+    panic.payload_as_str().is_some_and(|text| text.starts_with("Error in Device::poll"))
 }
 
 /// Makes any error of this device a failure of the work that [`guarded`] runs.
@@ -45,8 +51,8 @@ pub fn watch(device: &wgpu::Device) {
     device.on_uncaptured_error(Arc::new(fail_with));
 }
 
-/// For a watched device that only shows a window. Its surface can be refused during a resize, and the next frame
-/// configures it again.
+/// Makes validation errors mere warnings, for a watched device that only shows a window. Its surface can be refused
+/// during a resize, and the next frame configures it again.
 #[cfg(feature = "preview")]
 pub fn forgive_validation_errors(device: &wgpu::Device) {
     device.on_uncaptured_error(Arc::new(|error| match error {
@@ -68,7 +74,8 @@ pub fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     let cause = cause().clone();
     match (outcome, cause) {
-        (Ok(Err(failure)), _) if failure.message.contains("did not compile") => Err(failure),
+        // A failed compiler may take the device with it, and then its own error says more than "the device was lost".
+        (Ok(Err(failure)), _) if failure.kind == FailureKind::Gpu(GpuErrorKind::Compilation) => Err(failure),
         (_, Some(cause)) => Err(Failure::at_work(cause)),
         (Ok(outcome), None) => outcome,
         (Err(panic), None) => std::panic::resume_unwind(panic),
@@ -85,9 +92,9 @@ mod tests {
         // The cause belongs to the whole process, so the test needs one of its own.
         if std::env::var_os("TERRANE_ALONE").is_none() {
             let mut alone = std::process::Command::new(std::env::current_exe().unwrap());
-            return assert!(
-                alone.arg("a_validation_error").env("TERRANE_ALONE", "1").output().unwrap().status.success()
-            );
+            alone.arg("a_validation_error").env("TERRANE_ALONE", "1");
+            assert!(alone.output().unwrap().status.success());
+            return;
         }
         let gpu = Gpu::open(None).unwrap();
         let failure = guarded(|| Ok(gpu.module("not WGSL"))).unwrap_err();

@@ -1,6 +1,6 @@
-//! Reading the recipe that a command names, and keeping its output off what it reads.
+//! Reading the recipe that a command names, and keeping its output from replacing what it reads.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use terrane::export::Map;
 use terrane::recipe::Preset;
@@ -31,29 +31,31 @@ impl Changes {
     }
 }
 
-/// Refuses an output that is the recipe, or one of its images.
+/// Refuses an output that would replace the recipe or one of its images. In a folder, `maps` say what will be written.
 pub fn refuse_to_replace_inputs(name: &Path, recipe: &Recipe, output: &Path, maps: &[Map]) -> Outcome {
-    refuse_to_replace(name, output)?;
-    let written = output.canonicalize().unwrap_or_default();
-    let files = recipe.nodes().filter_map(|(node, _)| recipe.get(&format!("nodes.{node}.file")));
-    let is_written = |image: &PathBuf| {
-        let stem = image.file_stem().unwrap_or_default().to_string_lossy();
-        let is_a_map_s = |map: &Map| {
-            stem == map.name()
-                || (*map == Map::Splat && ["splat_", "weight_", "control"].iter().any(|start| stem.starts_with(start)))
-        };
-        *image == written || (image.parent() == Some(&written) && maps.iter().any(is_a_map_s))
-    };
-    match files.filter_map(|file| recipe.image_path(file.as_text()?).canonicalize().ok()).find(is_written) {
-        Some(image) => Err(Failure::usage(format!(
-            "{} is one of the recipe's images; name another output with -o",
-            image.display()
-        ))),
-        None => Ok(()),
+    refuse_to_replace_recipe(name, output)?;
+    let output = output.canonicalize().unwrap_or_default();
+    for (node, _) in recipe.nodes() {
+        let Some(value) = recipe.get(&format!("nodes.{node}.file")) else { continue };
+        let Some(file) = value.as_text() else { continue };
+        let Ok(image) = recipe.image_path(file).canonicalize() else { continue };
+        let is_in_output_folder = image.parent() == Some(&output);
+        if image == output || (is_in_output_folder && maps.iter().any(|&map| is_named_after(&image, map))) {
+            let image = image.display();
+            return Err(Failure::usage(format!("{image} is one of the recipe's images; name another output with -o")));
+        }
     }
+    Ok(())
 }
 
-pub fn refuse_to_replace(recipe: &Path, output: &Path) -> Outcome {
+/// Whether a file has a name that an export into a folder may give to this map.
+fn is_named_after(file: &Path, map: Map) -> bool {
+    const SPLAT_PREFIXES: [&str; 3] = ["splat_", "weight_", "control"];
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    stem == map.name() || (map == Map::Splat && SPLAT_PREFIXES.iter().any(|prefix| stem.starts_with(prefix)))
+}
+
+pub fn refuse_to_replace_recipe(recipe: &Path, output: &Path) -> Outcome {
     match (recipe.canonicalize(), output.canonicalize()) {
         (Ok(read), Ok(written)) if read == written && read.is_file() => {
             Err(Failure::usage(format!("{} is the recipe itself; name another file with -o", output.display())))
@@ -62,7 +64,9 @@ pub fn refuse_to_replace(recipe: &Path, output: &Path) -> Outcome {
     }
 }
 
-/// The preset that a RECIPE argument names, or `None` when it is a path. A file of that name comes first.
+/// The preset that a RECIPE argument names, or `None` when it is a path.
+///
+/// A file takes precedence over a preset of the same name, and a folder does not.
 pub fn preset_named(name: &Path) -> Outcome<Option<Preset>> {
     let preset = Preset::named(&name.to_string_lossy());
     let is_path = if name.is_dir() {
@@ -73,6 +77,9 @@ pub fn preset_named(name: &Path) -> Outcome<Option<Preset>> {
     if is_path { Ok(None) } else { Ok(Some(preset?)) }
 }
 
+/// Prints the terrain's notes on how its images were read.
 pub fn note_images(terrain: &Terrain) {
-    terrain.notes().iter().for_each(|said| note(format_args!("note: {said}")));
+    for remark in terrain.notes() {
+        note(format_args!("note: {remark}"));
+    }
 }

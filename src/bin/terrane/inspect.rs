@@ -21,12 +21,13 @@ pub fn wgsl(args: &Wgsl) -> Outcome {
 }
 
 pub fn presets(name: Option<&str>) -> Outcome {
-    match name {
-        Some(name) => print(Preset::named(name)?.toml()),
-        None => Preset::all()
-            .iter()
-            .try_for_each(|preset| print(format_args!("{:<12} {}\n", preset.name(), preset.summary()))),
+    if let Some(name) = name {
+        return print(Preset::named(name)?.toml());
     }
+    for preset in Preset::all() {
+        print(format_args!("{:<12} {}\n", preset.name(), preset.summary()))?;
+    }
+    Ok(())
 }
 
 pub fn info() -> Outcome {
@@ -36,14 +37,14 @@ pub fn info() -> Outcome {
         print("adapters: none; install your GPU's Vulkan driver, or mesa-vulkan-drivers for a software one\n")?;
     }
     for adapter in adapters {
-        let (info, limits) = (adapter.get_info(), adapter.limits());
+        let info = adapter.get_info();
+        let limits = adapter.limits();
         print(format_args!(
-            "adapter: {}\n  {:?} on {:?}, driver {} {}\n  limits: buffer {} MiB, storage binding {} MiB, texture side {}, {} workgroups a side\n",
-            info.name,
-            info.device_type,
-            info.backend,
-            info.driver,
-            info.driver_info,
+            "adapter: {}\n  {:?} on {:?}, driver {} {}\n",
+            info.name, info.device_type, info.backend, info.driver, info.driver_info
+        ))?;
+        print(format_args!(
+            "  limits: buffer {} MiB, storage binding {} MiB, texture side {}, {} workgroups a side\n",
             limits.max_buffer_size >> 20,
             limits.max_storage_buffer_binding_size >> 20,
             limits.max_texture_dimension_2d,

@@ -1,14 +1,17 @@
-//! The `terrane` command, built on the library's public API alone.
+//! The `terrane` command. It uses the library's public API, and a few items that are hidden from its documentation.
 
 mod args;
 mod bench;
 mod check;
 mod device_failure;
 mod displace;
+mod export_notes;
+mod export_request;
 mod failure;
 mod generate;
 mod inputs;
 mod inspect;
+mod prepared_export;
 #[cfg(feature = "preview")]
 mod preview;
 mod render;
@@ -16,6 +19,7 @@ mod render;
 mod renderer;
 mod terminal;
 mod values;
+#[cfg(feature = "preview")]
 mod whole_file;
 
 use std::process::ExitCode;
@@ -23,13 +27,14 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::args::{Cli, Command};
+use crate::export_request::ExportRequest;
 
 fn main() -> ExitCode {
     quieten_mesa();
     keep_freed_memory();
     device_failure::silence_panics();
     let outcome = match Cli::parse().command {
-        Command::Generate(args) => generate::run(&args),
+        Command::Generate(args) => generate::run(&ExportRequest::from(*args)),
         #[cfg(feature = "preview")]
         Command::Preview(args) => preview::run(&args),
         #[cfg(not(feature = "preview"))]
@@ -46,20 +51,30 @@ fn main() -> ExitCode {
         Command::Bench(args) => device_failure::guarded(|| bench::run(&args)),
         Command::Completions { shell } => inspect::completions(shell),
     };
-    outcome.map_or_else(|failure| failure.report().into(), |()| ExitCode::SUCCESS)
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            terminal::note_failure(&failure);
+            failure.exit_code().into()
+        }
+    }
 }
 
-/// Frees one large block, after which glibc keeps up to twice as much freed memory rather than hand it back. Otherwise each
-/// tile of diamond-square would fault its pages in anew, which takes as long as making it.
+/// Makes glibc keep freed memory rather than return it to the system. Otherwise each tile of diamond-square would fault
+/// its pages in anew, which takes as long as making it.
+///
+/// Once a large block has been freed, glibc keeps up to twice that much.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(2 << 20)));
 }
 
-/// With no desktop session, Mesa's device-choosing layer prints errors about Wayland, and has nothing to choose by.
+/// Turns off Mesa's device-selection layer where there is no desktop session. It would have nothing to choose by, and
+/// would print errors about Wayland.
 fn quieten_mesa() {
-    if cfg!(target_os = "linux")
-        && ["XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"].iter().all(|name| std::env::var_os(name).is_none())
-    {
+    let is_set = |name: &str| std::env::var_os(name).is_some();
+    let has_desktop_session = is_set("XDG_RUNTIME_DIR");
+    let user_chose_a_device = is_set("MESA_VK_DEVICE_SELECT") || is_set("DRI_PRIME");
+    if cfg!(target_os = "linux") && !has_desktop_session && !user_chose_a_device {
         // SAFETY: no other thread has started yet.
         #[expect(unsafe_code)]
         unsafe {

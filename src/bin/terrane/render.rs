@@ -1,6 +1,9 @@
-//! `terrane render`.
+//! `terrane render`: draws the window's 3D view into a PNG.
 
-use terrane::export::Map;
+use std::fmt::Display;
+
+use terrane::Recipe;
+use terrane::export::{Map, check_writable, write_atomically};
 
 use crate::args::Render;
 use crate::device_failure::guarded;
@@ -8,53 +11,27 @@ use crate::failure::{Failure, Outcome};
 use crate::inputs::{note_images, refuse_to_replace_inputs};
 use crate::renderer::{Camera, FARTHEST, LONGEST_SIDE, Lens, Look, OnGpuFault, Renderer, Shot};
 use crate::terminal::note;
-use crate::whole_file::write_whole;
+use crate::values::Size;
 
 pub fn run(args: &Render) -> Outcome {
-    let (width, height) = args.size;
-    let pixels = [width, height.unwrap_or((width * 9 / 16).max(1))];
-    if pixels.iter().any(|&side| side > LONGEST_SIDE) {
-        return Err(Failure::usage(format!(
-            "size: {}x{} is too large; the limit is {LONGEST_SIDE} a side",
-            pixels[0], pixels[1]
-        )));
-    } else if !args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-        return Err(Failure::usage(format!(
-            "output: the picture is a PNG, so {} must end in .png",
-            args.output.display()
-        )));
+    let pixels = picture_size(args.size)?;
+    if !args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        let output = args.output.display();
+        return Err(Failure::usage(format!("output: the picture is a PNG, so {output} must end in .png")));
     }
     let terrain = args.changes.terrain(&args.recipe)?;
     refuse_to_replace_inputs(&args.recipe, terrain.recipe(), &args.output, &[])?;
     note_images(&terrain);
     let mut recipe = terrain.recipe().clone();
-    args.sun.map_or(Ok(()), |sun| check_angles("sun", sun, [0.0, 90.0]))?;
-    args.sun.map_or(Ok(()), |sun| recipe.set("world.sun", sun))?;
-    args.camera.map_or(Ok(()), |angles| check_angles("camera", angles, [1.0, 90.0]))?;
-    if args.distance.is_some_and(|distance| distance <= 0.0) {
-        return Err(Failure::usage("distance: it must be more than 0"));
+    if let Some(sun) = args.sun {
+        check_angles("sun", sun, 0.0)?;
+        recipe.set("world.sun", sun)?;
     }
-    if let Some([x, y]) = args.look_at.filter(|place| place.iter().any(|coordinate| coordinate.abs() > FARTHEST)) {
-        return Err(Failure::usage(format!("look-at: {x:e},{y:e} is out of range; the limit is ±1e12 world units")));
-    }
-    let first = Camera::first(&recipe, pixels);
-    let [azimuth, elevation] = args.camera.unwrap_or([first.azimuth, first.elevation]);
-    let asked = Camera {
-        target: args.look_at.unwrap_or(first.target),
-        azimuth,
-        elevation,
-        distance: args.distance.unwrap_or(first.distance),
-    };
-    let camera = asked.within(&recipe);
-    if camera.distance != asked.distance {
-        note(format_args!("note: that distance is out of range in this world, so {} is used", camera.distance));
-    }
-    if camera.target[1] != asked.target[1] {
-        note(format_args!("note: that place is beyond a pole, so y = {} is used", camera.target[1]));
-    }
-    let failed = |error: &dyn std::fmt::Display| Failure::at_work(format!("{}: {error}", args.output.display()));
-    // A place that cannot be written is found before the work.
-    write_whole(&args.output, None).map_err(|error| failed(&error))?;
+    check_camera_flags(args)?;
+    let camera = camera(args, &recipe, pixels);
+    let failed = |error: &dyn Display| Failure::at_work(format!("{}: {error}", args.output.display()));
+    // An output that cannot be written is found before the work, and not after it.
+    check_writable(&args.output).map_err(|error| failed(&error.kind()))?;
 
     let mut renderer = Renderer::open(args.adapter.as_deref(), &terrain, OnGpuFault::Fail)?;
     let first_kind = renderer.backend().kind();
@@ -68,14 +45,60 @@ pub fn run(args: &Render) -> Outcome {
     if renderer.backend().kind() != first_kind {
         note(format_args!("backend: {}", renderer.backend()));
     }
-    write_whole(&args.output, Some(&picture.to_png().map_err(|error| failed(&error))?)).map_err(|error| failed(&error))
+    let png = picture.to_png().map_err(|error| failed(&error))?;
+    write_atomically(&args.output, &png).map_err(|error| failed(&error))
 }
 
-fn check_angles(name: &str, [azimuth, elevation]: [f64; 2], [lowest, highest]: [f64; 2]) -> Outcome {
-    if azimuth.abs() <= 360.0 && (lowest..=highest).contains(&elevation) {
+/// The picture's width and height. Without a height it is 16:9.
+fn picture_size(Size { width, height }: Size) -> Outcome<[u32; 2]> {
+    let height = height.unwrap_or((width * 9 / 16).max(1));
+    if width.max(height) > LONGEST_SIDE {
+        return Err(Failure::usage(format!("size: {width}x{height} is too large; the limit is {LONGEST_SIDE} a side")));
+    }
+    Ok([width, height])
+}
+
+fn check_camera_flags(args: &Render) -> Outcome {
+    if let Some(angles) = args.camera {
+        check_angles("camera", angles, 1.0)?;
+    }
+    if args.distance.is_some_and(|distance| distance <= 0.0) {
+        return Err(Failure::usage("distance: it must be more than 0"));
+    }
+    if let Some([x, y]) = args.look_at
+        && x.abs().max(y.abs()) > FARTHEST
+    {
+        return Err(Failure::usage(format!("look-at: {x:e},{y:e} is out of range; the limit is ±1e12 world units")));
+    }
+    Ok(())
+}
+
+fn check_angles(name: &str, [azimuth, elevation]: [f64; 2], min_elevation: f64) -> Outcome {
+    if azimuth.abs() <= 360.0 && (min_elevation..=90.0).contains(&elevation) {
         return Ok(());
     }
     Err(Failure::usage(format!(
-        "{name}: {azimuth},{elevation} is out of range; give an azimuth within ±360 and an elevation of {lowest} to {highest} degrees"
+        "{name}: {azimuth},{elevation} is out of range; \
+         give an azimuth within ±360 and an elevation of {min_elevation} to 90 degrees"
     )))
+}
+
+/// The window's first camera, changed as the flags say. A note tells of any change that the world's limits force.
+fn camera(args: &Render, recipe: &Recipe, pixels: [u32; 2]) -> Camera {
+    let default = Camera::first(recipe, pixels);
+    let [azimuth, elevation] = args.camera.unwrap_or([default.azimuth, default.elevation]);
+    let requested = Camera {
+        target: args.look_at.unwrap_or(default.target),
+        azimuth,
+        elevation,
+        distance: args.distance.unwrap_or(default.distance),
+    };
+    let camera = requested.within(recipe);
+    if camera.distance != requested.distance {
+        note(format_args!("note: that distance is out of range in this world, so {} is used", camera.distance));
+    }
+    if camera.target[1] != requested.target[1] {
+        note(format_args!("note: that place is beyond a pole, so y = {} is used", camera.target[1]));
+    }
+    camera
 }

@@ -11,18 +11,24 @@ use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use signal_hook::{consts, flag, low_level};
 use terrane::export::{Progress, abandon_unfinished_files};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, FailureKind, Outcome};
 
-/// How long an interrupted export has to stop by itself. A shader compiler or a GPU at work cannot be told to.
-const PATIENCE: Duration = Duration::from_millis(400);
+/// How long an interrupted export has to stop by itself. A shader compiler or a busy GPU cannot be told to stop.
+const GRACE_PERIOD: Duration = Duration::from_millis(400);
+/// How often the progress bar is updated, and signals are looked for.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
-/// One line to standard error, which may well be closed.
+/// Writes one line to standard error. It is no failure if that is closed.
 pub fn note(line: impl Display) {
-    // One write, so that shards which share a log do not mix their lines.
+    // The line is written in one call, so that shards which share a log do not mix their lines.
     io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
 }
 
-/// Text to standard output. A reader that has seen enough is no failure.
+pub fn note_failure(failure: &Failure) {
+    note(format_args!("error: {}", failure.message));
+}
+
+/// Writes text to standard output. It is no failure if the reader has stopped early, as `head` does.
 pub fn print(text: impl Display) -> Outcome {
     match write!(io::stdout(), "{text}").and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -44,60 +50,76 @@ pub fn binary_stdout() -> io::Result<File> {
     Ok(handle.into())
 }
 
-/// Runs an export with a progress bar, if standard error is a terminal. Any `news` is noted as it comes.
+/// Runs an export, with a progress bar if standard error is a terminal. `poll_message` is asked for lines to note meanwhile.
 ///
-/// With `catch_signals`, Ctrl-C cancels it so that it can clean up, and a second one ends the process at once.
+/// With `catch_signals`, Ctrl-C cancels the export so that it can clean up, and a second one ends the process at once.
 pub fn with_progress<T>(
     catch_signals: bool,
-    mut news: impl FnMut() -> Option<String> + Send,
-    work: impl FnOnce(&Progress) -> terrane::Result<T>,
+    poll_message: impl FnMut() -> Option<String> + Send,
+    work: impl FnOnce(&Progress) -> Outcome<T>,
 ) -> Outcome<T> {
-    let (progress, signal) = (Progress::new(), Arc::new(AtomicUsize::new(0)));
+    let progress = &Progress::new();
+    // This holds the number of the signal that was caught, or 0.
+    let signal = &Arc::new(AtomicUsize::new(0));
     if catch_signals {
-        catch(&signal).map_err(|error| Failure::at_work(format!("cannot catch signals: {error}")))?;
+        install_signal_handlers(signal).map_err(|error| Failure::at_work(format!("cannot catch signals: {error}")))?;
     }
-    let (running, finished) = mpsc::channel::<()>();
     let outcome = std::thread::scope(|scope| {
-        let (progress, signal) = (&progress, &signal);
-        scope.spawn(move || {
-            let bar = ProgressBar::no_length().with_style(bar_style());
-            let mut interrupted_at = None;
-            while finished.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
-                bar.set_length(progress.total().max(1));
-                bar.set_position(progress.done());
-                news().inspect(|line| bar.suspend(|| note(line)));
-                let signal = signal.load(Ordering::Relaxed);
-                if signal != 0 {
-                    progress.cancel();
-                    if interrupted_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
-                        bar.finish_and_clear();
-                        end_now(signal);
-                    }
-                }
-            }
-            bar.finish_and_clear();
-            news().inspect(|line| note(line));
-        });
-        let _running = running;
+        // Nothing is sent. The watcher stops when the sender is dropped, which also happens if the work panics.
+        let (_running, finished) = mpsc::channel::<()>();
+        scope.spawn(move || watch(progress, signal, &finished, poll_message));
         work(progress)
     });
-    outcome.map_err(|error| match error {
-        terrane::Error::Cancelled => Failure::interrupted(signal.load(Ordering::Relaxed)),
-        other => other.into(),
+    outcome.map_err(|failure| match failure.kind {
+        FailureKind::Cancelled => Failure::interrupted(signal.load(Ordering::Relaxed)),
+        _ => failure,
     })
 }
 
-/// Ends the process under its working threads, and leaves no partial file.
-fn end_now(signal: usize) -> ! {
-    abandon_unfinished_files();
-    // A driver's exit handlers may crash or wait while it is at work, so none are run.
-    low_level::exit(Failure::interrupted(signal).report().into())
+/// Draws the progress bar and acts on a signal, until `finished` is disconnected.
+fn watch(
+    progress: &Progress,
+    signal: &AtomicUsize,
+    finished: &mpsc::Receiver<()>,
+    mut poll_message: impl FnMut() -> Option<String>,
+) {
+    let bar = ProgressBar::no_length().with_style(bar_style());
+    let mut interrupted_at = None;
+    while finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
+        bar.set_length(progress.total().max(1));
+        bar.set_position(progress.done());
+        if let Some(line) = poll_message() {
+            bar.suspend(|| note(line));
+        }
+        let signal = signal.load(Ordering::Relaxed);
+        if signal != 0 {
+            progress.cancel();
+            if interrupted_at.get_or_insert_with(Instant::now).elapsed() > GRACE_PERIOD {
+                bar.finish_and_clear();
+                exit_at_once(signal);
+            }
+        }
+    }
+    bar.finish_and_clear();
+    if let Some(line) = poll_message() {
+        note(line);
+    }
 }
 
-fn catch(caught: &Arc<AtomicUsize>) -> io::Result<()> {
-    let once_already = Arc::new(AtomicBool::new(false));
-    flag::register_conditional_shutdown(consts::SIGINT, 128 + consts::SIGINT, once_already.clone())?;
-    flag::register(consts::SIGINT, once_already)?;
+/// Ends the process without waiting for its threads, and leaves no partial file.
+fn exit_at_once(signal: usize) -> ! {
+    abandon_unfinished_files();
+    let failure = Failure::interrupted(signal);
+    note_failure(&failure);
+    // A driver's exit handlers may crash or wait while it is at work, so none are run.
+    low_level::exit(failure.exit_code().into())
+}
+
+/// Makes SIGINT and SIGTERM store their number in `caught`. A second SIGINT ends the process.
+fn install_signal_handlers(caught: &Arc<AtomicUsize>) -> io::Result<()> {
+    let was_interrupted = Arc::new(AtomicBool::new(false));
+    flag::register_conditional_shutdown(consts::SIGINT, 128 + consts::SIGINT, was_interrupted.clone())?;
+    flag::register(consts::SIGINT, was_interrupted)?;
     for signal in [consts::SIGINT, consts::SIGTERM] {
         flag::register_usize(signal, caught.clone(), signal as usize)?;
     }

@@ -1,16 +1,60 @@
-//! Parsing the values of flags, as people type them.
+//! Parsing the values of flags as people type them, and printing them back.
 
 use std::ffi::OsStr;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 
 const DECIMAL_COMMA: &str = "a decimal comma or thousands separator is ambiguous, so write 0.5 or 1000";
 
-/// `--range`: two values, or none for `auto`.
-#[derive(Clone, Copy, Debug)]
-pub struct Range(pub Option<[f64; 2]>);
+/// The limit on every count that a flag takes. It is the library's limit on the side of a region.
+pub const MAX_COUNT: u32 = 1 << 24;
+
+/// The value of `--range`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Range {
+    Auto,
+    Fixed([f64; 2]),
+}
+
+/// The value of `--size`. A height that is not given is left to the command.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size {
+    pub width: u32,
+    pub height: Option<u32>,
+}
+
+/// The value of `--shard`: one of `count` shards, whose `number` counts from 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shard {
+    pub number: u32,
+    pub count: u32,
+}
+
+impl Display for Range {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Auto => write!(formatter, "auto"),
+            Self::Fixed([min, max]) => write!(formatter, "{min},{max}"),
+        }
+    }
+}
+
+impl Display for Size {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.height {
+            Some(height) => write!(formatter, "{}x{height}", self.width),
+            None => write!(formatter, "{}", self.width),
+        }
+    }
+}
+
+impl Display for Shard {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}/{}", self.number, self.count)
+    }
+}
 
 pub fn number(text: &str) -> Result<f64, String> {
     match text.trim().parse::<f64>() {
@@ -20,18 +64,21 @@ pub fn number(text: &str) -> Result<f64, String> {
     }
 }
 
-/// A count from `LEAST` up; `512.0` will do for `512`.
-pub fn whole<const LEAST: u32>(text: &str) -> Result<u32, String> {
+/// Parses a count from `MIN` to [`MAX_COUNT`]. It accepts `512.0` for `512`.
+pub fn whole<const MIN: u32>(text: &str) -> Result<u32, String> {
     let number = number(text)?;
-    if number.fract() == 0.0 && (LEAST.into()..=f64::from(1 << 24)).contains(&number) {
+    if number.fract() == 0.0 && (MIN.into()..=f64::from(MAX_COUNT)).contains(&number) {
         Ok(number as u32)
     } else {
-        Err(format!("expected a whole number from {LEAST} to the limit of 16777216 (2^24)"))
+        Err(format!("expected a whole number from {MIN} to the limit of 16777216 (2^24)"))
     }
 }
 
 pub fn bits(text: &str) -> Result<u8, String> {
-    text.trim().parse().ok().filter(|bits| matches!(bits, 8 | 16)).ok_or_else(|| "expected 8 or 16".into())
+    match text.trim().parse() {
+        Ok(bits @ (8 | 16)) => Ok(bits),
+        _ => Err("expected 8 or 16".into()),
+    }
 }
 
 pub fn seed(text: &str) -> Result<u64, String> {
@@ -49,27 +96,31 @@ pub fn pair(text: &str) -> Result<[f64; 2], String> {
 
 pub fn range(text: &str) -> Result<Range, String> {
     if text.trim().eq_ignore_ascii_case("auto") {
-        Ok(Range(None))
+        Ok(Range::Auto)
     } else {
-        pair(text).map(|pair| Range(Some(pair))).map_err(|problem| problem + ", or `auto`")
+        pair(text).map(Range::Fixed).map_err(|problem| problem + ", or `auto`")
     }
 }
 
-/// A width, and perhaps a height.
-pub fn size(text: &str) -> Result<(u32, Option<u32>), String> {
+pub fn size(text: &str) -> Result<Size, String> {
     if text.contains(',') {
         return Err("expected W or WxH with no comma, such as 4096x2048".into());
     }
     match text.split_once(['x', 'X', '×']) {
-        Some((width, height)) => Ok((whole::<1>(width)?, Some(whole::<1>(height)?))),
-        None => Ok((whole::<1>(text)?, None)),
+        Some((width, height)) => Ok(Size { width: whole::<1>(width)?, height: Some(whole::<1>(height)?) }),
+        None => Ok(Size { width: whole::<1>(text)?, height: None }),
     }
 }
 
-pub fn shard(text: &str) -> Result<[u32; 2], String> {
-    let parts =
-        text.split_once('/').and_then(|(number, count)| Some([whole::<1>(number).ok()?, whole::<1>(count).ok()?]));
-    parts.filter(|[number, count]| number <= count).ok_or_else(|| "expected K/N with K from 1 to N, such as 1/4".into())
+pub fn shard(text: &str) -> Result<Shard, String> {
+    if let Some((number, count)) = text.split_once('/')
+        && let Ok(number) = whole::<1>(number)
+        && let Ok(count) = whole::<1>(count)
+        && number <= count
+    {
+        return Ok(Shard { number, count });
+    }
+    Err("expected K/N with K from 1 to N, such as 1/4".into())
 }
 
 /// Parses one of the library's choices, and lists them for help and completions.
@@ -94,10 +145,11 @@ impl<T: Clone + Display + Send + Sync> TypedValueParser for Choice<T> {
 
     fn parse_ref(&self, command: &clap::Command, arg: Option<&clap::Arg>, value: &OsStr) -> Result<T, clap::Error> {
         let parse = self.parse;
-        let with_plain_error = move |text: &str| {
-            parse(text).map_err(|error| {
-                if let terrane::Error::Argument { problem, .. } = error { problem } else { error.to_string() }
-            })
+        // clap names the flag itself, so the library's name for the argument is dropped.
+        let with_plain_error = move |text: &str| match parse(text) {
+            Ok(choice) => Ok(choice),
+            Err(terrane::Error::Argument { problem, .. }) => Err(problem),
+            Err(other) => Err(other.to_string()),
         };
         with_plain_error.parse_ref(command, arg, value)
     }

@@ -1,20 +1,13 @@
-//! Writing a small file so that it gets its name only when whole.
+//! The window's way to the library's atomic writing.
 
-use std::io::Write;
+use std::io;
 use std::path::Path;
 
-/// With no bytes, it is only tried. A link keeps pointing at its file, and that keeps its permissions.
-pub fn write_whole(path: &Path, bytes: Option<&[u8]>) -> std::io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new()
-        .prefix(".terrane-")
-        .make_in(folder, |path| std::fs::File::create_new(path))
-        .map_err(|error| error.kind())?;
-    let Some(bytes) = bytes else { return Ok(()) };
-    file.write_all(bytes)?;
-    // Some shared disks take neither.
-    path.metadata().and_then(|old| file.as_file().set_permissions(old.permissions())).ok();
-    file.as_file().sync_data().ok();
-    file.persist(path).map(drop).map_err(|failure| failure.error)
+use terrane::export::{check_writable, write_atomically};
+
+/// Writes a small file atomically. With no bytes, it only checks that the file could be written.
+pub fn write_whole(path: &Path, bytes: Option<&[u8]>) -> io::Result<()> {
+    // A message shows only the kind of a failure to create the file, without the system's code.
+    check_writable(path).map_err(|error| error.kind())?;
+    bytes.map_or(Ok(()), |bytes| write_atomically(path, bytes))
 }

@@ -1,35 +1,37 @@
 //! Unity's Import Raw.
 
-use super::{Import, short, short_level};
-use crate::export::job::Job;
-use crate::export::layout::Layout;
+use super::import::{HeightMap, Import, shown, shown_height};
 
 pub const SIDES: [u32; 8] = [33, 65, 129, 257, 513, 1025, 2049, 4097];
-/// The terrain's inspector cuts a greater width or height down to these.
-const WIDEST: f64 = 100_000.0;
-const TALLEST: f64 = 10_000.0;
+/// The terrain's inspector clamps its width and its height to these, in metres.
+const MAX_WIDTH: f64 = 100_000.0;
+const MAX_HEIGHT: f64 = 10_000.0;
 
-pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
-    let ([low, high], side) = (job.range.map(|end| job.in_metres(end)), job.file_size[0]);
-    let (width, height) = (f64::from(side - 1) * job.region.step(), high - low);
-    let pitch = short(width);
+pub fn import(map: &HeightMap) -> Import {
+    let side = map.file_size[0];
+    let width = f64::from(side - 1) * map.step;
+    let height = map.high - map.low;
+    let pitch = shown(width);
     let mut settings = vec![
         "Unity: Terrain Settings > Import Raw".into(),
         "Depth: Bit 16".into(),
         format!("Resolution: {side}"),
         "Byte Order: Windows".into(),
         "Flip Vertically: off".into(),
-        format!("Terrain Size: X {pitch}, Y {}, Z {pitch}", short(height)),
-        format!("Position Y: {}", short_level(low, height)),
-        format!("The sea lies at Y {}", short_level(job.in_metres(job.sea_level), height)),
+        format!("Terrain Size: X {pitch}, Y {}, Z {pitch}", shown(height)),
+        format!("Position Y: {}", shown_height(map.low, height)),
+        format!("The sea lies at Y {}", shown_height(map.sea_level, height)),
     ];
-    settings.extend(layout.map(|layout| {
-        format!("Tile x, y goes to Position X = x * {pitch}, Z = ({} - y) * {pitch}", layout.count()[1] - 1)
-    }));
-    let too_large = (width > WIDEST || height > TALLEST).then(|| {
-        format!(
-            "Unity's inspector keeps a terrain within {WIDEST} m across and {TALLEST} m high, and this one is larger"
-        )
-    });
-    Import { settings, notes: too_large.into_iter().collect() }
+    if let Some(tiles) = map.tiles {
+        let last_row = tiles.count[1] - 1;
+        settings.push(format!("Tile x, y goes to Position X = x * {pitch}, Z = ({last_row} - y) * {pitch}"));
+    }
+    let mut notes = Vec::new();
+    if width > MAX_WIDTH || height > MAX_HEIGHT {
+        notes.push(format!(
+            "Unity's inspector keeps a terrain within {MAX_WIDTH} m across and {MAX_HEIGHT} m high, \
+             and this one is larger"
+        ));
+    }
+    Import { settings, notes }
 }

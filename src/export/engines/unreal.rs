@@ -1,118 +1,202 @@
 //! Unreal's landscape import: one file, Unreal 5's tiled image, or World Composition's tiles.
+//!
+//! A landscape is a grid of components. Each is a square of sections, and each section a square of quads.
 
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Import, short, short_level};
-use crate::export::job::Job;
-use crate::export::layout::Layout;
+use super::import::{HeightMap, Import, shown, shown_height};
 use crate::text::Text;
 use crate::{Error, Result};
 
 pub const SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
-pub const LONGEST_SIDE: u32 = SIDES[SIDES.len() - 1];
-/// Quads along a section, and sections along a component; the usual ones first.
-const COMPONENTS: [[u32; 2]; 12] =
-    [[63, 2], [127, 2], [63, 1], [127, 1], [255, 2], [255, 1], [31, 2], [31, 1], [15, 2], [15, 1], [7, 2], [7, 1]];
-/// Along a side: what every version takes, and what Unreal 5 takes unless a project allows more.
-const MAX_COMPONENTS: [u32; 2] = [32, 256];
+pub const MAX_SIDE: u32 = SIDES[SIDES.len() - 1];
+/// The components along a side that every version of Unreal takes.
+const MAX_COMPONENTS: u32 = 32;
+/// The components along a side that Unreal 5 takes, unless a project allows more.
+const MAX_COMPONENTS_IN_UNREAL_5: u32 = 256;
+/// Unreal's unit is the centimetre.
+const CM_PER_METRE: f64 = 100.0;
+/// The centimetres that the 16 bits of a height map span at a Z scale of 1.
+const UNSCALED_HEIGHT_SPAN: f64 = 512.0;
+/// A longer JSON file is not one of our sidecars.
+const MAX_SIDECAR_BYTES: u64 = 4096;
 
-/// The kind of component that makes up `size` with at most `most` of them along a side.
-fn components(size: [u32; 2], most: u32) -> Option<[u32; 2]> {
-    let fits =
-        |quads: u32| size.iter().all(|side| (side - 1) % quads == 0 && (1..=most).contains(&((side - 1) / quads)));
-    COMPONENTS.into_iter().find(|[quads, sections]| fits(quads * sections))
+/// The make-up of a component.
+#[derive(Clone, Copy)]
+struct Component {
+    /// The quads along a section.
+    quads: u32,
+    /// The sections along the component.
+    sections: u32,
+}
+
+impl Component {
+    /// Every kind that Unreal offers, the usual ones first.
+    const ALL: [Self; 12] = [
+        Self { quads: 63, sections: 2 },
+        Self { quads: 127, sections: 2 },
+        Self { quads: 63, sections: 1 },
+        Self { quads: 127, sections: 1 },
+        Self { quads: 255, sections: 2 },
+        Self { quads: 255, sections: 1 },
+        Self { quads: 31, sections: 2 },
+        Self { quads: 31, sections: 1 },
+        Self { quads: 15, sections: 2 },
+        Self { quads: 15, sections: 1 },
+        Self { quads: 7, sections: 2 },
+        Self { quads: 7, sections: 1 },
+    ];
+    const USUAL: Self = Self::ALL[0];
+
+    /// The first kind that makes up `size` exactly, with at most `max_count` of them along a side.
+    fn fitting(size: [u32; 2], max_count: u32) -> Option<Self> {
+        Self::ALL.into_iter().find(|component| {
+            let divides = size.iter().all(|side| (side - 1) % component.side() == 0);
+            divides && component.count_in(size).iter().all(|count| (1..=max_count).contains(count))
+        })
+    }
+
+    /// The quads along the component.
+    fn side(self) -> u32 {
+        self.quads * self.sections
+    }
+
+    /// The whole components across and down a map of `size` samples.
+    fn count_in(self, size: [u32; 2]) -> [u32; 2] {
+        size.map(|side| (side - 1) / self.side())
+    }
+
+    /// The best kind for a size that has been checked: one that keeps within the lowest limit on their number.
+    fn best_for(size: [u32; 2]) -> Self {
+        let limits = [MAX_COMPONENTS, MAX_COMPONENTS_IN_UNREAL_5, u32::MAX];
+        limits.into_iter().find_map(|max_count| Self::fitting(size, max_count)).unwrap_or(Self::USUAL)
+    }
 }
 
 pub fn fits_one_file(size: [u32; 2]) -> bool {
-    components(size, MAX_COMPONENTS[0]).is_some()
+    Component::fitting(size, MAX_COMPONENTS).is_some()
 }
 
-/// Whether whole tiles of `side` cover the map, with less than a sample a tile to spare.
-fn shares_evenly(size: [u32; 2], side: u32) -> bool {
+/// Whether whole tiles of `side` cover the map, with less than one sample of padding for each tile.
+fn divides_evenly(size: [u32; 2], side: u32) -> bool {
     size.iter().all(|length| length.div_ceil(length.div_ceil(side)) == side)
 }
 
-/// The longest side up to `most` that shares the map evenly.
-pub fn even_side(size: [u32; 2], most: u32) -> u32 {
-    (1..=most).rfind(|&side| shares_evenly(size, side)).unwrap_or(1)
+/// The longest side of a tile, up to `max_side`, that divides the map evenly.
+pub fn longest_even_side(size: [u32; 2], max_side: u32) -> u32 {
+    (1..=max_side).rfind(|&side| divides_evenly(size, side)).unwrap_or(1)
 }
 
-/// Unreal 5 joins tiles of one size into an image, and it is that which must be whole components.
-pub fn check_abutting(size @ [width, height]: [u32; 2], side: u32) -> Result<()> {
-    if components(size, u32::MAX).is_none() {
-        let [across, down] = size.map(|length| ((length + 62) / 126).max(1) * 126 + 1);
+/// Checks tiles with no overlap. Unreal 5 joins them into one image, and it is the image that must be whole components.
+pub fn check_abutting_tiles(size: [u32; 2], side: u32) -> Result<()> {
+    let [width, height] = size;
+    if Component::fitting(size, u32::MAX).is_none() {
+        let quads = Component::USUAL.side();
+        let [across, down] = size.map(|length| ((length + quads / 2 - 1) / quads).max(1) * quads + 1);
         let problem = format!(
-            "{width}x{height} does not suit unreal, which takes whole components and one more sample; the nearest is {across}x{down}"
+            "{width}x{height} does not suit unreal, which takes whole components and one more sample; \
+             the nearest is {across}x{down}"
         );
         return Err(Error::argument("size", problem));
     }
-    if !shares_evenly(size, side) && !size.iter().all(|length| side > 1 && (length - 1) % (side - 1) == 0) {
-        let nearest = even_side(size, side.saturating_add(side / 4));
+    // A side that would suit tiles with shared edges is accepted too.
+    let suits_shared_edges = side > 1 && size.iter().all(|length| (length - 1) % (side - 1) == 0);
+    if !divides_evenly(size, side) && !suits_shared_edges {
+        let nearest = longest_even_side(size, side.saturating_add(side / 4));
         let problem =
             format!("unreal needs tiles of one size, and {side} does not share {width}x{height} evenly; try {nearest}");
-        return Err(Error::argument("split", problem));
+        return Err(Error::argument("side", problem));
     }
     Ok(())
 }
 
-pub fn import(job: &Job, layout: Option<&Layout>) -> Import {
-    let ([low, high], step) = (job.range.map(|end| job.in_metres(end)), job.region.step());
-    let shares_edges = layout.is_some_and(|layout| layout.overlap == 1 && layout.count() != [1, 1]);
-    let size @ [width, height] = if shares_edges { job.file_size } else { job.region.size() };
-    let kinds = MAX_COMPONENTS.into_iter().chain([u32::MAX]).find_map(|most| components(size, most));
-    let [quads, sections] = kinds.unwrap_or(COMPONENTS[0]);
-    let [across, down] = size.map(|side| (side - 1) / (quads * sections));
-    let scale = format!("Scale: X {0}, Y {0}, Z {1}", short(step * 100.0), short((high - low) * 100.0 / 512.0));
-    let (middle, sea) = ((low + high) * 50.0, job.in_metres(job.sea_level) * 100.0);
-    let level = |centimetres: f64| short_level(centimetres, (high - low) * 100.0);
-    if shares_edges {
-        // Its dialog has no location, so the middle of the range lands at 0.
-        let settings = vec![
-            "Unreal: Levels > Import Tiled Landscape, in a level with World Composition".into(),
-            format!(
-                "Import Configuration: Components: {across}x{down} Sections: {sections}x{sections} Quads: {quads}x{quads}"
-            ),
-            "Flip Tile Y Coordinate: off".into(),
-            format!("Landscape {scale}"),
-            format!("The sea lies at Z {}", level(sea - middle)),
-        ];
-        let note = "these tiles share their edges, and Unreal 5's tiled image would double a row at each seam; \
-                    for that, make them anew in another folder with an overlap of 0";
-        return Import { settings, notes: vec![note.into()] };
+pub fn import(map: &HeightMap) -> Import {
+    match map.tiles {
+        Some(tiles) if tiles.overlap == 1 && tiles.has_several_tiles() => world_composition_import(map),
+        _ => landscape_import(map),
     }
-    let mut settings = vec![
-        "Unreal: Landscape Mode > Import from File".into(),
+}
+
+/// The settings for tiles that share their edges.
+fn world_composition_import(map: &HeightMap) -> Import {
+    let component @ Component { quads, sections } = Component::best_for(map.file_size);
+    let [across, down] = component.count_in(map.file_size);
+    // This dialog has no location, so the middle of the range lands at 0.
+    let sea_level = map.sea_level * CM_PER_METRE - middle_in_cm(map);
+    let settings = vec![
+        "Unreal: Levels > Import Tiled Landscape, in a level with World Composition".into(),
+        format!(
+            "Import Configuration: Components: {across}x{down} Sections: {sections}x{sections} Quads: {quads}x{quads}"
+        ),
+        "Flip Tile Y Coordinate: off".into(),
+        format!("Landscape {}", scale_setting(map)),
+        format!("The sea lies at Z {}", shown_height(sea_level, span_in_cm(map))),
+    ];
+    let note = "these tiles share their edges, and Unreal 5's tiled image would double a row at each seam; \
+                for that, make them anew in another folder with an overlap of 0";
+    Import { settings, notes: vec![note.into()] }
+}
+
+/// The settings for one file, or for tiles that Unreal 5 joins into one image.
+fn landscape_import(map: &HeightMap) -> Import {
+    let [width, height] = map.size;
+    let component @ Component { quads, sections } = Component::best_for(map.size);
+    let [across, down] = component.count_in(map.size);
+    let mut settings = vec!["Unreal: Landscape Mode > Import from File".to_owned()];
+    if across.max(down) > MAX_COMPONENTS_IN_UNREAL_5 {
+        settings.push(format!("First, in Project Settings > Landscape, Max Components: {}", across.max(down)));
+    }
+    if map.tiles.is_some() {
+        settings.push("Pick any one tile, and answer yes to importing a tiled image".into());
+    }
+    settings.extend([
         format!("Section Size: {quads}x{quads} Quads"),
         format!("Sections Per Component: {sections}x{sections}"),
         format!("Number of Components: {across} x {down}"),
         format!("Overall Resolution: {width} x {height}"),
-        scale,
-        format!("Location Z: {}", level(middle)),
-        format!("The sea lies at Z {}", level(sea)),
-    ];
-    if let Some([tiled_width, tiled_height]) = layout.map(|layout| layout.region.size()) {
-        settings.insert(1, "Pick any one tile, and answer yes to importing a tiled image".into());
-        settings.extend(([tiled_width, tiled_height] != size).then(|| {
-            format!("Unreal finds {tiled_width} x {tiled_height} samples, and crops them once the above is typed in")
-        }));
+        scale_setting(map),
+        format!("Location Z: {}", shown_height(middle_in_cm(map), span_in_cm(map))),
+        format!("The sea lies at Z {}", shown_height(map.sea_level * CM_PER_METRE, span_in_cm(map))),
+    ]);
+    if let Some(tiles) = map.tiles
+        && tiles.covered != map.size
+    {
+        let [padded_width, padded_height] = tiles.covered;
+        settings.push(format!(
+            "Unreal finds {padded_width} x {padded_height} samples, and crops them once the above is typed in"
+        ));
     }
-    if across.max(down) > MAX_COMPONENTS[1] {
-        settings.insert(1, format!("First, in Project Settings > Landscape, Max Components: {}", across.max(down)));
-    }
-    Import { settings, notes: vec![] }
+    Import { settings, notes: Vec::new() }
 }
 
+fn scale_setting(map: &HeightMap) -> String {
+    let horizontal = shown(map.step * CM_PER_METRE);
+    let vertical = shown(span_in_cm(map) / UNSCALED_HEIGHT_SPAN);
+    format!("Scale: X {horizontal}, Y {horizontal}, Z {vertical}")
+}
+
+fn span_in_cm(map: &HeightMap) -> f64 {
+    (map.high - map.low) * CM_PER_METRE
+}
+
+/// The height of the middle of the range, which is where a landscape has its origin.
+fn middle_in_cm(map: &HeightMap) -> f64 {
+    (map.low + map.high) * (CM_PER_METRE / 2.0)
+}
+
+/// Whether a raw file has a JSON file beside it that holds its size and nothing else.
 pub fn has_sidecar(raw: &Path) -> bool {
-    let text = Text::read(&raw.with_extension("json"), 4096).unwrap_or_default();
-    let is_a_size = |key: &String| ["width", "height", "bpp"].contains(&key.as_str());
-    matches!(serde_json::from_str(&text.content), Ok(Value::Object(fields)) if !fields.is_empty() && fields.keys().all(is_a_size))
+    let text = Text::read(&raw.with_extension("json"), MAX_SIDECAR_BYTES).unwrap_or_default();
+    let Ok(Value::Object(fields)) = serde_json::from_str(&text.content) else { return false };
+    !fields.is_empty() && fields.keys().all(|key| ["width", "height", "bpp"].contains(&key.as_str()))
 }
 
 /// The path and text of the JSON that tells Unreal a raw file's size; or a note, if some other file has that name.
 pub fn sidecar(raw: &Path, [width, height]: [u32; 2]) -> std::result::Result<(PathBuf, String), String> {
-    let (path, fields) = (raw.with_extension("json"), json!({ "width": width, "height": height, "bpp": 16 }));
+    let path = raw.with_extension("json");
+    let fields = json!({ "width": width, "height": height, "bpp": 16 });
     if path.exists() && !has_sidecar(raw) {
         let taken = path.display();
         return Err(format!(

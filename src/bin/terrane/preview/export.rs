@@ -1,27 +1,31 @@
-//! Exporting from the window, in the background. Its settings become the flags of `generate`, which does the work.
+//! Exporting from the window. Its form fills in the same request as `terrane generate`, which runs in the background.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use clap::Parser;
 use terrane::export::{Engine, Format, Map, Progress, Report};
 use terrane::{Backend, BackendKind, Recipe, Terrain};
 
-use super::document::command_line::{assignments, quoted};
+use super::document::command_line::{assignments, command_line};
 use super::document::{Document, Source};
-use crate::args::{Cli, Command};
+use crate::export_notes;
+use crate::export_request::ExportRequest;
 use crate::failure::{Failure, Outcome};
-use crate::generate::{Order, clipping};
+use crate::prepared_export::PreparedExport;
+use crate::values::{Range, Size};
 
+/// The kind of export.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Product {
     Maps,
     Mesh,
+    /// All the maps that this engine imports.
     Import(Engine),
 }
 
 impl Product {
+    /// Each product, with its label.
     pub const ALL: [(Self, &str); 5] = [
         (Self::Maps, "Maps"),
         (Self::Mesh, "Mesh"),
@@ -31,26 +35,50 @@ impl Product {
     ];
 }
 
+/// The samples that an export takes.
+pub struct Grid {
+    pub width: u32,
+    pub height: u32,
+    /// The world units between samples.
+    pub step: f64,
+}
+
+/// An export on its own thread.
+struct RunningExport {
+    progress: Arc<Progress>,
+    output: PathBuf,
+    thread: JoinHandle<Outcome<FinishedExport>>,
+}
+
+struct FinishedExport {
+    report: Report,
+    /// The description of the backend that did the work.
+    made_by: String,
+}
+
+/// The export form's settings, and the export that is running, if there is one.
 pub struct Exporter {
     pub product: Product,
     pub maps: Vec<Map>,
     pub map_format: Format,
     pub mesh_format: Format,
-    /// In steps.
+    /// How far a mesh may lie from any sample, in steps.
     pub max_error: f64,
-    /// The x, y, width and height of a part of the world.
+    /// The x, y, width and height of the part to export, in world units. `None` is the whole world.
     pub area: Option<[f64; 4]>,
+    /// The samples across that the user asked for. An engine may get another number.
     pub width: u32,
     pub auto_range: bool,
     pub folder: String,
+    /// The start of the output's name.
     pub name: String,
-    /// Of the last export: its remarks and its import settings.
+    /// The remarks and import settings of the last export.
     pub result: Option<String>,
-    /// The folder and the name that this recipe's exports start with.
+    /// The default folder and name for this recipe's exports.
     pub usual_place: [String; 2],
     /// A part of the name of the adapter that the window was told to use.
     adapter: Option<String>,
-    running: Option<(Arc<Progress>, PathBuf, JoinHandle<Outcome<Report>>)>,
+    running: Option<RunningExport>,
 }
 
 impl Exporter {
@@ -73,146 +101,169 @@ impl Exporter {
         }
     }
 
+    /// Resets the settings that belong to one document, when another is opened.
     pub fn begin_anew(&mut self, document: &Document) {
         let folder = document.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
-        (self.folder, self.name) = (folder.unwrap_or(Path::new(".")).display().to_string(), document.source().stem());
+        self.folder = folder.unwrap_or(Path::new(".")).display().to_string();
+        self.name = document.source().stem();
         self.usual_place = [self.folder.clone(), self.name.clone()];
-        (self.area, self.result) = (None, None);
+        self.area = None;
+        self.result = None;
     }
 
     pub fn needs_a_square(&self) -> bool {
         matches!(self.product, Product::Import(Engine::Unity | Engine::Unreal))
     }
 
+    /// The x, y, width and height of what is exported: the area, or the largest square in its middle if one is needed.
     pub fn covered(&self, recipe: &Recipe) -> [f64; 4] {
-        let [x, y, width, height] = self.area.unwrap_or([0.0, 0.0, recipe.size()[0], recipe.size()[1]]);
-        let side = width.min(height);
-        if self.needs_a_square() {
-            [x + (width - side) / 2.0, y + (height - side) / 2.0, side, side]
-        } else {
-            [x, y, width, height]
+        let [world_width, world_height] = recipe.size();
+        let [x, y, width, height] = self.area.unwrap_or([0.0, 0.0, world_width, world_height]);
+        if !self.needs_a_square() {
+            return [x, y, width, height];
         }
+        let side = width.min(height);
+        [x + (width - side) / 2.0, y + (height - side) / 2.0, side, side]
     }
 
-    /// Samples across and down, and their step. An engine's and a mesh's lie on both edges.
-    pub fn grid(&self, recipe: &Recipe) -> ([u32; 2], f64) {
-        let ([_, _, width, height], extra) = (self.covered(recipe), u32::from(self.product != Product::Maps));
-        let across = if let Product::Import(engine) = self.product {
-            engine.nearest_size([self.width; 2])[0]
-        } else {
-            self.width
-        }
-        .max(1 + extra);
-        let step = width / f64::from(across - extra);
-        ([across, (height / step).round().clamp(1.0, 1e9) as u32 + extra], step)
+    pub fn grid(&self, recipe: &Recipe) -> Grid {
+        /// This only keeps the count within a `u32`. The export refuses far fewer.
+        const MAX_ROWS: f64 = 1e9;
+        let [_, _, covered_width, covered_height] = self.covered(recipe);
+        // An engine and a mesh have samples on the far edges too.
+        let far_edge = u32::from(self.product != Product::Maps);
+        let wanted = match self.product {
+            Product::Import(engine) => engine.nearest_size([self.width; 2])[0],
+            Product::Maps | Product::Mesh => self.width,
+        };
+        let width = wanted.max(1 + far_edge);
+        let step = covered_width / f64::from(width - far_edge);
+        let height = (covered_height / step).round().clamp(1.0, MAX_ROWS) as u32 + far_edge;
+        Grid { width, height, step }
     }
 
     fn chosen_maps(&self, recipe: &Recipe) -> Vec<Map> {
         match self.product {
-            Product::Maps => {
-                self.maps.iter().copied().filter(|&map| map != Map::Splat || !recipe.layers().is_empty()).collect()
-            }
+            Product::Maps => self.maps.iter().copied().filter(|&map| is_available(map, recipe)).collect(),
             Product::Mesh => vec![Map::Height],
             Product::Import(engine) => engine.maps(recipe).into(),
         }
     }
 
-    /// Its name says what it holds, so that one kind never replaces another.
+    /// The file or folder to write. Its name says what it holds, so that one kind of export never replaces another.
     pub fn output(&self, recipe: &Recipe) -> PathBuf {
-        Path::new(&self.folder).join(match (self.product, &self.chosen_maps(recipe)[..]) {
-            (Product::Mesh, _) => format!("{}.{}", self.name, self.mesh_format),
-            (Product::Import(engine), _) => format!("{}_{engine}", self.name),
-            (_, [map]) => format!("{}_{map}.{}", self.name, self.map_format),
-            _ => format!("{}_maps", self.name),
-        })
+        let name = &self.name;
+        let file_name = match (self.product, &self.chosen_maps(recipe)[..]) {
+            (Product::Mesh, _) => format!("{name}.{}", self.mesh_format),
+            (Product::Import(engine), _) => format!("{name}_{engine}"),
+            (Product::Maps, [map]) => format!("{name}_{map}.{}", self.map_format),
+            (Product::Maps, _) => format!("{name}_maps"),
+        };
+        Path::new(&self.folder).join(file_name)
     }
 
-    fn flags(&self, recipe: &Recipe) -> Vec<(&'static str, String)> {
-        let (([width, height], step), [x, y, ..], maps) =
-            (self.grid(recipe), self.covered(recipe), self.chosen_maps(recipe));
-        let mut flags = vec![("--size", format!("{width}x{height}")), ("--step", step.to_string())];
-        flags.extend(([x, y] != [0.0; 2]).then(|| ("--origin", format!("{x},{y}"))));
-        flags.extend(
-            (maps != [Map::Height]).then(|| ("--map", Vec::from_iter(maps.iter().map(|map| map.name())).join(","))),
-        );
-        flags.extend(match self.product {
-            Product::Maps => (maps.len() > 1).then(|| ("--format", self.map_format.to_string())),
-            Product::Mesh => Some(("--max-error", (self.max_error * step).to_string())),
-            Product::Import(engine) => Some(("--target", engine.to_string())),
-        });
-        flags.extend((self.auto_range && self.can_clip(recipe)).then(|| ("--range", "auto".into())));
-        flags.extend(self.adapter.clone().map(|name| ("--adapter", name)));
-        flags.push(("--output", self.output(recipe).display().to_string()));
-        flags
-    }
-
-    /// Whether heights go into whole numbers.
+    /// Whether heights are stored as integers, so that those outside the range are cut off.
     pub fn can_clip(&self, recipe: &Recipe) -> bool {
-        self.needs_a_square()
-            || (self.product == Product::Maps
-                && self.chosen_maps(recipe).contains(&Map::Height)
-                && matches!(self.map_format, Format::Png | Format::R16))
+        match self.product {
+            Product::Maps => {
+                self.chosen_maps(recipe).contains(&Map::Height) && matches!(self.map_format, Format::Png | Format::R16)
+            }
+            Product::Mesh => false,
+            Product::Import(engine) => matches!(engine, Engine::Unity | Engine::Unreal),
+        }
     }
 
-    /// The command that does the same, if flags can say all the edits.
+    /// What the form asks for, without the unsaved edits. Defaults are left out, which keeps its command short.
+    fn request(&self, document: &Document, recipe: &Recipe) -> ExportRequest {
+        let mut request = ExportRequest::new(document.source().name().into(), self.output(recipe));
+        let Grid { width, height, step } = self.grid(recipe);
+        request.size = Some(Size { width, height: Some(height) });
+        request.step = Some(step);
+        let [x, y, ..] = self.covered(recipe);
+        // A command leaves out an origin of −0 too, so the request must not keep one.
+        if [x, y] != [0.0; 2] {
+            request.origin = [x, y];
+        }
+        let maps = self.chosen_maps(recipe);
+        match self.product {
+            Product::Maps if maps.len() > 1 => request.format = Some(self.map_format),
+            // The format of a single map is in its file's name.
+            Product::Maps => {}
+            Product::Mesh => request.max_error = Some(self.max_error * step),
+            Product::Import(engine) => request.engine = Some(engine),
+        }
+        if maps != [Map::Height] {
+            request.maps = Some(maps);
+        }
+        if self.auto_range && self.can_clip(recipe) {
+            request.range = Some(Range::Auto);
+        }
+        request.adapter = self.adapter.clone();
+        request
+    }
+
+    /// The command that does the same, if the recipe has a file or a preset and flags can express all of its edits.
     pub fn command(&self, document: &Document, recipe: &Recipe) -> Option<String> {
-        let edits = assignments(document.stored(), recipe).filter(|_| !matches!(document.source(), Source::New(..)))?;
-        quoted(&words(document, edits.into_iter().map(|edit| ("--set", edit)).chain(self.flags(recipe))))
+        if matches!(document.source(), Source::New(..)) {
+            return None;
+        }
+        let mut request = self.request(document, recipe);
+        request.changes.set = assignments(document.stored(), recipe)?;
+        command_line(&request)
     }
 
+    /// Starts to export `recipe`, which is the document's as the window shows it.
     pub fn start(&mut self, document: &Document, recipe: Recipe) {
-        let (words, progress) = (words(document, self.flags(&recipe)), Arc::new(Progress::new()));
-        let (watched, output, is_empty) =
-            (progress.clone(), self.output(&recipe), self.chosen_maps(&recipe).is_empty());
-        let thread = std::thread::spawn(move || {
-            crate::renderer::give_way();
-            let parsed = Cli::try_parse_from(words)
-                .map_err(|error| Failure::usage(if is_empty { "choose a map".into() } else { error.to_string() }))?;
-            let Command::Generate(args) = parsed.command else { unreachable!("the words start with `generate`") };
-            let backend = match &args.adapter {
-                Some(name) => Backend::on_adapter_named(name)?.with_cpu_fallback(),
-                None => Backend::open(BackendKind::Auto)?,
-            };
-            let mut report = Order::new(&args, &Terrain::new(&recipe)?)?.write(&backend, &watched)?;
-            report.notes.push(format!("Made by {backend}"));
-            Ok(report)
+        let request = self.request(document, &recipe);
+        let output = request.output.clone();
+        let progress = Arc::new(Progress::new());
+        let thread = std::thread::spawn({
+            let progress = progress.clone();
+            move || run(&request, &recipe, &progress)
         });
-        (self.running, self.result) = (Some((progress, output, thread)), None);
+        self.running = Some(RunningExport { progress, output, thread });
+        self.result = None;
     }
 
-    /// The share that is done, while an export runs.
+    /// The fraction that is done, while an export runs.
     pub fn progress(&self) -> Option<f32> {
-        self.running.as_ref().map(|(progress, ..)| progress.done() as f32 / progress.total().max(1) as f32)
+        let progress = &self.running.as_ref()?.progress;
+        Some(progress.done() as f32 / progress.total().max(1) as f32)
     }
 
     pub fn cancel(&self) {
-        self.running.iter().for_each(|(progress, ..)| progress.cancel());
+        if let Some(running) = &self.running {
+            running.progress.cancel();
+        }
     }
 
-    /// What to tell the user, once.
+    /// The message for an export that has just ended, well or badly. It is returned only once.
     pub fn finished(&mut self) -> Option<Result<String, String>> {
-        let (_, output, thread) = self.running.take_if(|(.., thread)| thread.is_finished())?;
-        Some(match thread.join().unwrap_or_else(|_| Err(Failure::at_work("it failed"))) {
-            Ok(report) => {
-                let triangles = report.format.is_mesh().then(|| format!("{} triangles", report.triangles));
-                let range = self
-                    .auto_range
-                    .then(|| format!("Range: {} to {}", report.range[0] as f32, report.range[1] as f32))
-                    .filter(|_| report.range != [-1.0, 1.0]);
-                let remarks = report
-                    .import_settings
-                    .iter()
-                    .cloned()
-                    .chain(clipping(&report))
-                    .chain(report.notes.clone())
-                    .chain(triangles)
-                    .chain(range);
-                self.result =
-                    Some(Vec::from_iter(remarks.chain([format!("Files: {}", report.files.join(", "))])).join("\n"));
+        let RunningExport { output, thread, .. } = self.running.take_if(|running| running.thread.is_finished())?;
+        let outcome = thread.join().unwrap_or_else(|_| Err(Failure::at_work("it failed")));
+        Some(match outcome {
+            Ok(finished) => {
+                self.result = Some(self.describe(&finished));
                 Ok(format!("Wrote {}", output.display()))
             }
             Err(failure) => Err(format!("Not exported: {}", failure.message)),
         })
+    }
+
+    fn describe(&self, FinishedExport { report, made_by }: &FinishedExport) -> String {
+        let mut lines = Vec::new();
+        lines.extend(report.import_settings.clone());
+        lines.extend(export_notes::clipping_warning(report));
+        lines.extend(export_notes::notes(report));
+        lines.push(format!("Made by {made_by}"));
+        if report.format.is_mesh() {
+            lines.push(format!("{} triangles", report.triangles));
+        }
+        if self.auto_range && report.range != [-1.0, 1.0] {
+            lines.push(format!("Range: {} to {}", report.range[0] as f32, report.range[1] as f32));
+        }
+        lines.push(format!("Files: {}", report.files.join(", ")));
+        lines.join("\n")
     }
 }
 
@@ -220,16 +271,25 @@ impl Exporter {
 impl Drop for Exporter {
     fn drop(&mut self) {
         self.cancel();
-        self.running.take().map(|(.., thread)| thread.join());
+        if let Some(running) = self.running.take() {
+            running.thread.join().ok();
+        }
     }
 }
 
-fn words(document: &Document, flags: impl IntoIterator<Item = (&'static str, String)>) -> Vec<String> {
-    // What starts with a hyphen must not be taken for a flag.
-    let words = |(flag, value): (&str, String)| {
-        if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.to_owned(), value] }
+/// Whether the recipe has such a map. A splat map needs layers.
+pub fn is_available(map: Map, recipe: &Recipe) -> bool {
+    map != Map::Splat || !recipe.layers().is_empty()
+}
+
+/// The work of an export's thread. Unlike the command, it falls back on the CPU if a named adapter fails.
+fn run(request: &ExportRequest, recipe: &Recipe, progress: &Progress) -> Outcome<FinishedExport> {
+    crate::renderer::give_way();
+    let export = PreparedExport::new(request, &Terrain::new(recipe)?)?;
+    let backend = match &request.adapter {
+        Some(name) => Backend::on_adapter_named(name)?.with_cpu_fallback(),
+        None => Backend::open(BackendKind::Auto)?,
     };
-    let name = document.source().name();
-    let start = ["terrane".into(), "generate".into(), if name.starts_with('-') { format!("./{name}") } else { name }];
-    start.into_iter().chain(flags.into_iter().flat_map(words)).collect()
+    let report = export.write(&backend, progress)?;
+    Ok(FinishedExport { report, made_by: backend.to_string() })
 }

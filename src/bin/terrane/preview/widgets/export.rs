@@ -1,8 +1,8 @@
-//! The export's settings.
+//! The inspector's Export tab: the form that fills in an export request.
 
 use egui::{RichText, Ui};
 use terrane::Recipe;
-use terrane::export::{Format, Map};
+use terrane::export::{Engine, Format, Map};
 
 use super::fields::{self, choice, number, options, row, slider};
 use super::keys::several;
@@ -11,49 +11,22 @@ use super::theme::{heading, hint};
 use crate::preview::chooser::Purpose;
 use crate::preview::document::command_line::at_time;
 use crate::preview::editor::{Editor, Tab};
-use crate::preview::export::{Exporter, Product};
+use crate::preview::export::{Exporter, Grid, Product, is_available};
+use crate::values::MAX_COUNT;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     let recipe = at_time(editor.document.recipe(), editor.view.time);
-    contents(ui, &mut editor.exporter, &recipe);
-    area(ui, editor, &recipe);
-    size(ui, &mut editor.exporter, &recipe);
-    let exporter = &mut editor.exporter;
-    let folder = |ui: &mut Ui| {
-        exporter.folder = fields::text(ui, "folder", &exporter.folder, (ui.available_width() - 44.0).max(40.0))
-            .unwrap_or(exporter.folder.clone());
-        ui.button("…").marked("browse").clicked()
-    };
-    if row(ui, "folder", "Where it goes.", |ui| ui.horizontal(folder).inner).1 {
-        editor.choose(Purpose::ExportFolder);
-    }
-    let exporter = &mut editor.exporter;
-    if let Some(name) = row(ui, "name", "What its name starts with.", |ui| {
-        fields::text(ui, "export.name", &exporter.name, f32::INFINITY)
-    })
-    .1
-    {
-        exporter.name = name;
-    }
-    let output = exporter.output(&recipe);
-    ui.add_space(4.0);
-    ui.horizontal_wrapped(|ui| {
-        let label = if output.exists() { "Replace" } else { "Write" };
-        if ui
-            .add_enabled(exporter.progress().is_none(), egui::Button::new(label).selected(true))
-            .marked("Write")
-            .clicked()
-        {
-            exporter.start(&editor.document, recipe.clone());
-        }
-        ui.label(output.file_name().unwrap_or_default().to_string_lossy());
-    });
+    product_rows(ui, &mut editor.exporter, &recipe);
+    area_rows(ui, editor, &recipe);
+    size_row(ui, &mut editor.exporter, &recipe);
+    range_row(ui, &mut editor.exporter, &recipe);
+    destination_rows(ui, editor);
+    write_button(ui, editor, &recipe);
+
+    let exporter = &editor.exporter;
     if let Some(result) = &exporter.result {
-        copyable(
-            ui,
-            if matches!(exporter.product, Product::Import(_)) { "IMPORT SETTINGS" } else { "WRITTEN" },
-            result,
-        );
+        let title = if matches!(exporter.product, Product::Import(_)) { "IMPORT SETTINGS" } else { "WRITTEN" };
+        copyable(ui, title, result);
     }
     match exporter.command(&editor.document, &recipe) {
         Some(command) => copyable(ui, "FROM A TERMINAL", &command),
@@ -61,44 +34,24 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
-fn contents(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
-    exporter.product =
-        ui.horizontal_wrapped(|ui| options(ui, exporter.product, &Product::ALL)).inner.unwrap_or(exporter.product);
-    let format = |ui: &mut Ui, current: Format| {
-        let names = Vec::from_iter(
-            Format::ALL.iter().filter(|format| format.is_mesh() == current.is_mesh()).map(|format| format.name()),
-        );
-        row(ui, "format", "Of the files.", |ui| choice(ui, "format", current.name(), &names, 80.0))
-            .1
-            .and_then(|name| name.parse().ok())
-            .unwrap_or(current)
-    };
+/// The choice of product, and the settings that only that product has.
+fn product_rows(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
+    if let Some(product) = ui.horizontal_wrapped(|ui| options(ui, exporter.product, &Product::ALL)).inner {
+        exporter.product = product;
+    }
     match exporter.product {
         Product::Maps => {
-            let tick = |ui: &mut Ui, map: Map| {
-                let mut is_chosen = exporter.maps.contains(&map);
-                let tick = ui.add_enabled(
-                    map != Map::Splat || !recipe.layers().is_empty(),
-                    egui::Checkbox::new(&mut is_chosen, map.name()),
-                );
-                (
-                    tick.on_disabled_hover_text("It holds the layers' weights, and there are no layers.")
-                        .marked(&format!("map.{map}")),
-                    is_chosen,
-                )
-                    .1
-            };
-            let ticks = |ui: &mut Ui| Map::ALL.iter().copied().filter(|&map| tick(ui, map)).collect();
-            exporter.maps =
-                row(ui, "maps", "Several are made from one evaluation.", |ui| ui.horizontal_wrapped(ticks).inner).1;
-            exporter.map_format = format(ui, exporter.map_format);
+            let (_, maps) = row(ui, "maps", "Several are made from one evaluation.", |ui| {
+                ui.horizontal_wrapped(|ui| map_checkboxes(ui, &exporter.maps, recipe)).inner
+            });
+            exporter.maps = maps;
+            format_row(ui, &mut exporter.map_format);
         }
         Product::Mesh => {
-            exporter.mesh_format = format(ui, exporter.mesh_format);
-            let error = row(ui, "error", "How far the mesh may lie from any sample, in steps.", |ui| {
+            format_row(ui, &mut exporter.mesh_format);
+            let (_, error) = row(ui, "error", "How far the mesh may lie from any sample, in steps.", |ui| {
                 slider(ui, "error", exporter.max_error, [0.0, 2.0], false)
-            })
-            .1;
+            });
             exporter.max_error = error.unwrap_or(exporter.max_error).max(0.0);
         }
         Product::Import(_) if recipe.layers().is_empty() => {
@@ -108,46 +61,93 @@ fn contents(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
     }
 }
 
-fn area(ui: &mut Ui, editor: &mut Editor, recipe: &Recipe) {
-    let is_a_box = editor.exporter.area.is_some();
-    let choices =
-        |ui: &mut Ui| ui.horizontal(|ui| options(ui, is_a_box, &[(false, "whole world"), (true, "a box")])).inner;
-    if let Some(is_a_box) = row(ui, "area", "Drag the box and its corners on the map.", choices).1 {
-        let side = fields::rounded(recipe.size()[0].min(recipe.size()[1]) / editor.view.zoom / 2.0, 10.0);
-        let [x, y] = editor.view.centre(recipe).map(|middle| fields::rounded(middle - side / 2.0, side));
-        editor.exporter.area = is_a_box.then_some([x, y, side, side]);
-        editor.show_tab(Tab::Export);
-    }
-    if is_a_box {
-        let covered = editor.exporter.covered(recipe);
-        let typed = row(ui, "", "", |ui| several(ui, "box", &covered, covered[2] / 200.0)).1;
-        if let Some(&[x, y, width, height]) = typed.as_deref() {
-            let side =
-                Some(if width == covered[2] { height } else { width }).filter(|_| editor.exporter.needs_a_square());
-            editor.exporter.area = Some([x, y, side.unwrap_or(width).max(1e-3), side.unwrap_or(height).max(1e-3)]);
+/// Shows a checkbox for each map, and returns the maps that are now checked.
+fn map_checkboxes(ui: &mut Ui, chosen: &[Map], recipe: &Recipe) -> Vec<Map> {
+    let mut checked = Vec::new();
+    for &map in Map::ALL {
+        let mut is_checked = chosen.contains(&map);
+        ui.add_enabled(is_available(map, recipe), egui::Checkbox::new(&mut is_checked, map.name()))
+            .on_disabled_hover_text("It holds the layers' weights, and there are no layers.")
+            .marked(&format!("map.{map}"));
+        if is_checked {
+            checked.push(map);
         }
+    }
+    checked
+}
+
+/// Offers the formats of the same kind as `format`: those for meshes, or those for maps.
+fn format_row(ui: &mut Ui, format: &mut Format) {
+    let same_kind = Format::ALL.iter().filter(|other| other.is_mesh() == format.is_mesh());
+    let names: Vec<&str> = same_kind.map(|other| other.name()).collect();
+    let (_, chosen) = row(ui, "format", "Of the files.", |ui| choice(ui, "format", format.name(), &names, 80.0));
+    if let Some(Ok(chosen)) = chosen.map(str::parse) {
+        *format = chosen;
     }
 }
 
-fn size(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
-    let ([width, height], step) = exporter.grid(recipe);
+fn area_rows(ui: &mut Ui, editor: &mut Editor, recipe: &Recipe) {
+    let is_a_box = editor.exporter.area.is_some();
+    let (_, chosen) = row(ui, "area", "Drag the box and its corners on the map.", |ui| {
+        ui.horizontal(|ui| options(ui, is_a_box, &[(false, "whole world"), (true, "a box")])).inner
+    });
+    if let Some(wants_a_box) = chosen {
+        // A new box is a square in the middle of the view, and shrinks with the zoom.
+        let [world_width, world_height] = recipe.size();
+        let side = fields::rounded(world_width.min(world_height) / editor.view.zoom / 2.0, 10.0);
+        let [x, y] = editor.view.centre(recipe).map(|middle| fields::rounded(middle - side / 2.0, side));
+        editor.exporter.area = wants_a_box.then_some([x, y, side, side]);
+        editor.show_tab(Tab::Export);
+    }
+    if is_a_box {
+        box_row(ui, &mut editor.exporter, recipe);
+    }
+}
+
+/// The box's x, y, width and height, as numbers to drag or type.
+fn box_row(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
+    /// The shortest side of a box, in world units.
+    const MIN_SIDE: f64 = 1e-3;
+    let covered @ [_, _, old_width, _] = exporter.covered(recipe);
+    let drag_speed = old_width / 200.0;
+    let (_, edited) = row(ui, "", "", |ui| several(ui, "box", &covered, drag_speed));
+    let Some(&[x, y, mut width, mut height]) = edited.as_deref() else { return };
+    if exporter.needs_a_square() {
+        // The side that was not edited follows the one that was.
+        if width == old_width {
+            width = height;
+        } else {
+            height = width;
+        }
+    }
+    exporter.area = Some([x, y, width.max(MIN_SIDE), height.max(MIN_SIDE)]);
+}
+
+fn size_row(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
+    let Grid { width, height, step } = exporter.grid(recipe);
     let controls = |ui: &mut Ui| {
         let chosen = match exporter.product {
-            Product::Import(engine) => {
-                let mut sides =
-                    Vec::from_iter((5..=14).map(|power| engine.nearest_size([1 << power; 2])[0].to_string()));
-                sides.dedup();
-                choice(ui, "size", &width.to_string(), &Vec::from_iter(sides.iter().map(String::as_str)), 70.0)
-                    .and_then(|side| side.parse().ok())
-            }
-            _ => number(ui, "size", width.into(), 8.0),
+            Product::Import(engine) => engine_width_choice(ui, engine, width),
+            Product::Maps | Product::Mesh => number(ui, "size", width.into(), 8.0),
         };
         ui.label(format!("× {height}, step {}", fields::rounded(step, step)));
         chosen
     };
-    if let Some(width) = row(ui, "size", "Samples across; the height follows.", |ui| ui.horizontal(controls).inner).1 {
-        exporter.width = (width as u32).clamp(1, 1 << 24);
+    let (_, chosen) = row(ui, "size", "Samples across; the height follows.", |ui| ui.horizontal(controls).inner);
+    if let Some(width) = chosen {
+        exporter.width = (width as u32).clamp(1, MAX_COUNT);
     }
+}
+
+/// Offers the widths that the engine takes which are nearest to the powers of two from 32 to 16384.
+fn engine_width_choice(ui: &mut Ui, engine: Engine, current: u32) -> Option<f64> {
+    let mut widths: Vec<String> = (5..=14).map(|power| engine.nearest_size([1 << power; 2])[0].to_string()).collect();
+    widths.dedup();
+    let labels: Vec<&str> = widths.iter().map(String::as_str).collect();
+    choice(ui, "size", &current.to_string(), &labels, 70.0)?.parse().ok()
+}
+
+fn range_row(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
     if exporter.can_clip(recipe) {
         row(ui, "range", "Otherwise it is -1 to 1, and anything beyond is cut flat.", |ui| {
             ui.checkbox(&mut exporter.auto_range, "lowest to highest point")
@@ -155,6 +155,42 @@ fn size(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
     }
 }
 
+fn destination_rows(ui: &mut Ui, editor: &mut Editor) {
+    const BROWSE_BUTTON_WIDTH: f32 = 44.0;
+    const MIN_FIELD_WIDTH: f32 = 40.0;
+    let folder_controls = |ui: &mut Ui| {
+        let width = (ui.available_width() - BROWSE_BUTTON_WIDTH).max(MIN_FIELD_WIDTH);
+        if let Some(folder) = fields::text(ui, "folder", &editor.exporter.folder, width) {
+            editor.exporter.folder = folder;
+        }
+        ui.button("…").marked("browse").clicked()
+    };
+    let (_, wants_to_browse) = row(ui, "folder", "Where it goes.", |ui| ui.horizontal(folder_controls).inner);
+    if wants_to_browse {
+        editor.choose(Purpose::ExportFolder);
+    }
+    let (_, name) = row(ui, "name", "What its name starts with.", |ui| {
+        fields::text(ui, "export.name", &editor.exporter.name, f32::INFINITY)
+    });
+    if let Some(name) = name {
+        editor.exporter.name = name;
+    }
+}
+
+fn write_button(ui: &mut Ui, editor: &mut Editor, recipe: &Recipe) {
+    let output = editor.exporter.output(recipe);
+    let label = if output.exists() { "Replace" } else { "Write" };
+    let is_idle = editor.exporter.progress().is_none();
+    ui.add_space(4.0);
+    ui.horizontal_wrapped(|ui| {
+        if ui.add_enabled(is_idle, egui::Button::new(label).selected(true)).marked("Write").clicked() {
+            editor.exporter.start(&editor.document, recipe.clone());
+        }
+        ui.label(output.file_name().unwrap_or_default().to_string_lossy());
+    });
+}
+
+/// Text under a heading, with a button that copies it.
 fn copyable(ui: &mut Ui, title: &str, text: &str) {
     ui.add_space(6.0);
     ui.horizontal(|ui| {
