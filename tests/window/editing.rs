@@ -25,7 +25,8 @@ fn typing_is_one_step_escape_takes_it_back_and_a_comma_is_a_decimal_one() {
     preview.click("ground.scale");
     preview.type_in("77");
     assert!(preview.key("Escape").has("undo=1"));
-    assert!(preview.click("ground.fade").has("popup=true") && preview.key("Escape").has("popup=false"));
+    assert!(preview.click("ground.fade").has("popup=true"));
+    assert!(preview.key("Escape").has("popup=false"));
     preview.enter("ground.gain", "0,3");
     for (typed, expected) in [("1,000", "two_numbers"), ("many", "not_a_number"), ("99", "from_0_to_4")] {
         preview.enter("ground.gain", typed);
@@ -37,8 +38,9 @@ fn typing_is_one_step_escape_takes_it_back_and_a_comma_is_a_decimal_one() {
 #[test]
 fn a_slider_and_the_sun_are_undone_and_saved_and_a_preset_keeps_the_history() {
     let (folder, preview) = open_mine(RECIPE);
-    let (before, [x, y]) = (screenshot(&preview, folder.path(), "before the slider"), preview.place("ground.scale~"));
-    assert!(preview.drag([x, y], [x - 30, y], 1).has("undo=1"));
+    let before = screenshot(&preview, folder.path(), "before the slider");
+    let [x, y] = preview.position_of("ground.scale~");
+    assert!(preview.drag([x, y], [x - 30, y], LEFT).has("undo=1"));
     assert!(largest_difference(&before, &screenshot(&preview, folder.path(), "after the slider")) > 0.2);
     preview.click("World");
     preview.enter("sun.1", "20");
@@ -46,7 +48,9 @@ fn a_slider_and_the_sun_are_undone_and_saved_and_a_preset_keeps_the_history() {
     preview.click("Presets");
     preview.click("preset:volcano");
     preview.wait_for("the preset opens", |frame| frame.has("undo=3 unsaved=false") && !frame.has("nodes=1"));
-    ["ctrl+z"; 3].into_iter().for_each(|key| drop(preview.key(key)));
+    for _ in 0..3 {
+        preview.key("ctrl+z");
+    }
     assert_eq!(value(&saved(&preview, folder.path()), "world.sun"), "[315, 45]");
     assert_same_bits("undone", &screenshot(&preview, folder.path(), "undone"), &before);
 }
@@ -54,7 +58,7 @@ fn a_slider_and_the_sun_are_undone_and_saved_and_a_preset_keeps_the_history() {
 #[test]
 fn nodes_are_wired_added_renamed_copied_moved_and_deleted_on_the_canvas() {
     let (folder, preview) = open_mine(CHAIN);
-    let wire = |from: &str, to: &str| preview.drag(preview.place(from), preview.place(to), 1);
+    let wire = |from: &str, to: &str| preview.drag(preview.position_of(from), preview.position_of(to), LEFT);
     wire("out:shaped", "in:folded:0");
     preview.wait_for("a cycle is refused", |frame| {
         frame.word("message").contains("cycle") && frame.has("undo=0 error=false")
@@ -72,8 +76,8 @@ fn nodes_are_wired_added_renamed_copied_moved_and_deleted_on_the_canvas() {
     preview.key("Return");
     preview.key("ctrl+d");
     preview.wait("selected=hills_2");
-    let [x, y] = preview.place("node:hills");
-    preview.drag([x, y], [x + 25, y + 10], 1);
+    let [x, y] = preview.position_of("node:hills");
+    preview.drag([x, y], [x + 25, y + 10], LEFT);
     preview.click("node:folded");
     preview.key("Delete");
     screenshot(&preview, folder.path(), "canvas");
@@ -89,7 +93,7 @@ fn nodes_are_wired_added_renamed_copied_moved_and_deleted_on_the_canvas() {
     );
 
     // A wire that is pulled off leaves a number.
-    preview.drag(preview.place("in:shaped:0"), [800, 680], 1);
+    preview.drag(preview.position_of("in:shaped:0"), [800, 680], LEFT);
     assert_eq!(value(&saved(&preview, folder.path()), "shaped.input"), "0");
 }
 
@@ -98,16 +102,17 @@ fn a_curve_s_points_are_dragged_added_and_removed_and_one_typed_out_of_order_mov
     let (folder, preview) = open_mine(CHAIN);
     let points = || Recipe::from_toml(&saved(&preview, folder.path())).unwrap().get("shaped.points").unwrap();
     let point = |index: usize| [0, 1].map(|axis| points().items()[index].items()[axis].as_number().unwrap());
+    // The plot's axes depend on the thumbnails, which come last.
     preview.settle();
     preview.click("node:shaped");
-    let [x, y] = preview.place("point.1");
-    preview.drag([x, y], [x, y - 30], 1);
+    let [x, y] = preview.position_of("point.1");
+    preview.drag([x, y], [x, y - 30], LEFT);
     assert!((point(1)[0] - 0.3).abs() < 0.01 && point(1)[1] > 0.3);
     screenshot(&preview, folder.path(), "curve");
     preview.move_to([x + 40, y + 20]);
-    preview.press("click 1", 1);
-    preview.move_to(preview.place("point.3"));
-    preview.press("click 3", 1);
+    preview.act("click 1");
+    preview.move_to(preview.position_of("point.3"));
+    preview.act("click 3");
     preview.wait("undo=3");
     assert!(points().items().len() == 3 && (0.35..0.5).contains(&point(2)[0]));
     preview.enter("shaped.points.0.0", "0.9");
@@ -118,7 +123,7 @@ fn a_curve_s_points_are_dragged_added_and_removed_and_one_typed_out_of_order_mov
 #[test]
 fn layers_are_added_coloured_masked_and_ordered() {
     let (folder, preview) = open_mine(CHAIN);
-    for control in [
+    preview.click_each(&[
         "Layers",
         "Add_a_layer",
         "Add_a_layer",
@@ -127,17 +132,17 @@ fn layers_are_added_coloured_masked_and_ordered() {
         "mask.layer_2:folded",
         "up.layer_2",
         "color.layer_1",
-    ] {
-        preview.click(control);
-    }
-    let [x, y] = preview.place("color.layer_1");
-    preview.drag([x + 60, y + 120], [x + 150, y + 150], 1);
+    ]);
+    let [x, y] = preview.position_of("color.layer_1");
+    preview.drag([x + 60, y + 120], [x + 150, y + 150], LEFT);
     preview.key("Escape");
     preview.enter("layer.2", "rock");
     screenshot(&preview, folder.path(), "layers");
     let recipe = Recipe::from_toml(&saved(&preview, folder.path())).unwrap();
     let [first, _, last] = recipe.layers() else { panic!("{recipe:?}") };
-    assert!(first.color != [125, 138, 84] && (last.name.as_str(), last.mask.as_text()) == ("rock", Some("folded")));
+    assert_ne!(first.color, [125, 138, 84]);
+    assert_eq!(last.name, "rock");
+    assert_eq!(last.mask.as_text(), Some("folded"));
 }
 
 #[test]
@@ -148,15 +153,13 @@ fn islands_ramps_and_images_are_placed_by_their_handles() {
     preview.click("Show_all");
     for (node, handle, key) in [("isle", "center", "center"), ("tilt", "end", "end"), ("photo", "corner.0", "area")] {
         preview.click(&format!("node:{node}"));
-        let [x, y] = preview.place(&format!("handle.{handle}"));
-        let frame = preview.drag([x, y], [x + 40, y + 20], 1);
+        let [x, y] = preview.position_of(&format!("handle.{handle}"));
+        let frame = preview.drag([x, y], [x + 40, y + 20], LEFT);
         let set = Recipe::from_toml(&saved(&preview, folder.path())).unwrap().get(&format!("{node}.{key}")).unwrap();
-        let mut errors = set
-            .items()
-            .iter()
-            .zip(under(&frame, [x + 40, y + 20]))
-            .map(|(set, expected)| set.as_number().unwrap() - expected);
-        assert!(errors.all(|error| error.abs() < 3.0 * frame.number("step")), "{node}: {set}");
+        for (found, expected) in set.items().iter().zip(position_under(&frame, [x + 40, y + 20])) {
+            let error = found.as_number().unwrap() - expected;
+            assert!(error.abs() < 3.0 * frame.number("step"), "{node}: {set}");
+        }
     }
 }
 

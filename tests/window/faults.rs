@@ -7,12 +7,12 @@ fn resizing_hiding_and_a_change_of_dpi_do_not_crash_it() {
     let (_folder, mut preview) = open("hills");
     let window = preview.window.clone();
     for key in ["m", "t"] {
-        preview.act(&format!("key {key}"));
+        preview.key(key);
         for (width, height) in [(700, 500), (1, 1), (330, 70), (1000, 640)] {
-            preview.act(&format!("windowsize {window} {width} {height}"));
+            preview.send(&format!("windowsize {window} {width} {height}"));
             preview.wait(&format!("window={width}x{height}"));
         }
-        preview.act(&format!("windowunmap --sync {window} windowmap --sync {window} windowfocus --sync {window}"));
+        preview.send(&format!("windowunmap --sync {window} windowmap --sync {window} windowfocus --sync {window}"));
         preview.settle();
     }
     let toolbar = preview.settle().numbers("canvas")[1];
@@ -30,7 +30,7 @@ fn resizing_hiding_and_a_change_of_dpi_do_not_crash_it() {
         output_of(preview.screen.show_on(&mut xprop));
     }
     preview.wait_for("the toolbar grows", |frame| frame.numbers("canvas")[1] > 1.4 * toolbar);
-    preview.act("key ctrl+q");
+    preview.send("key ctrl+q");
     assert!(preview.has_quit());
     assert_eq!(*preview.complaints.lock().unwrap(), [""; 0]);
 }
@@ -38,8 +38,9 @@ fn resizing_hiding_and_a_change_of_dpi_do_not_crash_it() {
 #[test]
 fn with_no_display_or_no_adapter_it_says_what_to_install() {
     let screen = Screen::new();
-    let (mut headless, mut driverless) = (Command::new(PROGRAM), Command::new(PROGRAM));
+    let mut headless = Command::new(PROGRAM);
     headless.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+    let mut driverless = Command::new(PROGRAM);
     screen.show_on(&mut driverless).env("VK_ICD_FILENAMES", "none.json").env("VK_DRIVER_FILES", "none.json");
     for (mut command, advice) in [(headless, "DISPLAY"), (driverless, "mesa-vulkan-drivers")] {
         let output = command.arg("preview").output().unwrap();
@@ -65,10 +66,11 @@ fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
     stand_ins::on_flaky_driver(&mut flaky, "LOSE_AT=1500");
     let mut preview = Preview::start(flaky, folder.path(), "'my world.toml'");
     preview.wait("dialog=true");
-    preview.act("key Return");
+    preview.send("key Return");
     preview.wait(&format!("dialog=false unsaved=true seed={rolled}"));
+    // The driver loses the device after a set amount of work, so this keeps the window drawing.
     wait_until("the device is lost", || {
-        preview.act("click 4 click 5 key ctrl");
+        preview.send("click 4 click 5 key ctrl");
         preview.process.try_wait().unwrap().is_some()
     });
     assert_eq!(preview.process.wait().unwrap().code(), Some(1));
@@ -78,11 +80,11 @@ fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
     assert!(!preview.complaints.lock().unwrap().concat().contains("panicked"));
 
     let mut preview = Preview::open(PROGRAM, folder.path(), "'my world.toml'");
-    preview.act("key Return");
+    preview.send("key Return");
     preview.wait(&format!("unsaved=true seed={rolled}"));
-    preview.act("key ctrl+s");
+    preview.send("key ctrl+s");
     preview.wait("unsaved=false");
-    preview.act("key ctrl+q");
+    preview.send("key ctrl+q");
     assert!(preview.has_quit());
     assert_eq!(folder.path().join("state/recovery").read_dir().unwrap().count(), 0);
 }
@@ -90,7 +92,8 @@ fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
 #[test]
 fn with_an_adapter_that_fails_it_goes_on_with_the_cpu_and_says_why() {
     for (fault, cause) in [("FAIL_PIPELINE=1", "did_not_compile"), ("MISCOMPILE=1", "wrongly")] {
-        let (folder, mut command) = (tempfile::tempdir().unwrap(), Command::new(PROGRAM));
+        let folder = tempfile::tempdir().unwrap();
+        let mut command = Command::new(PROGRAM);
         stand_ins::on_flaky_driver(&mut command, fault);
         let preview = Preview::start(command, folder.path(), "hills --adapter llvmpipe");
         preview.wait_for(cause, |frame| frame.word("message").contains(cause));

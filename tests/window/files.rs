@@ -7,7 +7,8 @@ use crate::*;
 #[test]
 fn outside_edits_reload_and_a_broken_one_keeps_the_last_picture() {
     let (folder, preview) = open_mine(RECIPE);
-    let (path, spare) = (folder.path().join("my world.toml"), folder.path().join("spare"));
+    let path = folder.path().join("my world.toml");
+    let spare = folder.path().join("spare");
     std::fs::write(&path, format!("seed = 1\n{RECIPE}")).unwrap();
     preview.wait("seed=1 unsaved=false");
     for seed in [2, 3] {
@@ -34,9 +35,9 @@ fn a_changed_image_is_reloaded() {
     let (folder, preview) = open_mine("nodes.sketch = { type = 'image', file = 'sketch.png' }");
     preview.wait("error=true");
     let paint = |seed: u32| {
-        let wish = preview.settle().number("wish");
+        let request = preview.settle().request();
         terrane(folder.path(), &format!("generate --size 32 --seed {seed} -o sketch.png"));
-        preview.wait_for("it is read", |frame| frame.number("wish") > wish && frame.has("error=false sharp=true"));
+        preview.wait_for("it is read", |frame| frame.request() > request && frame.has("error=false sharp=true"));
         screenshot(&preview, folder.path(), "sketch")
     };
     assert!(largest_difference(&paint(1), &paint(2)) > 0.2);
@@ -50,13 +51,13 @@ fn a_save_to_a_missing_folder_keeps_its_dialog_and_a_name_gets_its_extension() {
     preview.click("answer:Cancel");
     preview.key("ctrl+q");
     preview.key("Return");
-    preview.place("answer:Save");
+    preview.position_of("answer:Save");
     preview.wait("dialog=true");
     preview.type_in("nowhere/mine");
     assert!(preview.key("Return").has("dialog=true unsaved=true"));
     preview.key("ctrl+a");
     preview.type_in("mine");
-    preview.act("key Return");
+    preview.send("key Return");
     assert!(preview.has_quit());
     assert!(std::fs::read_to_string(folder.path().join("mine.toml")).unwrap().starts_with("# Rolling hills"));
 }
@@ -64,7 +65,8 @@ fn a_save_to_a_missing_folder_keeps_its_dialog_and_a_name_gets_its_extension() {
 #[test]
 fn the_system_s_dialog_is_used_where_there_is_one() {
     let (folder, preview) = open("volcano");
-    let (zenity, answer) = (folder.path().join("zenity"), folder.path().join("my world.toml"));
+    let zenity = folder.path().join("zenity");
+    let answer = folder.path().join("my world.toml");
     std::fs::write(&zenity, format!("#!/bin/sh\necho '{}'\n", answer.display())).unwrap();
     std::fs::set_permissions(&zenity, std::fs::Permissions::from_mode(0o755)).unwrap();
     preview.key("ctrl+o");
@@ -74,20 +76,20 @@ fn the_system_s_dialog_is_used_where_there_is_one() {
 #[test]
 fn the_view_the_sun_the_size_and_recent_files_come_back() {
     let (folder, mut preview) = open_mine(RECIPE);
-    preview.act(&format!("windowsize {} 1100 700", preview.window));
+    preview.send(&format!("windowsize {} 1100 700", preview.window));
     preview.wait("window=1100x700");
     preview.click("World");
     preview.enter("sun.0", "100");
-    preview.drag([400, 300], [350, 200], 1);
+    preview.drag([400, 300], [350, 200], LEFT);
     preview.act("click --repeat 3 4");
     preview.key("3");
     saved(&preview, folder.path());
     let before = screenshot(&preview, folder.path(), "before quitting");
-    preview.act("key ctrl+q");
+    preview.send("key ctrl+q");
     assert!(preview.has_quit());
 
     let preview = Preview::open(PROGRAM, folder.path(), "clouds");
-    ["File", "Recent", "my_world.toml"].into_iter().for_each(|control| drop(preview.click(control)));
+    preview.click_each(&["File", "Recent", "my_world.toml"]);
     preview.wait("window=1100x700 map=hillshade selected=ground");
     assert_same_bits("view", &screenshot(&preview, folder.path(), "reopened"), &before);
 }
@@ -104,7 +106,7 @@ fn an_export_is_named_for_its_map_clips_nothing_and_can_be_cancelled() {
     preview.enter("size", "256");
     let heights = write("volcano_height.png");
     assert!((1..4).contains(&decode_png(&heights).samples.iter().filter(|&&level| level == 65535).count()));
-    ["map.height", "map.normal"].into_iter().for_each(|control| drop(preview.click(control)));
+    preview.click_each(&["map.height", "map.normal"]);
     assert_eq!(decode_png(&write("volcano_normal.png")).channels, 3);
     preview.click("Mesh");
     assert!(write("volcano.glb").starts_with(b"glTF"));
@@ -115,10 +117,8 @@ fn an_export_is_named_for_its_map_clips_nothing_and_can_be_cancelled() {
     preview.click("Write");
     preview.click("Cancel_export");
     preview.wait("exporting=false");
-    assert!(
-        folder.path().read_dir().unwrap().count() == before
-            && std::fs::read(folder.path().join("volcano_height.png")).unwrap() == heights
-    );
+    assert_eq!(folder.path().read_dir().unwrap().count(), before);
+    assert!(std::fs::read(folder.path().join("volcano_height.png")).unwrap() == heights);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn an_export_comes_back_with_its_recipe_and_is_made_on_the_chosen_adapter() {
     preview.click("Presets");
     preview.click("preset:hills");
     preview.enter("size", "32");
-    ["File", "Recent", "my_world.toml"].into_iter().for_each(|control| drop(preview.click(control)));
+    preview.click_each(&["File", "Recent", "my_world.toml"]);
     preview.wait("selected=ground");
     preview.click("Write");
     preview.wait_for("it is written", |frame| frame.word("message").ends_with("height.png"));

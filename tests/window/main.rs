@@ -19,13 +19,14 @@ use terrane::Recipe;
 const PROGRAM: &str = env!("CARGO_BIN_EXE_terrane");
 const RECIPE: &str = "# my world\nversion = 1\n\n[nodes.ground]\ntype = \"perlin\"\nscale = 300 # roomy\noctaves = 4\n";
 
+/// A temporary folder that holds this recipe as "my world.toml".
 fn folder_with(recipe: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("my world.toml"), recipe).unwrap();
     folder
 }
 
-/// On the map, which is quick to draw.
+/// Opens the window in a new folder, and turns to the map, which is quick to draw.
 fn open(args: &str) -> (tempfile::TempDir, Preview) {
     let folder = folder_with(RECIPE);
     let preview = Preview::open(PROGRAM, folder.path(), args);
@@ -33,6 +34,7 @@ fn open(args: &str) -> (tempfile::TempDir, Preview) {
     (folder, preview)
 }
 
+/// Like [`open`], but on this recipe, as the file "my world.toml".
 fn open_mine(recipe: &str) -> (tempfile::TempDir, Preview) {
     let folder = folder_with(recipe);
     let preview = Preview::open(PROGRAM, folder.path(), "'my world.toml'");
@@ -40,7 +42,7 @@ fn open_mine(recipe: &str) -> (tempfile::TempDir, Preview) {
     (folder, preview)
 }
 
-/// What "my world.toml" holds once it is saved.
+/// Saves the recipe, and returns what "my world.toml" then holds.
 fn saved(preview: &Preview, folder: &Path) -> String {
     preview.key("ctrl+s");
     preview.wait("unsaved=false");
@@ -59,10 +61,11 @@ fn same_bytes(folder: &Path, one: &str, other: &str) -> bool {
     std::fs::read(folder.join(one)).unwrap() == std::fs::read(folder.join(other)).unwrap()
 }
 
-/// A part of the canvas that no overlay covers.
+/// The size and the corner of a patch of the canvas that no overlay covers, in pixels.
 const PATCH: [u32; 2] = [400, 300];
 const PATCH_CORNER: [u32; 2] = [280, 70];
 
+/// The red, green and blue of the patch, from 0 to 1, in a picture whose canvas starts at `left` and `top`.
 fn patch_of(path: &Path, [left, top]: [u32; 2]) -> Vec<f32> {
     let picture = decode_png(&std::fs::read(path).unwrap());
     let first = [3 * (left + PATCH_CORNER[0]), top + PATCH_CORNER[1]];
@@ -72,17 +75,20 @@ fn patch_of(path: &Path, [left, top]: [u32; 2]) -> Vec<f32> {
         .collect()
 }
 
+/// Saves a screenshot once the picture is sharp, keeps it as evidence, and returns its patch.
 fn screenshot(preview: &Preview, folder: &Path, name: &str) -> Vec<f32> {
-    let (canvas, path, kept) =
-        (preview.settle().numbers("canvas"), folder.join("terrane-1.png"), evidence(&format!("window {name}.png")));
+    let canvas = preview.settle().numbers("canvas");
+    let path = folder.join("terrane-1.png");
+    let kept = evidence(&format!("window {name}.png"));
     preview.key("p");
     wait_until("the screenshot is saved", || path.exists());
-    std::fs::copy(&path, &kept).and_then(|_| std::fs::remove_file(path)).unwrap();
+    std::fs::copy(&path, &kept).unwrap();
+    std::fs::remove_file(path).unwrap();
     patch_of(&kept, [canvas[0] as u32, canvas[1] as u32])
 }
 
-/// The place under a pixel of the window.
-fn under(frame: &Frame, pixel: [i32; 2]) -> [f64; 2] {
+/// The position in the world that a pixel of the window shows.
+fn position_under(frame: &Frame, pixel: [i32; 2]) -> [f64; 2] {
     [0, 1].map(|axis| {
         frame.numbers("origin")[axis] + (f64::from(pixel[axis]) - frame.numbers("canvas")[axis]) * frame.number("step")
     })

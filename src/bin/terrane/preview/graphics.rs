@@ -21,14 +21,23 @@ pub struct Graphics {
     surface: wgpu::Surface<'static>,
     /// A size of zero means that the surface must be configured.
     configuration: wgpu::SurfaceConfiguration,
-    /// What the window shows, a texture to draw changes in, and what was last drawn.
-    kept: Option<([wgpu::TextureView; 2], Vec<egui::ClippedPrimitive>)>,
+    last_frame: Option<RetainedFrame>,
+}
+
+/// A copy of the last frame, so that the next one need only draw what has changed.
+struct RetainedFrame {
+    /// What the window shows.
+    image: wgpu::TextureView,
+    /// Changes are drawn here and then copied to `image`, since drawing clears its whole target.
+    scratch: wgpu::TextureView,
+    primitives: Vec<egui::ClippedPrimitive>,
 }
 
 /// One frame's triangles, ready to draw.
 pub struct Frame {
     primitives: Vec<egui::ClippedPrimitive>,
     screen: egui_wgpu::ScreenDescriptor,
+    /// The textures to free once the frame has been drawn.
     spent_textures: Vec<egui::TextureId>,
 }
 
@@ -46,16 +55,14 @@ impl Graphics {
 
         let mut configuration =
             surface.get_default_config(&adapter, 0, 0).ok_or_else(|| no_adapter("it cannot draw to this window"))?;
-        // Pictures and egui's colours are sRGB already.
-        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        configuration.format = surface
-            .get_capabilities(&adapter)
-            .formats
-            .into_iter()
-            .find(|format| plain.contains(format))
-            .unwrap_or(configuration.format);
+        let capabilities = surface.get_capabilities(&adapter);
+        // Pictures and egui's colours are sRGB already, so the surface should not encode them again.
+        let plain_formats = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
+        if let Some(&format) = capabilities.formats.iter().find(|format| plain_formats.contains(format)) {
+            configuration.format = format;
+        }
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
-        configuration.usage |= surface.get_capabilities(&adapter).usages & wgpu::TextureUsages::COPY_DST;
+        configuration.usage |= capabilities.usages & wgpu::TextureUsages::COPY_DST;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
         Ok(Self {
@@ -66,7 +73,7 @@ impl Graphics {
             window,
             surface,
             configuration,
-            kept: None,
+            last_frame: None,
         })
     }
 
@@ -74,10 +81,14 @@ impl Graphics {
         self.configuration.format
     }
 
+    /// Uploads egui's textures and triangles, for a window of `size` pixels.
     pub fn prepare(&mut self, context: &egui::Context, output: &mut egui::FullOutput, size: [u32; 2]) -> Frame {
         for (id, deltas) in output.textures_delta.set.drain() {
-            self.kept = None;
-            deltas.iter().for_each(|delta| self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
+            // With another texture, the same triangles may look different.
+            self.last_frame = None;
+            for delta in &deltas {
+                self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta);
+            }
         }
         let size_in_pixels = size.map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point };
@@ -89,7 +100,7 @@ impl Graphics {
         Frame { primitives, screen, spent_textures: output.textures_delta.free.drain().collect() }
     }
 
-    /// Whether the frame reached the window; if not, it is worth trying again soon.
+    /// Shows the frame. It returns false if the frame did not reach the window, and is worth drawing again soon.
     pub fn present(&mut self, frame: &Frame) -> Outcome<bool> {
         use wgpu::CurrentSurfaceTexture as Current;
         if [self.configuration.width, self.configuration.height] != frame.screen.size_in_pixels {
@@ -98,9 +109,10 @@ impl Graphics {
         }
         let current = self.surface.get_current_texture();
         if !matches!(current, Current::Success(_) | Current::Timeout | Current::Occluded) {
+            // The next frame will configure the surface again.
             self.configuration.width = 0;
         }
-        let done = match current {
+        let is_done = match current {
             Current::Success(texture) | Current::Suboptimal(texture) => {
                 let mut encoder = self.gpu.encoder();
                 self.draw_changes(&mut encoder, frame, &texture.texture);
@@ -117,75 +129,90 @@ impl Graphics {
             Current::Occluded => true,
             Current::Timeout | Current::Outdated | Current::Validation => false,
         };
-        frame.spent_textures.iter().for_each(|id| self.renderer.free_texture(id));
-        Ok(done)
+        for id in &frame.spent_textures {
+            self.renderer.free_texture(id);
+        }
+        Ok(is_done)
     }
 
-    fn draw_changes(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, window: &wgpu::Texture) {
-        if !window.usage().contains(wgpu::TextureUsages::COPY_DST) {
-            return self.draw(encoder, frame, window);
+    /// Brings the retained frame up to date, and copies it to `surface`. A surface that takes no copy is drawn whole.
+    fn draw_changes(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, surface: &wgpu::Texture) {
+        if !surface.usage().contains(wgpu::TextureUsages::COPY_DST) {
+            return self.draw(encoder, &frame.primitives, &frame.screen, surface);
         }
-        let (size, scale) = (frame.screen.size_in_pixels, frame.screen.pixels_per_point);
-        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(size[0] as f32, size[1] as f32));
-        let (textures, changed) =
-            match self.kept.take().filter(|([shown, _], _)| shown.texture().size() == window.size()) {
-                Some((textures, before)) => {
-                    (textures, (damage::between(&before, &frame.primitives) * scale).intersect(whole))
-                }
-                None => ([(); 2].map(|()| self.gpu.target(size, self.format())), whole),
-            };
-        let ([shown, spare], changed) = (
-            textures.each_ref().map(wgpu::TextureView::texture),
-            egui::Rect::from_min_max(changed.min.floor(), changed.max.ceil()),
-        );
+        let size = frame.screen.size_in_pixels;
+        let mut changed = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(size[0] as f32, size[1] as f32));
+        let mut retained = match self.last_frame.take() {
+            Some(last) if last.image.texture().size() == surface.size() => {
+                let damage = damage::between(&last.primitives, &frame.primitives) * frame.screen.pixels_per_point;
+                changed = damage.intersect(changed);
+                last
+            }
+            _ => RetainedFrame {
+                image: self.gpu.target(size, self.format()),
+                scratch: self.gpu.target(size, self.format()),
+                primitives: Vec::new(),
+            },
+        };
+        let changed = egui::Rect::from_min_max(changed.min.floor(), changed.max.ceil());
         if changed.is_positive() {
-            let clipped = |drawn: &egui::ClippedPrimitive| egui::ClippedPrimitive {
-                clip_rect: drawn.clip_rect.intersect(changed / scale),
-                ..drawn.clone()
-            };
-            self.draw(
-                encoder,
-                &Frame {
-                    primitives: frame.primitives.iter().map(clipped).collect(),
-                    screen: egui_wgpu::ScreenDescriptor { ..frame.screen },
-                    spent_textures: vec![],
-                },
-                spare,
-            );
-            let origin = wgpu::Origin3d { x: changed.min.x as u32, y: changed.min.y as u32, z: 0 };
-            let [from, to] =
-                [spare, shown].map(|texture| wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() });
-            encoder.copy_texture_to_texture(
-                from,
-                to,
-                wgpu::Extent3d {
-                    width: changed.width() as u32,
-                    height: changed.height() as u32,
-                    depth_or_array_layers: 1,
-                },
-            );
+            self.redraw_area(encoder, frame, &retained, changed);
         }
-        encoder.copy_texture_to_texture(shown.as_image_copy(), window.as_image_copy(), window.size());
-        self.kept = Some((textures, frame.primitives.clone()));
+        encoder.copy_texture_to_texture(
+            retained.image.texture().as_image_copy(),
+            surface.as_image_copy(),
+            surface.size(),
+        );
+        retained.primitives.clone_from(&frame.primitives);
+        self.last_frame = Some(retained);
     }
 
-    fn draw(&self, encoder: &mut wgpu::CommandEncoder, frame: &Frame, target: &wgpu::Texture) {
+    /// Draws the part of `frame` that lies in `area` into the retained image. `area` is in whole pixels.
+    fn redraw_area(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame,
+        retained: &RetainedFrame,
+        area: egui::Rect,
+    ) {
+        let mut clipped = frame.primitives.clone();
+        for primitive in &mut clipped {
+            primitive.clip_rect = primitive.clip_rect.intersect(area / frame.screen.pixels_per_point);
+        }
+        self.draw(encoder, &clipped, &frame.screen, retained.scratch.texture());
+
+        let origin = wgpu::Origin3d { x: area.min.x as u32, y: area.min.y as u32, z: 0 };
+        let from = wgpu::TexelCopyTextureInfo { origin, ..retained.scratch.texture().as_image_copy() };
+        let to = wgpu::TexelCopyTextureInfo { origin, ..retained.image.texture().as_image_copy() };
+        let extent =
+            wgpu::Extent3d { width: area.width() as u32, height: area.height() as u32, depth_or_array_layers: 1 };
+        encoder.copy_texture_to_texture(from, to, extent);
+    }
+
+    fn draw(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        primitives: &[egui::ClippedPrimitive],
+        screen: &egui_wgpu::ScreenDescriptor,
+        target: &wgpu::Texture,
+    ) {
         let mut pass = begin_pass(encoder, &target.create_view(&Default::default()), None, true).forget_lifetime();
-        self.renderer.render(&mut pass, &frame.primitives, &frame.screen);
+        self.renderer.render(&mut pass, primitives, screen);
     }
 
-    /// Writes `terrane-N.png` in the current folder, with the first number that is free. Gives what to tell the user.
+    /// Writes `terrane-N.png` in the current folder, with the first number that is free. Returns what to tell the user.
     pub fn screenshot(&self, frame: &Frame) -> Result<String, String> {
-        let order = match self.format().remove_srgb_suffix() {
+        let channel_order = match self.format().remove_srgb_suffix() {
             wgpu::TextureFormat::Rgba8Unorm => [0, 1, 2, 3],
             wgpu::TextureFormat::Bgra8Unorm => [2, 1, 0, 3],
             other => return Err(format!("The window is {other:?}, and a screenshot needs 8-bit colour")),
         };
-        let (size, mut encoder) = (frame.screen.size_in_pixels, self.gpu.encoder());
+        let size = frame.screen.size_in_pixels;
         let target = self.gpu.target(size, self.format());
-        self.draw(&mut encoder, frame, target.texture());
+        let mut encoder = self.gpu.encoder();
+        self.draw(&mut encoder, &frame.primitives, &frame.screen, target.texture());
         let pixels = self.gpu.read(encoder, target.texture()).map_err(|failure| failure.message)?;
-        let pixels = pixels.iter().map(|pixel| order.map(|channel| pixel[channel])).collect();
+        let pixels = pixels.iter().map(|pixel| channel_order.map(|channel| pixel[channel])).collect();
         let png = Picture { size, pixels, heights: vec![], clearance: 0.0 }.to_png().map_err(std::io::Error::other);
         let path = (1..)
             .map(|number| PathBuf::from(format!("terrane-{number}.png")))
@@ -197,6 +224,7 @@ impl Graphics {
     }
 }
 
+/// The adapter that `--adapter` names, or else the fastest one that can draw to the surface.
 fn choose_adapter(
     instance: &wgpu::Instance,
     surface: &wgpu::Surface<'_>,

@@ -7,17 +7,23 @@ use terrane::export::{Format, Map};
 
 use super::document::recovery::state_folder;
 use super::export::{Exporter, Product};
-use super::view::{Mode, View};
+use super::view::{MAX_ZOOM, MIN_ZOOM, Mode, Orbit, View};
 use crate::whole_file::write_whole;
 
+/// How many files the Recent menu lists.
 const MAX_RECENT: usize = 10;
+/// How many recipes' views are stored.
 const MAX_VIEWS: usize = 50;
+/// The file stores a mode as its index here, so the order must not change.
 const MODES: [Mode; 3] = [Mode::Map, Mode::Solid, Mode::Seams];
+const DEFAULT_SIZES: Sizes = Sizes { window: [1280.0, 720.0], inspector: 316.0, graph: 196.0 };
 
-/// In points.
+/// The sizes that the user can change, in points.
 pub struct Sizes {
     pub window: [f32; 2],
+    /// The width of the side panel.
     pub inspector: f32,
+    /// The height of the node graph.
     pub graph: f32,
 }
 
@@ -25,7 +31,7 @@ fn path() -> PathBuf {
     state_folder().join("window.json")
 }
 
-/// Read anew each time, since several windows share it. Whatever is amiss in it is as good as absent.
+/// Reads the file anew each time, since several windows share it. Whatever is wrong in it counts as absent.
 fn read() -> Value {
     std::fs::read(path())
         .ok()
@@ -34,62 +40,76 @@ fn read() -> Value {
         .unwrap_or(json!({}))
 }
 
+/// The file's entry for each recipe, the latest first.
+fn entries(file: &Value) -> &[Value] {
+    file["views"].as_array().map_or(&[], Vec::as_slice)
+}
+
 fn numbers<const N: usize>(list: &Value) -> Option<[f64; N]> {
     Vec::from_iter(list.as_array()?.iter().filter_map(Value::as_f64)).try_into().ok()
 }
 
 pub fn sizes() -> Sizes {
-    let [width, height, inspector, graph] =
-        numbers(&read()["sizes"]).unwrap_or([1280.0, 720.0, 316.0, 196.0]).map(|length| length as f32);
+    let Some(lengths) = numbers(&read()["sizes"]) else { return DEFAULT_SIZES };
+    let [width, height, inspector, graph] = lengths.map(|length| length as f32);
     Sizes { window: [width.clamp(400.0, 8192.0), height.clamp(300.0, 8192.0)], inspector, graph }
 }
 
-/// The latest first.
+/// The files that were open lately and still exist, the latest first.
 pub fn recent_files() -> Vec<PathBuf> {
-    let memory = read();
-    let sources = memory["views"].as_array().into_iter().flatten().filter_map(|view| view["source"].as_str());
+    let file = read();
+    let sources = entries(&file).iter().filter_map(|entry| entry["source"].as_str());
     sources.map(PathBuf::from).filter(|path| path.is_absolute() && path.is_file()).take(MAX_RECENT).collect()
 }
 
+/// Restores the view and the export settings that are stored for this source, if there are any.
 pub fn recall(source: &str, view: &mut View, exporter: &mut Exporter) {
-    let memory = read();
-    if let Some(kept) = memory["views"].as_array().into_iter().flatten().find(|view| view["source"] == source) {
-        recall_view(kept, view);
-        recall_export(&kept["export"], exporter);
+    let file = read();
+    if let Some(entry) = entries(&file).iter().find(|entry| entry["source"] == source) {
+        recall_view(entry, view);
+        recall_export(&entry["export"], exporter);
     }
 }
 
-fn recall_view(kept: &Value, view: &mut View) -> Option<()> {
-    let (mode, map) = (
-        *MODES.get(kept["mode"].as_u64()? as usize)?,
-        kept["map"].as_str()?.parse().ok().filter(|&map| map != Map::Splat)?,
-    );
-    let (offset, zoom) = (numbers(&kept["offset"])?, kept["zoom"].as_f64()?.clamp(1.0 / 256.0, 4096.0));
-    *view = View { mode, map, offset, zoom, orbit: numbers(&kept["orbit"]), ..*view };
-    Some(())
-}
-
-fn recall_export(kept: &Value, exporter: &mut Exporter) -> Option<()> {
-    let format = |key: &str, is_mesh: bool| {
-        kept[key].as_str()?.parse().ok().filter(|format: &Format| format.is_mesh() == is_mesh)
+/// Restores the whole view, or else nothing.
+fn recall_view(entry: &Value, view: &mut View) -> Option<()> {
+    *view = View {
+        mode: *MODES.get(entry["mode"].as_u64()? as usize)?,
+        map: entry["map"].as_str()?.parse().ok().filter(|&map| map != Map::Splat)?,
+        offset: numbers(&entry["offset"])?,
+        zoom: entry["zoom"].as_f64()?.clamp(MIN_ZOOM, MAX_ZOOM),
+        orbit: numbers(&entry["orbit"]).map(|[azimuth, elevation, distance]| Orbit { azimuth, elevation, distance }),
+        ..*view
     };
-    (exporter.product, _) = *Product::ALL.iter().find(|(_, name)| kept["product"] == *name)?;
-    exporter.area = numbers(&kept["area"]).filter(|&[_, _, width, height]| width > 0.0 && height > 0.0);
-    exporter.maps = kept["maps"].as_array()?.iter().filter_map(|map| map.as_str()?.parse().ok()).collect();
-    exporter.map_format = format("map_format", false)?;
-    exporter.mesh_format = format("mesh_format", true)?;
-    exporter.max_error = kept["max_error"].as_f64()?.max(0.0);
-    exporter.width = kept["width"].as_u64()?.clamp(1, 1 << 24) as u32;
-    exporter.auto_range = kept["auto_range"].as_bool()?;
-    kept["folder"].as_str().inspect(|&folder| exporter.folder = folder.into());
-    kept["name"].as_str().inspect(|&name| exporter.name = name.into());
     Some(())
 }
 
-/// The usual folder and name are left out, since they follow the recipe and the working folder.
+/// Restores the export settings, up to the first one that is missing or wrong.
+fn recall_export(stored: &Value, exporter: &mut Exporter) -> Option<()> {
+    let format = |key: &str| stored[key].as_str()?.parse::<Format>().ok();
+    let &(product, _) = Product::ALL.iter().find(|(_, name)| stored["product"] == *name)?;
+    exporter.product = product;
+    exporter.area = numbers(&stored["area"]).filter(|&[_, _, width, height]| width > 0.0 && height > 0.0);
+    exporter.maps = stored["maps"].as_array()?.iter().filter_map(|map| map.as_str()?.parse().ok()).collect();
+    exporter.map_format = format("map_format").filter(|format| !format.is_mesh())?;
+    exporter.mesh_format = format("mesh_format").filter(|format| format.is_mesh())?;
+    exporter.max_error = stored["max_error"].as_f64()?.max(0.0);
+    exporter.width = stored["width"].as_u64()?.clamp(1, 1 << 24) as u32;
+    exporter.auto_range = stored["auto_range"].as_bool()?;
+    if let Some(folder) = stored["folder"].as_str() {
+        exporter.folder = folder.into();
+    }
+    if let Some(name) = stored["name"].as_str() {
+        exporter.name = name.into();
+    }
+    Some(())
+}
+
+/// The settings to store. The usual folder and name are left out, since they follow the recipe and the working folder.
 fn export_settings(exporter: &Exporter) -> Value {
     let [usual_folder, usual_name] = &exporter.usual_place;
-    let folder = Some(&exporter.folder).filter(|&folder| folder != usual_folder);
+    let folder = (exporter.folder != *usual_folder).then_some(&exporter.folder);
+    let name = (exporter.name != *usual_name).then_some(&exporter.name);
     json!({
         "product": Product::ALL.iter().find(|(product, _)| *product == exporter.product).map(|(_, name)| name),
         "area": exporter.area,
@@ -100,25 +120,26 @@ fn export_settings(exporter: &Exporter) -> Value {
         "width": exporter.width,
         "auto_range": exporter.auto_range,
         "folder": folder.and_then(|folder| Some(std::path::absolute(folder).ok()?.to_str()?.to_owned())),
-        "name": Some(&exporter.name).filter(|&name| name != usual_name),
+        "name": name,
     })
 }
 
-pub fn keep(sizes: &Sizes, source: &str, view: &View, exporter: &Exporter) {
-    let mode = MODES.iter().position(|&mode| mode == view.mode);
+/// Stores the sizes, and makes this source's entry the latest. A failure to write is ignored.
+pub fn store(sizes: &Sizes, source: &str, view: &View, exporter: &Exporter) {
     let latest = json!({
         "source": source,
-        "mode": mode,
+        "mode": MODES.iter().position(|&mode| mode == view.mode),
         "map": view.map.name(),
         "offset": view.offset,
         "zoom": view.zoom,
-        "orbit": view.orbit,
+        "orbit": view.orbit.map(|orbit| [orbit.azimuth, orbit.elevation, orbit.distance]),
         "export": export_settings(exporter),
     });
-    let memory = read();
-    let others = memory["views"].as_array().into_iter().flatten().filter(|view| view["source"] != source);
+    let old_file = read();
+    let others = entries(&old_file).iter().filter(|entry| entry["source"] != source);
     let views = Vec::from_iter([&latest].into_iter().chain(others).take(MAX_VIEWS));
-    let text = json!({ "sizes": [sizes.window[0], sizes.window[1], sizes.inspector, sizes.graph], "views": views })
-        .to_string();
-    std::fs::create_dir_all(state_folder()).and_then(|()| write_whole(&path(), Some(text.as_bytes()))).ok();
+    let file = json!({ "sizes": [sizes.window[0], sizes.window[1], sizes.inspector, sizes.graph], "views": views });
+    if std::fs::create_dir_all(state_folder()).is_ok() {
+        write_whole(&path(), Some(file.to_string().as_bytes())).ok();
+    }
 }

@@ -1,4 +1,7 @@
-//! The thread that makes terrain and pictures of it, so that the controls never wait.
+//! The thread that generates terrain and draws pictures of it, so that the controls never wait.
+//!
+//! The window leaves its latest [`Request`] in a mailbox, where it replaces any older one. The thread answers with
+//! [`Update`]s: a rough picture at once, then sharper ones, until it is finished or a newer request arrives.
 
 use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -15,229 +18,344 @@ use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::renderer::{Lens, OnGpuFault, Picture, Quality, Renderer, Shot};
 
-/// For making tiles: of a changed terrain, in a moving view, and in one at rest.
-const FIRST_BUDGET: Duration = Duration::from_millis(45);
+/// The time for generating tiles before the first picture of a changed terrain.
+const NEW_TERRAIN_BUDGET: Duration = Duration::from_millis(45);
+/// The time for generating tiles before the first picture, when only the view has moved.
 const MOVING_BUDGET: Duration = Duration::from_millis(15);
+/// The time for generating tiles between later pictures grows to this, or to half of the time spent so far.
 const RESTING_BUDGET: Duration = Duration::from_millis(250);
-/// How long the view must have stood still before it is sharpened.
-const REST: Duration = Duration::from_millis(140);
+/// How long the camera must have stood still before its picture is drawn at the finest quality.
+const SHARPENING_DELAY: Duration = Duration::from_millis(140);
+/// A moving camera's pictures get finer while they take no more than the first of these, and coarser from the second.
+const FAST_DRAW_MS: u128 = 10;
+const SLOW_DRAW_MS: u128 = 50;
+/// The width and height of a node's thumbnail, in samples.
 pub const THUMBNAIL_SIDE: u32 = 40;
 
+/// The picture that the window wants.
 #[derive(Clone, PartialEq)]
-pub struct Wish {
+pub struct Request {
     pub recipe: Recipe,
-    /// Counts the changes to its images.
-    pub reloads: u64,
+    /// This rises whenever one of the recipe's image files may have changed.
+    pub image_revision: u64,
     pub shot: Shot,
 }
 
-pub enum News {
-    /// What makes the terrain.
+/// Requests are numbered from 1, and 0 stands for none.
+pub type RequestId = u64;
+
+/// What the thread tells the window.
+pub enum Update {
+    /// The name of the backend that generates the terrain.
     Backend(String),
-    /// What an adapter does wrongly, and what is done about it.
+    /// A warning that says what an adapter does wrongly, and what is done about it.
     GpuFault(String),
-    /// The recipe's notes; or its error, and the last good terrain stays.
-    Checked(Result<Vec<String>, String>),
+    /// The recipe made a terrain, with these notes.
+    Built {
+        notes: Vec<String>,
+    },
+    /// The recipe has this error, so the last good terrain stays.
+    Rejected(terrane::Error),
     Picture {
         picture: Picture,
         shot: Shot,
-        wish: u64,
+        request: RequestId,
         samples_made: u64,
     },
-    /// Each node's values over the whole world.
+    /// Each node's values over the largest square in the middle of the world.
     Thumbnails(HashMap<String, Vec<f32>>),
-    /// Nothing is left to do for this wish.
-    Done(u64),
+    /// Nothing is left to do for this request.
+    Finished(RequestId),
+    /// The thread has ended with this failure.
     Failed(Failure),
 }
 
+/// Holds the latest request, for the thread to take.
 #[derive(Default)]
-struct Desk {
-    /// With its number.
-    latest: Option<(Wish, u64)>,
+struct Mailbox {
+    state: Mutex<MailboxState>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+struct MailboxState {
+    request: Option<Request>,
+    id: RequestId,
     is_closed: bool,
 }
 
-pub struct Painter {
-    desk: Arc<(Mutex<Desk>, Condvar)>,
-    pub news: Receiver<News>,
-    thread: Option<JoinHandle<()>>,
+impl MailboxState {
+    fn supersedes(&self, id: RequestId) -> bool {
+        self.is_closed || self.id != id
+    }
 }
 
-fn lock(desk: &Mutex<Desk>) -> MutexGuard<'_, Desk> {
-    desk.lock().unwrap_or_else(PoisonError::into_inner)
+impl Mailbox {
+    fn lock(&self) -> MutexGuard<'_, MailboxState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits for a request after this one. It returns `None` once the window has closed.
+    fn next_after(&self, id: RequestId) -> Option<(Request, RequestId)> {
+        let waited = self.changed.wait_while(self.lock(), |state| !state.supersedes(id));
+        let state = waited.unwrap_or_else(PoisonError::into_inner);
+        if state.is_closed { None } else { Some((state.request.clone()?, state.id)) }
+    }
+
+    /// Whether there is a request after this one, or the window has closed.
+    fn is_superseded(&self, id: RequestId) -> bool {
+        self.lock().supersedes(id)
+    }
+
+    /// Like [`Self::is_superseded`], but it waits up to `timeout` for that to become true.
+    fn is_superseded_within(&self, id: RequestId, timeout: Duration) -> bool {
+        let waited = self.changed.wait_timeout_while(self.lock(), timeout, |state| !state.supersedes(id));
+        let (state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        state.supersedes(id)
+    }
+}
+
+/// The window's handle on the thread.
+pub struct Painter {
+    mailbox: Arc<Mailbox>,
+    pub updates: Receiver<Update>,
+    thread: Option<JoinHandle<()>>,
 }
 
 impl Painter {
     pub fn start(adapter: Option<String>, wake: Waker) -> Self {
-        let (desk, (sender, news)) = (Arc::default(), channel());
-        let studio = Studio { desk: Arc::clone(&desk), sender, wake };
+        let mailbox = Arc::new(Mailbox::default());
+        let (sender, updates) = channel();
+        let link = WindowLink { mailbox: Arc::clone(&mailbox), sender, wake };
         let thread = std::thread::spawn(move || {
             crate::renderer::give_way();
-            guarded(|| studio.work(adapter.as_deref())).unwrap_or_else(|failure| studio.tell(News::Failed(failure)));
+            if let Err(failure) = guarded(|| Worker::new(&link, adapter.as_deref())?.run()) {
+                link.send(Update::Failed(failure));
+            }
         });
-        Self { desk, news, thread: Some(thread) }
+        Self { mailbox, updates, thread: Some(thread) }
     }
 
-    /// Gives the wish's number, which is the same while it is.
-    pub fn ask(&self, wish: Wish) -> u64 {
-        let mut desk = lock(&self.desk.0);
-        let number = desk.latest.as_ref().map_or(1, |(latest, number)| number + u64::from(*latest != wish));
-        if desk.latest.replace((wish, number)).is_none_or(|(_, before)| before != number) {
-            self.desk.1.notify_one();
+    /// Asks for a picture, and returns the request's id. Repeating the latest request costs nothing, and keeps its id.
+    pub fn request(&self, request: Request) -> RequestId {
+        let mut state = self.mailbox.lock();
+        if state.request.as_ref() != Some(&request) {
+            state.id += 1;
+            self.mailbox.changed.notify_one();
         }
-        number
+        state.request = Some(request);
+        state.id
     }
 }
 
-/// A driver may crash if the process ends under a thread that is using it.
+/// This waits for the thread, since a driver may crash if the process ends while a thread is using it.
 impl Drop for Painter {
     fn drop(&mut self) {
-        lock(&self.desk.0).is_closed = true;
-        self.desk.1.notify_one();
-        self.thread.take().map(JoinHandle::join);
+        self.mailbox.lock().is_closed = true;
+        self.mailbox.changed.notify_one();
+        if let Some(thread) = self.thread.take() {
+            thread.join().ok();
+        }
     }
 }
 
-struct Studio {
-    desk: Arc<(Mutex<Desk>, Condvar)>,
-    sender: Sender<News>,
+/// The thread's handle on the window.
+struct WindowLink {
+    mailbox: Arc<Mailbox>,
+    sender: Sender<Update>,
     wake: Waker,
 }
 
-impl Studio {
-    fn tell(&self, news: News) {
-        self.sender.send(news).ok();
+impl WindowLink {
+    fn send(&self, update: Update) {
+        self.sender.send(update).ok();
         (self.wake)();
     }
+}
 
-    /// Waits up to `patience` for a wish after this one, or for the window to close.
-    fn is_outdated(&self, number: u64, patience: Duration) -> bool {
-        let is_current =
-            |desk: &mut Desk| !desk.is_closed && desk.latest.as_ref().is_none_or(|(_, latest)| *latest == number);
-        let (mut desk, _) = self
-            .desk
-            .1
-            .wait_timeout_while(lock(&self.desk.0), patience, is_current)
-            .unwrap_or_else(PoisonError::into_inner);
-        !is_current(&mut desk)
+/// What the thread keeps from one request to the next.
+struct Worker<'a> {
+    window: &'a WindowLink,
+    renderer: Renderer,
+    /// The last good terrain.
+    terrain: Terrain,
+    /// The recipe and the image revision that it last tried to build.
+    last_tried: Option<(Recipe, u64)>,
+    /// The quality that is quick enough for a moving camera, as an index into `Quality::ALL`.
+    moving_quality: usize,
+    has_thumbnails: bool,
+    has_reported_fallback: bool,
+    has_checked_shading: bool,
+}
+
+impl<'a> Worker<'a> {
+    fn new(window: &'a WindowLink, adapter: Option<&str>) -> Outcome<Self> {
+        // Open sea is shown until a recipe makes a terrain.
+        let terrain = Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5)))?;
+        let renderer = Renderer::open(adapter, &terrain, OnGpuFault::UseTheCpu)?;
+        window.send(Update::Backend(renderer.backend().to_string()));
+        Ok(Self {
+            window,
+            renderer,
+            terrain,
+            last_tried: None,
+            moving_quality: 0,
+            has_thumbnails: false,
+            has_reported_fallback: false,
+            has_checked_shading: false,
+        })
     }
 
-    fn work(&self, adapter: Option<&str>) -> Outcome {
-        let mut terrain = Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5)))?;
-        let mut renderer = Renderer::open(adapter, &terrain, OnGpuFault::UseTheCpu)?;
-        self.tell(News::Backend(renderer.backend().to_string()));
-        let (mut checked, mut number, mut moving_quality, mut has_thumbnails) = (None, 0, 0, false);
-        let (mut has_fallen_back, mut has_checked_shading) = (false, false);
-        loop {
-            while !self.is_outdated(number, Duration::from_secs(3600)) {}
-            let latest = Some(lock(&self.desk.0)).filter(|desk| !desk.is_closed).and_then(|desk| desk.latest.clone());
-            let Some((Wish { recipe, reloads, shot }, latest)) = latest else { return Ok(()) };
-            let mut budget = if shot.time == 0.0 { MOVING_BUDGET } else { FIRST_BUDGET };
-            if checked.replace((recipe.clone(), reloads)) != checked {
-                let built = terrain.edited(&recipe);
-                self.tell(News::Checked(built.as_ref().map(Terrain::notes).map_err(described)));
-                if let Ok(built) = built {
-                    renderer.set_terrain(&built);
-                    (terrain, budget, has_thumbnails) = (built, FIRST_BUDGET, false);
-                }
+    /// Serves requests until the window closes.
+    fn run(mut self) -> Outcome {
+        let mut served = 0;
+        while let Some((request, id)) = self.window.mailbox.next_after(served) {
+            self.serve(request, id)?;
+            served = id;
+        }
+        Ok(())
+    }
+
+    fn serve(&mut self, Request { recipe, image_revision, shot }: Request, id: RequestId) -> Outcome {
+        let is_new_terrain = self.update_terrain(recipe, image_revision);
+        // While z plays as time, each moment is a new terrain too.
+        let budget = if is_new_terrain || shot.time != 0.0 { NEW_TERRAIN_BUDGET } else { MOVING_BUDGET };
+        let is_finished = self.paint(&shot, id, budget)?;
+        self.report_fallback();
+        if is_finished {
+            self.check_shading();
+            if !self.has_thumbnails {
+                self.has_thumbnails = self.make_thumbnails(id)?;
             }
-            number = latest;
-            let is_finished = self.paint(&mut renderer, &shot, number, budget, &mut moving_quality)?;
-            if let Some(cause) = renderer.backend().gpu_failure().filter(|_| !has_fallen_back) {
-                has_fallen_back = true;
-                self.tell(News::Backend(renderer.backend().to_string()));
-                self.tell(News::GpuFault(format!("The CPU makes the terrain, as {cause}")));
+            self.window.send(Update::Finished(id));
+        }
+        Ok(())
+    }
+
+    /// Builds the recipe if it or its images have changed, and says whether that gave a new terrain.
+    fn update_terrain(&mut self, recipe: Recipe, image_revision: u64) -> bool {
+        if self.last_tried.as_ref().is_some_and(|(tried, revision)| *tried == recipe && *revision == image_revision) {
+            return false;
+        }
+        let built = self.terrain.edited(&recipe);
+        self.last_tried = Some((recipe, image_revision));
+        match built {
+            Ok(terrain) => {
+                self.window.send(Update::Built { notes: terrain.notes() });
+                self.renderer.set_terrain(&terrain);
+                self.terrain = terrain;
+                self.has_thumbnails = false;
+                true
             }
-            if is_finished {
-                // Nothing else can draw, so this is only a warning, and it need not hold up the first picture.
-                if !std::mem::replace(&mut has_checked_shading, true)
-                    && let Err(failure) = renderer.check_shading(Map::Color)
-                {
-                    self.tell(News::GpuFault(format!("The picture may be off, as {}", failure.message)));
-                }
-                has_thumbnails = has_thumbnails || self.make_thumbnails(&terrain, number)?;
-                self.tell(News::Done(number));
+            Err(error) => {
+                self.window.send(Update::Rejected(error));
+                false
             }
         }
     }
 
-    /// A first picture at once, and better ones until the wish changes. Says whether it got to the best.
-    fn paint(
-        &self,
-        renderer: &mut Renderer,
-        shot: &Shot,
-        number: u64,
-        mut budget: Duration,
-        moving_quality: &mut usize,
-    ) -> Outcome<bool> {
-        let (start, stop) = (Instant::now(), || self.is_outdated(number, Duration::ZERO));
-        let draw = |renderer: &mut Renderer, quality: Quality, stop: &dyn Fn() -> bool| -> Outcome<bool> {
-            let drawn = renderer.draw(shot, quality, stop)?;
-            Ok(drawn
-                .map(|picture| {
-                    self.tell(News::Picture { picture, shot: *shot, wish: number, samples_made: renderer.samples_made })
-                })
-                .is_some())
-        };
-        let (mut is_whole, drawing) = (renderer.gather(shot, budget, &|| false)?, Instant::now());
-        draw(renderer, Quality::ALL[*moving_quality], &|| false)?;
-        let is_best = matches!(shot.lens, Lens::Above(_)) || Quality::ALL[*moving_quality] == Quality::FINEST;
-        if let Lens::Through(..) = shot.lens {
-            match drawing.elapsed().as_millis() {
-                0..=10 => *moving_quality = (*moving_quality + 1).min(Quality::ALL.len() - 1),
-                50.. => *moving_quality = moving_quality.saturating_sub(1),
-                _ => {}
-            }
+    /// Tells the window, once, if the CPU has taken over from a faulty GPU.
+    fn report_fallback(&mut self) {
+        if !self.has_reported_fallback
+            && let Some(cause) = self.renderer.backend().gpu_failure()
+        {
+            self.has_reported_fallback = true;
+            self.window.send(Update::Backend(self.renderer.backend().to_string()));
+            self.window.send(Update::GpuFault(format!("The CPU makes the terrain, as {cause}")));
         }
-        if is_whole && is_best {
+    }
+
+    /// Checks the adapter's shading, once. Nothing else can draw, so a fault is only a warning, and the check need not
+    /// hold up the first picture.
+    fn check_shading(&mut self) {
+        if self.has_checked_shading {
+            return;
+        }
+        self.has_checked_shading = true;
+        if let Err(failure) = self.renderer.check_shading(Map::Color) {
+            self.window.send(Update::GpuFault(format!("The picture may be off, as {}", failure.message)));
+        }
+    }
+
+    /// Sends a first picture at once, and better ones until the request is superseded. Says whether it sent the best.
+    fn paint(&mut self, shot: &Shot, id: RequestId, mut budget: Duration) -> Outcome<bool> {
+        let start = Instant::now();
+        let mailbox = &self.window.mailbox;
+        let is_superseded = || mailbox.is_superseded(id);
+        let is_a_map = matches!(shot.lens, Lens::Above(_));
+
+        // The first picture is never interrupted, or a view that keeps moving would get none.
+        let mut has_all_tiles = self.renderer.gather(shot, budget, &|| false)?;
+        let drawing_start = Instant::now();
+        let quality = Quality::ALL[self.moving_quality];
+        self.draw(shot, id, quality, &|| false)?;
+        if !is_a_map {
+            self.adapt_moving_quality(drawing_start.elapsed());
+        }
+        if has_all_tiles && (is_a_map || quality == Quality::FINEST) {
             return Ok(true);
         }
-        while !is_whole {
-            let made = renderer.samples_made;
+
+        while !has_all_tiles {
+            let samples_before = self.renderer.samples_made;
             budget = (4 * budget).min(RESTING_BUDGET.max(start.elapsed() / 2));
-            is_whole = renderer.gather(shot, budget, &stop)?;
-            if stop()
-                || (!is_whole
-                    && renderer.samples_made > made
-                    && !draw(renderer, Quality::ALL[(*moving_quality).max(1)], &stop)?)
-            {
+            has_all_tiles = self.renderer.gather(shot, budget, &is_superseded)?;
+            if is_superseded() {
                 return Ok(false);
             }
+            if !has_all_tiles && self.renderer.samples_made > samples_before {
+                // The view is at rest, so it deserves more than the coarsest quality.
+                let quality = Quality::ALL[self.moving_quality.max(1)];
+                if !self.draw(shot, id, quality, &is_superseded)? {
+                    return Ok(false);
+                }
+            }
         }
-        let patience =
-            if matches!(shot.lens, Lens::Above(_)) { Duration::ZERO } else { REST.saturating_sub(start.elapsed()) };
-        Ok(!self.is_outdated(number, patience) && draw(renderer, Quality::FINEST, &stop)?)
+
+        let delay = if is_a_map { Duration::ZERO } else { SHARPENING_DELAY.saturating_sub(start.elapsed()) };
+        if mailbox.is_superseded_within(id, delay) {
+            return Ok(false);
+        }
+        self.draw(shot, id, Quality::FINEST, &is_superseded)
     }
 
-    /// On the CPU, where no node costs a shader. Says whether it got to the end.
-    fn make_thumbnails(&self, terrain: &Terrain, number: u64) -> Outcome<bool> {
-        let (backend, [width, height]) = (Backend::open(BackendKind::Cpu)?, terrain.recipe().size());
+    /// Draws a picture with the tiles at hand and sends it. It returns false if `stop` interrupted it.
+    fn draw(&mut self, shot: &Shot, id: RequestId, quality: Quality, stop: &dyn Fn() -> bool) -> Outcome<bool> {
+        let Some(picture) = self.renderer.draw(shot, quality, stop)? else { return Ok(false) };
+        let samples_made = self.renderer.samples_made;
+        self.window.send(Update::Picture { picture, shot: *shot, request: id, samples_made });
+        Ok(true)
+    }
+
+    fn adapt_moving_quality(&mut self, drawing_time: Duration) {
+        self.moving_quality = match drawing_time.as_millis() {
+            0..=FAST_DRAW_MS => (self.moving_quality + 1).min(Quality::ALL.len() - 1),
+            SLOW_DRAW_MS.. => self.moving_quality.saturating_sub(1),
+            _ => self.moving_quality,
+        };
+    }
+
+    /// Sends a thumbnail of every node, unless the request is superseded first. Says whether it sent them.
+    ///
+    /// They are made on the CPU, where no node needs a shader compiled.
+    fn make_thumbnails(&self, id: RequestId) -> Outcome<bool> {
+        let backend = Backend::open(BackendKind::Cpu)?;
+        let [width, height] = self.terrain.recipe().size();
         let side = width.min(height);
         let region = Region::new([THUMBNAIL_SIDE; 2])
             .with_step(side / f64::from(THUMBNAIL_SIDE))
             .with_origin([width - side, height - side].map(|spare| spare / 2.0));
-        let (mut thumbnails, terrain) = (HashMap::new(), terrain.draft().unwrap_or_else(|| terrain.clone()));
+        let terrain = self.terrain.draft().unwrap_or_else(|| self.terrain.clone());
+        let mut thumbnails = HashMap::new();
         for (name, _) in terrain.recipe().nodes() {
-            if self.is_outdated(number, Duration::ZERO) {
+            if self.window.mailbox.is_superseded(id) {
                 return Ok(false);
             }
-            thumbnails.extend(
-                terrain
-                    .with_output(name)
-                    .and_then(|node| backend.generate(&node, &region))
-                    .map(|values| (name.to_owned(), values)),
-            );
+            if let Ok(values) = terrain.with_output(name).and_then(|node| backend.generate(&node, &region)) {
+                thumbnails.insert(name.to_owned(), values);
+            }
         }
-        self.tell(News::Thumbnails(thumbnails));
+        self.window.send(Update::Thumbnails(thumbnails));
         Ok(true)
-    }
-}
-
-/// The file's line numbers need not fit an edited recipe.
-fn described(error: &terrane::Error) -> String {
-    match error {
-        terrane::Error::Recipe { key, problem, .. } if !key.is_empty() => format!("{key}: {problem}"),
-        other => other.to_string(),
     }
 }

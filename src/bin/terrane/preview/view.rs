@@ -1,53 +1,87 @@
-//! What is looked at, and how.
+//! The view: which part of the world is shown, and how.
+
+use std::f64::consts::PI;
 
 use terrane::export::Map;
-use terrane::{Recipe, Region, Wrap};
+use terrane::{Recipe, Region, Terrain, Wrap};
 
-use super::document::{command_line, wiring};
+use super::document::{command_line, topology};
 use crate::renderer::{Camera, FIELD_OF_VIEW};
 
-/// How far from the origin the view may go, in world units.
-const FARTHEST: f64 = 1e12;
+pub const MIN_ZOOM: f64 = 1.0 / 256.0;
+pub const MAX_ZOOM: f64 = 4096.0;
+/// How far from the origin the view's centre may go, in world units.
+const MAX_COORDINATE: f64 = 1e12;
+/// The most world units that a map may span, which keeps every pixel inside the world's reach.
+const MAX_SPAN: f64 = 1e10;
+/// The least step, in world units and as a fraction of the offset. They give every pixel a coordinate of its own.
+const MIN_STEP: f64 = 1e-6;
+const MIN_RELATIVE_STEP: f64 = 1e-13;
+/// How many worlds fit across the seam view, at a zoom of 1.
+const SEAM_VIEW_WORLDS: f64 = 2.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Map,
     /// The land through a camera, or a globe.
     Solid,
+    /// A map of a wrapped world among its neighbours.
     Seams,
+}
+
+/// Where the camera is, as seen from the point that it looks at. The fields are those of [`Camera`].
+#[derive(Clone, Copy)]
+pub struct Orbit {
+    pub azimuth: f64,
+    pub elevation: f64,
+    pub distance: f64,
+}
+
+impl From<Camera> for Orbit {
+    fn from(Camera { azimuth, elevation, distance, .. }: Camera) -> Self {
+        Self { azimuth, elevation, distance }
+    }
+}
+
+/// How the user moves the camera in one frame.
+pub struct CameraMove {
+    /// Degrees round the target, and degrees up.
+    pub turn: [f64; 2],
+    /// Pixels to the right, and pixels down.
+    pub slide: [f64; 2],
+    /// The camera's distance is divided by this.
+    pub zoom: f64,
 }
 
 #[derive(Clone, Copy)]
 pub struct View {
     pub mode: Mode,
     pub map: Map,
+    /// Whether lines are drawn where a wrapped world meets its neighbours.
     pub marks_joins: bool,
-    /// From the world's middle, in world units. The map and the camera share it.
+    /// The way from the world's middle to the view's centre, in world units. The map and the camera share it.
     pub offset: [f64; 2],
-    /// 1 fits the world, or the world and its neighbours.
+    /// The map's zoom. At 1 it fits the world, or the world and its neighbours.
     pub zoom: f64,
-    /// Azimuth, elevation and distance, once the camera has been used.
-    pub orbit: Option<[f64; 3]>,
-    /// Added to every node's z.
+    /// This is `None` until the camera is first used.
+    pub orbit: Option<Orbit>,
+    /// This is added to every node's z.
     pub time: f64,
     pub playing: bool,
 }
 
 impl View {
-    /// Land is first seen in 3D. A pattern that moves and makes no hills, as clouds do, is seen flat and grey.
+    /// The view that a recipe opens with. Land is seen in 3D, and an animated pattern is seen flat and grey.
     pub fn first(recipe: &Recipe) -> Self {
-        let is_a_pattern = command_line::nodes_with_depth(recipe).next().is_some()
-            && recipe.layers().is_empty()
-            && wiring::erosion(recipe).is_none()
-            && recipe.nodes().all(|(name, _)| wiring::type_of(recipe, name) != "image")
-            && terrane::Terrain::new(recipe)
-                .is_ok_and(|terrain| terrain.bounds()[0] >= 0.0 && terrain.bounds()[1] <= 1.0);
-        let (mode, map) = if is_a_pattern { (Mode::Map, Map::Height) } else { (Mode::Solid, Map::Color) };
+        let (mode, map) = if is_a_pattern(recipe) { (Mode::Map, Map::Height) } else { (Mode::Solid, Map::Color) };
         Self { mode, map, marks_joins: false, offset: [0.0; 2], zoom: 1.0, orbit: None, time: 0.0, playing: false }
     }
 
+    /// Goes back to showing the whole world.
     pub fn fit(&mut self) {
-        (self.offset, self.zoom, self.orbit) = ([0.0; 2], 1.0, None);
+        self.offset = [0.0; 2];
+        self.zoom = 1.0;
+        self.orbit = None;
     }
 
     pub fn set_mode(&mut self, mode: Mode) {
@@ -58,73 +92,95 @@ impl View {
     }
 
     pub fn centre(&self, recipe: &Recipe) -> [f64; 2] {
-        [0, 1].map(|axis| (recipe.size()[axis] / 2.0 + self.offset[axis]).clamp(-FARTHEST, FARTHEST))
+        [0, 1].map(|axis| (recipe.size()[axis] / 2.0 + self.offset[axis]).clamp(-MAX_COORDINATE, MAX_COORDINATE))
     }
 
-    /// World units a pixel, on a map of this size.
+    /// World units per pixel, on a map of this many pixels.
     pub fn step(&self, recipe: &Recipe, pixels: [u32; 2]) -> f64 {
-        let worlds = if self.mode == Mode::Seams { 2.4 } else { 1.0 };
+        let worlds = if self.mode == Mode::Seams { SEAM_VIEW_WORLDS } else { 1.0 };
         let fitting = [0, 1].map(|axis| worlds * recipe.size()[axis] / f64::from(pixels[axis]));
-        // Every pixel must stay inside the world's reach, and have a coordinate of its own.
-        let finest = (self.offset[0].abs().max(self.offset[1].abs()) * 1e-13).max(1e-6);
-        (fitting[0].max(fitting[1]) / self.zoom).min(1e10 / f64::from(pixels[0].max(pixels[1]).max(512))).max(finest)
+        let wanted = fitting[0].max(fitting[1]) / self.zoom;
+        // A tiny map counts as a larger one, since a margin is generated round it.
+        let coarsest = MAX_SPAN / f64::from(pixels[0].max(pixels[1]).max(512));
+        let finest = (self.offset[0].abs().max(self.offset[1].abs()) * MIN_RELATIVE_STEP).max(MIN_STEP);
+        wanted.min(coarsest).max(finest)
     }
 
     /// The samples under a map's pixels. They stay on one grid as the view pans, so nothing shimmers.
     pub fn region(&self, recipe: &Recipe, pixels: [u32; 2]) -> Region {
-        let (step, centre) = (self.step(recipe, pixels), self.centre(recipe));
+        let step = self.step(recipe, pixels);
+        let centre = self.centre(recipe);
         let origin = [0, 1].map(|axis| (centre[axis] / step - f64::from(pixels[axis]) / 2.0).round() * step);
         Region::new(pixels).with_step(step).with_origin(origin)
     }
 
+    /// Moves the view by this many world units.
     pub fn pan(&mut self, recipe: &Recipe, by: [f64; 2]) {
-        let (middle, centre) = (recipe.size().map(|side| side / 2.0), self.centre(recipe));
-        self.offset = [0, 1].map(|axis| (centre[axis] + by[axis]).clamp(-FARTHEST, FARTHEST) - middle[axis]);
+        let middle = recipe.size().map(|side| side / 2.0);
+        let centre = self.centre(recipe);
+        self.offset =
+            [0, 1].map(|axis| (centre[axis] + by[axis]).clamp(-MAX_COORDINATE, MAX_COORDINATE) - middle[axis]);
     }
 
-    /// Zooms so that the place under the pixel `about` stays there.
+    /// Zooms the map so that the position under the pixel `about` stays there.
     pub fn zoom(&mut self, recipe: &Recipe, pixels: [u32; 2], about: [f64; 2], factor: f64) {
-        let before = self.step(recipe, pixels);
-        self.zoom = (self.zoom * factor).clamp(1.0 / 256.0, 4096.0);
-        let shrunk = before - self.step(recipe, pixels);
-        self.pan(recipe, [0, 1].map(|axis| (about[axis] - f64::from(pixels[axis]) / 2.0) * shrunk));
+        let step_before = self.step(recipe, pixels);
+        self.zoom = (self.zoom * factor).clamp(MIN_ZOOM, MAX_ZOOM);
+        let step_decrease = step_before - self.step(recipe, pixels);
+        self.pan(recipe, [0, 1].map(|axis| (about[axis] - f64::from(pixels[axis]) / 2.0) * step_decrease));
     }
 
-    /// From its first use it stays put when the sun or the window changes.
+    /// The camera of the 3D view. The first call fixes its orbit, so it stays put when the sun or the window changes.
     pub fn camera(&mut self, recipe: &Recipe, pixels: [u32; 2]) -> Camera {
-        let first = Camera::first(recipe, pixels);
-        let [azimuth, elevation, distance] =
-            *self.orbit.get_or_insert([first.azimuth, first.elevation, first.distance]);
+        let orbit = *self.orbit.get_or_insert_with(|| Camera::first(recipe, pixels).into());
+        let Orbit { azimuth, elevation, distance } = orbit;
         Camera { target: self.centre(recipe), azimuth, elevation, distance }.within(recipe)
     }
 
-    /// `turn` is in degrees round and up, and `slide` in pixels to the right and down.
-    pub fn fly(&mut self, recipe: &Recipe, pixels: [u32; 2], turn: [f64; 2], slide: [f64; 2], nearer: f64) {
-        let (before, [width, height]) = (self.camera(recipe, pixels), recipe.size());
-        let units = before.distance * FIELD_OF_VIEW / f64::from(pixels[1]);
-        let [right, back] = [slide[0] * units, slide[1] * units / before.elevation.to_radians().sin().max(0.4)];
-        let (east, north) = before.azimuth.to_radians().sin_cos();
-        let mut by = [back * east - right * north, -back * north - right * east];
-        let mut after = Camera {
-            azimuth: (before.azimuth + turn[0]).rem_euclid(360.0),
-            distance: before.distance / nearer,
-            ..before
-        }
-        .within(recipe);
+    pub fn move_camera(&mut self, recipe: &Recipe, pixels: [u32; 2], CameraMove { turn, slide, zoom }: CameraMove) {
+        let [width, height] = recipe.size();
+        let before = self.camera(recipe, pixels);
+        let mut shift = ground_shift(&before, pixels, slide);
+        let azimuth = (before.azimuth + turn[0]).rem_euclid(360.0);
+        let mut after = Camera { azimuth, distance: before.distance / zoom, ..before }.within(recipe);
         after.elevation += turn[1];
         if recipe.wrap() == Wrap::Sphere {
-            by = [
-                by[0] / (before.target[1] / height * std::f64::consts::PI).sin().max(0.2),
-                by[1] * 2.0 * height / width,
-            ];
-            // It looks down from afar, and lifts its gaze as it lands.
-            let usual = |camera: Camera| 18.0 + 71.0 * (camera.distance / width * 3.0).min(1.0).sqrt();
-            after.elevation += usual(after) - usual(before);
+            // Circles of latitude shrink towards the poles. The limit keeps the globe from spinning wildly there.
+            shift[0] /= (before.target[1] / height * PI).sin().max(0.2);
+            // The world's height spans half a revolution, and its width a whole one.
+            shift[1] = shift[1] * 2.0 * height / width;
+            after.elevation += globe_elevation(after.distance, width) - globe_elevation(before.distance, width);
         }
-        let after = Camera { target: [0, 1].map(|axis| before.target[axis] + by[axis]), ..after }.within(recipe);
-        self.orbit = Some([after.azimuth, after.elevation, after.distance]);
+        after.target = [0, 1].map(|axis| before.target[axis] + shift[axis]);
+        let after = after.within(recipe);
+        self.orbit = Some(after.into());
         self.offset = [after.target[0] - width / 2.0, after.target[1] - height / 2.0];
     }
+}
+
+/// Whether the recipe is a pattern such as clouds: it varies along z, stays within [0, 1], and has no signs of land.
+fn is_a_pattern(recipe: &Recipe) -> bool {
+    command_line::nodes_with_depth(recipe).next().is_some()
+        && recipe.layers().is_empty()
+        && topology::erosion(recipe).is_none()
+        && !topology::reads_files(recipe)
+        && Terrain::new(recipe).is_ok_and(|terrain| terrain.bounds()[0] >= 0.0 && terrain.bounds()[1] <= 1.0)
+}
+
+/// How far the camera's target moves, in world units, when the picture slides by this many pixels.
+fn ground_shift(camera: &Camera, pixels: [u32; 2], slide: [f64; 2]) -> [f64; 2] {
+    let units_per_pixel = camera.distance * FIELD_OF_VIEW / f64::from(pixels[1]);
+    // The ground is foreshortened. The limit keeps a low camera from shooting off towards the horizon.
+    let foreshortening = camera.elevation.to_radians().sin().max(0.4);
+    let right = slide[0] * units_per_pixel;
+    let back = slide[1] * units_per_pixel / foreshortening;
+    let (east, north) = camera.azimuth.to_radians().sin_cos();
+    [back * east - right * north, -back * north - right * east]
+}
+
+/// The usual elevation over a globe, in degrees. The camera looks down at 89 from afar, and levels off to 18 as it lands.
+fn globe_elevation(distance: f64, world_width: f64) -> f64 {
+    18.0 + 71.0 * (distance / world_width * 3.0).min(1.0).sqrt()
 }
 
 #[cfg(test)]

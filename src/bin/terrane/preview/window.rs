@@ -18,10 +18,14 @@ use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::terminal::note;
 
-/// Editors save in several steps; the file is read once they have been quiet this long.
-const SETTLING: Duration = Duration::from_millis(80);
+/// Text editors save in several steps, so a file is read only once it has been left alone for this long.
+const RELOAD_DELAY: Duration = Duration::from_millis(80);
+/// A frame that did not reach the window is drawn again after this long.
+const RETRY_DELAY: Duration = Duration::from_millis(80);
 
+/// Why another thread wakes the event loop.
 pub enum Wake {
+    /// There is something new to show.
     Frame,
     /// The recipe's file, or one of its images, has been touched.
     FileChanged,
@@ -30,32 +34,37 @@ pub enum Wake {
 pub struct App<'a> {
     args: &'a Preview,
     pub editor: Editor,
+    /// The failure that ended the event loop.
     pub failure: Option<Failure>,
     proxy: EventLoopProxy<Wake>,
-    open: Option<Open>,
+    open: Option<OpenWindow>,
     watcher: Watcher,
     reload_at: Option<Instant>,
     redraw_at: Option<Instant>,
 }
 
-struct Open {
+/// All that exists only while the window does.
+struct OpenWindow {
     window: Arc<Window>,
     graphics: Graphics,
     input: egui_winit::State,
     widgets: Widgets,
     title: String,
-    /// The scale factor that was last announced, and how far the zoom already makes up for the window's own.
-    scale: f64,
-    correction: f64,
+    /// The scale factor that winit last announced.
+    announced_scale: f64,
+    /// The factor that egui's zoom has been multiplied by, to make up for a stale scale factor.
+    zoom_correction: f64,
 }
 
-impl Open {
-    /// Under X11, winit announces a new DPI setting but its window goes on reporting the old scale factor.
-    fn follow_scale(&mut self) {
-        let (correction, context) = (self.scale / self.window.scale_factor(), self.input.egui_ctx());
-        let change = correction / std::mem::replace(&mut self.correction, correction);
+impl OpenWindow {
+    /// Under X11, winit announces a new DPI setting but its window goes on reporting the old scale factor. This makes
+    /// up the difference with egui's zoom.
+    fn correct_zoom(&mut self) {
+        let correction = self.announced_scale / self.window.scale_factor();
+        let change = correction / self.zoom_correction;
+        self.zoom_correction = correction;
         if change != 1.0 {
-            context.options_mut(|options| options.zoom_factor *= change as f32);
+            self.input.egui_ctx().options_mut(|options| options.zoom_factor *= change as f32);
         }
     }
 }
@@ -74,7 +83,7 @@ impl<'a> App<'a> {
         }
     }
 
-    fn open_window(&self, event_loop: &ActiveEventLoop) -> Outcome<Open> {
+    fn open_window(&self, event_loop: &ActiveEventLoop) -> Outcome<OpenWindow> {
         let size = winit::dpi::LogicalSize::<f32>::from(self.editor.sizes.window);
         let attributes = Window::default_attributes().with_title("terrane").with_inner_size(size);
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
@@ -82,31 +91,46 @@ impl<'a> App<'a> {
         note(format_args!("adapter: {}", graphics.adapter_name));
         let context = egui::Context::default();
         widgets::apply_theme(&context);
-        let most_texels = graphics.gpu.device.limits().max_texture_dimension_2d as usize;
+        let max_texture_side = graphics.gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
             &window,
             Some(window.scale_factor() as f32),
             None,
-            Some(most_texels),
+            Some(max_texture_side),
         );
-        let (widgets, scale) = (Widgets::new(&graphics), window.scale_factor());
-        Ok(Open { widgets, window, graphics, input, title: String::new(), scale, correction: 1.0 })
+        Ok(OpenWindow {
+            widgets: Widgets::new(&graphics),
+            announced_scale: window.scale_factor(),
+            window,
+            graphics,
+            input,
+            title: String::new(),
+            zoom_correction: 1.0,
+        })
     }
 
-    fn frame(&mut self) -> Outcome {
+    fn request_redraw(&self) {
+        if let Some(open) = &self.open {
+            open.window.request_redraw();
+        }
+    }
+
+    fn draw_frame(&mut self) -> Outcome {
         if self.failure.is_some() {
             return Ok(());
         }
-        let (Some(open), editor, start) = (&mut self.open, &mut self.editor, Instant::now()) else { return Ok(()) };
+        let Some(open) = &mut self.open else { return Ok(()) };
+        let editor = &mut self.editor;
+        let start = Instant::now();
         editor.begin_frame()?;
         let size = open.window.inner_size();
         if size.width == 0 || size.height == 0 || open.window.is_minimized() == Some(true) {
             return Ok(());
         }
-        open.follow_scale();
-        editor.sizes.window = size.to_logical::<f32>(open.scale).into();
+        open.correct_zoom();
+        editor.sizes.window = size.to_logical::<f32>(open.announced_scale).into();
         let context = open.input.egui_ctx().clone();
         let mut output = context.run_ui(open.input.take_egui_input(&open.window), |ui| {
             open.widgets.show(ui, editor, &open.graphics);
@@ -117,29 +141,44 @@ impl<'a> App<'a> {
         if std::mem::take(&mut editor.wants_screenshot) {
             editor.announce(open.graphics.screenshot(&frame));
         }
-        let presented = open.graphics.present(&frame)?;
+        let was_presented = open.graphics.present(&frame)?;
 
-        let delay = output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .map_or(Duration::MAX, |viewport| viewport.repaint_delay);
-        self.redraw_at = Instant::now().checked_add(if presented { delay } else { delay.min(SETTLING) });
+        // When egui wants no further frame its delay is `Duration::MAX`, so the addition overflows to `None`.
+        let viewport = output.viewport_output.get(&egui::ViewportId::ROOT);
+        let repaint_delay = viewport.map_or(Duration::MAX, |viewport| viewport.repaint_delay);
+        let delay = if was_presented { repaint_delay } else { repaint_delay.min(RETRY_DELAY) };
+        self.redraw_at = Instant::now().checked_add(delay);
         if open.title != editor.title() {
             open.title = editor.title();
             open.window.set_title(&open.title);
         }
         if self.args.log_frames {
+            let widgets = open.widgets.report(&context);
             note(format_args!(
-                "frame ms={:.1} again={} window={}x{} {} {}",
+                "frame ms={:.1} again={} pending={} window={}x{} {} {widgets}",
                 start.elapsed().as_secs_f64() * 1e3,
-                delay.is_zero(),
+                repaint_delay.is_zero(),
+                self.pending_work(repaint_delay.is_zero() || !was_presented),
                 size.width,
                 size.height,
-                editor.log(),
-                open.widgets.log(&context)
+                self.editor.report(),
             ));
         }
         Ok(())
+    }
+
+    /// For `--log-frames`: everything that will cause another frame without any input, or "none".
+    fn pending_work(&self, needs_repaint: bool) -> String {
+        let mut pending = self.editor.pending_work();
+        if self.reload_at.is_some() {
+            pending.push("reload");
+        }
+        if needs_repaint {
+            pending.push("repaint");
+        } else if self.redraw_at.is_some() {
+            pending.push("timer");
+        }
+        if pending.is_empty() { "none".into() } else { pending.join(",") }
     }
 
     fn fail(&mut self, event_loop: &ActiveEventLoop, failure: Failure) {
@@ -160,27 +199,32 @@ impl ApplicationHandler<Wake> for App<'_> {
 
     fn new_events(&mut self, _: &ActiveEventLoop, _: StartCause) {
         let is_due = |at: &mut Instant| *at <= Instant::now();
-        let reloaded = self.reload_at.take_if(is_due).map(|_| self.editor.file_changed());
-        if let (Some(open), true) = (&self.open, self.redraw_at.take_if(is_due).is_some() || reloaded.is_some()) {
-            open.window.request_redraw();
+        if self.reload_at.take_if(is_due).is_some() {
+            self.editor.file_changed();
+            self.request_redraw();
+        }
+        if self.redraw_at.take_if(is_due).is_some() {
+            self.request_redraw();
         }
     }
 
     fn user_event(&mut self, _: &ActiveEventLoop, wake: Wake) {
         match wake {
-            Wake::Frame => self.open.iter().for_each(|open| open.window.request_redraw()),
-            Wake::FileChanged => self.reload_at = Some(Instant::now() + SETTLING),
+            Wake::Frame => self.request_redraw(),
+            Wake::FileChanged => self.reload_at = Some(Instant::now() + RELOAD_DELAY),
         }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
         if let WindowEvent::ScaleFactorChanged { scale_factor, .. } = event {
-            open.scale = scale_factor;
+            open.announced_scale = scale_factor;
         }
         match event {
             WindowEvent::RedrawRequested => {
-                guarded(|| self.frame()).unwrap_or_else(|failure| self.fail(event_loop, failure))
+                if let Err(failure) = guarded(|| self.draw_frame()) {
+                    self.fail(event_loop, failure);
+                }
             }
             WindowEvent::CloseRequested => {
                 self.editor.ask_to_quit();
@@ -191,8 +235,12 @@ impl ApplicationHandler<Wake> for App<'_> {
                 open.window.request_redraw();
             }
             WindowEvent::Destroyed => self.fail(event_loop, Failure::at_work("the window was destroyed")),
-            event if open.input.on_window_event(&open.window, &event).repaint => open.window.request_redraw(),
-            _ => {}
+            event => {
+                let response = open.input.on_window_event(&open.window, &event);
+                if response.repaint {
+                    open.window.request_redraw();
+                }
+            }
         }
     }
 
@@ -206,10 +254,10 @@ impl ApplicationHandler<Wake> for App<'_> {
         event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
-    /// The surface must go before the connection to the display does.
+    /// This drops the window, since its surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.editor.keep_recovery_copy();
-        // A swapchain of a lost device may panic as it goes.
+        self.editor.update_recovery_copy();
+        // Dropping the swapchain of a lost device may panic.
         guarded(|| {
             self.open = None;
             Ok(())

@@ -1,4 +1,4 @@
-//! The recipe that is being edited: its file and its history. Nothing here knows of a window.
+//! The recipe that is being edited, with its file and its undo history. Nothing here knows of a window.
 
 pub mod command_line;
 pub mod heightmap;
@@ -6,40 +6,58 @@ pub mod layout;
 pub mod looks;
 pub mod recovery;
 mod source;
+pub mod topology;
 pub mod wiring;
 
 use std::path::Path;
 
 use terrane::Recipe;
 use terrane::nodes::Remap;
-use terrane::recipe::{Layer, Value};
+use terrane::recipe::{Layer, NodeKind, Value};
 
 use self::source::Origin;
 pub use self::source::Source;
 
 const MAX_UNDO_STEPS: usize = 500;
+/// The colours of the land where a mask that is shown alone is 0, and where it is 1.
+const MASK_OFF_COLOR: [u8; 3] = [64, 68, 78];
+const MASK_ON_COLOR: [u8; 3] = [255, 214, 130];
 
 pub struct Document {
     origin: Origin,
     recipe: Recipe,
-    undo: Vec<Step>,
-    redo: Vec<Step>,
-    /// What the gesture in progress is changing; its edits make one step of history.
+    undo: Vec<Snapshot>,
+    redo: Vec<Snapshot>,
+    /// The name of the gesture in progress, such as the drag of one slider. All its edits make one step of history.
     gesture: Option<String>,
     /// The node to show in place of the output.
     solo: Option<String>,
+    /// Why the file could not be read again after it changed.
     file_error: Option<String>,
-    /// Why the last edit was refused or changed, for the user.
-    pub complaint: Option<String>,
-    /// History has led back to a file that may have changed meanwhile.
-    pub was_unwatched: bool,
+    /// Why the last edit was refused. The editor takes this and shows it.
+    pub refusal: Option<String>,
+    /// Set when undo or redo returns to a file, which may have changed while nothing was watching it.
+    pub needs_reread: bool,
 }
 
-/// What to go back to. Only opening another recipe changes the origin.
-struct Step(Recipe, Option<Origin>);
+/// A state that undo or redo returns to.
+struct Snapshot {
+    recipe: Recipe,
+    /// Only a step that opened another recipe has this.
+    origin: Option<Origin>,
+}
+
+/// How many steps there are to undo, and to redo.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct History {
+    pub undo: usize,
+    pub redo: usize,
+}
 
 impl Document {
-    /// `change` is no reason to save. Work in progress can be saved, so a recipe that is wrong as a whole opens too.
+    /// Reads a source, and applies `change` to it, which does not count as an unsaved change.
+    ///
+    /// Work in progress can be saved, so a recipe that makes no valid terrain opens too.
     pub fn open<E: From<terrane::Error>>(
         source: Source,
         change: impl FnOnce(Recipe) -> Result<Recipe, E>,
@@ -55,18 +73,18 @@ impl Document {
             gesture: None,
             solo: None,
             file_error: None,
-            complaint: None,
-            was_unwatched: false,
+            refusal: None,
+            needs_reread: false,
         })
     }
 
     /// Opens another recipe, as a step of history.
     pub fn switch_to(&mut self, source: Source) -> terrane::Result<()> {
         let other = Self::open(source, Ok::<_, terrane::Error>)?;
-        let left = self.take_step(Step(other.recipe, Some(other.origin)));
-        self.undo.push(left);
+        let previous = self.restore(Snapshot { recipe: other.recipe, origin: Some(other.origin) });
+        self.undo.push(previous);
         self.redo.clear();
-        self.was_unwatched = false;
+        self.needs_reread = false;
         Ok(())
     }
 
@@ -74,6 +92,7 @@ impl Document {
         &self.origin.source
     }
 
+    /// The recipe as its source holds it, without any edits.
     pub fn stored(&self) -> &Recipe {
         &self.origin.stored
     }
@@ -94,6 +113,7 @@ impl Document {
         self.recipe != self.origin.clean
     }
 
+    /// The node that is shown alone, if it still exists.
     pub fn solo(&self) -> Option<&str> {
         self.solo.as_deref().filter(|solo| self.recipe.node(solo).is_some())
     }
@@ -102,116 +122,157 @@ impl Document {
         self.solo = node.map(str::to_owned);
     }
 
-    /// What the view shows: the recipe, a node of it as land, or a mask on its land. It has no sun and no layout.
+    /// The recipe that the view shows: the whole one, one node as land, or one node as a mask on the land.
+    ///
+    /// It has no sun and no layout, so that changing those builds no new terrain.
     pub fn shown(&self) -> Recipe {
         let mut shown = self.recipe.clone();
         shown.layout_mut().clear();
         shown.reset("world.sun").ok();
         let Some(solo) = self.solo() else { return shown };
-        shown.layers_mut().clear();
-        if !wiring::is_a_mask(&self.recipe, solo) {
+        if !topology::is_a_mask(&self.recipe, solo) {
+            shown.layers_mut().clear();
             return shown.with_output(solo);
         }
-        let from = match shown.node(solo).map(|node| node.node_type().name()) {
-            Some("slope") => [0.0, 70.0],
-            Some("curvature") => [-1.0, 1.0],
+        let range = match topology::kind_of(&shown, solo) {
+            // A slope is in degrees.
+            Some(NodeKind::Slope) => [0.0, 70.0],
+            Some(NodeKind::Curvature) => [-1.0, 1.0],
             _ => [0.0, 1.0],
         };
-        let mask = wiring::free_name(&shown, "shown");
-        wiring::pin_output(&mut shown, &self.recipe);
-        shown
-            .layers_mut()
-            .extend([Layer::new("off", [64, 68, 78], 1.0), Layer::new("on", [255, 214, 130], mask.as_str())]);
-        shown.with_node(&mask, Remap::new().input(solo).from(from))
+        let mask = topology::free_name(&shown, "shown");
+        wiring::pin_output(&mut shown);
+        *shown.layers_mut() =
+            vec![Layer::new("off", MASK_OFF_COLOR, 1.0), Layer::new("on", MASK_ON_COLOR, mask.as_str())];
+        shown.with_node(&mask, Remap::new().input(solo).from(range))
     }
 
-    /// Sets one key, or complains.
+    /// Sets one key. A value that will not do becomes the refusal.
     pub fn set(&mut self, path: &str, value: impl Into<Value>) {
         self.try_edit(path, |recipe| recipe.set(path, value).map_err(|error| error.to_string()));
     }
 
+    /// Changes the recipe. Edits in a row with the same `gesture` make one step of history, until the gesture is ended.
     pub fn edit<T>(&mut self, gesture: &str, change: impl FnOnce(&mut Recipe) -> T) -> T {
         let before = self.recipe.clone();
         let outcome = change(&mut self.recipe);
-        if self.recipe != before {
-            if self.gesture.replace(gesture.to_owned()).as_deref() != Some(gesture) {
-                self.undo.drain(..self.undo.len().saturating_sub(MAX_UNDO_STEPS));
-                self.undo.push(Step(before, None));
-            }
-            self.redo.clear();
+        if self.recipe == before {
+            return outcome;
         }
+        if self.gesture.as_deref() != Some(gesture) {
+            self.gesture = Some(gesture.to_owned());
+            let excess = self.undo.len().saturating_sub(MAX_UNDO_STEPS);
+            self.undo.drain(..excess);
+            self.undo.push(Snapshot { recipe: before, origin: None });
+        }
+        self.redo.clear();
         outcome
     }
 
-    /// An edit that happens whole, or else becomes a complaint.
+    /// Like [`Self::edit`], but if `change` fails the recipe stays as it was, and the error becomes the refusal.
     pub fn try_edit<T>(&mut self, gesture: &str, change: impl FnOnce(&mut Recipe) -> Result<T, String>) -> Option<T> {
         let mut changed = self.recipe.clone();
-        let outcome = change(&mut changed).map_err(|problem| self.complaint = Some(problem)).ok()?;
-        self.edit(gesture, |recipe| *recipe = changed);
-        Some(outcome)
+        match change(&mut changed) {
+            Ok(outcome) => {
+                self.edit(gesture, |recipe| *recipe = changed);
+                Some(outcome)
+            }
+            Err(problem) => {
+                self.refusal = Some(problem);
+                None
+            }
+        }
     }
 
     pub fn end_gesture(&mut self) {
         self.gesture = None;
     }
 
-    /// How many steps there are to undo, and to redo.
-    pub fn history(&self) -> [usize; 2] {
-        [self.undo.len(), self.redo.len()]
+    pub fn history(&self) -> History {
+        History { undo: self.undo.len(), redo: self.redo.len() }
     }
 
     pub fn undo(&mut self) {
-        let left = self.undo.pop().map(|step| self.take_step(step));
-        self.redo.extend(left);
+        if let Some(snapshot) = self.undo.pop() {
+            let previous = self.restore(snapshot);
+            self.redo.push(previous);
+        }
     }
 
     pub fn redo(&mut self) {
-        let left = self.redo.pop().map(|step| self.take_step(step));
-        self.undo.extend(left);
-    }
-
-    /// Gives the step that leads back.
-    fn take_step(&mut self, Step(recipe, origin): Step) -> Step {
-        if let Some(Origin { source, .. }) = &origin {
-            (self.solo, self.file_error, self.was_unwatched) = (None, None, matches!(source, Source::File(_)));
+        if let Some(snapshot) = self.redo.pop() {
+            let previous = self.restore(snapshot);
+            self.undo.push(previous);
         }
-        self.gesture = None;
-        Step(
-            std::mem::replace(&mut self.recipe, recipe),
-            origin.map(|origin| std::mem::replace(&mut self.origin, origin)),
-        )
     }
 
+    /// Swaps the present state for a snapshot, and returns the snapshot that leads back.
+    fn restore(&mut self, mut snapshot: Snapshot) -> Snapshot {
+        self.gesture = None;
+        std::mem::swap(&mut self.recipe, &mut snapshot.recipe);
+        if let Some(origin) = &mut snapshot.origin {
+            std::mem::swap(&mut self.origin, origin);
+            self.solo = None;
+            self.file_error = None;
+            self.needs_reread = self.path().is_some();
+        }
+        snapshot
+    }
+
+    /// Writes the recipe with its source's comments, and makes `path` its source.
     pub fn save(&mut self, path: &Path) -> terrane::Result<()> {
         let template = if self.path() == Some(path) { self.origin.first_text.clone() } else { self.source().text() };
         self.recipe.save_like(path, &template)?;
         self.recipe = self.recipe.moved_to(path);
-        (self.origin.source, self.file_error) = (Source::File(path.to_owned()), None);
-        (self.origin.stored, self.origin.clean) = (self.recipe.clone(), self.recipe.clone());
+        self.origin.source = Source::File(path.to_owned());
+        self.origin.stored = self.recipe.clone();
+        self.origin.clean = self.recipe.clone();
+        self.file_error = None;
         Ok(())
     }
 
     /// Reads the file again, and says whether it now holds another recipe. One that cannot be read only sets the error.
+    ///
+    /// If it does hold another, call [`Self::accept_reread`] or [`Self::reject_reread`] next.
     pub fn reread(&mut self) -> bool {
-        let read = self.source().read();
-        self.file_error = read.as_ref().err().map(ToString::to_string);
-        read.is_ok_and(|read| std::mem::replace(&mut self.origin.stored, read) != self.origin.stored)
+        match self.source().read() {
+            Ok(read) => {
+                let has_changed = read != self.origin.stored;
+                self.origin.stored = read;
+                self.file_error = None;
+                has_changed
+            }
+            Err(error) => {
+                self.file_error = Some(error.to_string());
+                false
+            }
+        }
     }
 
-    /// Takes what the file holds as a step of history, or else keeps the recipe, which then counts as unsaved.
-    pub fn resolve_reread(&mut self, take_the_file: bool) {
+    /// Takes what the file now holds, as a step of history.
+    pub fn accept_reread(&mut self) {
+        let stored = self.origin.stored.clone();
+        self.origin.clean = stored.clone();
+        self.edit("reload", |recipe| *recipe = stored);
+        self.end_gesture();
+    }
+
+    /// Keeps the edited recipe, which counts as unsaved wherever it differs from what the file now holds.
+    pub fn reject_reread(&mut self) {
         self.origin.clean = self.origin.stored.clone();
-        if take_the_file {
-            let stored = self.origin.stored.clone();
-            self.edit("reload", |recipe| *recipe = stored);
-            self.end_gesture();
-        }
     }
 }
 
-/// The numbers of a key, in order, however they are nested.
-pub fn numbers(recipe: &Recipe, path: &str) -> Vec<f64> {
+/// The numbers that a key holds, in order, whether it is a number, a list, or a list of pairs.
+pub fn numbers_at(recipe: &Recipe, path: &str) -> Vec<f64> {
     recipe.get(path).iter().flat_map(Value::items).flat_map(Value::items).filter_map(Value::as_number).collect()
+}
+
+/// The value of a key that is a list of pairs.
+pub fn pairs_at(recipe: &Recipe, path: &str) -> Vec<[f64; 2]> {
+    let numbers = numbers_at(recipe, path);
+    let (pairs, _) = numbers.as_chunks();
+    pairs.to_vec()
 }
 
 #[cfg(test)]
@@ -232,28 +293,33 @@ mod tests {
     #[test]
     fn one_gesture_is_one_step_of_history_and_so_is_opening_a_preset() {
         let mut document = open(preset("hills"));
-        [300.0, 200.0, 100.0].into_iter().for_each(|scale| document.set("hills.scale", scale));
+        for scale in [300.0, 200.0, 100.0] {
+            document.set("hills.scale", scale);
+        }
         document.end_gesture();
         document.set("world.sun", [90.0, 20.0]);
         document.switch_to(preset("alps")).unwrap();
-        assert!(!document.has_unsaved_changes() && document.history() == [3, 0]);
+        assert!(!document.has_unsaved_changes());
+        assert_eq!(document.history(), History { undo: 3, redo: 0 });
         document.undo();
-        assert_eq!((document.source().name(), document.recipe().sun()), ("hills".into(), [90.0, 20.0]));
+        assert_eq!(document.source().name(), "hills");
+        assert_eq!(document.recipe().sun(), [90.0, 20.0]);
         document.undo();
-        assert_eq!(
-            (document.recipe().get("hills.scale"), document.recipe().sun()),
-            (Some(100.0.into()), [315.0, 45.0])
-        );
+        assert_eq!(document.recipe().get("hills.scale"), Some(100.0.into()));
+        assert_eq!(document.recipe().sun(), [315.0, 45.0]);
         document.undo();
         assert!(!document.has_unsaved_changes());
-        (0..3).for_each(|_| document.redo());
+        for _ in 0..3 {
+            document.redo();
+        }
         assert_eq!(document.source().name(), "alps");
     }
 
     #[test]
     fn whatever_is_saved_opens_again_and_undo_brings_comments_back() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, volcano) = (folder.path().join("my.toml"), Preset::named("volcano").unwrap().toml());
+        let path = folder.path().join("my.toml");
+        let volcano = Preset::named("volcano").unwrap().toml();
         std::fs::write(&path, volcano).unwrap();
         let mut document = open(Source::File(path.clone()));
         document.edit("remove", |recipe| wiring::remove(recipe, "cone"));
@@ -264,12 +330,14 @@ mod tests {
 
         let saved = std::fs::read_to_string(&path).unwrap();
         assert!(volcano.lines().all(|line| saved.contains(line)), "{saved}");
-        assert!(open(Source::File(path)).recipe() == document.recipe() && Terrain::new(document.recipe()).is_err());
+        assert!(open(Source::File(path)).recipe() == document.recipe());
+        assert!(Terrain::new(document.recipe()).is_err());
     }
 
     #[test]
     fn comments_in_any_encoding_survive_saving_under_another_name() {
-        let (folder, text) = (tempfile::tempdir().unwrap(), "# H\u{f6}he\n[nodes.land]\ntype = 'perlin' # s\u{fc}d\n");
+        let folder = tempfile::tempdir().unwrap();
+        let text = "# H\u{f6}he\n[nodes.land]\ntype = 'perlin' # s\u{fc}d\n";
         let utf16 =
             |bytes_of: fn(u16) -> [u8; 2]| Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(bytes_of));
         let latin1 = Vec::from_iter(text.chars().map(|letter| letter as u8));
@@ -299,9 +367,9 @@ mod tests {
             let shown = Terrain::new(&document.shown()).unwrap();
             assert_eq!(
                 shown.recipe().output().unwrap(),
-                if wiring::is_a_mask(&before, name) { "highlands" } else { name }
+                if topology::is_a_mask(&before, name) { "highlands" } else { name }
             );
         }
-        assert!(wiring::is_a_mask(&before, "snow") && !wiring::is_a_mask(&before, "mask"));
+        assert!(topology::is_a_mask(&before, "snow") && !topology::is_a_mask(&before, "mask"));
     }
 }

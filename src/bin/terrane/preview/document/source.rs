@@ -9,17 +9,18 @@ use terrane::recipe::Preset;
 pub enum Source {
     Preset(Preset),
     File(PathBuf),
-    /// Made in the window, with a name to save it by.
+    /// A recipe that was made in the window, after the name to save it by.
     New(String, Box<Recipe>),
 }
 
+/// A source, and what it held.
 pub struct Origin {
     pub source: Source,
-    /// The source's text when it was opened, whose comments a removed node gets back after an undo.
+    /// The source's text when it was opened. A node that is removed and then restored gets its comments back from this.
     pub first_text: Vec<u8>,
-    /// What the source holds.
+    /// The recipe as it was last read or saved.
     pub stored: Recipe,
-    /// What there is no need to save: `stored`, or that with the command line's changes.
+    /// The recipe that counts as having no unsaved changes: `stored`, with any changes from the command line.
     pub clean: Recipe,
 }
 
@@ -32,7 +33,7 @@ impl Source {
         }
     }
 
-    /// In whichever encoding it has.
+    /// The source's text, in whichever encoding it has.
     pub(super) fn text(&self) -> Vec<u8> {
         match self {
             Self::Preset(preset) => preset.toml().into(),
@@ -41,7 +42,7 @@ impl Source {
         }
     }
 
-    /// The same from any folder.
+    /// A name for the source that does not depend on the working folder.
     pub fn identity(&self) -> String {
         match self {
             Self::File(path) => path.canonicalize().unwrap_or_else(|_| path.clone()).display().to_string(),
@@ -49,7 +50,7 @@ impl Source {
         }
     }
 
-    /// As a RECIPE argument, unless it is new.
+    /// The name to show. For a preset or a file, it also serves as the command's RECIPE argument.
     pub fn name(&self) -> String {
         match self {
             Self::Preset(preset) => preset.name().to_owned(),

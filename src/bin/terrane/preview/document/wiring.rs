@@ -1,274 +1,228 @@
 //! Changing a recipe's graph: wires, and adding, copying and removing nodes.
 
-use std::collections::BTreeSet;
-
 use terrane::Recipe;
 use terrane::nodes::{Add, Constant, Input, Max, Min, Mix, Multiply, Remap};
-use terrane::recipe::{Node, NodeType, ParameterKind, Value};
+use terrane::recipe::{Category, Node, NodeKind, NodeType, ParameterKind, Value};
 
 use super::layout;
+use super::topology::{self, Socket, kind_of, upstream};
 
-/// Where a wire can end: an input of a node, or a layer's mask.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Socket {
-    /// None for a layer.
-    pub node: Option<String>,
-    pub label: String,
-    path: String,
-    /// In a list of inputs. One past its end is free.
-    index: Option<usize>,
-}
+/// The number that an input starts with when it is given no node.
+pub const DEFAULT_INPUT: f64 = 0.5;
+/// How far a joined node raises or lowers the land at first.
+const JOINED_HEIGHT: f64 = 0.5;
+/// When the land becomes an island it is lifted by this much, so that its middle is dry.
+const ISLAND_LIFT: f64 = 0.9;
+/// The height of the sea floor round such an island.
+const ISLAND_SEA_FLOOR: f64 = -0.3;
 
-impl Socket {
-    pub fn value(&self, recipe: &Recipe) -> Option<Value> {
-        recipe.get(&self.path)?.items().get(self.index.unwrap_or(0)).cloned()
-    }
-
-    /// The node that is wired to it.
-    pub fn source(&self, recipe: &Recipe) -> Option<String> {
-        Some(self.value(recipe)?.as_text()?.to_owned())
-    }
-
-    pub fn is_in_a_list(&self) -> bool {
-        self.index.is_some()
-    }
-}
-
-pub fn type_of<'a>(recipe: &'a Recipe, name: &str) -> &'a str {
-    recipe.node(name).map_or("", |node| node.node_type().name())
-}
-
-pub fn sockets(recipe: &Recipe, name: &str) -> Vec<Socket> {
-    let keys = recipe.node(name).into_iter().flat_map(|node| node.node_type().parameters());
-    keys.flat_map(|key| {
-        let path = format!("nodes.{name}.{}", key.name());
-        let indices = match key.kind() {
-            ParameterKind::Input => vec![None],
-            ParameterKind::Inputs => (0..=recipe.get(&path).map_or(0, |list| list.items().len())).map(Some).collect(),
-            _ => vec![],
-        };
-        indices.into_iter().map(move |index| Socket {
-            node: Some(name.to_owned()),
-            label: key.name().into(),
-            path: path.clone(),
-            index,
-        })
-    })
-    .collect()
-}
-
-/// The first layer has no mask.
-pub fn layer_sockets(recipe: &Recipe) -> Vec<Socket> {
-    let socket =
-        |name: &String| Socket { node: None, label: name.clone(), path: format!("layers.{name}.mask"), index: None };
-    recipe.layers().iter().skip(1).map(|layer| socket(&layer.name)).collect()
-}
-
-pub fn all_sockets(recipe: &Recipe) -> Vec<Socket> {
-    recipe.nodes().flat_map(|(name, _)| sockets(recipe, name)).chain(layer_sockets(recipe)).collect()
-}
-
-/// These nodes, and all that feed them.
-pub fn upstream<'a>(recipe: &'a Recipe, names: impl IntoIterator<Item = &'a str>) -> BTreeSet<&'a str> {
-    let (mut unseen, mut found) = (Vec::from_iter(names), BTreeSet::new());
-    while let Some(name) = unseen.pop() {
-        unseen.extend(recipe.node(name).filter(|_| found.insert(name)).into_iter().flat_map(Node::inputs));
-    }
-    found
-}
-
-/// The nodes that the terrain's heights come from.
-pub fn land(recipe: &Recipe) -> BTreeSet<&str> {
-    upstream(recipe, recipe.output())
-}
-
-/// The nodes that the layers' masks come from.
-pub fn masks(recipe: &Recipe) -> BTreeSet<&str> {
-    upstream(recipe, recipe.layers().iter().skip(1).filter_map(|layer| layer.mask.as_text()))
-}
-
-fn is_a_measure(type_name: &str) -> bool {
-    matches!(type_name, "slope" | "curvature" | "erosion_map")
-}
-
-/// Whether it is best seen painted on the land, and not as land itself.
-pub fn is_a_mask(recipe: &Recipe, name: &str) -> bool {
-    let measures = || upstream(recipe, [name]).iter().any(|name| is_a_measure(type_of(recipe, name)));
-    recipe.output().is_ok() && !land(recipe).contains(name) && (masks(recipe).contains(name) || measures())
-}
-
-/// The last `erode` node that shapes the land.
-pub fn erosion(recipe: &Recipe) -> Option<&str> {
-    let eroded = land(recipe).into_iter().filter(|name| type_of(recipe, name) == "erode");
-    eroded.max_by_key(|&name| upstream(recipe, [name]).len())
-}
-
+/// Says why the node `from` may not feed the socket `to`, if it may not.
 pub fn check_wire(recipe: &Recipe, from: &str, to: &Socket) -> Result<(), String> {
-    match to.node.as_deref() {
-        Some(node) if upstream(recipe, [from]).contains(node) => Err(format!("`{node}` would feed itself, in a cycle")),
-        Some(node) if type_of(recipe, node) == "erosion_map" && type_of(recipe, from) != "erode" => {
-            Err("An erosion_map reads only an erode node".into())
-        }
-        _ => Ok(()),
+    let Some(node) = to.node.as_deref() else { return Ok(()) };
+    if upstream(recipe, [from]).contains(node) {
+        return Err(format!("`{node}` would feed itself, in a cycle"));
     }
+    if let Some(needed) = to.accepts
+        && let Some(reader) = kind_of(recipe, node)
+        && kind_of(recipe, from) != Some(needed)
+    {
+        return Err(format!("{} reads only {} node", with_article("A", reader), with_article("a", needed)));
+    }
+    Ok(())
 }
 
-/// With no value, a list loses that input, and any other takes 0.
+/// A type's name after `article`, which is "a" or "A", and which gains an "n" before a vowel.
+fn with_article(article: &str, kind: NodeKind) -> String {
+    let name = kind.name();
+    if name.starts_with(['a', 'e', 'i', 'o', 'u']) { format!("{article}n {name}") } else { format!("{article} {name}") }
+}
+
+/// Gives a socket a node's name or a number. Given `None`, a list loses that input, and any other socket takes 0.
 pub fn connect(recipe: &mut Recipe, to: &Socket, value: Option<Value>) -> Result<(), String> {
-    value.as_ref().and_then(Value::as_text).map_or(Ok(()), |from| check_wire(recipe, from, to))?;
-    pin_output(recipe, &recipe.clone());
-    let mut items = recipe.get(&to.path).map_or(vec![], |list| list.items().to_vec());
+    if let Some(from) = value.as_ref().and_then(Value::as_text) {
+        check_wire(recipe, from, to)?;
+    }
+    pin_output(recipe);
     let value = match to.index {
         None => value.unwrap_or(0.0.into()),
         Some(index) => {
-            items.splice(index.min(items.len())..(index + 1).min(items.len()), value);
+            let mut items = recipe.get(&to.path).map_or(vec![], |list| list.items().to_vec());
+            // This range is empty for the free socket, whose value is appended.
+            let replaced = index.min(items.len())..(index + 1).min(items.len());
+            items.splice(replaced, value);
             if items.is_empty() { [0.0].into() } else { Value::List(items) }
         }
     };
     recipe.set(&to.path, value).map_err(|error| error.to_string())
 }
 
-/// Names the output of `before`, which loose nodes would otherwise leave in doubt.
-pub fn pin_output(recipe: &mut Recipe, before: &Recipe) {
-    before.output().and_then(|output| recipe.set("output", output)).ok();
+/// Names the output explicitly. A recipe may leave it to be inferred, which a loose node would make ambiguous.
+pub fn pin_output(recipe: &mut Recipe) {
+    if let Ok(output) = recipe.output().map(str::to_owned) {
+        recipe.set("output", output.as_str()).ok();
+    }
 }
 
-pub fn free_name(recipe: &Recipe, stem: &str) -> String {
-    let stem = stem.rsplit_once('_').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(stem, |(stem, _)| stem);
-    let mut names = [stem.to_owned()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
-    names.find(|name| recipe.node(name).is_none()).unwrap_or_default()
-}
-
-/// Adds a node that is wired to nothing yet, under a free name.
+/// Adds a node that feeds nothing yet, and returns the free name that it was given.
 fn insert(recipe: &mut Recipe, stem: &str, node: impl Into<Node>, beside: Option<&str>) -> String {
-    pin_output(recipe, &recipe.clone());
-    let name = free_name(recipe, stem);
+    pin_output(recipe);
+    let name = topology::free_name(recipe, stem);
     recipe.insert_node(&name, node);
-    layout::place_new(recipe, &name, beside);
+    layout::position_new_node(recipe, &name, beside);
     name
 }
 
-/// Whatever took `old` takes `new`, where it can.
-fn take_over(recipe: &mut Recipe, old: &str, new: &str) {
-    for socket in all_sockets(recipe) {
+/// Moves every wire that comes from `old` to `new`, where that is allowed. The output moves too.
+fn redirect(recipe: &mut Recipe, old: &str, new: &str) {
+    for socket in topology::all_sockets(recipe) {
         if socket.source(recipe).as_deref() == Some(old) {
             connect(recipe, &socket, Some(new.into())).ok();
         }
     }
-    if recipe.output().is_ok_and(|output| output == old) {
+    if topology::is_output(recipe, old) {
         recipe.set("output", new).ok();
     }
 }
 
-/// An operator goes between `after`, or else the output, and whatever that fed. A measure only reads it, and a source
-/// is left loose.
+/// Adds a node after the node `after`, or else after the output, and returns its name.
+///
+/// A filter or a combiner goes between that node and whatever it fed. A measure only reads it. A node with no inputs is
+/// left loose.
 pub fn add(recipe: &mut Recipe, node_type: &'static NodeType, after: Option<&str>) -> Result<String, String> {
-    let mut after = after.or(recipe.output().ok()).map(str::to_owned);
-    if node_type.name() == "erosion_map" && after.as_ref().is_none_or(|after| type_of(recipe, after) != "erode") {
-        after =
-            Some(erosion(recipe).ok_or("An erosion_map reads an erode node, so add one of those first")?.to_owned());
-    }
+    let after = predecessor(recipe, node_type, after)?;
     let name = insert(recipe, node_type.name(), Node::new(node_type), after.as_deref());
-    let (seed, mut input) = (recipe.nodes().count() as u64, Some(after.as_deref().map_or(0.0.into(), Value::from)));
-    for key in node_type.parameters() {
-        let value = match key.kind() {
-            ParameterKind::Seed => seed.into(),
-            ParameterKind::Input => input.take().unwrap_or(0.5.into()),
-            ParameterKind::Inputs => input
-                .take()
-                .into_iter()
-                .chain([u32::from(matches!(node_type.name(), "multiply" | "min")).into()])
-                .collect(),
-            _ => continue,
-        };
-        recipe.set(&format!("nodes.{name}.{}", key.name()), value).map_err(|error| error.to_string())?;
-    }
+    set_first_values(recipe, &name, node_type, after.as_deref()).map_err(|error| error.to_string())?;
     match after {
-        Some(after) if input.is_none() && !is_a_measure(node_type.name()) => take_over(recipe, &after, &name),
-        Some(_) => {}
+        Some(after) => match node_type.category() {
+            Category::Filter | Category::Combiner => redirect(recipe, &after, &name),
+            Category::Source | Category::Shape | Category::Measure => {}
+        },
         None => recipe.set("output", name.as_str()).unwrap_or(()),
     }
     Ok(name)
 }
 
-/// The copy has the same inputs, and feeds nothing.
+/// The node that a new one will follow. If its first port takes only one kind of node, this looks for one of that kind.
+fn predecessor(recipe: &Recipe, node_type: &NodeType, chosen: Option<&str>) -> Result<Option<String>, String> {
+    let chosen = chosen.or(recipe.output().ok());
+    let Some(needed) = node_type.ports().next().and_then(|port| port.accepts) else {
+        return Ok(chosen.map(str::to_owned));
+    };
+    let suitable = chosen.filter(|name| kind_of(recipe, name) == Some(needed));
+    match suitable.or_else(|| topology::last_in_land(recipe, needed)) {
+        Some(name) => Ok(Some(name.to_owned())),
+        None => Err(format!(
+            "{} reads {} node, so add one of those first",
+            with_article("A", node_type.kind()),
+            with_article("a", needed)
+        )),
+    }
+}
+
+/// Wires a new node's first port to `input`, fills its other ports with numbers, and gives it a seed of its own.
+fn set_first_values(recipe: &mut Recipe, name: &str, node_type: &NodeType, input: Option<&str>) -> terrane::Result<()> {
+    let path = |key: &str| format!("nodes.{name}.{key}");
+    let mut unused_input = Some(input.map_or(0.0.into(), Value::from));
+    for port in node_type.ports() {
+        let input = unused_input.take();
+        let value = if port.is_list {
+            input.into_iter().chain([port.neutral.into()]).collect()
+        } else {
+            input.unwrap_or(DEFAULT_INPUT.into())
+        };
+        recipe.set(&path(port.key), value)?;
+    }
+    let seed = recipe.nodes().count() as u64;
+    for key in node_type.parameters().iter().filter(|key| key.kind() == ParameterKind::Seed) {
+        recipe.set(&path(key.name()), seed)?;
+    }
+    Ok(())
+}
+
+/// Copies a node, and returns the copy's name. The copy has the same inputs, and feeds nothing.
 pub fn duplicate(recipe: &mut Recipe, name: &str) -> Option<String> {
     let node = recipe.node(name)?.clone();
     Some(insert(recipe, name, node, Some(name)))
 }
 
+/// Removes a node. Any node that could read only that kind of node, as an erosion map does, becomes a constant.
 pub fn remove(recipe: &mut Recipe, name: &str) {
-    pin_output(recipe, &recipe.clone());
-    let is_its_map = |(_, node): &(&str, &Node)| {
-        node.node_type().name() == "erosion_map" && node.inputs().any(|input| input == name)
-    };
-    for map in Vec::from_iter(recipe.nodes().filter(is_its_map).map(|(map, _)| map.to_owned())) {
-        recipe.insert_node(&map, Constant::new());
+    pin_output(recipe);
+    for socket in topology::all_sockets(recipe) {
+        if let Some(reader) = &socket.node
+            && socket.accepts.is_some()
+            && socket.source(recipe).as_deref() == Some(name)
+        {
+            recipe.insert_node(reader, Constant::new());
+        }
     }
     recipe.remove_node(name);
 }
 
 /// A way to make a loose node part of the land.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Joint {
+pub enum JoinMode {
     Raise,
     Lower,
     Multiply,
     Highest,
     Lowest,
     Replace,
-    /// Land where it is high, and sea where it is 0.
+    /// The land stays where the loose node is high, and becomes sea where it is 0.
     Island,
 }
 
-/// Where a loose node would join: before the erosion, so that it is eroded too, unless it comes from there.
-pub fn joining_place(recipe: &Recipe, loose: &str) -> Option<String> {
-    let eroded = erosion(recipe).filter(|eroded| !upstream(recipe, [loose]).contains(eroded));
-    eroded.and_then(|eroded| recipe.node(eroded)?.inputs().next()).or(recipe.output().ok()).map(str::to_owned)
+/// The node of the land that a loose node would be joined to.
+///
+/// That is the erosion's input, so that the loose node is eroded too. If there is no erosion, or the loose node depends
+/// on it, it is the output.
+pub fn join_target(recipe: &Recipe, loose: &str) -> Option<String> {
+    let erosion = topology::erosion(recipe).filter(|erosion| !upstream(recipe, [loose]).contains(erosion));
+    let uneroded = erosion.and_then(|erosion| recipe.node(erosion)?.inputs().next());
+    uneroded.or(recipe.output().ok()).map(str::to_owned)
 }
 
-/// Gives the node in which they meet.
-pub fn join(recipe: &mut Recipe, loose: &str, joint: Joint) -> Option<String> {
-    let land = joining_place(recipe, loose)?;
-    let with = |other: &str| [land.as_str(), other].map(Input::from);
-    let (stem, node): (&str, Node) = match joint {
-        Joint::Raise | Joint::Lower => {
-            let to = [0.0, if joint == Joint::Raise { 0.5 } else { -0.5 }];
-            let amount = insert(
-                recipe,
-                &format!("{loose}_height"),
-                Remap::new().input(loose).from([0.0, 1.0]).to(to),
-                Some(loose),
-            );
-            ("sum", Add::new().inputs(with(&amount)).into())
+/// The name of the `remap` node that sets how far this node raises or lowers the land, once it is joined so.
+pub fn height_node(loose: &str) -> String {
+    format!("{loose}_height")
+}
+
+/// Joins a loose node to the land, and returns the node in which they meet.
+pub fn join(recipe: &mut Recipe, loose: &str, mode: JoinMode) -> Option<String> {
+    let land = join_target(recipe, loose)?;
+    let land_and = |other: &str| [land.as_str(), other].map(Input::from);
+    let (stem, node): (&str, Node) = match mode {
+        JoinMode::Raise | JoinMode::Lower => {
+            let height = if mode == JoinMode::Raise { JOINED_HEIGHT } else { -JOINED_HEIGHT };
+            let remap = Remap::new().input(loose).from([0.0, 1.0]).to([0.0, height]);
+            let scaled = insert(recipe, &height_node(loose), remap, Some(loose));
+            ("sum", Add::new().inputs(land_and(&scaled)).into())
         }
-        Joint::Multiply => ("product", Multiply::new().inputs(with(loose)).into()),
-        Joint::Highest => ("highest", Max::new().inputs(with(loose)).into()),
-        Joint::Lowest => ("lowest", Min::new().inputs(with(loose)).into()),
-        Joint::Replace => {
-            take_over(recipe, &land, loose);
+        JoinMode::Multiply => ("product", Multiply::new().inputs(land_and(loose)).into()),
+        JoinMode::Highest => ("highest", Max::new().inputs(land_and(loose)).into()),
+        JoinMode::Lowest => ("lowest", Min::new().inputs(land_and(loose)).into()),
+        JoinMode::Replace => {
+            redirect(recipe, &land, loose);
             return Some(loose.to_owned());
         }
-        Joint::Island => {
-            let lifted =
-                insert(recipe, "lifted", Add::new().inputs([Input::from(land.as_str()), 0.9.into()]), Some(&land));
-            ("coast", Mix::new().a(-0.3).b(lifted.as_str()).mask(loose).into())
+        JoinMode::Island => {
+            let lift = Add::new().inputs([Input::from(land.as_str()), ISLAND_LIFT.into()]);
+            let lifted = insert(recipe, "lifted", lift, Some(&land));
+            ("coast", Mix::new().a(ISLAND_SEA_FLOOR).b(lifted.as_str()).mask(loose).into())
         }
     };
     let joined = insert(recipe, stem, node, Some(&land));
-    take_over(recipe, &land, &joined);
+    redirect(recipe, &land, &joined);
     Some(joined)
 }
 
 #[cfg(test)]
 mod tests {
     use terrane::Terrain;
+    use terrane::recipe::Preset;
 
+    use super::topology::{all_sockets, land, sockets};
     use super::*;
-
-    fn named(type_name: &str) -> &'static NodeType {
-        NodeType::all().iter().find(|node_type| node_type.name() == type_name).unwrap()
-    }
 
     #[test]
     fn adding_joining_copying_and_removing_any_node_leaves_a_working_recipe() {
@@ -278,9 +232,10 @@ mod tests {
             let name = add(&mut recipe, node_type, Some("dome")).unwrap();
             recipe.set(&format!("{name}.file"), "a").ok();
             if !land(&recipe).contains(name.as_str()) {
-                join(&mut recipe, &name, Joint::Raise).unwrap();
+                join(&mut recipe, &name, JoinMode::Raise).unwrap();
             }
-            assert!(land(&recipe).contains(name.as_str()) && duplicate(&mut recipe, &name).is_some());
+            assert!(land(&recipe).contains(name.as_str()));
+            assert!(duplicate(&mut recipe, &name).is_some());
             for removed in ["", &name, "eroded", "highlands", "mask"] {
                 remove(&mut recipe, removed);
                 Terrain::new(&recipe).unwrap_or_else(|error| panic!("{name}, without {removed}: {error}"));
@@ -291,34 +246,58 @@ mod tests {
     #[test]
     fn an_operator_goes_after_the_chosen_node_and_a_mountain_before_the_erosion() {
         let mut recipe = Recipe::preset("highlands").unwrap();
-        add(&mut recipe, named("terrace"), Some("eroded")).unwrap();
-        add(&mut recipe, named("stroke"), None).unwrap();
-        join(&mut recipe, "stroke", Joint::Raise).unwrap();
+        add(&mut recipe, NodeKind::Terrace.node_type(), Some("eroded")).unwrap();
+        add(&mut recipe, NodeKind::Stroke.node_type(), None).unwrap();
+        join(&mut recipe, "stroke", JoinMode::Raise).unwrap();
         let inputs = ["terrace", "highlands", "flow", "eroded", "sum"]
             .map(|name| recipe.node(name).unwrap().inputs().collect::<Vec<_>>().join(" "));
         assert_eq!(inputs, ["eroded", "terrace", "eroded", "sum", "uplift stroke_height"]);
     }
 
     #[test]
+    fn a_port_that_takes_one_kind_of_node_says_which() {
+        let mut hills = Recipe::preset("hills").unwrap();
+        let refusal = add(&mut hills, NodeKind::ErosionMap.node_type(), None).unwrap_err();
+        assert_eq!(refusal, "An erosion_map reads an erode node, so add one of those first");
+
+        let highlands = Recipe::preset("highlands").unwrap();
+        let refusal = check_wire(&highlands, "dome", &sockets(&highlands, "flow")[0]).unwrap_err();
+        assert_eq!(refusal, "An erosion_map reads only an erode node");
+    }
+
+    #[test]
+    fn the_cards_of_new_nodes_overlap_no_others() {
+        for preset in Preset::all() {
+            let mut recipe = Recipe::preset(preset.name()).unwrap();
+            let first = layout::positions(&recipe).into_keys().next().unwrap();
+            layout::move_node(&mut recipe, &first, [-300, 7]);
+            for node_type in NodeType::all() {
+                add(&mut recipe, node_type, None).ok();
+            }
+            layout::tests::assert_no_cards_overlap(&recipe);
+        }
+    }
+
+    #[test]
     fn endless_hills_become_an_island() {
         let mut recipe = Recipe::preset("hills").unwrap();
-        add(&mut recipe, named("island"), None).unwrap();
-        assert_eq!(join(&mut recipe, "island", Joint::Island).unwrap(), "coast");
+        add(&mut recipe, NodeKind::Island.node_type(), None).unwrap();
+        assert_eq!(join(&mut recipe, "island", JoinMode::Island).unwrap(), "coast");
         let terrain = Terrain::new(&recipe).unwrap();
-        assert!(terrain.height(512.0, 512.0).unwrap() > 0.3 && terrain.height(0.0, 0.0).unwrap() < 0.0);
+        assert!(terrain.height(512.0, 512.0).unwrap() > 0.3);
+        assert!(terrain.height(0.0, 0.0).unwrap() < 0.0);
     }
 
     #[test]
     fn no_wire_makes_a_cycle() {
         let recipe = Recipe::preset("volcano").unwrap();
-        for (socket, (from, _)) in
-            all_sockets(&recipe).iter().flat_map(|socket| recipe.nodes().map(move |node| (socket, node)))
-        {
-            let mut wired = recipe.clone();
-            let outcome = connect(&mut wired, socket, Some(from.into()));
-            assert!(
-                Terrain::new(&wired).is_ok() && outcome.is_ok() == (socket.source(&wired).as_deref() == Some(from))
-            );
+        for socket in all_sockets(&recipe) {
+            for (from, _) in recipe.nodes() {
+                let mut wired = recipe.clone();
+                let outcome = connect(&mut wired, &socket, Some(from.into()));
+                assert!(Terrain::new(&wired).is_ok());
+                assert_eq!(outcome.is_ok(), socket.source(&wired).as_deref() == Some(from));
+            }
         }
     }
 }

@@ -1,86 +1,87 @@
-//! The questions that guard unsaved work, and the list of keys.
+//! The dialogs that guard unsaved work, and the list of keys.
 
-use egui::{Key, Ui};
+use egui::Ui;
 
-use super::marks::Marked;
-use super::{browser, shortcuts};
+use super::{browser, modal, shortcuts};
 use crate::preview::chooser::Leaving;
 use crate::preview::editor::{Dialog, Editor};
 
-pub fn modal<T>(context: &egui::Context, name: &str, contents: impl FnOnce(&mut Ui) -> T) -> egui::ModalResponse<T> {
-    let modal =
-        egui::Modal::new(egui::Id::unique(name)).frame(egui::Frame::popup(&context.global_style()).inner_margin(16));
-    modal.show(context, |ui| {
-        ui.set_width((context.content_rect().width() - 60.0).clamp(100.0, 480.0));
-        contents(ui)
-    })
+/// What a dialog's button does.
+#[derive(Clone, Copy)]
+enum Answer {
+    /// It goes ahead with what the dialog offers.
+    Yes,
+    /// It turns the offer down, which has a consequence of its own.
+    No,
+    /// It only closes the dialog.
+    Cancel,
 }
 
 pub fn show(context: &egui::Context, editor: &mut Editor) {
-    let keys =
-        egui::Window::new("Keys").anchor(egui::Align2::LEFT_TOP, [12.0, 40.0]).collapsible(false).resizable(false);
-    keys.open(&mut editor.shows_keys).show(context, shortcuts::list);
+    egui::Window::new("Keys")
+        .anchor(egui::Align2::LEFT_TOP, [12.0, 40.0])
+        .collapsible(false)
+        .resizable(false)
+        .open(&mut editor.shows_keys)
+        .show(context, shortcuts::list);
 
+    // The dialog is taken out while it is shown, so that its answer can open another.
     let Some(mut dialog) = editor.dialog.take() else { return };
-    let shown = modal(context, "dialog", |ui| ask(ui, editor, &mut dialog));
+    let shown = modal::show(context, "dialog", |ui| show_contents(ui, editor, &mut dialog));
+    let is_answered = shown.inner;
     if matches!(dialog, Dialog::ChangedOnDisk) && shown.should_close() {
-        editor.document.resolve_reread(false);
-    } else if !shown.inner && !shown.should_close() {
+        editor.document.reject_reread();
+    } else if !is_answered && !shown.should_close() {
         editor.dialog = Some(dialog);
         return;
     }
     context.request_repaint();
 }
 
-/// Whether the question was answered.
-fn ask(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> bool {
-    let (title, detail, answers): (_, _, &[_]) = match dialog {
-        Dialog::Unsaved(_) => {
-            ("Save your changes?", "They are not in any file yet.", &["Save", "Don't save", "Cancel"])
-        }
-        Dialog::ChangedOnDisk => (
+/// Shows a dialog's text and buttons, and acts on its answer. Says whether there was one.
+fn show_contents(ui: &mut Ui, editor: &mut Editor, dialog: &mut Dialog) -> bool {
+    use Answer::{Cancel, No, Yes};
+    let answer = match dialog {
+        Dialog::Unsaved(_) => ask(
+            ui,
+            "Save your changes?",
+            "They are not in any file yet.",
+            &[(Yes, "Save"), (No, "Don't save"), (Cancel, "Cancel")],
+        ),
+        Dialog::ChangedOnDisk => ask(
+            ui,
             "The file has changed",
             "You have unsaved changes here too. Undo brings them back after a reload.",
-            &["Keep mine", "Reload"],
+            &[(No, "Keep mine"), (Yes, "Reload")],
         ),
-        Dialog::Recover(_) => (
+        Dialog::Recover(_) => ask(
+            ui,
             "Recover unsaved changes?",
             "A window on this recipe ended before they were saved. Undo takes them back.",
-            &["Recover", "Discard them", "Not now"],
+            &[(Yes, "Recover"), (No, "Discard them"), (Cancel, "Not now")],
         ),
-        Dialog::QuitDuringExport => ("An export is running", "Quitting cancels it.", &["Keep working", "Quit"]),
-        Dialog::Waiting => ("Choosing a file", "The system's dialog is open.", &[]),
-        Dialog::Browse(question, problem) => return browser::show(ui, editor, question, problem),
+        Dialog::QuitDuringExport => {
+            ask(ui, "An export is running", "Quitting cancels it.", &[(Cancel, "Keep working"), (Yes, "Quit")])
+        }
+        Dialog::Waiting => ask(ui, "Choosing a file", "The system's dialog is open.", &[]),
+        Dialog::Browse { request, problem } => return browser::show(ui, editor, request, problem),
     };
-    ui.heading(title);
-    ui.label(detail);
-    let answer = self::answers(ui, answers);
+    let Some(answer) = answer else { return false };
     match (&*dialog, answer) {
-        (Dialog::Unsaved(leaving), Some("Save")) => editor.save(Some(leaving.clone())),
-        (Dialog::Unsaved(leaving), Some("Don't save")) => editor.leave(leaving.clone()),
-        (Dialog::ChangedOnDisk, Some(answer)) => editor.document.resolve_reread(answer == "Reload"),
-        (Dialog::QuitDuringExport, Some("Quit")) => editor.ask_to_leave(Leaving::Quit),
-        (Dialog::Recover(orphan), Some("Recover")) => editor.recover(orphan),
-        (Dialog::Recover(orphan), Some("Discard them")) => orphan.remove(),
+        (Dialog::Unsaved(leaving), Yes) => editor.save(Some(leaving.clone())),
+        (Dialog::Unsaved(leaving), No) => editor.leave(leaving.clone()),
+        (Dialog::ChangedOnDisk, Yes) => editor.document.accept_reread(),
+        (Dialog::ChangedOnDisk, No) => editor.document.reject_reread(),
+        (Dialog::Recover(orphan), Yes) => editor.recover(orphan),
+        (Dialog::Recover(orphan), No) => orphan.remove(),
+        (Dialog::QuitDuringExport, Yes) => editor.ask_to_leave(Leaving::Quit),
         _ => {}
     }
-    answer.is_some()
+    true
 }
 
-/// Enter gives the first, which must never lose work.
-pub fn answers(ui: &mut Ui, answers: &[&'static str]) -> Option<&'static str> {
-    let entered = ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
-    ui.add_space(10.0);
-    let buttons = |ui: &mut Ui| {
-        answers
-            .iter()
-            .copied()
-            .filter(|&answer| {
-                ui.add(egui::Button::new(answer).selected(answer == answers[0]))
-                    .marked(&format!("answer:{answer}"))
-                    .clicked()
-            })
-            .last()
-    };
-    ui.horizontal(buttons).inner.or(answers.first().copied().filter(|_| entered))
+fn ask(ui: &mut Ui, title: &str, detail: &str, answers: &[(Answer, &str)]) -> Option<Answer> {
+    ui.heading(title);
+    ui.label(detail);
+    modal::buttons(ui, answers)
 }

@@ -1,38 +1,40 @@
-//! The bars above and below. They wrap, so that a narrow window loses nothing.
+//! The toolbar at the top of the window, and the status bar at the bottom. The toolbar wraps, so that a narrow window loses nothing.
 
 use egui::{Align, Layout, RichText, Ui};
 use terrane::Wrap;
 use terrane::export::Map;
 use terrane::recipe::Preset;
 
-use super::fields::{self, button, choice, options};
+use super::fields::{self, button, button_if, choice, options};
 use super::marks::Marked;
 use super::theme::ACCENT;
-use crate::preview::chooser::Leaving;
-use crate::preview::chooser::Purpose;
+use crate::preview::chooser::{Leaving, Purpose};
 use crate::preview::document::Source;
 use crate::preview::editor::{Editor, Tab};
 use crate::preview::memory;
 use crate::preview::view::Mode;
+
+/// How far z may be moved as time, which keeps it within what a recipe may hold.
+const MAX_TIME: f64 = 1e11;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(4.0);
     ui.horizontal_wrapped(|ui| {
         ui.label(RichText::new("terrane").size(16.0).color(ACCENT));
         ui.menu_button("File", |ui| file_menu(ui, editor)).response.marked("File");
-        ui.menu_button("Presets", |ui| presets(ui, editor)).response.marked("Presets");
-        let [undoable, redoable] = editor.document.history();
-        if ui.add_enabled(undoable > 0, egui::Button::new("Undo")).marked("Undo").clicked() {
+        ui.menu_button("Presets", |ui| presets_menu(ui, editor)).response.marked("Presets");
+        let history = editor.document.history();
+        if button_if(ui, history.undo > 0, "Undo").clicked() {
             editor.document.undo();
         }
-        if ui.add_enabled(redoable > 0, egui::Button::new("Redo")).marked("Redo").clicked() {
+        if button_if(ui, history.redo > 0, "Redo").clicked() {
             editor.document.redo();
         }
         if fields::dice_button(ui).on_hover_text("Another seed, and so another world (R)").clicked() {
             editor.roll_seed();
         }
         ui.separator();
-        view(ui, editor);
+        view_controls(ui, editor);
     });
     ui.add_space(2.0);
 }
@@ -41,56 +43,65 @@ fn file_menu(ui: &mut Ui, editor: &mut Editor) {
     if button(ui, "Open…").clicked() {
         editor.choose(Purpose::Open);
     }
-    let recent = ui.menu_button("Recent", |ui| {
-        let files = memory::recent_files();
-        if files.is_empty() {
-            ui.weak("No files yet");
-        }
-        for path in files {
-            if button(ui, &path.file_name().unwrap_or_default().to_string_lossy())
-                .on_hover_text(path.display().to_string())
-                .clicked()
-            {
-                editor.ask_to_leave(Leaving::Open(Source::File(path)));
-            }
-        }
-    });
-    recent.response.marked("Recent");
-    type Item = (&'static str, fn(&mut Editor));
-    let items: [Item; 6] = [
-        ("New from a heightmap…", |editor| editor.choose(Purpose::Heightmap)),
-        ("Add an image…", |editor| editor.choose(Purpose::Image(None))),
-        ("Save", |editor| editor.save(None)),
-        ("Save as…", |editor| editor.choose(Purpose::SaveAs(None))),
-        ("Export maps or a mesh…", |editor| editor.show_tab(Tab::Export)),
-        ("Quit", Editor::ask_to_quit),
-    ];
-    items.into_iter().filter(|(label, _)| button(ui, label).clicked()).for_each(|(_, action)| action(editor));
+    ui.menu_button("Recent", |ui| recent_menu(ui, editor)).response.marked("Recent");
+    if button(ui, "New from a heightmap…").clicked() {
+        editor.choose(Purpose::Heightmap);
+    }
+    if button(ui, "Add an image…").clicked() {
+        editor.choose(Purpose::Image(None));
+    }
+    if button(ui, "Save").clicked() {
+        editor.save(None);
+    }
+    if button(ui, "Save as…").clicked() {
+        editor.choose(Purpose::SaveAs(None));
+    }
+    if button(ui, "Export maps or a mesh…").clicked() {
+        editor.show_tab(Tab::Export);
+    }
+    if button(ui, "Quit").clicked() {
+        editor.ask_to_quit();
+    }
 }
 
-fn presets(ui: &mut Ui, editor: &mut Editor) {
+fn recent_menu(ui: &mut Ui, editor: &mut Editor) {
+    let files = memory::recent_files();
+    if files.is_empty() {
+        ui.weak("No files yet");
+    }
+    for path in files {
+        let entry = button(ui, &path.file_name().unwrap_or_default().to_string_lossy());
+        if entry.on_hover_text(path.display().to_string()).clicked() {
+            editor.ask_to_leave(Leaving::Open(Source::File(path)));
+        }
+    }
+}
+
+fn presets_menu(ui: &mut Ui, editor: &mut Editor) {
     egui::ScrollArea::vertical().show(ui, |ui| {
         for &preset in Preset::all() {
-            if ui
-                .button(preset.name())
-                .on_hover_text(preset.summary())
-                .marked(&format!("preset:{}", preset.name()))
-                .clicked()
-            {
+            let entry = ui.button(preset.name()).on_hover_text(preset.summary());
+            if entry.marked(&format!("preset:{}", preset.name())).clicked() {
                 editor.ask_to_leave(Leaving::Open(Source::Preset(preset)));
             }
         }
     });
 }
 
-fn view(ui: &mut Ui, editor: &mut Editor) {
-    let (can_play, view, wrap) = (editor.can_play(), &mut editor.view, editor.document.recipe().wrap());
-    let modes =
-        [(Mode::Map, "Map"), (Mode::Solid, if wrap == Wrap::Sphere { "Globe" } else { "3D" }), (Mode::Seams, "Seams")];
-    options(ui, view.mode, &modes).into_iter().for_each(|mode| view.set_mode(mode));
+fn view_controls(ui: &mut Ui, editor: &mut Editor) {
+    let can_play = editor.can_play();
+    let wrap = editor.document.recipe().wrap();
+    let view = &mut editor.view;
+    let solid_label = if wrap == Wrap::Sphere { "Globe" } else { "3D" };
+    let modes = [(Mode::Map, "Map"), (Mode::Solid, solid_label), (Mode::Seams, "Seams")];
+    if let Some(mode) = options(ui, view.mode, &modes) {
+        view.set_mode(mode);
+    }
     let maps = Vec::from_iter(Map::ALL.iter().filter(|&&map| map != Map::Splat).map(|map| map.name()));
     let picked = ui.allocate_ui(egui::vec2(90.0, 18.0), |ui| choice(ui, "map", view.map.name(), &maps, 86.0)).inner;
-    view.map = picked.and_then(|name| name.parse().ok()).unwrap_or(view.map);
+    if let Some(map) = picked.and_then(|name| name.parse().ok()) {
+        view.map = map;
+    }
     if button(ui, "Fit").clicked() {
         view.fit();
     }
@@ -98,12 +109,20 @@ fn view(ui: &mut Ui, editor: &mut Editor) {
         ui.checkbox(&mut view.marks_joins, "Joins");
     }
     if can_play {
-        view.playing ^= button(ui, if view.playing { "Pause" } else { "Play z" }).clicked();
-        view.time = fields::number(ui, "time", view.time, 1.0).unwrap_or(view.time).clamp(-1e11, 1e11);
+        if button(ui, if view.playing { "Pause" } else { "Play z" }).clicked() {
+            view.playing = !view.playing;
+        }
+        view.time = fields::number(ui, "time", view.time, 1.0).unwrap_or(view.time).clamp(-MAX_TIME, MAX_TIME);
     }
     ui.separator();
-    editor.shows_graph ^= ui.selectable_label(editor.shows_graph, "Graph").marked("Graph").clicked();
-    editor.shows_keys ^= ui.selectable_label(editor.shows_keys, "Keys").marked("Keys").clicked();
+    toggle(ui, "Graph", &mut editor.shows_graph);
+    toggle(ui, "Keys", &mut editor.shows_keys);
+}
+
+fn toggle(ui: &mut Ui, label: &str, is_on: &mut bool) {
+    if ui.selectable_label(*is_on, label).marked(label).clicked() {
+        *is_on = !*is_on;
+    }
 }
 
 pub fn status(ui: &mut Ui, editor: &mut Editor, adapter_name: &str) {
