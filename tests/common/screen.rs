@@ -207,7 +207,7 @@ impl Preview {
         self.act(&format!("type -- {text}"))
     }
 
-    /// Clicks a control. It moves there first, since a control only takes a click once it has been drawn under the pointer.
+    /// Clicks a control. It moves there first, since a control takes a click only once drawn under the pointer.
     #[track_caller]
     pub fn click(&self, control: &str) -> Frame {
         self.move_to(self.position_of(control));

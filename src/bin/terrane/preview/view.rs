@@ -14,6 +14,8 @@ pub const MAX_ZOOM: f64 = 4096.0;
 const MAX_COORDINATE: f64 = 1e12;
 /// The most world units that a map may span, which keeps every pixel inside the world's reach.
 const MAX_SPAN: f64 = 1e10;
+/// For that limit, a smaller map counts as this many pixels across.
+const MIN_SPAN_PIXELS: u32 = 512;
 /// The least step, in world units and as a fraction of the offset. They give every pixel a coordinate of its own.
 const MIN_STEP: f64 = 1e-6;
 const MIN_RELATIVE_STEP: f64 = 1e-13;
@@ -100,8 +102,7 @@ impl View {
         let worlds = if self.mode == Mode::Seams { SEAM_VIEW_WORLDS } else { 1.0 };
         let fitting = [0, 1].map(|axis| worlds * recipe.size()[axis] / f64::from(pixels[axis]));
         let wanted = fitting[0].max(fitting[1]) / self.zoom;
-        // A tiny map counts as a larger one, since a margin is generated round it.
-        let coarsest = MAX_SPAN / f64::from(pixels[0].max(pixels[1]).max(512));
+        let coarsest = MAX_SPAN / f64::from(pixels[0].max(pixels[1]).max(MIN_SPAN_PIXELS));
         let finest = (self.offset[0].abs().max(self.offset[1].abs()) * MIN_RELATIVE_STEP).max(MIN_STEP);
         wanted.min(coarsest).max(finest)
     }

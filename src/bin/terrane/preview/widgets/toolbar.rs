@@ -1,4 +1,6 @@
-//! The toolbar at the top of the window, and the status bar at the bottom. The toolbar wraps, so that a narrow window loses nothing.
+//! The toolbar at the top of the window, and the status bar at the bottom.
+//!
+//! The toolbar wraps, so that a narrow window loses nothing.
 
 use egui::{Align, Layout, RichText, Ui};
 use terrane::Wrap;
@@ -14,7 +16,7 @@ use crate::preview::editor::{Editor, Tab};
 use crate::preview::memory;
 use crate::preview::view::Mode;
 
-/// How far z may be moved as time, which keeps it within what a recipe may hold.
+/// The furthest that z may be moved as time, in world units.
 const MAX_TIME: f64 = 1e11;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
