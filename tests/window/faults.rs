@@ -95,8 +95,10 @@ fn with_an_adapter_that_fails_it_goes_on_with_the_cpu_and_says_why() {
         let folder = tempfile::tempdir().unwrap();
         let mut command = Command::new(PROGRAM);
         stand_ins::on_flaky_driver(&mut command, fault);
+        let start = std::time::Instant::now();
         let preview = Preview::start(command, folder.path(), "hills --adapter llvmpipe");
-        preview.wait_for(cause, |frame| frame.word("message").contains(cause));
+        // The message is shown for only a few seconds, so every frame is searched for it.
+        wait_until(cause, || preview.frames_since(start).iter().any(|frame| frame.word("message").contains(cause)));
         preview.key("ctrl+e");
         preview.enter("size", "64");
         preview.click("Write");
