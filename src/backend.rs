@@ -173,7 +173,7 @@ impl Backend {
     /// Prepares for this region of the terrain, and returns a backend that can no longer fall back.
     ///
     /// Every sample of the region then comes from the same processor.
-    pub(crate) fn settled_for(&self, terrain: &Terrain, region: &Region) -> Result<Self> {
+    pub(crate) fn pinned_for(&self, terrain: &Terrain, region: &Region) -> Result<Self> {
         self.prepare_or_fall_back(|gpu| gpu.prepare(terrain, Some(region)))?;
         Ok(Self { chosen: self.processor().clone(), fallback: None, tile_side: self.tile_side })
     }
@@ -244,7 +244,7 @@ impl Backend {
         let evaluated = if has_halo { region.with_halo() } else { *region };
         let mut samples = allocate(&evaluated, all_planes.len())?;
         let is_parallel = region.sample_count() >= MIN_PARALLEL_SAMPLES;
-        let backend = self.settled_for(&with_all_planes, region)?;
+        let backend = self.pinned_for(&with_all_planes, region)?;
         backend.fill_checked(&with_all_planes, &evaluated, &mut samples, is_parallel)?;
 
         let source = Planes { terrain, region: evaluated, has_halo, samples: &samples };
@@ -259,7 +259,7 @@ impl Backend {
     pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
         region.check()?;
         check_length(samples.len(), region.sample_count())?;
-        self.settled_for(terrain, region)?.fill_checked(terrain, region, samples, true)
+        self.pinned_for(terrain, region)?.fill_checked(terrain, region, samples, true)
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.

@@ -83,12 +83,12 @@ impl JobSet {
         let job = self.first();
         // The scan for a range, and a mesh's texture, each take a shader of their own.
         if job.auto_range {
-            backend.settled_for(&job.terrain, &job.region)?;
+            backend.pinned_for(&job.terrain, &job.region)?;
         }
         if job.format == Format::Glb {
-            backend.settled_for(&Self::texture_of(job)?.terrain, &job.region)?;
+            backend.pinned_for(&Self::texture_of(job)?.terrain, &job.region)?;
         }
-        backend.settled_for(&self.terrain, &job.region)
+        backend.pinned_for(&self.terrain, &job.region)
     }
 
     /// Whether any pixel depends on the samples beside it.

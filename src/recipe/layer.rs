@@ -7,7 +7,8 @@ use super::nodes::Input;
 use super::{ParameterKind, Recipe, Value};
 use crate::{Result, spelling};
 
-pub(crate) const MAX_LAYERS: usize = 16;
+#[doc(hidden)]
+pub const MAX_LAYERS: usize = 16;
 const MAX_NAME_BYTES: usize = 64;
 /// These count as letters in a name, since macOS writes an accent apart from its letter.
 const COMBINING_ACCENTS: RangeInclusive<char> = '\u{300}'..='\u{36f}';

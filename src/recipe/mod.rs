@@ -37,6 +37,8 @@ pub(crate) use choices::words;
 #[doc(hidden)]
 pub use kind::{Category, NodeKind};
 pub use layer::Layer;
+#[doc(hidden)]
+pub use layer::MAX_LAYERS;
 pub use node::Node;
 pub use node_type::NodeType;
 pub(crate) use parameter::KeyError;

@@ -19,8 +19,6 @@ mod render;
 mod renderer;
 mod terminal;
 mod values;
-#[cfg(feature = "preview")]
-mod whole_file;
 
 use std::process::ExitCode;
 

@@ -9,7 +9,7 @@ use crate::args::Render;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{note_images, refuse_to_replace_inputs};
-use crate::renderer::{Camera, FARTHEST, LONGEST_SIDE, Lens, Look, OnGpuFault, Renderer, Shot};
+use crate::renderer::{Camera, Lens, Look, MAX_PICTURE_SIDE, MAX_TARGET_COORDINATE, OnGpuFault, Renderer, Shot};
 use crate::terminal::note;
 use crate::values::Size;
 
@@ -52,8 +52,10 @@ pub fn run(args: &Render) -> Outcome {
 /// The picture's width and height. Without a height it is 16:9.
 fn picture_size(Size { width, height }: Size) -> Outcome<[u32; 2]> {
     let height = height.unwrap_or((width * 9 / 16).max(1));
-    if width.max(height) > LONGEST_SIDE {
-        return Err(Failure::usage(format!("size: {width}x{height} is too large; the limit is {LONGEST_SIDE} a side")));
+    if width.max(height) > MAX_PICTURE_SIDE {
+        return Err(Failure::usage(format!(
+            "size: {width}x{height} is too large; the limit is {MAX_PICTURE_SIDE} a side"
+        )));
     }
     Ok([width, height])
 }
@@ -66,7 +68,7 @@ fn check_camera_flags(args: &Render) -> Outcome {
         return Err(Failure::usage("distance: it must be more than 0"));
     }
     if let Some([x, y]) = args.look_at
-        && x.abs().max(y.abs()) > FARTHEST
+        && x.abs().max(y.abs()) > MAX_TARGET_COORDINATE
     {
         return Err(Failure::usage(format!("look-at: {x:e},{y:e} is out of range; the limit is ±1e12 world units")));
     }
@@ -85,7 +87,7 @@ fn check_angles(name: &str, [azimuth, elevation]: [f64; 2], min_elevation: f64) 
 
 /// The window's first camera, changed as the flags say. A note tells of any change that the world's limits force.
 fn camera(args: &Render, recipe: &Recipe, pixels: [u32; 2]) -> Camera {
-    let default = Camera::first(recipe, pixels);
+    let default = Camera::initial(recipe, pixels);
     let [azimuth, elevation] = args.camera.unwrap_or([default.azimuth, default.elevation]);
     let requested = Camera {
         target: args.look_at.unwrap_or(default.target),

@@ -187,7 +187,7 @@ impl Table<'_> {
     /// The 3D view has no twin. It passes if its top row is pale blue sky, and its bottom row is ground that varies.
     fn check_3d_view(&self, terrain: &Terrain) -> Verdict {
         const SIDE: u32 = 96;
-        let camera = Camera { elevation: 10.0, ..Camera::first(terrain.recipe(), [SIDE; 2]) };
+        let camera = Camera { elevation: 10.0, ..Camera::initial(terrain.recipe(), [SIDE; 2]) };
         let look = Look { map: Map::Color, sun: terrain.recipe().sun() };
         let shot = Shot { lens: Lens::Through(camera, [SIDE; 2]), look, time: 0.0 };
         let pixels = self.renderer(terrain)?.render(&shot)?.pixels;

@@ -75,7 +75,8 @@ pub struct Exporter {
     /// The remarks and import settings of the last export.
     pub result: Option<String>,
     /// The default folder and name for this recipe's exports.
-    pub usual_place: [String; 2],
+    pub default_folder: String,
+    pub default_name: String,
     /// A part of the name of the adapter that the window was told to use.
     adapter: Option<String>,
     running: Option<RunningExport>,
@@ -95,18 +96,20 @@ impl Exporter {
             folder: String::new(),
             name: String::new(),
             result: None,
-            usual_place: Default::default(),
+            default_folder: String::new(),
+            default_name: String::new(),
             adapter,
             running: None,
         }
     }
 
     /// Resets the settings that belong to one document, when another is opened.
-    pub fn begin_anew(&mut self, document: &Document) {
+    pub fn reset_for(&mut self, document: &Document) {
         let folder = document.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
         self.folder = folder.unwrap_or(Path::new(".")).display().to_string();
         self.name = document.source().stem();
-        self.usual_place = [self.folder.clone(), self.name.clone()];
+        self.default_folder.clone_from(&self.folder);
+        self.default_name.clone_from(&self.name);
         self.area = None;
         self.result = None;
     }
@@ -284,7 +287,7 @@ pub fn is_available(map: Map, recipe: &Recipe) -> bool {
 
 /// The work of an export's thread. Unlike the command, it falls back on the CPU if a named adapter fails.
 fn run(request: &ExportRequest, recipe: &Recipe, progress: &Progress) -> Outcome<FinishedExport> {
-    crate::renderer::give_way();
+    crate::renderer::lower_thread_priority();
     let export = PreparedExport::new(request, &Terrain::new(recipe)?)?;
     let backend = match &request.adapter {
         Some(name) => Backend::on_adapter_named(name)?.with_cpu_fallback(),

@@ -10,7 +10,6 @@ use super::{damage, no_window};
 use crate::failure::Outcome;
 use crate::renderer::Picture;
 use crate::renderer::gpu::{Gpu, begin_pass, no_adapter};
-use crate::whole_file::write_whole;
 
 pub struct Graphics {
     pub gpu: Gpu,
@@ -218,7 +217,7 @@ impl Graphics {
             .map(|number| PathBuf::from(format!("terrane-{number}.png")))
             .find(|path| !path.exists())
             .unwrap_or_default();
-        png.and_then(|png| write_whole(&path, Some(&png)))
+        png.and_then(|png| terrane::export::write_atomically(&path, &png))
             .map_err(|error| format!("The screenshot failed: {error}"))?;
         Ok(format!("Saved {}", path.display()))
     }

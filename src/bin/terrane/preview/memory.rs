@@ -8,7 +8,6 @@ use terrane::export::{Format, Map};
 use super::document::recovery::state_folder;
 use super::export::{Exporter, Product};
 use super::view::{MAX_ZOOM, MIN_ZOOM, Mode, Orbit, View};
-use crate::whole_file::write_whole;
 
 /// How many files the Recent menu lists.
 const MAX_RECENT: usize = 10;
@@ -105,11 +104,10 @@ fn recall_export(stored: &Value, exporter: &mut Exporter) -> Option<()> {
     Some(())
 }
 
-/// The settings to store. The usual folder and name are left out, since they follow the recipe and the working folder.
+/// The settings to store. The default folder and name are left out, since they follow the recipe and the working folder.
 fn export_settings(exporter: &Exporter) -> Value {
-    let [usual_folder, usual_name] = &exporter.usual_place;
-    let folder = (exporter.folder != *usual_folder).then_some(&exporter.folder);
-    let name = (exporter.name != *usual_name).then_some(&exporter.name);
+    let folder = (exporter.folder != exporter.default_folder).then_some(&exporter.folder);
+    let name = (exporter.name != exporter.default_name).then_some(&exporter.name);
     json!({
         "product": Product::ALL.iter().find(|(product, _)| *product == exporter.product).map(|(_, name)| name),
         "area": exporter.area,
@@ -140,6 +138,6 @@ pub fn store(sizes: &Sizes, source: &str, view: &View, exporter: &Exporter) {
     let views = Vec::from_iter([&latest].into_iter().chain(others).take(MAX_VIEWS));
     let file = json!({ "sizes": [sizes.window[0], sizes.window[1], sizes.inspector, sizes.graph], "views": views });
     if std::fs::create_dir_all(state_folder()).is_ok() {
-        write_whole(&path(), Some(file.to_string().as_bytes())).ok();
+        terrane::export::write_atomically(&path(), file.to_string().as_bytes()).ok();
     }
 }

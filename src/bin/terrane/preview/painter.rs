@@ -60,7 +60,7 @@ pub enum Update {
         picture: Picture,
         shot: Shot,
         request: RequestId,
-        samples_made: u64,
+        samples_generated: u64,
     },
     /// Each node's values over the largest square in the middle of the world.
     Thumbnails(HashMap<String, Vec<f32>>),
@@ -128,7 +128,7 @@ impl Painter {
         let (sender, updates) = channel();
         let link = WindowLink { mailbox: Arc::clone(&mailbox), sender, wake };
         let thread = std::thread::spawn(move || {
-            crate::renderer::give_way();
+            crate::renderer::lower_thread_priority();
             if let Err(failure) = guarded(|| Worker::new(&link, adapter.as_deref())?.run()) {
                 link.send(Update::Failed(failure));
             }
@@ -297,13 +297,13 @@ impl<'a> Worker<'a> {
         }
 
         while !has_all_tiles {
-            let samples_before = self.renderer.samples_made;
+            let samples_before = self.renderer.samples_generated;
             budget = (4 * budget).min(RESTING_BUDGET.max(start.elapsed() / 2));
             has_all_tiles = self.renderer.gather(shot, budget, &is_superseded)?;
             if is_superseded() {
                 return Ok(false);
             }
-            if !has_all_tiles && self.renderer.samples_made > samples_before {
+            if !has_all_tiles && self.renderer.samples_generated > samples_before {
                 // The view is at rest, so it deserves more than the coarsest quality.
                 let quality = Quality::ALL[self.moving_quality.max(1)];
                 if !self.draw(shot, id, quality, &is_superseded)? {
@@ -322,8 +322,8 @@ impl<'a> Worker<'a> {
     /// Draws a picture with the tiles at hand and sends it. It returns false if `stop` interrupted it.
     fn draw(&mut self, shot: &Shot, id: RequestId, quality: Quality, stop: &dyn Fn() -> bool) -> Outcome<bool> {
         let Some(picture) = self.renderer.draw(shot, quality, stop)? else { return Ok(false) };
-        let samples_made = self.renderer.samples_made;
-        self.window.send(Update::Picture { picture, shot: *shot, request: id, samples_made });
+        let samples_generated = self.renderer.samples_generated;
+        self.window.send(Update::Picture { picture, shot: *shot, request: id, samples_generated });
         Ok(true)
     }
 

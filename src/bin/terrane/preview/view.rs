@@ -133,7 +133,7 @@ impl View {
 
     /// The camera of the 3D view. The first call fixes its orbit, so it stays put when the sun or the window changes.
     pub fn camera(&mut self, recipe: &Recipe, pixels: [u32; 2]) -> Camera {
-        let orbit = *self.orbit.get_or_insert_with(|| Camera::first(recipe, pixels).into());
+        let orbit = *self.orbit.get_or_insert_with(|| Camera::initial(recipe, pixels).into());
         let Orbit { azimuth, elevation, distance } = orbit;
         Camera { target: self.centre(recipe), azimuth, elevation, distance }.within(recipe)
     }

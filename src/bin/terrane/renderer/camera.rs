@@ -12,7 +12,7 @@ use terrane::{Recipe, Wrap};
 pub const FIELD_OF_VIEW: f64 = 0.72;
 
 /// How far from the origin a camera's target may be, in world units.
-pub const FARTHEST: f64 = 1e12;
+pub const MAX_TARGET_COORDINATE: f64 = 1e12;
 
 // These limits are in degrees above the horizon.
 const MIN_ELEVATION: f64 = 1.0;
@@ -42,7 +42,7 @@ pub struct Camera {
 
 impl Camera {
     /// The default camera. The world fills a picture of these proportions, with the sun over the viewer's shoulder.
-    pub fn first(recipe: &Recipe, [width, height]: [u32; 2]) -> Self {
+    pub fn initial(recipe: &Recipe, [width, height]: [u32; 2]) -> Self {
         let aspect = f64::from(width) / f64::from(height);
         let target = recipe.size().map(|side| side / 2.0);
         let camera = match Space::new(recipe).radius {
@@ -72,7 +72,7 @@ impl Camera {
         let min_distance = (MIN_DISTANCE_IN_DETAILS * finest_detail).clamp(space.scale / 512.0, space.scale / 16.0);
         let max_distance = 3.0 * space.scale;
 
-        let [x, y] = self.target.map(|coordinate| coordinate.clamp(-FARTHEST, FARTHEST));
+        let [x, y] = self.target.map(|coordinate| coordinate.clamp(-MAX_TARGET_COORDINATE, MAX_TARGET_COORDINATE));
         let target = if space.is_globe() { [x.rem_euclid(space.size[0]), y.clamp(0.0, space.size[1])] } else { [x, y] };
         Self {
             target,

@@ -35,7 +35,7 @@ use terrane::recipe::NodeKind;
 use terrane::{Backend, BackendKind, Region, Terrain};
 
 use self::blit::Blitter;
-pub use self::camera::{Camera, FARTHEST, FIELD_OF_VIEW};
+pub use self::camera::{Camera, FIELD_OF_VIEW, MAX_TARGET_COORDINATE};
 use self::camera_view::{Band, CameraView};
 use self::gpu::Gpu;
 use self::lod::TileSelection;
@@ -48,11 +48,11 @@ use self::tile::Tile;
 use self::tile_cache::TileCache;
 use self::tile_key::{SIDE, TileKey};
 use self::worker_pool::WorkerPool;
-pub use self::worker_pool::give_way;
+pub use self::worker_pool::lower_thread_priority;
 use crate::failure::Outcome;
 
 /// The most pixels along a side of a picture.
-pub const LONGEST_SIDE: u32 = 8192;
+pub const MAX_PICTURE_SIDE: u32 = 8192;
 
 /// The most time that a cover should take, since nothing can interrupt it.
 const MAX_COVER_TIME: Duration = Duration::from_millis(45);
@@ -93,7 +93,7 @@ pub struct Renderer {
     /// A running mean of a tile's cost, with every thread at work.
     seconds_per_tile: f64,
     /// How many samples have been generated since the renderer was opened.
-    pub samples_made: u64,
+    pub samples_generated: u64,
 }
 
 /// Quick approximations of an eroded terrain, for the tiles that cannot wait.
@@ -150,7 +150,7 @@ impl Renderer {
             band: None,
             time: 0.0,
             seconds_per_tile: INITIAL_SECONDS_PER_TILE,
-            samples_made: 0,
+            samples_generated: 0,
         };
         renderer.workers.set_source(terrain, renderer.time);
         renderer
@@ -255,7 +255,7 @@ impl Renderer {
     }
 
     fn store(&mut self, tiles: Vec<Tile>) {
-        self.samples_made += (tiles.len() * SIDE * SIDE) as u64;
+        self.samples_generated += (tiles.len() * SIDE * SIDE) as u64;
         for tile in tiles {
             self.tiles.insert(tile);
         }
@@ -315,7 +315,7 @@ impl Renderer {
         }
 
         let [width, height] = view.picture_size;
-        let render_scale = quality.render_scale.min(f64::from(LONGEST_SIDE) / f64::from(width.max(height)));
+        let render_scale = quality.render_scale.min(f64::from(MAX_PICTURE_SIDE) / f64::from(width.max(height)));
         let render_size = view.band_size().map(|side| ((f64::from(side) * render_scale) as u32).max(1));
         let mut target = self.gpu.target(render_size, gpu::FORMAT);
         let scene_target = SceneTarget { texture: &target, max_quads: quality.max_quads };

@@ -123,7 +123,7 @@ struct Worker {
 
 impl Worker {
     fn run(&self) {
-        give_way();
+        lower_thread_priority();
         // A worker has a rayon pool of its own. In the global pool, its work would hold up the cover of a new picture.
         match rayon::ThreadPoolBuilder::new().num_threads(1).build() {
             Ok(pool) => pool.install(|| self.do_jobs()),
@@ -150,7 +150,7 @@ impl Worker {
 }
 
 /// Lowers the priority of the calling thread, and of every thread that it goes on to start. It acts only on Linux.
-pub fn give_way() {
+pub fn lower_thread_priority() {
     #[cfg(target_os = "linux")]
     {
         use rustix::process::{getpriority_process, setpriority_process};

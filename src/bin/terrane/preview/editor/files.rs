@@ -6,7 +6,7 @@ use super::{Dialog, Editor};
 use crate::preview::chooser::{self, Answer, FileRequest, Leaving, Purpose};
 use crate::preview::document::heightmap::Heightmap;
 use crate::preview::document::{Source, topology, wiring};
-use crate::renderer::give_way;
+use crate::renderer::lower_thread_priority;
 
 fn has_toml_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
@@ -91,7 +91,7 @@ impl Editor {
     fn import_image(&mut self, path: PathBuf, purpose: Purpose) {
         self.announce(Ok(format!("Reading {}", path.display())));
         let read = move || {
-            give_way();
+            lower_thread_priority();
             Heightmap::read(&path)
         };
         self.in_background(read, |editor, outcome| {
@@ -139,8 +139,7 @@ impl Editor {
         if export_name_follows {
             self.exporter.name = self.document.source().stem();
         }
-        let [_, usual_name] = &mut self.exporter.usual_place;
-        *usual_name = self.document.source().stem();
+        self.exporter.default_name = self.document.source().stem();
         self.viewed_source = self.document.source().identity();
         self.remember();
         self.announce(Ok(format!("Saved {}", path.display())));

@@ -82,7 +82,7 @@ pub struct Painted {
     pictured_request: RequestId,
     /// The last request for which the painter had nothing left to do.
     finished_request: RequestId,
-    samples_made: u64,
+    samples_generated: u64,
 }
 
 /// What to do on the window's thread once a background task is done.
@@ -190,7 +190,7 @@ impl Editor {
         self.view = View::first(recipe);
         let first_node = recipe.nodes().next().map(|(name, _)| name);
         self.selected = topology::erosion(recipe).or(first_node).map(str::to_owned);
-        self.exporter.begin_anew(&self.document);
+        self.exporter.reset_for(&self.document);
         memory::recall(&self.viewed_source, &mut self.view, &mut self.exporter);
         self.dialog = self.recovery.find_orphan(&self.viewed_source).map(|orphan| Dialog::Recover(Box::new(orphan)));
         self.remember();
@@ -358,11 +358,11 @@ impl Editor {
                     self.announce(Ok(note));
                 }
             }
-            Update::Picture { picture, shot, request, samples_made } => {
+            Update::Picture { picture, shot, request, samples_generated } => {
                 painted.picture = Some((picture, shot));
                 painted.picture_count += 1;
                 painted.pictured_request = request;
-                painted.samples_made = samples_made;
+                painted.samples_generated = samples_generated;
             }
             Update::Thumbnails(thumbnails) => {
                 painted.thumbnails = thumbnails;

@@ -17,7 +17,7 @@ impl Editor {
             format!("wish={}", self.latest_request),
             format!("pictured={}", self.painted.pictured_request),
             format!("sharp={}", self.is_sharp()),
-            format!("generated={}", self.painted.samples_made),
+            format!("generated={}", self.painted.samples_generated),
             format!("clearance={clearance}"),
             format!("view={:?}", self.view.mode),
             format!("map={}", self.view.map),

@@ -5,7 +5,7 @@ use terrane::Recipe;
 use terrane::export::{Engine, Format, Map};
 
 use super::fields::{self, choice, number, options, row, slider};
-use super::keys::several;
+use super::keys::number_list;
 use super::marks::Marked;
 use super::theme::{heading, hint};
 use crate::preview::chooser::Purpose;
@@ -110,7 +110,7 @@ fn box_row(ui: &mut Ui, exporter: &mut Exporter, recipe: &Recipe) {
     const MIN_SIDE: f64 = 1e-3;
     let covered @ [_, _, old_width, _] = exporter.covered(recipe);
     let drag_speed = old_width / 200.0;
-    let (_, edited) = row(ui, "", "", |ui| several(ui, "box", &covered, drag_speed));
+    let (_, edited) = row(ui, "", "", |ui| number_list(ui, "box", &covered, drag_speed));
     let Some(&[x, y, mut width, mut height]) = edited.as_deref() else { return };
     if exporter.needs_a_square() {
         // The side that was not edited follows the one that was.

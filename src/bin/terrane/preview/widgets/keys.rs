@@ -72,7 +72,7 @@ fn value_field(ui: &mut Ui, key: &Parameter, path: &str, recipe: &Recipe) -> Opt
         }
         ParameterKind::Numbers(_, limits) => {
             let speed = (limits.usual[1] - limits.usual[0]) / POINTS_PER_RANGE;
-            let edited = several(ui, name, &numbers_at(recipe, path), speed)?;
+            let edited = number_list(ui, name, &numbers_at(recipe, path), speed)?;
             Some(edited.into_iter().map(|number| clamp_if_dragged(ui, number, limits)).collect())
         }
         ParameterKind::Places => {
@@ -97,7 +97,7 @@ fn count_buttons(ui: &mut Ui, current: f64, counts: std::ops::RangeInclusive<u32
 }
 
 /// Edits a list of numbers, two to a line, and returns the list if it changed.
-pub fn several(ui: &mut Ui, name: &str, before: &[f64], speed: f64) -> Option<Vec<f64>> {
+pub fn number_list(ui: &mut Ui, name: &str, before: &[f64], speed: f64) -> Option<Vec<f64>> {
     let mut after = before.to_vec();
     for (line, values) in after.chunks_mut(2).enumerate() {
         ui.horizontal(|ui| {

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 use terrane::Recipe;
-use terrane::recipe::Layer;
+use terrane::recipe::{Layer, MAX_LAYERS};
 
 use super::fields::{self, CHOICE_WIDTH, ROW_HEIGHT, button, choice, row};
 use super::keys::socket_field;
@@ -11,8 +11,6 @@ use super::theme::{CARD, hint};
 use crate::preview::document::{Document, looks, topology, wiring};
 use crate::preview::editor::Editor;
 
-/// The most layers that a recipe may have.
-const MAX_LAYERS: usize = 16;
 /// A new layer is the colour of grass if it is the first, and else the colour of rock.
 const GRASS: [u8; 3] = [125, 138, 84];
 const ROCK: [u8; 3] = [150, 140, 128];

@@ -10,7 +10,7 @@ use crate::preview::editor::{Editor, MAX_FRAME_SECONDS};
 use crate::preview::graphics::Graphics;
 use crate::preview::view::{CameraMove, Mode, View};
 use crate::renderer::blit::{Blit, Blitter};
-use crate::renderer::{LONGEST_SIDE, Lens, Look, Picture, Shot, gpu};
+use crate::renderer::{Lens, Look, MAX_PICTURE_SIDE, Picture, Shot, gpu};
 
 /// How many pixels of the map are drawn beyond each edge, so that a pan shows no gap.
 const MARGIN: u32 = 112;
@@ -71,7 +71,7 @@ impl Viewport {
         if !(size.x >= 1.0 && size.y >= 1.0) {
             return;
         }
-        let pixels = [size.x, size.y].map(|side| (side as u32).min(LONGEST_SIDE - 2 * MARGIN));
+        let pixels = [size.x, size.y].map(|side| (side as u32).min(MAX_PICTURE_SIDE - 2 * MARGIN));
         let rect = self.canvas_pixels / scale;
         let mouse_area = Rect::from_min_max(rect.min, (rect.max - Vec2::splat(PANEL_GRIP)).max(rect.min));
         let response = ui.allocate_rect(mouse_area, Sense::CLICK | Sense::DRAG);
