@@ -1,7 +1,7 @@
-// The whole module of erosion: each of these files has one or two of its entry points.
+// The whole module of erosion. Each of these files has one or two of its entry points.
 
-// import stages/erosion/work
-// import stages/erosion/refine
-// import stages/erosion/settle
-// import stages/erosion/apron
-// import stages/erosion/surface
+// import stages/erosion/stream_power/work
+// import stages/erosion/stream_power/refine
+// import stages/erosion/stream_power/settle
+// import stages/erosion/stream_power/apron
+// import stages/erosion/stream_power/surface

@@ -5,6 +5,9 @@ use crate::plan::{Bounds, CustomOperator, Operator, hull};
 use crate::reference::Float;
 use crate::shader::shader;
 
+/// Erosion may raise land by at most this many times the input's height above the sea, so the two meet at the coast.
+pub(super) const MAX_COAST_LIFT: i32 = 2;
+
 static FIT_TO_COAST: CustomOperator = CustomOperator {
     name: "fit_to_coast",
     shader: shader!("stages/erosion/coast"),
@@ -34,10 +37,10 @@ pub(super) fn on_land_operator(sea: f64) -> Operator {
 }
 
 #[inline(always)]
-fn fit_to_coast<T: Float>([sea, shore, lowest, highest]: [T; 4], [input, eroded, keep]: [T; 3]) -> T {
+fn fit_to_coast<T: Float>([sea, shore, lowest, highest]: [T; 4], [input, eroded, input_weight]: [T; 3]) -> T {
     let above_the_sea = eroded.max(lowest).min(highest).max(input.min(shore));
-    let land = above_the_sea.min(input + T::of(2.0) * (input - sea));
-    let mixed = land * (T::one() - keep) + input * keep;
+    let land = above_the_sea.min(input + T::of(MAX_COAST_LIFT as f32) * (input - sea));
+    let mixed = land * (T::one() - input_weight) + input * input_weight;
     if input > sea { mixed } else { input }
 }
 

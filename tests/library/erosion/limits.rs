@@ -44,15 +44,16 @@ fn what_cannot_work_names_the_node_and_what_to_do() {
         let error = Terrain::new(&eroded(&recipe(UPLANDS), changes)).unwrap_err();
         assert!(error.is_bad_input() && error.to_string().contains(expected), "{error}");
     }
-    let [flat, solid] =
-        ["", "hills.dimensions=3"].map(|changes| Terrain::new(&eroded(&recipe(UPLANDS), changes)).unwrap());
+    let terrain_with = |changes| Terrain::new(&eroded(&recipe(UPLANDS), changes)).unwrap();
+    let from_2d_noise = terrain_with("");
+    let from_3d_noise = terrain_with("hills.dimensions=3");
     let at_points =
         |backend: &Backend, terrain| backend.fill_points(terrain, &[[1.0, 2.0, 3.0], [1.0, 2.0, 4.0]], &mut [0.0; 2]);
-    at_points(&CPU, &flat).unwrap();
+    at_points(&CPU, &from_2d_noise).unwrap();
     for (error, advice) in [
-        (flat.wgsl("land").unwrap_err(), "export its input"),
-        (at_points(&GPU, &flat).unwrap_err(), "use a region, or the CPU backend"),
-        (at_points(&CPU, &solid).unwrap_err(), "set dimensions = 2"),
+        (from_2d_noise.wgsl("land").unwrap_err(), "export its input"),
+        (at_points(&GPU, &from_2d_noise).unwrap_err(), "use a region, or the CPU backend"),
+        (at_points(&CPU, &from_3d_noise).unwrap_err(), "set dimensions = 2"),
     ] {
         assert!(error.to_string().contains("nodes.eroded: erode ") && error.to_string().contains(advice), "{error}");
     }

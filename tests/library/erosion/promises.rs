@@ -1,27 +1,41 @@
 //! The promises of docs/promises.md, for eroded land under every wrap on every backend.
 
 use terrane::nodes::ErosionMapKind;
-use terrane::{Generator, Region, Terrain, Wrap};
+use terrane::{Backend, Generator, Region, Terrain, Wrap};
 
 use super::*;
 use crate::common::device::Device;
 use crate::common::*;
 
 const WRAPS: [Wrap; 4] = [Wrap::None, Wrap::X, Wrap::Torus, Wrap::Poles];
-/// No multiple of the trunk's cell, so that cells are not square.
+/// This size is no multiple of `scale`, so the cells of a wrapped world are not square.
 const WORLD: [f64; 2] = [1300.0, 724.0];
 
 fn world(wrap: Wrap) -> Recipe {
     eroded(&recipe(UPLANDS).with_size(WORLD).with_wrap(wrap), "hills.scale=300 land.inputs=hills,0.3 eroded.scale=32")
 }
 
-/// The ground and all its maps at once, so that one shader tries them all.
+/// Every pair of one of these wraps and a backend.
+fn on_each_backend(wraps: &[Wrap]) -> impl Iterator<Item = (Wrap, &'static Backend)> {
+    wraps.iter().flat_map(|&wrap| backends().map(|backend| (wrap, backend)))
+}
+
+/// Every `stride`th column of every `stride`th row, from a map of this width.
+fn subsampled(map: &[f32], width: usize, stride: usize) -> Vec<f32> {
+    map.chunks(width).step_by(stride).flat_map(|row| row.iter().step_by(stride)).copied().collect()
+}
+
+fn rms_difference(a: &[f32], b: &[f32]) -> f64 {
+    mean(&Vec::from_iter(a.iter().zip(b).map(|(a, b)| (a - b).powi(2)))).sqrt()
+}
+
+/// The sum of the ground and all its maps, so that one shader tries them all.
 fn everything(eroded: &Recipe) -> Terrain {
     let mut recipe = eroded.clone();
-    for &mask in ErosionMapKind::ALL {
-        recipe.insert_node(mask.name(), terrane::nodes::ErosionMap::new().input("eroded").map(mask));
+    for &kind in ErosionMapKind::ALL {
+        recipe.insert_node(kind.name(), terrane::nodes::ErosionMap::new().input("eroded").map(kind));
     }
-    let all = ErosionMapKind::ALL.iter().map(|mask| mask.name()).chain(["eroded"]);
+    let all = ErosionMapKind::ALL.iter().map(|kind| kind.name()).chain(["eroded"]);
     Terrain::new(&recipe.with_node("all", terrane::nodes::Add::new().inputs(all)).with_output("all")).unwrap()
 }
 
@@ -51,9 +65,10 @@ fn backends_agree_near_and_far_at_every_step() {
 
 #[test]
 fn any_window_made_alone_has_the_same_bits() {
-    for (wrap, backend) in WRAPS.into_iter().flat_map(|wrap| backends().map(|backend| (wrap, backend))) {
-        let (what, terrain) = (format!("erosion {wrap} on {}", backend.kind()), everything(&world(wrap)));
-        // The first lies across the corner of four of the trunk's pages.
+    for (wrap, backend) in on_each_backend(&WRAPS) {
+        let what = format!("erosion {wrap} on {}", backend.kind());
+        let terrain = everything(&world(wrap));
+        // The first window lies across the corner of four of the trunk's pages.
         for (start, step) in [(1488.0, 1.0), (1e12 - 1024.0, 0.5), (-256.0, 16.0), (-640.0, 64.0)] {
             let whole = backend.generate(&terrain, &window([90, 80], [start; 2], step)).unwrap();
             let part = window([23, 29], [start + 51.0 * step, start + 37.0 * step], step);
@@ -69,8 +84,10 @@ fn any_window_made_alone_has_the_same_bits() {
 
 #[test]
 fn what_was_made_before_changes_nothing() {
-    let (recipe, region) = (world(Wrap::None), window([64, 64], [1500.0, 1510.0], 1.0));
-    let [fresh, used] = [0; 2].map(|_| Terrain::new(&recipe).unwrap());
+    let recipe = world(Wrap::None);
+    let region = window([64, 64], [1500.0, 1510.0], 1.0);
+    let fresh = Terrain::new(&recipe).unwrap();
+    let used = Terrain::new(&recipe).unwrap();
     CPU.generate(&used, &window([300, 200], [-2000.0, -1000.0], 24.0)).unwrap();
     assert_same_bits("history", &CPU.generate(&used, &region).unwrap(), &CPU.generate(&fresh, &region).unwrap());
 }
@@ -88,8 +105,7 @@ fn maps_and_points_agree_up_to_a_step_of_detail() {
         for backend in backends() {
             let coarse = backend.generate(&terrain, &window([20, 20], [start; 2], 2.0)).unwrap();
             let fine = backend.generate(&terrain, &window([80, 80], [start; 2], 0.5)).unwrap();
-            let fine: Vec<f32> = fine.chunks(80).step_by(4).flat_map(|row| row.iter().step_by(4)).copied().collect();
-            for found in [coarse, fine] {
+            for found in [coarse, subsampled(&fine, 80, 4)] {
                 assert_close(&format!("points {wrap} on {}", backend.kind()), &found, &expected, 20, TOLERANCE);
             }
         }
@@ -99,20 +115,19 @@ fn maps_and_points_agree_up_to_a_step_of_detail() {
 #[test]
 fn coarser_steps_show_the_same_valleys_and_then_the_input() {
     for input in [UPLANDS, PLATEAU, "island"].map(recipe) {
-        let [before, after] = [input.clone(), eroded(&input, "")].map(|recipe| Terrain::new(&recipe).unwrap());
+        let before = Terrain::new(&input).unwrap();
+        let after = Terrain::new(&eroded(&input, "")).unwrap();
         let fine = CPU.generate(&after, &window([512; 2], [0.0; 2], 2.0)).unwrap();
         let [low, high] = extremes(&fine);
-        let distance =
-            |a: &[f32], b: &[f32]| mean(&a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).collect::<Vec<_>>()).sqrt();
-        for (step, most) in [(8, 0.02), (16, 0.04), (32, 0.07), (64, 0.07)] {
+        let relief = f64::from(high - low.max(0.0));
+        for (step, max_fraction) in [(8, 0.02), (16, 0.04), (32, 0.07), (64, 0.07)] {
             let region = window([1024 / step as u32; 2], [0.0; 2], step as f64);
-            let truth: Vec<f32> =
-                fine.chunks(512).step_by(step / 2).flat_map(|row| row.iter().step_by(step / 2)).copied().collect();
-            let [found, uncut] =
-                [&after, &before].map(|terrain| distance(&CPU.generate(terrain, &region).unwrap(), &truth));
+            let truth = subsampled(&fine, 512, step / 2);
+            let error = rms_difference(&CPU.generate(&after, &region).unwrap(), &truth);
+            let uneroded_error = rms_difference(&CPU.generate(&before, &region).unwrap(), &truth);
             assert!(
-                found <= most * f64::from(high - low.max(0.0)) && found < 0.7 * uncut,
-                "step {step}: {found} against {uncut}"
+                error <= max_fraction * relief && error < 0.7 * uneroded_error,
+                "step {step}: {error} against {uneroded_error}"
             );
         }
         let region = window([16; 2], [0.0; 2], 65.0);
@@ -127,7 +142,7 @@ fn coarser_steps_show_the_same_valleys_and_then_the_input() {
 #[test]
 fn wraps_are_exact_and_leave_no_crease() {
     let [width, height] = WORLD;
-    for (wrap, backend) in WRAPS[1..].iter().flat_map(|&wrap| backends().map(|backend| (wrap, backend))) {
+    for (wrap, backend) in on_each_backend(&WRAPS[1..]) {
         let terrain = everything(&world(wrap));
         for step in [2.0, 16.0, 64.0] {
             let patch =
@@ -141,15 +156,16 @@ fn wraps_are_exact_and_leave_no_crease() {
             if wrap == Wrap::Torus {
                 close("down", patch(70.0, 0.0), patch(70.0, height));
             }
-            for (x, pole) in
-                [0.0, 320.0].into_iter().flat_map(|x| [(x, 0.0), (x, height)]).filter(|_| wrap == Wrap::Poles)
-            {
-                close("over", upside_down(patch(x, pole)), patch(x + width / 2.0, pole));
+            if wrap == Wrap::Poles {
+                for (x, pole) in [(0.0, 0.0), (0.0, height), (320.0, 0.0), (320.0, height)] {
+                    close("over", upside_down(patch(x, pole)), patch(x + width / 2.0, pole));
+                }
             }
         }
     }
+    // Column 50 and row 50 of this map lie on the joins.
     for wrap in &WRAPS[1..] {
-        let map = CPU.generate(&Terrain::new(&world(*wrap)).unwrap(), &window([700, 700], [-50.0; 2], 1.0)).unwrap();
+        let map = generate(&CPU, &world(*wrap), &window([700, 700], [-50.0; 2], 1.0));
         let bend = |index: usize, stride: usize| (map[index - stride] - 2.0 * map[index] + map[index + stride]).abs();
         for (stride, along) in [(1, 700), (700, 1)] {
             let line = |at: usize| (0..700).map(|index| bend(at * stride + index * along, stride)).sum::<f32>();
@@ -172,13 +188,14 @@ fn it_takes_any_input_and_feeds_any_node() {
          nodes.steps = { type = 'terrace', input = 'first', sharpness = 0.2 }
          nodes.second = { type = 'erode', input = 'steps', scale = 16 }
          nodes.flow = { type = 'erosion_map', input = 'first' }
-         nodes.both = { type = 'mix', a = 'second', b = 'first', mask = 'flow' }",
+         nodes.both = { type = 'mix', a = 'second', b = 'first', kind = 'flow' }",
         "nodes.n = { type = 'simplex', scale = 900, octaves = 12, fractal = 'ridged' }
          nodes.land = { type = 'remap', input = 'n' }
          nodes.eroded = { type = 'erode', input = 'land', scale = 128, detail = 0.03125 }",
     ];
     for (graph, step) in graphs.into_iter().zip([1.0, 1.0, 0.03125]) {
-        let (terrain, region) = (terrain(graph), window([70, 50], [100.0, 30.0], step).with_slice(40.0, 0.0));
+        let terrain = terrain(graph);
+        let region = window([70, 50], [100.0, 30.0], step).with_slice(40.0, 0.0);
         let expected = REFERENCE.generate(&terrain, &region).unwrap();
         assert!(expected.iter().filter(|&&height| height > 0.0).count() > 70 * 25, "the window is at sea:\n{graph}");
         assert!((terrain.sample([100.0 + step, 30.0, 40.0]).unwrap() - expected[1]).abs() <= TOLERANCE);
@@ -189,8 +206,10 @@ fn it_takes_any_input_and_feeds_any_node() {
 }
 
 #[test]
-fn strength_zero_is_the_input_and_no_number_compiles_a_shader() {
-    let (gpu, input, region) = (Device::new(), recipe(UPLANDS), Region::new([40, 30]));
+fn strength_zero_is_the_input_and_no_change_of_a_key_compiles_a_shader() {
+    let gpu = Device::new();
+    let input = recipe(UPLANDS);
+    let region = Region::new([40, 30]);
     let generator = Generator::new(&gpu.device);
     let read = |recipe: &Recipe| {
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
@@ -205,21 +224,13 @@ fn strength_zero_is_the_input_and_no_number_compiles_a_shader() {
         ["", "eroded.scale=50 eroded.detail=0.2 eroded.talus=30 eroded.sediment=0 eroded.seed=3", "world.sea_level=2"]
     {
         let recipe = eroded(&input, changes);
-        assert_close(
-            changes,
-            &read(&recipe),
-            &CPU.generate(&Terrain::new(&recipe).unwrap(), &region).unwrap(),
-            40,
-            TOLERANCE,
-        );
+        assert_close(changes, &read(&recipe), &generate(&CPU, &recipe, &region), 40, TOLERANCE);
     }
     let untouched = eroded(&input, "eroded.strength=0");
     let recorded = read(&untouched);
     assert_eq!(generator.shaders_compiled(), compiled);
     assert_same_bits("strength 0", &recorded, &read(&input));
     for backend in [&*CPU, &*REFERENCE] {
-        let [found, expected] =
-            [&untouched, &input].map(|recipe| backend.generate(&Terrain::new(recipe).unwrap(), &region).unwrap());
-        assert_same_bits("strength 0", &found, &expected);
+        assert_same_bits("strength 0", &generate(backend, &untouched, &region), &generate(backend, &input, &region));
     }
 }
