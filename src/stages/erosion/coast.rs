@@ -24,9 +24,11 @@ static ON_LAND: CustomOperator = CustomOperator {
     cpu: |level, parameters, inputs, values| cpu::map_samples(level, parameters, inputs, values, on_land),
 };
 
-/// Its inputs are the erosion's input, an eroded height within `heights`, and the weight with which the input shows instead.
+/// Its inputs are the erosion's input, an eroded height within `heights`, and the weight with which the input
+/// shows instead.
 ///
-/// At sea it gives the input. On land it gives a height that is no lower than `shore`, and that meets the input at the coast.
+/// At sea it gives the input. On land it gives a height that is no lower than `shore`, and that meets the input
+/// at the coast.
 pub(super) fn fit_to_coast_operator(sea: f64, shore: f64, heights: Bounds) -> Operator {
     Operator::Custom { definition: &FIT_TO_COAST, parameters: [sea, shore, heights[0], heights[1]] }
 }

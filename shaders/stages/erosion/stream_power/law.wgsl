@@ -4,7 +4,7 @@
 // import stages/erosion/stream_power/tuning
 
 struct Law {
-    // The number of levels between the trunk and this one, with this one.
+    // The level's depth, which is 0 for the trunk.
     depth: i32,
     // The logarithm of the run over which a stream that drains one trunk cell would climb to the ceiling.
     log_climb_run: i32,

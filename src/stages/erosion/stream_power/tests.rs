@@ -34,8 +34,7 @@ fn evaluate(text: &str) -> f64 {
 fn constants_in(wgsl: &str) -> BTreeMap<&str, f64> {
     let declarations =
         wgsl.lines().filter_map(|line| line.strip_prefix("const ")?.strip_suffix(';')?.split_once(" = "));
-    // The one vector among them belongs to the lattice hash.
-    declarations.filter(|(_, text)| !text.starts_with("vec")).map(|(name, text)| (name, evaluate(text))).collect()
+    declarations.map(|(name, text)| (name, evaluate(text))).collect()
 }
 
 /// The names and values of some Rust constants, module by module.
@@ -83,7 +82,8 @@ fn every_constant_of_the_shaders_has_its_value_in_rust() {
         ("TAP_POSITION", offset_of!(Tap, position)),
     ];
     expected.extend(layouts_in_bytes.map(|(name, bytes)| (name, (bytes / 4) as f64)));
-    assert_eq!(constants_in(&shader!("stages/erosion/passes").linked()), expected);
+    let own_files = shader!("stages/erosion/passes").linked().replace(&shader!("core/hash").linked(), "");
+    assert_eq!(constants_in(&own_files), expected);
     assert_eq!(constants_in(shader!("stages/erosion/coast").source), constants! { coast: MAX_COAST_LIFT; });
 }
 

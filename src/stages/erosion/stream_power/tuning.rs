@@ -1,7 +1,7 @@
 //! The constants that give the land its look, in the order in which the method uses them.
 //!
-//! They were chosen by eye and by the measures of docs/erosion.md. Changing any of them changes released land.
-//! Those from "The law" on are also in `tuning.wgsl`, and a test compares the two files.
+//! Changing any of them changes released land. Those from "The law" on are also in `tuning.wgsl`, and a test compares
+//! the two files.
 //!
 //! A *cell* is a trunk cell unless a comment says otherwise. A *logarithm* is to base 2, times 65,536.
 

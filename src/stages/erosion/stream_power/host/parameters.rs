@@ -139,7 +139,7 @@ impl Parameters {
             log_talus: log(self.talus_slope * self.heights.per_cell / trunk_cell_run) - tuning::HEAD_START,
             min_rise: (self.heights.of(tuning::MIN_RISE) / cells_per_trunk_cell).max(1.0) as i32,
             sea: self.heights.sea,
-            // Creep is diffusion, so it is four times as strong in cells of half the side, up to all 256 256ths.
+            // Creep is diffusion, so it is four times as strong in cells of half the side. It is at most 256 256ths.
             creep: 1 << (2 * depth).min(8),
             unused: [0; 2],
             padding: [],

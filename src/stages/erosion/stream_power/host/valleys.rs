@@ -222,7 +222,8 @@ fn silt_hollows(ground: &mut Patch<f64>, sea: f64) {
     }
 }
 
-/// Filters rows of this width twice along each axis, with the weights 1, 2, 1. The outer [`BLUR_HALO`] cells are invalid.
+/// Filters rows of this width twice along each axis, with the weights 1, 2, 1.
+/// The outer [`BLUR_HALO`] cells are invalid.
 fn blurred(mut values: Vec<f64>, width: usize) -> Vec<f64> {
     let mut before = values.clone();
     for stride in [1, width, 1, width] {
