@@ -18,12 +18,6 @@ use crate::plan::{Plan, Region};
 use crate::recipe::{KeyError, settings};
 use crate::shader::shader;
 
-/// The test of the device check counts erosion's fields by this path.
-#[cfg(test)]
-pub(crate) mod plan {
-    pub(crate) use super::outputs::field;
-}
-
 /// The greatest number of `erode` nodes that may feed one another. Each reads its input over a far larger area than it
 /// makes, and keeps caches of its own.
 const MAX_CHAIN_LENGTH: usize = 3;
@@ -75,3 +69,9 @@ const TYPE: StageType = StageType {
         regions: || vec![Region::new([80, 80]).with_step(8.0).with_origin([300.0; 2])],
     },
 };
+
+/// The test of the device check counts erosion's fields by this path.
+#[cfg(test)]
+pub(crate) mod plan {
+    pub(crate) use super::outputs::field;
+}

@@ -188,7 +188,7 @@ fn it_takes_any_input_and_feeds_any_node() {
          nodes.steps = { type = 'terrace', input = 'first', sharpness = 0.2 }
          nodes.second = { type = 'erode', input = 'steps', scale = 16 }
          nodes.flow = { type = 'erosion_map', input = 'first' }
-         nodes.both = { type = 'mix', a = 'second', b = 'first', kind = 'flow' }",
+         nodes.both = { type = 'mix', a = 'second', b = 'first', mask = 'flow' }",
         "nodes.n = { type = 'simplex', scale = 900, octaves = 12, fractal = 'ridged' }
          nodes.land = { type = 'remap', input = 'n' }
          nodes.eroded = { type = 'erode', input = 'land', scale = 128, detail = 0.03125 }",
