@@ -99,6 +99,6 @@ mod tests {
         }
         let erosion =
             check_case_stage(<crate::recipe::settings::Erode as crate::plan::stage::StageNode>::TYPE).unwrap();
-        assert_eq!(erosion.fields.len(), crate::stages::erosion::plan::field::COUNT);
+        assert_eq!(erosion.fields.len(), crate::stages::erosion::field::COUNT);
     }
 }

@@ -11,6 +11,8 @@ mod stream_power;
 
 use std::sync::Arc;
 
+#[cfg(test)]
+pub(crate) use self::outputs::field;
 pub(crate) use self::outputs::output_of;
 use self::stream_power::StreamPower;
 use crate::plan::stage::{CheckCase, Stage, StageContext, StageNode, StageType, Usage};
@@ -69,9 +71,3 @@ const TYPE: StageType = StageType {
         regions: || vec![Region::new([80, 80]).with_step(8.0).with_origin([300.0; 2])],
     },
 };
-
-/// The test of the device check counts erosion's fields by this path.
-#[cfg(test)]
-pub(crate) mod plan {
-    pub(crate) use super::outputs::field;
-}
