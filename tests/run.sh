@@ -4,6 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 tests/setup.sh
 
+# The examples' lock files list this crate's dependencies too.
+for example in web bevy; do
+    cargo update --quiet --workspace --locked --manifest-path "examples/$example/Cargo.toml"
+done
 cargo fmt --check
 rustfmt --check --edition 2024 benches/peers/src/main.rs examples/{web/src/lib,web/build_page,bevy/src/main}.rs tests/platforms/browser.rs
 cargo clippy --locked --all-targets --test proxied --bench compilers -- -D warnings
