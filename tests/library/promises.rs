@@ -4,7 +4,7 @@ use terrane::nodes::Perlin;
 use terrane::{Backend, BackendKind, Recipe, Region, Terrain, Wrap};
 
 use crate::common::*;
-use crate::sources::{Case, WORLD, cases};
+use crate::sources::{Case, WORLD, cases, stage_cases};
 
 fn window(size: [u32; 2], origin: [f64; 2], step: f64) -> Region {
     Region::new(size).with_step(step).with_origin(origin)
@@ -25,6 +25,28 @@ fn every_source_keeps_every_promise_under_every_wrap() {
             let low = if case.type_name == "island" { 0.0 } else { -1.0 };
             assert!(values.iter().all(|value| (low..=1.0).contains(value)), "{what}: out of range");
         }
+    }
+}
+
+#[test]
+fn every_stage_with_an_input_agrees_and_has_no_seams_under_every_flat_wrap() {
+    let cases = stage_cases();
+    assert!(cases.len() >= 4, "only {} cases", cases.len());
+    for case in &cases {
+        for region in [window([45, 39], [-7.3, 55.1], 0.37), window([21, 23], [-1e12, 1e12 - 900.0], 16.0)] {
+            let expected = REFERENCE.generate(&case.terrain, &region).unwrap();
+            for backend in backends() {
+                let what = format!("{} on {}", case.name, backend.kind());
+                let whole = backend.generate(&case.terrain, &region).unwrap();
+                assert_close(&what, &whole, &expected, region.size()[0], TOLERANCE);
+                assert_same_bits(
+                    &what,
+                    &backend.clone().with_tile(19).generate(&case.terrain, &region).unwrap(),
+                    &whole,
+                );
+            }
+        }
+        wraps_hold(&case.name, case, &|region| CPU.generate(&case.terrain, &region).unwrap());
     }
 }
 

@@ -95,3 +95,23 @@ pub fn cases() -> Vec<Case> {
     }
     cases
 }
+
+/// Each type that makes a stage of its `input`, at its default keys, under each flat wrap.
+pub fn stage_cases() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for node_type in NodeType::all() {
+        for wrap in [Wrap::None, Wrap::X, Wrap::Torus, Wrap::Poles] {
+            let noise = terrane::nodes::Perlin::new().scale(40.0).octaves(2);
+            let mut recipe =
+                Recipe::new().with_size(WORLD).with_wrap(wrap).with_sea_level(-1.0).with_node("noise", noise);
+            recipe = recipe.with_node("stage", Node::new(node_type));
+            let Ok(terrain) = recipe.assign("stage.input=noise").and_then(|_| Terrain::new(&recipe)) else { continue };
+            // Of the nodes that take an input, only stages cannot be exported.
+            if terrain.wgsl("exported").is_err() {
+                let type_name = node_type.name();
+                cases.push(Case { name: format!("{type_name} {wrap}"), type_name, wrap, terrain });
+            }
+        }
+    }
+    cases
+}
