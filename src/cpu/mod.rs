@@ -59,6 +59,14 @@ use crate::Result;
 use crate::plan::passes::InputBlock;
 use crate::plan::{Plan, Region, full_point};
 
+/// What the instruction sets that have no fused multiply-add are called.
+const PORTABLE: &str = "portable";
+
+/// Whether an instruction set has a fused multiply-add.
+pub(crate) fn has_fma(level: Level) -> bool {
+    instruction_set(level) != PORTABLE
+}
+
 /// The name of an instruction set, as it is shown to the user.
 pub(crate) fn instruction_set(level: Level) -> &'static str {
     match level {
@@ -68,7 +76,7 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
         Level::Avx2(_) => "AVX2",
         #[cfg(target_arch = "aarch64")]
         Level::Neon(_) => "NEON",
-        _ => "portable",
+        _ => PORTABLE,
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) fn causes(error: &wgpu::Error) -> String {
 
 /// The innermost cause of a panic, if `Device::poll` raised that panic itself.
 ///
-/// This is the only place where the host branches on the text of a message. When a device is lost during a poll, wgpu
+/// This is the only place where the library branches on the text of a message. When a device is lost during a poll, wgpu
 /// panics with a plain `String`, and only its wording tells it from a panic in one of the device owner's callbacks.
 pub(super) fn cause_of_poll_panic(payload: &(dyn Any + Send)) -> Option<&str> {
     let message = payload.downcast_ref::<String>()?;

@@ -12,8 +12,28 @@ static FIT_TO_COAST: CustomOperator = CustomOperator {
     name: "fit_to_coast",
     shader: shader!("stages/erosion/coast"),
     bounds: |[sea, _, lowest, _], [input, ..]| if input[1] > sea { [input[0].min(lowest), input[1]] } else { input },
-    twin: fit_to_coast,
-    cpu: |level, parameters, inputs, values| cpu::map_samples(level, parameters, inputs, values, fit_to_coast),
+    twin: |parameters, inputs| fit_to_coast(parameters, inputs, false),
+    cpu: |level, parameters, inputs, values| {
+        if cpu::has_fma(level) {
+            cpu::map_samples(
+                level,
+                parameters,
+                inputs,
+                values,
+                #[inline(always)]
+                |p, i| fit_to_coast(p, i, true),
+            );
+        } else {
+            cpu::map_samples(
+                level,
+                parameters,
+                inputs,
+                values,
+                #[inline(always)]
+                |p, i| fit_to_coast(p, i, false),
+            );
+        }
+    },
 };
 
 static ON_LAND: CustomOperator = CustomOperator {
@@ -38,11 +58,18 @@ pub(super) fn on_land_operator(sea: f64) -> Operator {
     Operator::Custom { definition: &ON_LAND, parameters: [sea, 0.0, 0.0, 0.0] }
 }
 
+/// The CPU backend fuses the last multiplication where it can. The reference must not, since its bits are frozen.
 #[inline(always)]
-fn fit_to_coast<T: Float>([sea, shore, lowest, highest]: [T; 4], [input, eroded, input_weight]: [T; 3]) -> T {
+fn fit_to_coast<T: Float>(
+    [sea, shore, lowest, highest]: [T; 4],
+    [input, eroded, input_weight]: [T; 3],
+    is_fused: bool,
+) -> T {
     let above_the_sea = eroded.max(lowest).min(highest).max(input.min(shore));
     let land = above_the_sea.min(input + T::of(MAX_COAST_LIFT as f32) * (input - sea));
-    let mixed = land * (T::one() - input_weight) + input * input_weight;
+    let weighted_land = land * (T::one() - input_weight);
+    let mixed =
+        if is_fused { input.mul_add(input_weight, weighted_land) } else { weighted_land + input * input_weight };
     if input > sea { mixed } else { input }
 }
 
