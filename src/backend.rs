@@ -5,7 +5,7 @@ mod host;
 use std::sync::{Arc, OnceLock};
 
 use self::host::Host;
-use crate::channel::Planes;
+use crate::channel::{ChannelSet, Planes};
 use crate::gpu::blocking::{Gpu, adapters};
 use crate::plan::stage::Usage;
 use crate::recipe::words;
@@ -231,25 +231,17 @@ impl Backend {
         channels: &[Channel<'_>],
     ) -> Result<Vec<Vec<f32>>> {
         region.check()?;
-        let mut all_planes = Vec::new();
-        let mut outputs = Vec::new();
-        for channel in channels {
-            outputs.push(channel.add_to(&mut all_planes, terrain.recipe())?);
-        }
-        if outputs.is_empty() {
-            return Ok(Vec::new());
-        }
-        let with_all_planes = terrain.with_planes(&all_planes)?;
-        let has_halo = channels.contains(&Channel::Normals);
+        let Some(set) = ChannelSet::new(terrain, channels.iter().copied())? else { return Ok(Vec::new()) };
+        let has_halo = set.has_halo();
         let evaluated = if has_halo { region.with_halo() } else { *region };
-        let mut samples = allocate(&evaluated, all_planes.len())?;
+        let mut samples = allocate(&evaluated, set.terrain.plan().outputs.len())?;
         let is_parallel = region.sample_count() >= MIN_PARALLEL_SAMPLES;
-        let backend = self.pinned_for(&with_all_planes, region)?;
-        backend.fill_checked(&with_all_planes, &evaluated, &mut samples, is_parallel)?;
+        let backend = self.pinned_for(&set.terrain, region)?;
+        backend.fill_checked(&set.terrain, &evaluated, &mut samples, is_parallel)?;
 
         let source = Planes { terrain, region: evaluated, has_halo, samples: &samples };
         let mut values = Vec::new();
-        for (content, planes) in outputs {
+        for (content, planes) in set.channels {
             values.push(source.gather(content, planes, allocate(region, content.packed_floats())?));
         }
         Ok(values)

@@ -44,9 +44,34 @@ pub(crate) enum Content {
     Four,
 }
 
+/// Some channels, and the terrain that gives all their planes from one evaluation.
+pub(crate) struct ChannelSet {
+    pub terrain: Terrain,
+    /// For each channel, what it holds and the planes that it is made from.
+    pub channels: Vec<(Content, Range<usize>)>,
+}
+
+impl ChannelSet {
+    /// It gives `None` if there are no channels.
+    pub fn new<'a>(terrain: &Terrain, channels: impl IntoIterator<Item = Channel<'a>>) -> Result<Option<Self>> {
+        let mut planes = Vec::new();
+        let channels = channels.into_iter().map(|channel| channel.add_to(&mut planes, terrain.recipe()));
+        let channels = channels.collect::<Result<Vec<_>>>()?;
+        if channels.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Self { terrain: terrain.with_planes(&planes)?, channels }))
+    }
+
+    /// Whether its planes need one more sample on every side, as normals do.
+    pub fn has_halo(&self) -> bool {
+        self.channels.iter().any(|(content, _)| *content == Content::Normal)
+    }
+}
+
 impl Channel<'_> {
     /// Adds the planes that it is made from to a list, unless they are there already, in a row. It gives their indices.
-    pub(crate) fn add_to(self, planes: &mut Vec<Plane>, recipe: &Recipe) -> Result<(Content, Range<usize>)> {
+    fn add_to(self, planes: &mut Vec<Plane>, recipe: &Recipe) -> Result<(Content, Range<usize>)> {
         let needed = self.planes(recipe)?;
         let first = match planes.windows(needed.len()).position(|known| known == needed) {
             Some(first) => first,

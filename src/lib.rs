@@ -64,7 +64,7 @@ mod uniform;
 pub use backend::{Backend, BackendKind};
 pub use channel::Channel;
 pub use error::{Error, GpuErrorKind, Result, TargetError};
-pub use gpu::{Batch, BufferTarget, Check, Generator, PointBuffer, Readback, Target, TextureTarget};
+pub use gpu::{Batch, BufferTarget, Check, Generator, PlannedChunk, PointBuffer, Readback, Target, TextureTarget};
 pub use plan::Region;
 #[doc(inline)]
 pub use recipe::{Recipe, Wrap, nodes};

@@ -6,7 +6,7 @@
 
 // The word of `carried` that a slot has for one sample. Here and below, `index` comes from `sample_index`.
 fn slot_index(slot: u32, index: u32) -> u32 {
-    return slot * current_tile.width * current_tile.height + index;
+    return current_tile.carried_first + slot * current_tile.width * current_tile.height + index;
 }
 
 // Stores a sample's value in one slot.

@@ -6,5 +6,5 @@
 
 // One sample of a field. `field` counts through the fields of all stages, and `index` comes from `sample_index`.
 fn field_sample(field: u32, index: u32) -> f32 {
-    return stage_fields[field * current_tile.width * current_tile.height + index];
+    return stage_fields[current_tile.input_first + field * current_tile.width * current_tile.height + index];
 }

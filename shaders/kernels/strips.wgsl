@@ -20,6 +20,7 @@ fn finish_sample(tile: Tile, column: u32, row: u32, sums: StripSums, is_right: b
 // Makes the samples of one strip, or of a pair.
 @compute @workgroup_size(STRIP_SPACING)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    current_tile = tiles[group.z];
     let tile = current_tile;
     var column = group.x * STRIP_SPACING + lane;
     if PAIRED_STRIPS {

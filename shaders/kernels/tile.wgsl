@@ -1,6 +1,7 @@
-// The tile of a grid that one dispatch covers, and where its samples go.
+// The tiles of a grid that one dispatch covers, and where their samples go.
 // The host declares `Values`, with a member for each of the graph's outputs, and `put_values`, which writes them.
 
+// import core/batch
 // import core/fixed
 
 struct Tile {
@@ -33,10 +34,17 @@ struct Tile {
     plane_stride: u32,
     // The number of column 0 in the world, modulo the width of a workgroup's paired strips.
     column_phase: u32,
+    // The index at which the tile's fields, or its points, start in the kernel's input.
+    input_first: u32,
+    // The index at which the tile's slots start in `carried`.
+    carried_first: u32,
 }
 
-@group(0) @binding(1) var<uniform> current_tile: Tile;
+@group(0) @binding(1) var<uniform> tiles: array<Tile, MAX_BATCH_TILES>;
 @group(0) @binding(2) var<storage, read_write> output: array<f32>;
+
+// An entry point first sets this to its workgroup's element of `tiles`.
+var<private> current_tile: Tile;
 
 // The position of a sample. `row` counts the skipped rows too. Both `column` and `row` are below 2^16.
 fn grid_position(tile: Tile, column: u32, row: u32) -> Position {

@@ -8,6 +8,7 @@
 // pyramid.rs does that, and passes.rs lists the dispatches. Invocations lie along a row, and each takes several rows,
 // so that what two rows have in common is read once.
 
+// import core/batch
 // import core/hash
 
 const ROWS_PER_INVOCATION: u32 = 4u;
@@ -43,10 +44,13 @@ struct LevelPass {
     is_output: u32,
 }
 
-@group(0) @binding(0) var<uniform> level: LevelPass;
+@group(0) @binding(0) var<uniform> batch: array<LevelPass, MAX_BATCH_TILES>;
 @group(0) @binding(1) var<storage, read> tables: array<u32>;
 @group(0) @binding(2) var<storage, read_write> points: array<f32>;
 @group(0) @binding(3) var<storage, read_write> output: array<f32>;
+
+// An entry point first sets this to its workgroup's element of `batch`.
+var<private> level: LevelPass;
 
 // Returns entry `index` of a table that starts at word `table`, and has three words to an entry.
 fn table_entry(table: u32, index: u32) -> vec3<u32> {
@@ -118,6 +122,7 @@ fn midpoint_weight(along: u32, last: u32) -> f32 {
 // It is dispatched over the level's points.
 @compute @workgroup_size(64)
 fn root(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    level = batch[group.z];
     let column = column_hashes(id.x);
     for (var row = 0u; row < ROWS_PER_INVOCATION; row++) {
         let y = group.y * ROWS_PER_INVOCATION + row;
@@ -130,6 +135,7 @@ fn root(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
 // It is dispatched over the level's points.
 @compute @workgroup_size(64)
 fn copy(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    level = batch[group.z];
     for (var row = 0u; row < ROWS_PER_INVOCATION; row++) {
         let point = vec2(id.x, group.y * ROWS_PER_INVOCATION + row);
         let at = min(point, level.size - 1u);
@@ -141,6 +147,7 @@ fn copy(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
 // It is dispatched over those squares.
 @compute @workgroup_size(64)
 fn diamond(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    level = batch[group.z];
     let x = id.x;
     let first_y = group.y * ROWS_PER_INVOCATION;
     let column = column_hashes(2u * x + 1u);
@@ -162,6 +169,7 @@ fn diamond(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) 
 // to its right and below it, and the centre between those two.
 @compute @workgroup_size(64)
 fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    level = batch[group.z];
     let x = id.x;
     let first_y = group.y * ROWS_PER_INVOCATION;
     let even_column = column_hashes(2u * x);
@@ -189,6 +197,7 @@ fn square(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) g
 // Here the tables hold a tap for each column and row of samples: two lattice points, and the second's f32 weight.
 @compute @workgroup_size(64)
 fn resample(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    level = batch[group.z];
     let column_tap = table_entry(level.column_table, min(id.x, level.size.x - 1u));
     let x = column_tap.xy;
     let x_weight = bitcast<f32>(column_tap.z);

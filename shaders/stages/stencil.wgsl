@@ -3,6 +3,8 @@
 // The file that imports this one declares `fn apply_stencil(around: Neighbourhood) -> vec4<f32>`, which gives up to four
 // fields for one sample. It reads its input with `input_at`, and may read `stencil.parameters`, `.scale` and `.halo`.
 
+// import core/batch
+
 struct StencilPass {
     // The stencil's own numbers.
     parameters: vec4<f32>,
@@ -18,6 +20,8 @@ struct StencilPass {
     stride: u32,
     // How many lattice points may be read on each side, beyond the four corners of the sample's cell.
     halo: u32,
+    // The index in `lattice` of the window's first point.
+    lattice_first: u32,
 }
 
 // Where one sample lies on the lattice.
@@ -30,10 +34,13 @@ struct Neighbourhood {
 
 const UNWANTED = 0xffffffffu;
 
-@group(0) @binding(0) var<uniform> stencil: StencilPass;
+@group(0) @binding(0) var<uniform> batch: array<StencilPass, MAX_BATCH_TILES>;
 @group(0) @binding(1) var<storage, read> tables: array<u32>;
 @group(0) @binding(2) var<storage, read_write> lattice: array<f32>;
 @group(0) @binding(3) var<storage, read_write> output: array<f32>;
+
+// The entry point first sets this to its workgroup's element of `batch`.
+var<private> stencil: StencilPass;
 
 // Returns the input at the lattice point `dx` right of the cell's top-left corner and `dy` below it.
 // Each may be from -halo to halo + 1.
@@ -50,12 +57,13 @@ fn store_field(start: u32, sample: vec2<u32>, value: f32) {
 
 // Applies the stencil to one sample for each invocation.
 @compute @workgroup_size(16, 4)
-fn run_stencil(@builtin(global_invocation_id) id: vec3<u32>) {
+fn run_stencil(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    stencil = batch[group.z];
     if any(id.xy >= stencil.size) {
         return;
     }
     let taps = stencil.tap_tables + 2u * id.xy;
-    let corner = tables[taps.y] * stencil.stride + tables[taps.x];
+    let corner = stencil.lattice_first + tables[taps.y] * stencil.stride + tables[taps.x];
     let fraction = bitcast<vec2<f32>>(vec2(tables[taps.x + 1u], tables[taps.y + 1u]));
     let fields = apply_stencil(Neighbourhood(corner, fraction));
     store_field(stencil.field_starts.x, id.xy, fields.x);

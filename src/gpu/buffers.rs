@@ -7,6 +7,7 @@ use wgpu::BufferUsages;
 use super::cache::lock;
 use super::failure::{catch_errors, device_lost};
 use crate::Result;
+use crate::plan::passes::MAX_BATCH_TILES;
 
 /// The label of the wgpu objects that terrane makes.
 pub(super) const LABEL: Option<&str> = Some("terrane");
@@ -22,6 +23,13 @@ pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) 
 /// A new buffer that holds these bytes. Since it is not shared, no later call can overwrite it before the GPU reads it.
 pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
     upload_with(device, bytes.len() as u64, usage, |mapped| mapped.copy_from_slice(bytes))
+}
+
+/// The array of uniforms for a batch of tiles. It has the full length that shaders declare, whatever the batch's.
+pub(super) fn upload_batch<T: bytemuck::Pod>(device: &wgpu::Device, uniforms: &[T]) -> Result<wgpu::Buffer> {
+    let bytes: &[u8] = bytemuck::cast_slice(uniforms);
+    let size = (MAX_BATCH_TILES * size_of::<T>()) as u64;
+    upload_with(device, size, BufferUsages::UNIFORM, |mapped| mapped.slice(..bytes.len()).copy_from_slice(bytes))
 }
 
 /// A new buffer of `size` bytes, which start as zeros and are then written by `fill`.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use wgpu::BufferUsages;
 
 use super::buffers::{WORD_BYTES, new_buffer, upload};
-use super::pipelines::{Pipelines, Program, WRITE, dispatch};
+use super::pipelines::{Pipelines, Program, WRITE};
 use crate::Result;
 use crate::shader::{Shader, shader};
 
@@ -46,7 +46,7 @@ impl CompletionMarker {
     /// Records the increment. It must be the last dispatch of the pass.
     pub fn mark_end_of(&mut self, pass: &mut wgpu::ComputePass<'_>) {
         pass.set_bind_group(0, &self.bind_group, &[]);
-        dispatch(pass, self.program.main(), [1; 2], [1; 2]);
+        self.program.main().dispatch(pass, [[1; 2]], [1; 2]);
         self.expected_count = self.expected_count.wrapping_add(1);
     }
 

@@ -8,9 +8,11 @@ use super::completion::CompletionMarker;
 use super::context::Context;
 use super::deliver::Variant;
 use super::needs::Needs;
+use super::planned_chunk::PlannedChunk;
 use super::point_buffer::{self, PointBuffer};
 use super::readback::Readback;
 use super::record::read::read_back;
+use super::record::tile_queue::TileQueue;
 use super::record::{points, regions};
 use super::target::{BufferTarget, Target};
 use crate::{Channel, Region, Result, Terrain};
@@ -131,7 +133,12 @@ impl Generator {
         self.context.pipelines.compiled_count()
     }
 
-    /// Begins a batch, whose calls share a compute pass. The encoder is free again once the batch is dropped.
+    /// How many dispatches this generator has recorded.
+    pub fn dispatches_recorded(&self) -> u64 {
+        self.context.pipelines.dispatch_count()
+    }
+
+    /// Begins a batch, whose calls share a compute pass and their dispatches. The encoder is free again once the batch is dropped.
     #[must_use]
     pub fn batch<'a>(&'a self, encoder: &'a mut CommandEncoder) -> Batch<'a> {
         Batch::new(&self.context, encoder)
@@ -145,7 +152,7 @@ impl Generator {
         region: &Region,
         heights: impl Into<Target<'a>>,
     ) -> Result<()> {
-        self.batch(encoder).record(terrain, region, heights)
+        self.record_channels(encoder, terrain, region, &[(Channel::Heights, heights.into())])
     }
 
     /// Records the heights of a region, and their normals.
@@ -160,7 +167,8 @@ impl Generator {
         heights: impl Into<Target<'a>>,
         normals: impl Into<Target<'a>>,
     ) -> Result<()> {
-        self.batch(encoder).record_with_normals(terrain, region, heights, normals)
+        let channels = [(Channel::Heights, heights.into()), (Channel::Normals, normals.into())];
+        self.record_channels(encoder, terrain, region, &channels)
     }
 
     /// Records several channels of a region from one evaluation, each into its own target.
@@ -180,7 +188,18 @@ impl Generator {
         region: &Region,
         channels: &[(Channel<'_>, Target<'_>)],
     ) -> Result<()> {
-        self.batch(encoder).record_channels(terrain, region, channels)
+        let mut batch = self.batch(encoder);
+        batch.record_channels(terrain, region, channels)?;
+        batch.finish()
+    }
+
+    /// Records a chunk from [`Terrain::plan_chunk`], with a target for each of the channels that it was planned for.
+    ///
+    /// It takes some tens of microseconds, once [`prepare_all`](Self::prepare_all) has compiled the shaders.
+    pub fn record_planned(&self, encoder: &mut CommandEncoder, chunk: &PlannedChunk, targets: &[Target<'_>]) -> Result<()> {
+        let mut batch = self.batch(encoder);
+        batch.record_planned(chunk, targets)?;
+        batch.finish()
     }
 
     /// Records the values at points of one to four coordinates, one `f32` each.
@@ -213,7 +232,9 @@ impl Generator {
     pub fn read(&self, encoder: &mut CommandEncoder, terrain: &Terrain, region: &Region) -> Result<Readback> {
         region.check()?;
         read_back(&self.context, encoder, region.sample_count(), |recorder, buffer| {
-            regions::record_channels(recorder, terrain, region, &[(Channel::Heights, buffer.into())])
+            let mut queue = TileQueue::default();
+            regions::queue_channels(recorder, &mut queue, terrain, region, &[(Channel::Heights, buffer.into())])?;
+            queue.flush(recorder)
         })
     }
 

@@ -6,7 +6,7 @@
 //!    [`Backend`](crate::Backend) instead: it submits the work and waits for it.
 //! 2. `context` prepares a plan for a device, once. `kernel` chooses the form of its kernel, `parts` cuts a large graph,
 //!    `parameters` lays out its table, `compose` writes its WGSL, and `pipelines` compiles that.
-//! 3. `record` cuts the call into tiles and passes. For each tile it dispatches the `stages`, then the fused kernel, and
+//! 3. `record` cuts the call into tiles and passes. For each batch of tiles it dispatches the `stages`, then the fused kernel, and
 //!    then `deliver`, unless the kernel can write straight to the `target`.
 //! 4. `readback` fetches values, and `completion` proves that the device finished them.
 //!
@@ -30,6 +30,7 @@ mod needs;
 mod parameters;
 mod parts;
 mod pipelines;
+mod planned_chunk;
 mod point_buffer;
 mod prepared;
 mod prune;
@@ -47,6 +48,7 @@ mod wgpu_text;
 pub use batch::Batch;
 pub use check::Check;
 pub use generator::Generator;
+pub use planned_chunk::PlannedChunk;
 pub use point_buffer::PointBuffer;
 pub use readback::Readback;
 pub use target::{BufferTarget, Target, TextureTarget};

@@ -1,6 +1,6 @@
 //! Working out which shaders a caller can come to need, so that they can be compiled or checked ahead of time.
 
-use crate::channel::Content;
+use crate::channel::{ChannelSet, Content};
 use crate::plan::stage::Usage;
 use crate::{Channel, Result, Terrain};
 
@@ -20,17 +20,13 @@ impl<'a> Needs<'a> {
         let mut for_regions = Vec::new();
         let mut contents = Vec::new();
         for channels in channel_lists.iter().copied().chain([heights_and_normals]) {
-            if channels.is_empty() {
-                continue;
-            }
-            let mut planes = Vec::new();
-            for channel in channels {
-                let (content, _) = channel.add_to(&mut planes, terrain.recipe())?;
+            let Some(set) = ChannelSet::new(terrain, channels.iter().copied())? else { continue };
+            for (content, _) in set.channels {
                 if !contents.contains(&content) {
                     contents.push(content);
                 }
             }
-            for_regions.push(terrain.with_planes(&planes)?);
+            for_regions.push(set.terrain);
         }
         let for_points = terrain.check_usage(Usage::AtGpuPoints).is_ok().then_some(terrain);
         Ok(Self { for_regions, for_points, contents })

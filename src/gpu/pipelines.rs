@@ -27,9 +27,16 @@ const fn buffer_binding(ty: BufferBindingType) -> BindingType {
 /// A compiled WGSL module: a pipeline for each of its entry points, and the bind group layout that they share.
 pub(crate) struct Program {
     layout: wgpu::BindGroupLayout,
-    /// Each pipeline, with the name of its entry point.
-    pipelines: Vec<(String, wgpu::ComputePipeline)>,
+    pipelines: Vec<Pipeline>,
     pub verified: Verified,
+}
+
+/// One entry point of a program.
+pub(crate) struct Pipeline {
+    entry_point: String,
+    compiled: wgpu::ComputePipeline,
+    /// All of a device's pipelines share this.
+    dispatch_count: Arc<AtomicU64>,
 }
 
 /// A flag that is set once something has passed a check against the CPU.
@@ -53,6 +60,7 @@ pub(crate) struct Pipelines {
     /// The programs that any terrain may need. Holding them here keeps the cache from evicting them.
     pinned: Mutex<Vec<Arc<Program>>>,
     compiled_count: AtomicU64,
+    dispatch_count: Arc<AtomicU64>,
     /// The message of the first failure to compile. If the device is found lost later, this is the likely cause.
     first_failure: OnceLock<String>,
 }
@@ -64,12 +72,18 @@ impl Pipelines {
             by_source: Cache::new(MAX_IDLE_PROGRAMS),
             pinned: Mutex::default(),
             compiled_count: AtomicU64::new(0),
+            dispatch_count: Arc::default(),
             first_failure: OnceLock::new(),
         }
     }
 
     pub fn compiled_count(&self) -> u64 {
         self.compiled_count.load(Ordering::Relaxed)
+    }
+
+    /// How many dispatches have been recorded.
+    pub fn dispatch_count(&self) -> u64 {
+        self.dispatch_count.load(Ordering::Relaxed)
     }
 
     /// The WGSL of each program in the cache.
@@ -111,7 +125,7 @@ impl Pipelines {
 
     fn compile(&self, wgsl: &str, bindings: &[BindingType]) -> Result<Program> {
         self.check_can_compile()?;
-        let (program, error) = capture_error(&self.device, || Program::new(&self.device, wgsl, bindings));
+        let (program, error) = capture_error(&self.device, || Program::new(self, wgsl, bindings));
         let cause = match (error, health(&self.device)) {
             (Some(error @ wgpu::Error::Internal { .. }), _) => causes(&error),
             (Some(wgpu::Error::OutOfMemory { .. }), _) | (_, Health::OutOfMemory) => return Err(out_of_memory()),
@@ -144,7 +158,7 @@ impl Pipelines {
 }
 
 impl Program {
-    fn new(device: &wgpu::Device, wgsl: &str, bindings: &[BindingType]) -> Result<Self> {
+    fn new(Pipelines { device, dispatch_count, .. }: &Pipelines, wgsl: &str, bindings: &[BindingType]) -> Result<Self> {
         let mut parsed = validate(wgsl)?;
         drop_dead_code(&mut parsed);
         let entry_points = Vec::from_iter(parsed.entry_points.iter().map(|entry| entry.name.clone()));
@@ -156,16 +170,16 @@ impl Program {
             immediate_size: 0,
         });
         let mut pipelines = Vec::new();
-        for name in entry_points {
-            let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        for entry_point in entry_points {
+            let compiled = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: LABEL,
                 layout: Some(&pipeline_layout),
                 module: &module,
-                entry_point: Some(&name),
+                entry_point: Some(&entry_point),
                 compilation_options: Default::default(),
                 cache: None,
             });
-            pipelines.push((name, pipeline));
+            pipelines.push(Pipeline { entry_point, compiled, dispatch_count: dispatch_count.clone() });
         }
         Ok(Self { layout, pipelines, verified: Verified::default() })
     }
@@ -175,15 +189,13 @@ impl Program {
     }
 
     /// The pipeline of a module that has only one entry point.
-    pub fn main(&self) -> &wgpu::ComputePipeline {
-        let (_, pipeline) = &self.pipelines[0];
-        pipeline
+    pub fn main(&self) -> &Pipeline {
+        &self.pipelines[0]
     }
 
-    pub fn pipeline_named(&self, entry_point: &str) -> &wgpu::ComputePipeline {
-        let found = self.pipelines.iter().find(|(name, _)| name == entry_point);
-        let (_, pipeline) = found.expect("a stage declares only the entry points that its shader has");
-        pipeline
+    pub fn pipeline_named(&self, entry_point: &str) -> &Pipeline {
+        let found = self.pipelines.iter().find(|pipeline| pipeline.entry_point == entry_point);
+        found.expect("the host names only the entry points that a shader has")
     }
 
     /// A bind group with these resources, at bindings 0, 1, 2 and so on.
@@ -229,13 +241,17 @@ pub(super) fn validate(wgsl: &str) -> Result<naga::Module> {
     Ok(module)
 }
 
-/// Runs `pipeline` with enough workgroups to cover `size` columns and rows, if each covers `footprint` of them.
-pub(super) fn dispatch(
-    pass: &mut wgpu::ComputePass<'_>,
-    pipeline: &wgpu::ComputePipeline,
-    size: [u32; 2],
-    footprint: [u32; 2],
-) {
-    pass.set_pipeline(pipeline);
-    pass.dispatch_workgroups(size[0].div_ceil(footprint[0]), size[1].div_ceil(footprint[1]), 1);
+impl Pipeline {
+    /// Runs it over a batch of tiles with these columns and rows. One workgroup covers `footprint` of them.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass<'_>, sizes: impl IntoIterator<Item = [u32; 2]>, footprint: [u32; 2]) {
+        let mut largest = [0; 2];
+        let mut tile_count = 0;
+        for size in sizes {
+            largest = [0, 1].map(|axis| largest[axis].max(size[axis]));
+            tile_count += 1;
+        }
+        pass.set_pipeline(&self.compiled);
+        pass.dispatch_workgroups(largest[0].div_ceil(footprint[0]), largest[1].div_ceil(footprint[1]), tile_count);
+        self.dispatch_count.fetch_add(1, Ordering::Relaxed);
+    }
 }

@@ -7,8 +7,8 @@ use wgpu::BufferUsages;
 
 use super::buffers::{WORD_BYTES, upload};
 use super::parameters::{ticks_row, unit_strides};
-use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE, dispatch};
-use super::span::ElementLayout;
+use super::pipelines::{Pipelines, Program, READ, UNIFORM, WRITE};
+use super::span::{self, ElementLayout};
 use super::uniforms::PointLayout;
 use crate::Result;
 use crate::plan::{Space, check_coordinates};
@@ -101,7 +101,8 @@ impl<'a> PointBuffer<'a> {
         let program = program(pipelines)?;
         let elements = self.layout();
         let alignment = device.limits().min_storage_buffer_offset_alignment;
-        let (floats, first) = elements.bind(self.buffer, self.offset, range.start.into()..range.end.into(), alignment);
+        let bytes = elements.bytes_of(self.offset, range.start.into()..range.end.into());
+        let floats = span::bind(self.buffer, bytes.clone(), alignment);
         let [period_x, period_y, ..] = space.map_periods();
         let [origin_x, origin_y, ..] = space.position([self.origin[0], self.origin[1], 0.0, 0.0]);
         let layout = PointLayout {
@@ -109,15 +110,16 @@ impl<'a> PointBuffer<'a> {
             y_strides: unit_strides(period_y),
             origin: ticks_row([origin_x, origin_y]),
             axes: self.axes.map(|axis| axis.unwrap_or(ABSENT)),
-            first,
+            first: ((bytes.start - floats.offset) / WORD_BYTES) as u32,
             stride: (elements.stride / WORD_BYTES) as u32,
             count: range.len() as u32,
             padding: [0],
         };
         let uniform = upload(device, bytemuck::bytes_of(&layout), BufferUsages::UNIFORM)?;
+        let floats = wgpu::BindingResource::Buffer(floats);
         let bind_group = program.bind(device, [uniform.as_entire_binding(), floats, positions.as_entire_binding()]);
         pass.set_bind_group(0, &bind_group, &[]);
-        dispatch(pass, program.main(), [layout.count, 1], FOOTPRINT);
+        program.main().dispatch(pass, [[layout.count, 1]], FOOTPRINT);
         Ok(())
     }
 }

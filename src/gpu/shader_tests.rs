@@ -98,6 +98,11 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         let mut unchecked: Vec<_> = uniforms.map(|(_, variable)| &module.types[variable.ty]).collect();
         while let Some(declared) = unchecked.pop() {
             match &declared.inner {
+                naga::TypeInner::Array { base, size, .. } if module.types[*base].name.is_some() => {
+                    let batch_length = std::num::NonZero::new(crate::plan::passes::MAX_BATCH_TILES as u32).unwrap();
+                    assert_eq!(*size, naga::ArraySize::Constant(batch_length));
+                    unchecked.push(&module.types[*base]);
+                }
                 naga::TypeInner::Array { stride, .. } => {
                     assert_eq!(*stride as usize, size_of::<Row>())
                 }
@@ -159,7 +164,7 @@ fn the_architecture_page_shows_the_real_wgsl_and_dispatches_of_its_recipe() {
     }
 
     let stage_use = &Plan::new(&recipe).unwrap().stages[0];
-    let passes = stage_use.stage.passes(&crate::Region::new([256; 2]), &stage_use.fields, 0);
+    let passes = stage_use.stage.passes(&crate::Region::new([256; 2]), &stage_use.fields);
     let entry_points = Vec::from_iter(passes.dispatches.iter().map(|dispatch| dispatch.entry_point.name));
     assert_eq!(entry_points, [vec!["copy"], ["diamond", "square"].repeat(4)].concat());
 }

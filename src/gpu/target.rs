@@ -34,8 +34,8 @@ pub struct BufferTarget<'a> {
 pub struct TextureTarget<'a> {
     pub(super) texture: &'a wgpu::Texture,
     pub(super) origin: [u32; 2],
-    layer: u32,
-    mip_level: u32,
+    pub(super) layer: u32,
+    pub(super) mip_level: u32,
 }
 
 impl Content {
@@ -143,22 +143,18 @@ impl<'a> BufferTarget<'a> {
     }
 
     /// The span of a tile of this width and height, which starts at this column and row of the region.
-    pub(super) fn span(
-        &self,
-        content: Content,
-        region_width: u32,
-        [left, top]: [u32; 2],
-        [width, height]: [u32; 2],
-        alignment: u32,
-    ) -> Span<'a> {
+    pub(super) fn span(&self, content: Content, region_width: u32, [left, top]: [u32; 2], [width, height]: [u32; 2]) -> Span {
         let layout = self.layout(content);
         let row_stride = self.row_stride(region_width);
         let element_at = |x: u32, y: u32| u64::from(y) * u64::from(row_stride) + u64::from(x);
         let elements = element_at(left, top)..element_at(left + width, top + height - 1);
-        let (binding, first) = layout.bind(self.buffer, self.offset, elements, alignment);
-        let indices_per_element = (layout.stride / layout.index_unit) as u32;
-        // The product overflows only if a binding holds just one row, and then the shader multiplies it by 0.
-        Span { binding, first, row_stride: row_stride.wrapping_mul(indices_per_element), plane_stride: 0 }
+        Span {
+            buffer: self.buffer.clone(),
+            bytes: layout.bytes_of(self.offset, elements),
+            row_length: layout.bytes_of(0, 0..width.into()).end,
+            row_stride: u64::from(row_stride) * layout.stride,
+            index_unit: layout.index_unit,
+        }
     }
 }
 
@@ -211,27 +207,6 @@ impl<'a> TextureTarget<'a> {
         }
         Ok(())
     }
-
-    pub(super) fn is_array(&self) -> bool {
-        self.texture.depth_or_array_layers() > 1
-    }
-
-    /// A view of the target's one layer and mip level.
-    pub(super) fn view(&self) -> wgpu::TextureView {
-        self.texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(view_dimension(self.is_array())),
-            usage: Some(TextureUsages::STORAGE_BINDING),
-            base_mip_level: self.mip_level,
-            mip_level_count: Some(1),
-            base_array_layer: self.layer,
-            array_layer_count: Some(1),
-            ..Default::default()
-        })
-    }
-}
-
-pub(super) fn view_dimension(is_array: bool) -> wgpu::TextureViewDimension {
-    if is_array { wgpu::TextureViewDimension::D2Array } else { wgpu::TextureViewDimension::D2 }
 }
 
 impl Target<'_> {

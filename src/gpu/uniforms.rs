@@ -2,6 +2,7 @@
 
 use super::kernel::{STRIP_ROWS, STRIP_SPACING};
 use super::parameters::{fraction_words, ticks_row};
+use super::span::Placement;
 use crate::plan::space::OPEN_PERIOD;
 use crate::plan::{Region, Space};
 use crate::uniform::uniform;
@@ -23,7 +24,9 @@ uniform! {
         output_stride: u32,
         plane_stride: u32,
         column_phase: u32,
-    } padding: 3
+        input_first: u32,
+        carried_first: u32,
+    } padding: 1
 }
 
 uniform! {
@@ -32,14 +35,16 @@ uniform! {
         first_y: [u32; 3],
         on_sphere: u32,
         stride_y: [u32; 3],
-        halo: u32,
+        source_first: u32,
         size: [u32; 2],
         destination: [u32; 2],
         slope_scale: [f32; 2],
-        first_plane: u32,
+        row_stride: u32,
+        plane_stride: u32,
         plane_count: u32,
         element_stride: u32,
-    } padding: 3
+        layer: u32,
+    } padding: 1
 }
 
 uniform! {
@@ -77,17 +82,20 @@ impl Tile {
             max_strip_stride: max_strip_stride(period_y, row_step, step_is_whole_ticks),
             slice: ticks_row(grid.slice),
             row_turns: (row_step / period_y) as f32,
-            output_first: 0,
             output_stride: width,
-            plane_stride: 0,
             column_phase: region.phase(0, 2 * STRIP_SPACING),
-            padding: [0; 3],
+            ..Self::default()
         }
     }
 
-    /// The tile for a batch of points, which counts as a single row.
+    /// The tile for a list of points, which counts as a single row.
     pub fn of_points(count: u32) -> Self {
         Self { width: count, height: 1, ..Self::default() }
+    }
+
+    /// The same tile, with its samples going to this place in the output.
+    pub fn stored_at(self, Placement { first, row_stride, plane_stride }: Placement) -> Self {
+        Self { output_first: first, output_stride: row_stride, plane_stride, ..self }
     }
 }
 

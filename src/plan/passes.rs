@@ -2,9 +2,13 @@
 
 use super::region::Region;
 
-/// One window's work.
+/// The most tiles that share a dispatch, as in `core/batch.wgsl`.
+pub(crate) const MAX_BATCH_TILES: usize = 64;
+
+/// One window's work, as if it had every buffer to itself.
 ///
-/// A stage's shader has four bindings, in this order: the dispatch's uniform, `tables`, a scratch buffer, and the output.
+/// A stage's shader has four bindings, in this order: an array of uniforms, `tables`, a scratch buffer, and the output.
+/// The array has an element for each window of a batch.
 #[derive(Default)]
 pub(crate) struct Passes {
     /// Whatever the host has worked out for the shader to read.
@@ -34,10 +38,29 @@ pub(crate) struct EntryPoint {
 
 pub(crate) struct Dispatch {
     pub entry_point: EntryPoint,
-    /// The columns and rows to cover.
+    /// The columns and rows to cover. If there are none, nothing runs.
     pub size: [u32; 2],
-    /// It holds at most 256 bytes.
+    /// Its length is the stage's `uniform_words`.
     pub uniform: Vec<u32>,
+}
+
+/// The word at which one window's data starts in each buffer that a batch shares.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Offsets {
+    pub tables: u32,
+    /// This is a multiple of [`Offsets::SCRATCH_ALIGNMENT`].
+    pub scratch: u32,
+    pub output: u32,
+}
+
+impl Offsets {
+    /// A shader may declare its scratch buffer as an array of `vec4`.
+    pub const SCRATCH_ALIGNMENT: u32 = 4;
+}
+
+/// A dispatch's uniform as the struct that it was made from.
+pub(crate) fn as_uniform<T: bytemuck::Pod>(words: &mut [u32]) -> &mut T {
+    bytemuck::from_bytes_mut(bytemuck::cast_slice_mut(words))
 }
 
 impl Passes {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::operator::{Bounds, Operator};
-use super::passes::{EntryPoint, Passes};
+use super::passes::{EntryPoint, Offsets, Passes};
 use super::region::Region;
 use super::space::Space;
 use crate::recipe::KeyError;
@@ -84,8 +84,8 @@ pub(crate) trait Stage: Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// The dispatches that leave the fields in the shader's output buffer, one after another from element `first`.
-    fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes;
+    /// The dispatches that leave the fields in the shader's output buffer, one after another.
+    fn passes(&self, region: &Region, fields: &[usize]) -> Passes;
 }
 
 /// The lengths of the longest chains of stages that feed one another. Each stage widens the area that the one before it
@@ -125,6 +125,10 @@ pub(crate) struct StageType {
     pub shader: Shader,
     /// Every entry point of that shader.
     pub entry_points: &'static [EntryPoint],
+    /// The size of one dispatch's uniform. It is a multiple of 4, and at most 64.
+    pub uniform_words: usize,
+    /// Adds a window's offsets to each index in a uniform of this entry point, so that windows can share a dispatch.
+    pub relocate: fn(EntryPoint, &mut [u32], Offsets),
     /// Every struct that the shader has in a uniform.
     #[cfg(test)]
     pub uniforms: &'static [crate::uniform::Layout],
@@ -154,7 +158,7 @@ impl StageType {
 pub(crate) struct CheckCase {
     /// A recipe, in TOML, that reads every field of the stage and is quick to plan.
     pub recipe: &'static str,
-    /// Small regions that between them need every entry point.
+    /// Small regions that between them need every entry point. They run as one batch.
     pub regions: fn() -> Vec<Region>,
 }
 

@@ -70,7 +70,7 @@ float4 uniform_floats(int op, Handle buffer, uint row) { return (float4)uniform_
 
 void store_texel(int op, Handle view, uint x, uint y, uint z, float r, float g, float b, float a, char mask) OPERATION("textureStore.f32");
 void store_texel(int op, Handle view, uint x, uint y, uint z, float r, float g, float b, float a, char mask) {
-    view->store_texel(view->texture, x, y, (float[]){r, g, b, a});
+    view->store_texel(view->texture, x, y, z, (float[]){r, g, b, a});
 }
 
 float of_a_float(enum Opcode op, float x) OPERATION("unary.f32");

@@ -185,16 +185,15 @@ enum class access { sample, write };
 struct sampler {};
 struct level { explicit level(float); };
 
-// The view that is bound has one layer.
 template <class T, access> struct texture2d_array {
     const Binding &binding;
-    INLINE void write(float4 value, uint2 at, uint layer) const { binding.store_texel(binding.texture, at.x, at.y, &value.x); }
+    INLINE void write(float4 value, uint2 at, uint layer) const { binding.store_texel(binding.texture, at.x, at.y, layer, &value.x); }
 };
 
 // Only writing runs here. The other members are declared so that the window's shaders compile.
 template <class T, access> struct texture2d {
     const Binding &binding;
-    INLINE void write(float4 value, uint2 at) const { binding.store_texel(binding.texture, at.x, at.y, &value.x); }
+    INLINE void write(float4 value, uint2 at) const { binding.store_texel(binding.texture, at.x, at.y, 0, &value.x); }
     template <class... Arguments> vec<T, 4> sample(sampler, float2, Arguments...) const;
     template <class... Arguments> vec<T, 4> read(uint2, Arguments...) const;
     uint get_width(uint level = 0) const;

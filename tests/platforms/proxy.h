@@ -7,7 +7,7 @@ typedef struct {
     char *bytes;
     uint size;
     const void *texture;
-    void (*store_texel)(const void *texture, uint x, uint y, const float *value);
+    void (*store_texel)(const void *texture, uint x, uint y, uint layer, const float *value);
 } Binding;
 
 typedef struct {

@@ -9,7 +9,7 @@ use self::queue::{Queue, Submission};
 use super::check;
 use super::context::Context;
 use super::prepared::DevicePlan;
-use super::record::tiling::{MAX_WORK_PER_DISPATCH, tile_within};
+use super::record::tiling::{MAX_WORK_PER_DISPATCH, max_samples_per_dispatch, tile_within};
 use super::record::{points, regions};
 use crate::plan::Plan;
 use crate::plan::stage::Usage;
@@ -151,19 +151,22 @@ impl Gpu {
         })
     }
 
-    /// Writes the value at each point into `values`, which is as long as `points`.
-    pub fn fill_points<const N: usize>(
-        &self,
-        terrain: &Terrain,
-        points: &[[f64; N]],
-        values: &mut [f32],
-    ) -> Result<()> {
-        let max_points = max_samples_per_submission(terrain.plan()) as usize;
-        for (points, values) in points.chunks(max_points).zip(values.chunks_mut(max_points)) {
-            let submission = self.queue.submit(&self.context, points.len() as u64, |recorder, buffer| {
-                points::record_from_slice(recorder, terrain, points, buffer.into())
+    /// Fills `values` with a plane for each of the terrain's outputs. A plane has a value for each point.
+    pub fn fill_points<const N: usize>(&self, terrain: &Terrain, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+        let plan = terrain.plan();
+        let slot_count = self.context.prepare_for_points(terrain)?.slot_count;
+        let by_dispatch = max_samples_per_dispatch(plan, slot_count).min(points::MAX_POINTS_PER_DISPATCH);
+        let max_points = max_samples_per_submission(plan).min(by_dispatch) as usize;
+        for (index, some_points) in points.chunks(max_points).enumerate() {
+            let count = (some_points.len() * plan.outputs.len()) as u64;
+            let submission = self.queue.submit(&self.context, count, |recorder, buffer| {
+                points::record_planes(recorder, terrain, some_points, buffer)
             })?;
-            self.queue.finish(submission, |found| values.copy_from_slice(found))?;
+            self.queue.finish(submission, |found| {
+                for (plane, found) in values.chunks_mut(points.len()).zip(found.chunks(some_points.len())) {
+                    plane[index * max_points..][..found.len()].copy_from_slice(found);
+                }
+            })?;
         }
         Ok(())
     }

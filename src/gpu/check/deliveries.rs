@@ -7,10 +7,11 @@ use super::probe::{CheckBuilder, random_values};
 use crate::channel::{Content, Planes};
 use crate::gpu::buffers::{LABEL, WORD_BYTES, new_buffer, upload};
 use crate::gpu::completion::CompletionMarker;
-use crate::gpu::deliver::{Layout, Output, TilePlanes, Variant};
+use crate::gpu::deliver::{Layout, Variant};
 use crate::gpu::readback::Readback;
 use crate::gpu::record::read::read_back;
 use crate::gpu::record::recorder::Recorder;
+use crate::gpu::record::transfer::{self, Output, TileOfRegion, Transfer};
 use crate::gpu::target::{BufferTarget, Target, TextureTarget};
 use crate::{Recipe, Region, Result, Terrain, Wrap};
 
@@ -28,7 +29,7 @@ pub(super) fn probe_deliveries(builder: &mut CheckBuilder<'_>, content: Content)
     let terrain = Terrain::new(&recipe)?;
     let tile = Region::new(SIZE).with_step(recipe.size()[1] / 8.0);
     let samples = random_values(PLANE_COUNT * tile.with_halo().sample_count() as usize);
-    // A single plane is not taken from the start, so that the shader has to honour `first_plane`.
+    // A single plane is not taken from the start, so that the shader has to honour `source_first`.
     let planes = if content == Content::Four { 0..PLANE_COUNT } else { 1..2 };
 
     let on_host = Planes { terrain: &terrain, region: tile.with_halo(), has_halo: true, samples: &samples };
@@ -36,11 +37,12 @@ pub(super) fn probe_deliveries(builder: &mut CheckBuilder<'_>, content: Content)
     let cpu_values = on_host.gather(content, planes.clone(), zeros);
 
     let buffer = upload(context.device(), bytemuck::cast_slice(&samples), BufferUsages::STORAGE)?;
-    let on_device =
-        TilePlanes { terrain: &terrain, buffer: &buffer, has_halo: true, tile, first: [0; 2], region_width: SIZE[0] };
+    let source = TileOfRegion { tile, first: [0; 2], region_width: SIZE[0], has_halo: true };
     let deliver = |recorder: &mut Recorder<'_>, target: Target<'_>| {
         let output = Output { content, planes: planes.clone(), target };
-        context.deliveries.record(&context.pipelines, recorder.pass_for(0.0), &on_device, &output)
+        // Two bands of rows make a batch.
+        let transfers = Transfer::in_bands(&terrain, &source, &output, SIZE[1] - 2);
+        transfer::record(context, recorder.pass_for(0.0), &buffer, &transfers)
     };
 
     let subject = if content == Content::Normal { "normals" } else { "copying values to their target" };

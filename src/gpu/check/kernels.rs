@@ -3,7 +3,7 @@
 use wgpu::BufferUsages;
 
 use super::probe::CheckBuilder;
-use super::window::Window;
+use super::window::{self, Window};
 use super::{regions, rounding};
 use crate::Result;
 use crate::gpu::buffers::{new_buffer, upload};
@@ -29,13 +29,8 @@ pub(super) fn probe_kernel(
 
     let count = windows.iter().map(|window| window.value_count(plan) as u64).sum();
     let readback = read_back(context, builder.encoder, count, |recorder, output| {
-        let mut first = 0;
-        for window in &windows {
-            let input = window.upload_input(context.device(), device_plan)?;
-            window.record(recorder, device_plan, input.as_ref(), output, first)?;
-            first += window.value_count(plan) as u32;
-        }
-        Ok(())
+        let input = window::upload_input(context.device(), device_plan, &windows)?;
+        window::record(recorder, device_plan, &windows, input.as_ref(), output)
     })?;
 
     let subject = if prepared.kernel == Kernel::Points { "values at points" } else { "noise and shapes" };
@@ -63,7 +58,7 @@ pub(super) fn probe_point_buffer(builder: &mut CheckBuilder<'_>, device_plan: De
             0..points.count,
             &positions,
         )?;
-        window.record(recorder, device_plan, Some(&positions), output, 0)
+        window::record(recorder, device_plan, std::slice::from_ref(&window), Some(&positions), output)
     })?;
 
     let programs = vec![point_buffer::program(&context.pipelines)?];

@@ -6,7 +6,7 @@ use super::comparison::{Comparison, PROMISED_TOLERANCE};
 use super::probe::CheckBuilder;
 use crate::gpu::buffers::upload;
 use crate::gpu::record::read::read_back;
-use crate::gpu::stages::StageDispatches;
+use crate::gpu::record::stage_batch::StageBatch;
 use crate::plan::Region;
 use crate::plan::passes::Passes;
 use crate::plan::stage::{StageType, StageUse};
@@ -25,15 +25,17 @@ pub(super) fn probe_stage(builder: &mut CheckBuilder<'_>, stage_type: &StageType
 
     let count = regions.iter().map(|region| region.sample_count() * field_count).sum();
     let readback = read_back(context, builder.encoder, count, |recorder, output| {
+        let all_passes = Vec::from_iter(regions.iter().map(|region| stage_use.stage.passes(region, &stage_use.fields)));
+        let mut windows = Vec::new();
         let mut first = 0;
-        for region in &regions {
-            let passes = stage_use.stage.passes(region, &stage_use.fields, first);
-            let scratch = initial_scratch(&stage_use, &passes);
-            let scratch = upload(device, bytemuck::cast_slice(&scratch), BufferUsages::STORAGE)?;
-            let dispatches = StageDispatches::upload(device, passes.tables, passes.dispatches)?;
-            dispatches.record(device, recorder.pass_for(0.0), &program, &scratch, output.as_entire_binding());
+        for (passes, region) in all_passes.iter().zip(&regions) {
+            windows.push((passes, first));
             first += (region.sample_count() * field_count) as u32;
         }
+        let batch = StageBatch::upload(device, stage_type, &windows)?;
+        let scratch = initial_scratch(&stage_use, &all_passes, &batch);
+        let scratch = upload(device, bytemuck::cast_slice(&scratch), BufferUsages::STORAGE)?;
+        batch.record(device, recorder.pass_for(0.0), &program, &scratch, output.as_entire_binding());
         Ok(())
     })?;
 
@@ -53,11 +55,13 @@ fn check_case_stage(stage_type: &StageType) -> Result<StageUse> {
 }
 
 /// The scratch buffer as the passes expect it. The CPU makes what an inner plan would, so no other shader is needed.
-fn initial_scratch(stage_use: &StageUse, passes: &Passes) -> Vec<f32> {
-    let mut scratch = vec![0.0; passes.scratch_words.max(1) as usize];
-    for block in &passes.input_blocks {
-        let plan = stage_use.stage.inner_plan().expect("only a stage with an inner plan has input blocks");
-        cpu::fill_block(cpu::Level::new(), plan, block, &mut scratch);
+fn initial_scratch(stage_use: &StageUse, all_passes: &[Passes], batch: &StageBatch) -> Vec<f32> {
+    let mut scratch = vec![0.0; batch.scratch_words as usize];
+    for (passes, offsets) in all_passes.iter().zip(&batch.offsets) {
+        for block in &passes.input_blocks {
+            let plan = stage_use.stage.inner_plan().expect("only a stage with an inner plan has input blocks");
+            cpu::fill_block(cpu::Level::new(), plan, block, &mut scratch[offsets.scratch as usize..]);
+        }
     }
     scratch
 }
@@ -82,8 +86,9 @@ mod tests {
             let stage_use = check_case_stage(stage_type).unwrap();
             let regions = (stage_type.check_case.regions)();
             let dispatches =
-                regions.iter().flat_map(|region| stage_use.stage.passes(region, &stage_use.fields, 0).dispatches);
-            let dispatched = BTreeSet::from_iter(dispatches.map(|dispatch| dispatch.entry_point.name));
+                regions.iter().flat_map(|region| stage_use.stage.passes(region, &stage_use.fields).dispatches);
+            let with_work = dispatches.filter(|dispatch| !dispatch.size.contains(&0));
+            let dispatched = BTreeSet::from_iter(with_work.map(|dispatch| dispatch.entry_point.name));
             let declared = BTreeSet::from_iter(stage_type.entry_points.iter().map(|entry_point| entry_point.name));
             let module = crate::gpu::pipelines::validate(&stage_type.shader.linked()).unwrap();
             let in_the_shader = BTreeSet::from_iter(module.entry_points.iter().map(|entry_point| &*entry_point.name));

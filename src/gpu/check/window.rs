@@ -8,10 +8,11 @@ use super::probe::random_values;
 use crate::gpu::buffers::upload;
 use crate::gpu::kernel::Kernel;
 use crate::gpu::prepared::DevicePlan;
+use crate::gpu::record::batch::dispatch_kernel;
+use crate::gpu::record::load::{Load, batches};
 use crate::gpu::record::recorder::Recorder;
-use crate::gpu::record::tile::dispatch_kernel;
 use crate::gpu::record::tiling::{max_samples_per_dispatch, tile_within};
-use crate::gpu::span::Span;
+use crate::gpu::span::Placement;
 use crate::gpu::uniforms::Tile;
 use crate::plan::{Bounds, Plan, Position, Region, Step};
 use crate::reference::Evaluator;
@@ -30,7 +31,7 @@ pub(super) struct Window {
 impl Window {
     /// A window on as much of `region` as one dispatch may cover.
     pub fn new(device_plan: DevicePlan<'_>, region: &Region) -> Self {
-        let size = tile_within(region.size(), max_samples_per_dispatch(device_plan));
+        let size = tile_within(region.size(), max_samples_per_dispatch(device_plan.plan, device_plan.prepared.slot_count));
         let region = region.window([0; 2], size);
         Self { region, fields: random_fields(device_plan.plan, region.sample_count() as usize) }
     }
@@ -41,38 +42,6 @@ impl Window {
 
     pub fn value_count(&self, plan: &Plan) -> usize {
         self.sample_count() * plan.outputs.len()
-    }
-
-    /// Uploads what the kernel reads besides its parameters, if anything: its points, or its fields.
-    pub fn upload_input(&self, device: &wgpu::Device, device_plan: DevicePlan<'_>) -> Result<Option<wgpu::Buffer>> {
-        let uploaded = |bytes: &[u8]| upload(device, bytes, BufferUsages::STORAGE).map(Some);
-        if device_plan.prepared.kernel == Kernel::Points {
-            uploaded(bytemuck::cast_slice(&self.positions(device_plan.plan, 0..self.sample_count())))
-        } else if self.fields.is_empty() {
-            Ok(None)
-        } else {
-            uploaded(bytemuck::cast_slice(&self.fields))
-        }
-    }
-
-    /// Records the kernel, which leaves the window's values in `output` from element `first` on.
-    pub fn record(
-        &self,
-        recorder: &mut Recorder<'_>,
-        DevicePlan { plan, prepared }: DevicePlan<'_>,
-        input: Option<&wgpu::Buffer>,
-        output: &wgpu::Buffer,
-        first: u32,
-    ) -> Result<()> {
-        let sample_count = self.sample_count() as u32;
-        let tile = match prepared.kernel {
-            Kernel::Points => Tile::of_points(sample_count),
-            Kernel::Strips { .. } | Kernel::Pointwise => Tile::of_region(&plan.space, &self.region),
-        };
-        let span = Span { first, ..Span::of_planes(output, [tile.width, tile.height]) };
-        let context = recorder.context;
-        let pass = recorder.pass_for(f64::from(sample_count) * plan.cost());
-        dispatch_kernel(context, pass, prepared, tile, span, input)
     }
 
     /// Its values by the fast CPU path.
@@ -117,6 +86,51 @@ impl Window {
         let mut fields = self.fields.chunks(self.sample_count()).map(convert);
         plan.stages.iter().map(|stage_use| fields.by_ref().take(stage_use.fields.len()).collect()).collect()
     }
+}
+
+/// Records the kernel over each window, in batches, and leaves their values in `output`, one window after another.
+///
+/// `input` is from [`upload_input`], or holds the same.
+pub(super) fn record(
+    recorder: &mut Recorder<'_>,
+    device_plan: DevicePlan<'_>,
+    windows: &[Window],
+    input: Option<&wgpu::Buffer>,
+    output: &wgpu::Buffer,
+) -> Result<()> {
+    let DevicePlan { plan, prepared } = device_plan;
+    let mut tiles = Vec::new();
+    let mut input_first = 0;
+    let mut output_first = 0;
+    for window in windows {
+        let (tile, input_length) = match prepared.kernel {
+            Kernel::Points => (Tile::of_points(window.sample_count() as u32), window.sample_count()),
+            Kernel::Strips { .. } | Kernel::Pointwise => (Tile::of_region(&plan.space, &window.region), window.fields.len()),
+        };
+        tiles.push(Tile { input_first, ..tile.stored_at(Placement::packed(output_first, [tile.width, tile.height])) });
+        input_first += input_length as u32;
+        output_first += window.value_count(plan) as u32;
+    }
+    let context = recorder.context;
+    for batch in batches(device_plan, &tiles, |tile| Load::of_size([tile.width, tile.height])) {
+        let sample_count: u32 = batch.iter().map(|tile| tile.width * tile.height).sum();
+        let pass = recorder.pass_for(f64::from(sample_count) * plan.cost());
+        dispatch_kernel(context, pass, prepared, &mut batch.to_vec(), output.as_entire_binding(), input)?;
+    }
+    Ok(())
+}
+
+/// Uploads what the kernel reads besides its parameters, if anything: the windows' points, or their fields.
+pub(super) fn upload_input(device: &wgpu::Device, device_plan: DevicePlan<'_>, windows: &[Window]) -> Result<Option<wgpu::Buffer>> {
+    let mut bytes = Vec::new();
+    for window in windows {
+        if device_plan.prepared.kernel == Kernel::Points {
+            bytes.extend_from_slice(bytemuck::cast_slice(&window.positions(device_plan.plan, 0..window.sample_count())));
+        } else {
+            bytes.extend_from_slice(bytemuck::cast_slice(&window.fields));
+        }
+    }
+    if bytes.is_empty() { Ok(None) } else { upload(device, &bytes, BufferUsages::STORAGE).map(Some) }
 }
 
 /// A plane of made-up values for each field that the plan reads.

@@ -7,7 +7,7 @@
 //! | binding | holds |
 //! | --- | --- |
 //! | `parameters` | the [`ParameterTable`] |
-//! | `current_tile` | the uniform of `tile.wgsl` |
+//! | `tiles` | the uniforms of `tile.wgsl` |
 //! | `output` | a plane of samples for each of the plan's outputs |
 //! | `stage_fields` or `points` | the input, if the kernel [has one](Kernel::has_input) |
 //! | `carried` | the slots that the parts of a large graph share |

@@ -4,24 +4,23 @@ use std::ops::Range;
 
 use wgpu::{BufferUsages, ComputePass};
 
+use super::batch::dispatch_kernel;
 use super::recorder::Recorder;
-use super::tile::dispatch_kernel;
 use super::tiling::max_samples_per_dispatch;
+use super::transfer::{self, Output, TileOfRegion, Transfer};
 use crate::channel::Content;
 use crate::gpu::buffers::{WORD_BYTES, upload};
 use crate::gpu::context::Context;
-use crate::gpu::deliver::{Output, TilePlanes};
 use crate::gpu::failure::catch_errors;
 use crate::gpu::point_buffer::PointBuffer;
-use crate::gpu::prepared::DevicePlan;
-use crate::gpu::span::Span;
+use crate::gpu::span::{self, Placement};
 use crate::gpu::target::BufferTarget;
 use crate::gpu::uniforms::Tile;
 use crate::plan::stage::Usage;
 use crate::plan::{Position, Space, full_point};
 use crate::{Error, Region, Result, Terrain};
 
-const MAX_POINTS_PER_DISPATCH: u32 = 1 << 20;
+pub(crate) const MAX_POINTS_PER_DISPATCH: u32 = 1 << 20;
 
 /// Checks its arguments, and then records the values at points that are in the host's memory.
 pub(crate) fn record_from_slice<const N: usize>(
@@ -37,8 +36,7 @@ pub(crate) fn record_from_slice<const N: usize>(
     if points.is_empty() {
         return Ok(());
     }
-    let space = &terrain.plan().space;
-    let positions = points.iter().map(|point| Ok(space.position(full_point(point)?))).collect::<Result<Vec<_>>>()?;
+    let positions = positions(&terrain.plan().space, points)?;
     record(recorder, terrain, Points::OnHost(&positions), values)
 }
 
@@ -111,7 +109,7 @@ fn record(recorder: &mut Recorder<'_>, terrain: &Terrain, points: Points<'_>, va
 
     let by_bindings =
         points.max_per_binding(context).min(values.max_samples(Content::Single, context.max_span_bytes()));
-    let by_work = max_samples_per_dispatch(DevicePlan { plan, prepared: &prepared }).min(MAX_POINTS_PER_DISPATCH);
+    let by_work = max_samples_per_dispatch(plan, prepared.slot_count).min(MAX_POINTS_PER_DISPATCH);
     let max_width = by_bindings.min(by_work.into()) as u32;
 
     catch_errors(context.device(), || {
@@ -121,25 +119,40 @@ fn record(recorder: &mut Recorder<'_>, terrain: &Terrain, points: Points<'_>, va
             let pass = recorder.pass_for(f64::from(width) * plan.cost());
             let positions = points.positions(context, pass, &plan.space, first..first + width)?;
             if !values.is_interleaved() {
-                let span = values.span(Content::Single, count, [first, 0], [width, 1], context.binding_alignment());
-                dispatch_kernel(context, pass, &prepared, tile, span, Some(&positions))?;
+                let span = values.span(Content::Single, count, [first, 0], [width, 1]);
+                let binding = span::bind(&span.buffer, span.bytes.clone(), context.binding_alignment());
+                let tiles = &mut [tile.stored_at(span.placement_in(&binding))];
+                dispatch_kernel(context, pass, &prepared, tiles, wgpu::BindingResource::Buffer(binding), Some(&positions))?;
                 continue;
             }
             // The kernel writes only packed values, so interleaved ones go through a delivery pass.
             let scratch = context.planes_scratch.at_least(context.device(), width.into())?;
-            let span = Span { binding: scratch.as_entire_binding(), first: 0, row_stride: 0, plane_stride: 0 };
-            dispatch_kernel(context, pass, &prepared, tile, span, Some(&positions))?;
-            let source = TilePlanes {
-                terrain,
-                buffer: &scratch,
-                has_halo: false,
-                tile: Region::new([width, 1]),
-                first: [first, 0],
-                region_width: count,
-            };
+            dispatch_kernel(context, pass, &prepared, &mut [tile], scratch.as_entire_binding(), Some(&positions))?;
+            let source = TileOfRegion { tile: Region::new([width, 1]), first: [first, 0], region_width: count, has_halo: false };
             let output = Output { content: Content::Single, planes: 0..1, target: values.into() };
-            context.deliveries.record(&context.pipelines, pass, &source, &output)?;
+            transfer::record(context, pass, &scratch, &Transfer::all_for(context, terrain, &source, &output))?;
         }
         Ok(())
     })
+}
+
+/// Records all of a terrain's planes at these points into a buffer, one after another. They must fit one dispatch.
+pub(crate) fn record_planes<const N: usize>(
+    recorder: &mut Recorder<'_>,
+    terrain: &Terrain,
+    points: &[[f64; N]],
+    buffer: &wgpu::Buffer,
+) -> Result<()> {
+    let context = recorder.context;
+    let plan = terrain.plan();
+    let prepared = context.prepare_for_points(terrain)?;
+    let positions = upload(context.device(), bytemuck::cast_slice(&positions(&plan.space, points)?), BufferUsages::STORAGE)?;
+    let count = points.len() as u32;
+    let tile = Tile::of_points(count).stored_at(Placement::packed(0, [count, 1]));
+    let pass = recorder.pass_for(f64::from(count) * plan.cost());
+    dispatch_kernel(context, pass, &prepared, &mut [tile], buffer.as_entire_binding(), Some(&positions))
+}
+
+fn positions<const N: usize>(space: &Space, points: &[[f64; N]]) -> Result<Vec<Position>> {
+    points.iter().map(|point| Ok(space.position(full_point(point)?))).collect()
 }

@@ -47,6 +47,15 @@ impl<'a> Recorder<'a> {
         &mut open.pass
     }
 
+    /// Makes the encoder fail when it is finished, for an error that cannot be returned to its owner.
+    pub fn invalidate(&mut self, error: &crate::Error) {
+        self.end_pass();
+        let label = format!("terrane could not record a batch, as {error}");
+        let descriptor = wgpu::ComputePassDescriptor { label: Some(&label), timestamp_writes: None };
+        // A dispatch with no pipeline is invalid, and wgpu's message quotes the label of its pass.
+        self.encoder.begin_compute_pass(&descriptor).dispatch_workgroups(1, 1, 1);
+    }
+
     fn end_pass(&mut self) {
         // wgpu ends a pass when it is dropped.
         let Some(mut open) = self.open_pass.take() else { return };

@@ -41,6 +41,8 @@ const TYPE: StageType = StageType {
     label: "diamond_square",
     shader: shader!("stages/diamond_square"),
     entry_points: passes::ENTRY_POINTS,
+    uniform_words: size_of::<passes::LevelPass>() / 4,
+    relocate: passes::relocate,
     #[cfg(test)]
     uniforms: &[passes::LevelPass::LAYOUT],
     advice: |usage| match usage {
@@ -101,7 +103,7 @@ impl Stage for DiamondSquare {
         vec![cpu::fill(instructions, self, &self.pyramid(region), stride)]
     }
 
-    fn passes(&self, region: &Region, _fields: &[usize], first: u32) -> Passes {
-        passes::passes(self, region, first)
+    fn passes(&self, region: &Region, _fields: &[usize]) -> Passes {
+        passes::passes(self, region)
     }
 }

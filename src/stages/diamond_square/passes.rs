@@ -3,7 +3,7 @@
 use super::cpu;
 use super::pyramid::{DiamondSquare, Pyramid};
 use crate::plan::Region;
-use crate::plan::passes::{EntryPoint, Passes};
+use crate::plan::passes::{EntryPoint, Offsets, Passes, as_uniform};
 use crate::uniform::uniform;
 
 /// The GPU subdivides only this many levels, which are the last. The host makes those above them, which hold under a
@@ -40,8 +40,18 @@ uniform! {
     } padding: 1
 }
 
-/// The dispatches that leave the samples of `region` in the shader's output buffer, from element `output_start` on.
-pub(super) fn passes(node: &DiamondSquare, region: &Region, output_start: u32) -> Passes {
+/// Moves the indices in a [`LevelPass`] to where a batch has put its window's data.
+pub(super) fn relocate(entry_point: EntryPoint, uniform: &mut [u32], offsets: Offsets) {
+    let level: &mut LevelPass = as_uniform(uniform);
+    level.destination += if level.is_output == 1 { offsets.output } else { offsets.scratch };
+    level.parent_start += if entry_point.name == COPY.name { offsets.tables } else { offsets.scratch };
+    level.centres_start += offsets.scratch;
+    level.column_table += offsets.tables;
+    level.row_table += offsets.tables;
+}
+
+/// The dispatches that leave the samples of `region` in the shader's output buffer.
+pub(super) fn passes(node: &DiamondSquare, region: &Region) -> Passes {
     let pyramid = node.pyramid(region);
     let last_depth = pyramid.levels.len() - 1;
     let first_depth = last_depth.saturating_sub(GPU_LEVELS);
@@ -50,7 +60,7 @@ pub(super) fn passes(node: &DiamondSquare, region: &Region, output_start: u32) -
     // The last level may hold the samples themselves. Its `square` dispatch then stores them, and nothing is resampled.
     let first_sample = pyramid.first_of_consecutive(0).zip(pyramid.first_of_consecutive(1));
     let to_output =
-        |level: LevelPass| LevelPass { destination: output_start, kept_size: region.size(), is_output: 1, ..level };
+        |level: LevelPass| LevelPass { destination: 0, kept_size: region.size(), is_output: 1, ..level };
 
     let mut level = builder.first_level(first_depth);
     for depth in first_depth + 1..=last_depth {

@@ -49,6 +49,8 @@ const TYPE: StageType = StageType {
     label: "erode",
     shader: shader!("stages/erosion/passes"),
     entry_points: stream_power::ENTRY_POINTS,
+    uniform_words: stream_power::UNIFORM_WORDS,
+    relocate: stream_power::relocate,
     #[cfg(test)]
     uniforms: stream_power::UNIFORMS,
     advice: |usage| match usage {

@@ -90,6 +90,8 @@ pub(crate) const fn stencil_type(
         label,
         shader,
         entry_points: &[stage::ENTRY_POINT],
+        uniform_words: size_of::<stage::StencilPass>() / 4,
+        relocate: stage::relocate,
         #[cfg(test)]
         uniforms: &[stage::StencilPass::LAYOUT],
         advice: |usage| match usage {
@@ -99,7 +101,7 @@ pub(crate) const fn stencil_type(
             Usage::AtGpuPoints => Some("use a region, or the CPU backend"),
             Usage::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
         },
-        check_case: CheckCase { recipe: check_recipe, regions: || vec![Region::new([20, 10]).with_step(0.7)] },
+        check_case: CheckCase { recipe: check_recipe, regions: || vec![Region::new([20, 10]).with_step(0.7), Region::new([5, 6]).with_origin([30.5, 0.0])] },
     }
 }
 

@@ -6,7 +6,7 @@ use super::lattice::{Lattice, Window};
 use super::neighbourhood::SampleRow;
 use super::{FIELD_COUNT, Stencil, StencilInput};
 use crate::cpu;
-use crate::plan::passes::{EntryPoint, Passes};
+use crate::plan::passes::{EntryPoint, Offsets, Passes, as_uniform};
 use crate::plan::stage::{Depth, Formula, MAX_BACKEND_DEPTH, Stage, StageContext};
 use crate::plan::{Plan, Region};
 use crate::recipe::KeyError;
@@ -38,7 +38,16 @@ uniform! {
         tap_tables: [u32; 2],
         stride: u32,
         halo: u32,
-    } padding: 0
+        lattice_first: u32,
+    } padding: 3
+}
+
+/// Moves the indices in a [`StencilPass`] to where a batch has put its window's data.
+pub(super) fn relocate(_: EntryPoint, uniform: &mut [u32], offsets: Offsets) {
+    let pass: &mut StencilPass = as_uniform(uniform);
+    pass.lattice_first += offsets.scratch;
+    pass.tap_tables = pass.tap_tables.map(|table| table + offsets.tables);
+    pass.field_starts = pass.field_starts.map(|start| if start == UNWANTED { start } else { start + offsets.output });
 }
 
 #[derive(Debug)]
@@ -218,7 +227,7 @@ impl<S: Stencil> Stage for StencilStage<S> {
         Some(&self.input)
     }
 
-    fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes {
+    fn passes(&self, region: &Region, fields: &[usize]) -> Passes {
         let window = self.window(region);
         let scale = self.scale(&window);
         let [stride, rows] = window.size;
@@ -226,7 +235,7 @@ impl<S: Stencil> Stage for StencilStage<S> {
             Passes { scratch_words: (stride * rows) as u64, input_blocks: window.blocks, ..Passes::default() };
         let mut field_starts = [UNWANTED; FIELD_COUNT];
         for (slot, &field) in fields.iter().enumerate() {
-            field_starts[field] = first + slot as u32 * region.sample_count() as u32;
+            field_starts[field] = slot as u32 * region.sample_count() as u32;
         }
         let uniform = StencilPass {
             parameters: self.stencil.parameters(),
@@ -236,7 +245,8 @@ impl<S: Stencil> Stage for StencilStage<S> {
             tap_tables: window.taps.map(|taps| passes.table(&taps)),
             stride: stride as u32,
             halo: self.stencil.halo(),
-            padding: [],
+            lattice_first: 0,
+            padding: [0; 3],
         };
         passes.dispatch(ENTRY_POINT, region.size(), uniform);
         passes

@@ -93,7 +93,7 @@ impl CommandEncoderInterface for Encoder {
         let origin = source.origin;
         let wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image } = destination.layout;
         for layer in 0..size.depth_or_array_layers {
-            let view = texture.view(source.mip_level, origin.z + layer);
+            let view = texture.view(source.mip_level, origin.z + layer, 1);
             for y in 0..size.height {
                 let texels = view.texels([origin.x, origin.y + y], size.width);
                 let row = layer * rows_per_image.unwrap_or(size.height) + y;

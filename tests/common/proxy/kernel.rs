@@ -44,7 +44,7 @@ struct Binding {
     bytes: *mut u8,
     size: u32,
     texture: *const TextureView,
-    store_texel: extern "C" fn(&TextureView, u32, u32, &[f32; 4]),
+    store_texel: extern "C" fn(&TextureView, u32, u32, u32, &[f32; 4]),
 }
 
 #[repr(C)]
@@ -125,8 +125,8 @@ impl ComputePipelineInterface for Pipeline {
     }
 }
 
-extern "C" fn store_texel(texture: &TextureView, x: u32, y: u32, value: &[f32; 4]) {
-    texture.store([x, y], *value);
+extern "C" fn store_texel(texture: &TextureView, x: u32, y: u32, layer: u32, value: &[f32; 4]) {
+    texture.store([x, y], layer, *value);
 }
 
 /// Every place in a box of this size, with x changing fastest.

@@ -95,10 +95,11 @@ pub struct Texture {
     levels: Vec<Buffer>,
 }
 
-/// One layer of one mip level.
+/// Some layers of one mip level.
 #[derive(Clone, Debug)]
 pub struct TextureView {
     pub size: [u32; 2],
+    layer_count: u32,
     format: TextureFormat,
     texels: Buffer,
 }
@@ -114,17 +115,17 @@ impl Texture {
         Self { size, format, levels: (0..descriptor.mip_level_count).map(level).collect() }
     }
 
-    pub fn view(&self, level: u32, layer: u32) -> TextureView {
+    pub fn view(&self, level: u32, layer: u32, layer_count: u32) -> TextureView {
         let wgpu::Extent3d { width, height, .. } = self.size.mip_level_size(level, wgpu::TextureDimension::D2);
         let layer_bytes = u64::from(width * height * texel_bytes(self.format));
-        let texels = self.levels[level as usize].slice(u64::from(layer) * layer_bytes, Some(layer_bytes));
-        TextureView { size: [width, height], format: self.format, texels }
+        let texels = self.levels[level as usize].slice(u64::from(layer) * layer_bytes, Some(u64::from(layer_count) * layer_bytes));
+        TextureView { size: [width, height], layer_count, format: self.format, texels }
     }
 }
 
 impl TextureInterface for Texture {
     fn create_view(&self, descriptor: &wgpu::TextureViewDescriptor<'_>) -> DispatchTextureView {
-        DispatchTextureView::custom(self.view(descriptor.base_mip_level, descriptor.base_array_layer))
+        DispatchTextureView::custom(self.view(descriptor.base_mip_level, descriptor.base_array_layer, descriptor.array_layer_count.unwrap_or(1)))
     }
 
     fn destroy(&self) {}
@@ -133,14 +134,14 @@ impl TextureInterface for Texture {
 impl TextureViewInterface for TextureView {}
 
 impl TextureView {
-    /// `count` texels of a row, from `[x, y]` on.
+    /// `count` texels of a row, from `[x, y]` on. Rows count on through the layers.
     pub fn texels(&self, [x, y]: [u32; 2], count: u32) -> Buffer {
         let bytes = u64::from(texel_bytes(self.format));
         self.texels.slice(u64::from(y * self.size[0] + x) * bytes, Some(u64::from(count) * bytes))
     }
 
     /// What a shader's `textureStore` does.
-    pub fn store(&self, at: [u32; 2], value: [f32; 4]) {
+    pub fn store(&self, [x, y]: [u32; 2], layer: u32, value: [f32; 4]) {
         let texel = match self.format {
             TextureFormat::R32Float | TextureFormat::Rgba32Float => value.map(f32::to_le_bytes).concat(),
             TextureFormat::Rgba16Float => value.map(|part| half::f16::from_f32(part).to_le_bytes()).concat(),
@@ -148,8 +149,10 @@ impl TextureView {
             TextureFormat::Rgba8Snorm => value.map(|part| (part.clamp(-1.0, 1.0) * 127.0).round() as i8 as u8).to_vec(),
             other => panic!("the proxy cannot store {other:?}"),
         };
-        if at[0] < self.size[0] && at[1] < self.size[1] {
-            self.texels(at, 1).write(0, &texel[..texel_bytes(self.format) as usize]);
+        // For a plain texture, DXC leaves the layer undefined.
+        let layer = if self.layer_count == 1 { 0 } else { layer };
+        if x < self.size[0] && y < self.size[1] && layer < self.layer_count {
+            self.texels([x, layer * self.size[1] + y], 1).write(0, &texel[..texel_bytes(self.format) as usize]);
         }
     }
 }

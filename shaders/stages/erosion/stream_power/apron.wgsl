@@ -9,11 +9,12 @@
 // Makes one cell of the apron. Its first word is that height, and its second is the weighted fraction of the nodes that
 // are at sea. The table of sediment is wider than the apron by the radius on each side.
 @compute @workgroup_size(16, 4)
-fn apron(@builtin(global_invocation_id) id: vec3<u32>) {
+fn apron(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     if any(id.xy >= work.size) {
         return;
     }
-    let radius = unforeseen(work.table_width - work.size.x, id) / 2u;
+    let radius = (work.table_width - work.size.x) / 2u;
     let datum = sediment_top(id.xy + radius);
     // These are the weighted sums of area times height, of area, of the nodes at sea, and of all nodes.
     var sums = vec4(0.0);

@@ -44,7 +44,8 @@ fn scale_length(span: vec2<i32>, fraction: i32) -> vec2<i32> {
 
 // Makes one node of the new level, with no receiver yet. The source must reach two cells beyond the node's parent.
 @compute @workgroup_size(16, 4)
-fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
+fn refine(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     if any(id.xy >= work.size) {
         return;
     }
@@ -64,7 +65,7 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
         rock += spline_weight(parent, parity) * rock_of(node);
     }
     rock >>= vec2(4u);
-    if unforeseen(work.table, id) != ABSENT {
+    if work.table != ABSENT {
         ceiling = i32(tables[work.table + id.y * work.size.x + id.x]);
     }
     let axis_hashes = tables[work.rows + 2u * id.y] ^ tables[work.columns + select(0u, work.size.x, y_sign < 0) + id.x];
@@ -133,7 +134,8 @@ fn refine(@builtin(global_invocation_id) id: vec3<u32>) {
 // Moves one node onto the river that runs through its cell. A pin's four words are an index, a packed offset, a height
 // and an area. Pins whose index is ABSENT pad the last row.
 @compute @workgroup_size(16, 4)
-fn pin(@builtin(global_invocation_id) id: vec3<u32>) {
+fn pin(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     let at = work.table + 4u * (id.y * work.size.x + id.x);
     if all(id.xy < work.size) && tables[at] != ABSENT {
         let node = node_at(work.output_first + tables[at]);

@@ -13,7 +13,8 @@ const NO_DESCENT = -0x7ffffffc;
 
 // Gives one node its receiver, its drainage area and a lower height. The source must reach one cell beyond it.
 @compute @workgroup_size(16, 4)
-fn settle(@builtin(global_invocation_id) id: vec3<u32>) {
+fn settle(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     if any(id.xy >= work.size) {
         return;
     }

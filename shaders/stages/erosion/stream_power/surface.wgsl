@@ -143,20 +143,21 @@ fn value_of(height: f32) -> f32 {
 }
 
 // Returns a field's position among those that are made, or NO_SLOT.
-fn slot_of(field: u32, id: vec3<u32>) -> u32 {
-    return (unforeseen(work.slots, id) >> (4u * field)) & 15u;
+fn slot_of(field: u32) -> u32 {
+    return (work.slots >> (4u * field)) & 15u;
 }
 
 // Stores one field of this invocation's sample, if that field was requested.
 fn put_field(field: u32, id: vec3<u32>, value: f32) {
-    if slot_of(field, id) != NO_SLOT {
-        fields[output_index(id.xy) + slot_of(field, id) * work.size.x * work.size.y] = value;
+    if slot_of(field) != NO_SLOT {
+        fields[output_index(id.xy) + slot_of(field) * work.size.x * work.size.y] = value;
     }
 }
 
 // Makes the requested fields of one sample, from the finest level, the apron and the bins.
 @compute @workgroup_size(16, 4)
-fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
+fn surface(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     if any(id.xy >= work.size) {
         return;
     }
@@ -166,13 +167,13 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
     let y = work.rows + TAP_WORDS * id.y;
     var ground = Ground();
     var flow = 0.0;
-    if unforeseen(work.source_first, id) != ABSENT {
+    if work.source_first != ABSENT {
         let first = source_index(vec2(tables[x], tables[y]));
         let node_fraction = vec2(table_float(x + TAP_NODE_FRACTION), table_float(y + TAP_NODE_FRACTION));
         let apron_first = work.apron_first + tables[y + TAP_APRON] * work.apron_width + tables[x + TAP_APRON];
         let apron_fraction = vec2(table_float(x + TAP_APRON_FRACTION), table_float(y + TAP_APRON_FRACTION));
         ground = ground_at(first, node_fraction, apron_first, apron_fraction);
-        if slot_of(FLOW, id) != NO_SLOT {
+        if slot_of(FLOW) != NO_SLOT {
             flow = flow_at(first, node_fraction);
         }
     }

@@ -1,5 +1,6 @@
 // The bindings, and one dispatch's part of a window. src/stages/erosion/stream_power/passes.rs fills them in.
 
+// import core/batch
 // import stages/erosion/stream_power/law
 // import stages/erosion/stream_power/node
 
@@ -63,17 +64,13 @@ struct Work {
 const ABSENT = 0xffffffffu;
 const NO_SLOT = 15u;
 
-@group(0) @binding(0) var<uniform> work: Work;
+@group(0) @binding(0) var<uniform> batch: array<Work, MAX_BATCH_TILES>;
 @group(0) @binding(1) var<storage, read> tables: array<u32>;
 @group(0) @binding(2) var<storage, read_write> nodes: array<vec4<u32>>;
 @group(0) @binding(3) var<storage, read_write> fields: array<f32>;
 
-// Returns `value` in a way that a compiler cannot foresee, since `id.z` is always 0. Each member of `work` that steers a
-// branch goes through it. Drivers that specialise shaders on such values would compile one for nearly every dispatch,
-// and lavapipe never frees them.
-fn unforeseen(value: u32, id: vec3<u32>) -> u32 {
-    return value | id.z;
-}
+// An entry point first sets this to its workgroup's element of `batch`.
+var<private> work: Work;
 
 // Returns the index of the source node that lies this many columns and rows from the first.
 fn source_index(at: vec2<u32>) -> u32 {
@@ -114,7 +111,8 @@ fn y_sign_of(row: u32) -> i32 {
 
 // Copies one node of the trunk, which the host has made, from `tables` to `nodes`.
 @compute @workgroup_size(16, 4)
-fn load(@builtin(global_invocation_id) id: vec3<u32>) {
+fn load(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    work = batch[group.z];
     if all(id.xy < work.size) {
         let at = work.table + 4u * (id.y * work.size.x + id.x);
         nodes[output_index(id.xy)] = vec4(tables[at], tables[at + 1u], tables[at + 2u], tables[at + 3u]);

@@ -18,7 +18,7 @@ mod tuning;
 use std::collections::BTreeMap;
 
 use self::host::{Planner, Slice};
-pub(super) use self::passes::ENTRY_POINTS;
+pub(super) use self::passes::{ENTRY_POINTS, UNIFORM_WORDS, relocate};
 use self::plan::{SUMMIT, Window};
 use super::lattice::{COORDINATE_BITS, Coordinate};
 use super::outputs::{Outputs, field};
@@ -136,8 +136,8 @@ impl Stage for StreamPower {
         cpu::fill(level, &self.window(region, fields), fields, stride)
     }
 
-    fn passes(&self, region: &Region, fields: &[usize], first: u32) -> Passes {
-        passes::passes(&self.window(region, fields), fields, first)
+    fn passes(&self, region: &Region, fields: &[usize]) -> Passes {
+        passes::passes(&self.window(region, fields), fields)
     }
 }
 

@@ -3,7 +3,7 @@
 //! The order is `load`; then for each level `refine`, `pin` and `settle`, with `apron` after the first; then `surface`.
 
 use super::plan::{Land, Law, Level, Node, Pin, SETTLE_ITERATIONS, SurfaceParameters, Window};
-use crate::plan::passes::{EntryPoint, Passes};
+use crate::plan::passes::{EntryPoint, Offsets, Passes, as_uniform};
 use crate::plan::patch::{Cell, Rect};
 use crate::stages::erosion::lattice::RowHash;
 use crate::stages::erosion::outputs::field;
@@ -49,6 +49,24 @@ uniform! {
     } padding: 0
 }
 
+pub const UNIFORM_WORDS: usize = size_of::<Work>() / 4;
+
+/// Moves the indices in a [`Work`] to where a batch has put its window's data.
+pub fn relocate(entry_point: EntryPoint, uniform: &mut [u32], offsets: Offsets) {
+    let work: &mut Work = as_uniform(uniform);
+    let first_node = offsets.scratch / NODE_WORDS as u32;
+    work.output_first += if entry_point.name == SURFACE.name { offsets.output } else { first_node };
+    work.apron_first += first_node;
+    if work.source_first != ABSENT {
+        work.source_first += first_node;
+    }
+    for table in [&mut work.columns, &mut work.rows, &mut work.table, &mut work.segment_indices, &mut work.segments] {
+        if *table != ABSENT {
+            *table += offsets.tables;
+        }
+    }
+}
+
 /// A rectangle of nodes in the scratch buffer.
 #[derive(Clone, Copy)]
 struct Block {
@@ -78,8 +96,8 @@ impl Block {
     }
 }
 
-/// The dispatches that leave `fields` in the output buffer, one after another from element `output_first`.
-pub fn passes(window: &Window, fields: &[usize], output_first: u32) -> Passes {
+/// The dispatches that leave `fields` in the output buffer, one after another.
+pub fn passes(window: &Window, fields: &[usize]) -> Passes {
     let mut passes = Passes::default();
     let sources = match &window.land {
         Some(land) => add_land(&mut passes, land),
@@ -87,7 +105,6 @@ pub fn passes(window: &Window, fields: &[usize], output_first: u32) -> Passes {
     };
     let work = Work {
         size: [window.columns.len() as u32, window.rows.len() as u32],
-        output_first,
         columns: passes.table(&window.columns),
         rows: passes.table(&window.rows),
         table: passes.table(&window.water.bins.values),
@@ -168,12 +185,12 @@ fn add_level(passes: &mut Passes, parents: Block, level: &Level, half: u32) -> B
     nodes
 }
 
+/// A level with no pins gets an empty dispatch, which keeps its window in step with the others of a batch.
 fn add_pins(passes: &mut Passes, nodes: Block, pins: &[Pin]) {
-    let Some(&last) = pins.last() else { return };
     let table = passes.table(pins);
     // A dispatch covers whole rows, so the last row is padded.
     let rows = pins.len().div_ceil(PINS_PER_ROW);
-    passes.table(&vec![Pin { index: ABSENT, ..last }; rows * PINS_PER_ROW - pins.len()]);
+    passes.table(&vec![Pin { index: ABSENT, ..bytemuck::Zeroable::zeroed() }; rows * PINS_PER_ROW - pins.len()]);
     let size = [PINS_PER_ROW as u32, rows as u32];
     passes.dispatch(PIN, size, Work { size, table, ..nodes.fill() });
 }
