@@ -1,18 +1,19 @@
 //! Making values in memory, on whatever this machine has.
 
-mod host;
+mod channels;
+pub(crate) mod host;
 
 use std::sync::{Arc, OnceLock};
 
 use self::host::Host;
-use crate::channel::{ChannelSet, Planes};
 use crate::gpu::blocking::{Gpu, adapters};
 use crate::plan::stage::Usage;
 use crate::recipe::words;
-use crate::{Channel, Error, Region, Result, Terrain, cpu};
+use crate::{Error, Region, Result, Terrain, cpu};
 
-/// [`Backend::generate_channels`] makes a region of fewer samples than this on the calling thread.
-const MIN_PARALLEL_SAMPLES: u64 = 256 * 256;
+/// [`Backend::fill`] does less work than this on the calling thread, since waking others would cost more than it saves.
+/// It is in the units of `Plan::cost`.
+const MIN_PARALLEL_WORK: f64 = (1 << 17) as f64;
 
 words! {
     /// What does the work.
@@ -210,48 +211,12 @@ impl Backend {
         Ok(samples)
     }
 
-    /// Several channels of a region from one evaluation, row 0 first. Each has one or four values per sample.
-    ///
-    /// A region of under 256² samples is made on the calling thread, so that many can be made side by side.
-    ///
-    /// ```
-    /// use terrane::{Backend, BackendKind, Channel, Region, Terrain};
-    ///
-    /// let backend = Backend::open(BackendKind::Cpu)?;
-    /// let land = Terrain::preset("highlands")?;
-    /// let channels = [Channel::Node("slope"), Channel::Weights { first_layer: 0 }];
-    /// let values = backend.generate_channels(&land, &Region::new([8, 8]), &channels)?;
-    /// assert_eq!([values[0].len(), values[1].len()], [64, 4 * 64]);
-    /// # Ok::<(), terrane::Error>(())
-    /// ```
-    pub fn generate_channels(
-        &self,
-        terrain: &Terrain,
-        region: &Region,
-        channels: &[Channel<'_>],
-    ) -> Result<Vec<Vec<f32>>> {
-        region.check()?;
-        let Some(set) = ChannelSet::new(terrain, channels.iter().copied())? else { return Ok(Vec::new()) };
-        let has_halo = set.has_halo();
-        let evaluated = if has_halo { region.with_halo() } else { *region };
-        let mut samples = allocate(&evaluated, set.terrain.plan().outputs.len())?;
-        let is_parallel = region.sample_count() >= MIN_PARALLEL_SAMPLES;
-        let backend = self.pinned_for(&set.terrain, region)?;
-        backend.fill_checked(&set.terrain, &evaluated, &mut samples, is_parallel)?;
-
-        let source = Planes { terrain, region: evaluated, has_halo, samples: &samples };
-        let mut values = Vec::new();
-        for (content, planes) in set.channels {
-            values.push(source.gather(content, planes, allocate(region, content.packed_floats())?));
-        }
-        Ok(values)
-    }
-
     /// Writes the values of a region into `samples`, row 0 first.
     pub fn fill(&self, terrain: &Terrain, region: &Region, samples: &mut [f32]) -> Result<()> {
         region.check()?;
         check_length(samples.len(), region.sample_count())?;
-        self.pinned_for(terrain, region)?.fill_checked(terrain, region, samples, true)
+        let is_parallel = region.sample_count() as f64 * terrain.plan().cost() >= MIN_PARALLEL_WORK;
+        self.pinned_for(terrain, region)?.fill_checked(terrain, region, samples, is_parallel)
     }
 
     /// Writes the value at each point, of one to four coordinates, into `values`.
@@ -264,13 +229,23 @@ impl Backend {
         values: &mut [f32],
     ) -> Result<()> {
         check_length(values.len(), points.len() as u64)?;
+        self.fill_planes_at_points(terrain, points, values)
+    }
+
+    /// Fills `values` with a plane for each of the terrain's outputs. A plane has a value for each point.
+    fn fill_planes_at_points<const N: usize>(
+        &self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: &mut [f32],
+    ) -> Result<()> {
         if self.fallback.is_some() && terrain.check_usage(Usage::AtGpuPoints).is_err() {
-            return Self::on(Processor::cpu()).fill_points(terrain, points, values);
+            return Self::on(Processor::cpu()).fill_planes_at_points(terrain, points, values);
         }
         self.prepare_or_fall_back(|gpu| gpu.prepare_points(terrain))?;
         match self.processor() {
             Processor::Gpu(gpu) => gpu.fill_points(terrain, points, values),
-            Processor::Host(host) => host.fill_points(terrain, points, values),
+            Processor::Host(host) => host.fill_points(terrain, points, values, true),
         }
     }
 
@@ -308,7 +283,7 @@ impl std::fmt::Display for Backend {
 }
 
 /// Zeros for every sample of a region, or an error if memory cannot hold them.
-fn allocate(region: &Region, values_per_sample: usize) -> Result<Vec<f32>> {
+fn allocate<T: bytemuck::Zeroable>(region: &Region, values_per_sample: usize) -> Result<Vec<T>> {
     let count = region.sample_count();
     let too_large =
         || Error::argument("size", format!("{count} samples do not fit in memory; export them, or take windows"));

@@ -1,4 +1,4 @@
-//! Stopping a thread's work when an export is cancelled.
+//! Stopping a thread's work when an export is cancelled, or a streamer no longer needs it.
 //!
 //! Most work calls [`check`] between tiles, and passes its error up. One tile of erosion can take a minute, in code that
 //! returns no `Result`. That code calls [`checkpoint`] instead, which unwinds to the enclosing [`scope`].
@@ -21,7 +21,6 @@ thread_local! {
     static TOKENS: RefCell<Vec<Token>> = const { RefCell::new(Vec::new()) };
 }
 
-#[cfg(feature = "export")]
 impl Token {
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
@@ -29,7 +28,6 @@ impl Token {
 }
 
 /// Runs `work` on this thread, until it ends or one of the tokens is cancelled.
-#[cfg(feature = "export")]
 pub(crate) fn scope<T>(tokens: &[&Token], work: impl FnOnce() -> Result<T>) -> Result<T> {
     let outer_count = TOKENS.with_borrow(Vec::len);
     TOKENS.with_borrow_mut(|held| held.extend(tokens.iter().copied().cloned()));
@@ -57,7 +55,7 @@ pub(crate) fn checkpoint() {
     }
 }
 
-#[cfg(all(test, feature = "export"))]
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::{Backend, BackendKind, Region, Terrain};

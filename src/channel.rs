@@ -126,7 +126,7 @@ pub(crate) struct Planes<'a> {
 }
 
 impl Planes<'_> {
-    /// Fills `values`, which must be zeros, with one channel. The halo is left out. This is the twin of `deliver.wgsl`.
+    /// Fills `values`, which must be zeros, with one channel. The halo is left out. This is the twin of `kernels/planes.wgsl`.
     pub fn gather(&self, content: Content, planes: Range<usize>, mut values: Vec<f32>) -> Vec<f32> {
         let rows = self.region.size()[1] as usize - 2 * self.halo();
         let row_length = values.len() / rows;
@@ -165,13 +165,13 @@ impl Planes<'_> {
     }
 
     /// A row of a plane as it is stored, with its halo.
-    fn row(&self, plane: usize, y: usize) -> &[f32] {
+    pub fn row(&self, plane: usize, y: usize) -> &[f32] {
         let [width, height] = self.region.size().map(|side| side as usize);
         &self.samples[(plane * height + y) * width..][..width]
     }
 
     /// A row of a plane as if there were no halo.
-    fn inner_row(&self, plane: usize, y: usize) -> &[f32] {
+    pub fn inner_row(&self, plane: usize, y: usize) -> &[f32] {
         let halo = self.halo();
         let row = self.row(plane, y + halo);
         &row[halo..row.len() - halo]

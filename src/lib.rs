@@ -2,6 +2,7 @@
 //!
 //! A [`Recipe`] describes a world as a small graph of [`nodes`]. [`Terrain::new`] checks it, and then:
 //!
+//! - a [`Streamer`] keeps the land round a moving camera in your textures, and a [`Ground`] lets a game stand on it;
 //! - a [`Generator`] records the work into your own wgpu encoder, to fill your own buffers and textures;
 //! - a [`Backend`] generates a [`Region`] of the terrain into memory, on a GPU or on every core;
 //! - [`Terrain::height`] gives the value at one point, and [`Terrain::wgsl`] a function for your own shader;
@@ -45,6 +46,7 @@ mod error;
 #[cfg(feature = "export")]
 pub mod export;
 mod gpu;
+mod ground;
 #[cfg(feature = "images")]
 mod images;
 mod lower;
@@ -57,6 +59,7 @@ mod reference;
 mod shader;
 mod spelling;
 mod stages;
+pub mod stream;
 mod terrain;
 mod text;
 mod uniform;
@@ -65,11 +68,14 @@ pub use backend::{Backend, BackendKind};
 pub use channel::Channel;
 pub use error::{Error, GpuErrorKind, Result, TargetError};
 pub use gpu::{Batch, BufferTarget, Check, Generator, PlannedChunk, PointBuffer, Readback, Target, TextureTarget};
+pub use ground::{Ground, Hit, Spot};
 pub use plan::Region;
 #[doc(inline)]
 pub use recipe::{Recipe, Wrap, nodes};
 #[doc(hidden)]
 pub use shader::linked_shader;
+#[doc(inline)]
+pub use stream::{StreamOptions, Streamer};
 pub use terrain::Terrain;
 /// The wgpu that terrane is built with. A device can be shared only within one major version.
 pub use wgpu;

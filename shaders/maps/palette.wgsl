@@ -1,7 +1,7 @@
 // The colour map's stops. Each is a level, and then red, green and blue in sRGB out of 255. Levels run from -1 (the
 // deepest sea) through 0 (the shore) to 1 (the highest peak).
 //
-// src/export/views.rs parses these lines, so keep one stop to a line, with nothing after its comma. `view_palette` in
+// src/cpu/views.rs parses these lines, so keep one stop to a line, with nothing after its comma. `view_palette` in
 // views.wgsl names every stop, so it must change if their number does.
 const PALETTE = array(
     vec4(-1.0, 8.0, 28.0, 66.0),

@@ -1,4 +1,4 @@
-// The maps that are pictures, from a height and a normal. The twin is src/export/views.rs.
+// The maps that are pictures, from a height and a normal. The twin is src/cpu/views.rs.
 //
 // Vectors run along the map's x, its y (down the picture) and up. Normals and `sun`, which points toward the sun, are
 // unit vectors. Colours are sRGB in [0, 1]. A `level` is a height as `view_level` returns it.

@@ -19,7 +19,7 @@ const POINTS_PER_TASK: usize = 8192;
 ///
 /// Threads share this and not the whole `Backend`, since a browser does not let them share a GPU's device.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Host {
+pub(crate) enum Host {
     /// The vectorised kernels, for this instruction set.
     Simd(cpu::Level),
     Reference,
@@ -71,24 +71,41 @@ impl Host {
         }
     }
 
-    /// Writes the value at each point into `values`, which is as long as `points`.
-    pub fn fill_points<const N: usize>(self, terrain: &Terrain, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+    /// Fills `values` with a plane for each of the terrain's outputs. A plane has a value for each point.
+    pub fn fill_points<const N: usize>(
+        self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: &mut [f32],
+        is_parallel: bool,
+    ) -> Result<()> {
         let plan = terrain.plan();
         let differs_in_z_or_w = |point: &[f64; N]| point.get(2..) != points[0].get(2..);
         if !plan.stages.is_empty() && points.iter().any(differs_in_z_or_w) {
             terrain.check_usage(Usage::AtManySlices)?;
         }
-        let tasks = points.par_chunks(POINTS_PER_TASK).zip(values.par_chunks_mut(POINTS_PER_TASK));
-        tasks.try_for_each(|(points, values)| match self {
-            Self::Simd(level) => cpu::fill_points(level, plan, points, values),
+        let fill_task = |(points, planes): &mut (&[[f64; N]], Band<'_>)| match self {
+            Self::Simd(level) => cpu::fill_points(level, plan, points, planes),
             Self::Reference => {
                 let points = points.iter().map(full_point).collect::<Result<Vec<_>>>()?;
-                for (value, exact) in values.iter_mut().zip(Evaluator::new(plan).points(&points)) {
+                let values = planes.iter_mut().flat_map(|plane| plane.iter_mut());
+                for (value, exact) in values.zip(Evaluator::new(plan).points(&points)) {
                     *value = exact as f32;
                 }
                 Ok(())
             }
-        })
+        };
+        let mut tasks = Vec::from_iter(points.chunks(POINTS_PER_TASK).map(|points| (points, Band::new())));
+        for plane in values.chunks_mut(points.len().max(1)) {
+            for ((_, planes), values) in tasks.iter_mut().zip(plane.chunks_mut(POINTS_PER_TASK)) {
+                planes.push(values);
+            }
+        }
+        if is_parallel && tasks.len() > 1 {
+            tasks.par_iter_mut().try_for_each(fill_task)
+        } else {
+            tasks.iter_mut().try_for_each(fill_task)
+        }
     }
 }
 

@@ -11,6 +11,7 @@
 //! | `lattice`, `gradient`, `separable`, `perlin`, `simplex`, `cellular` | evaluate one octave of noise |
 //! | `wide`, `lanes`, `intrinsics`, `memory` | vector types, special instructions, stores and prefetching |
 //! | `dispatch`, `specialisation` | compile a kernel for each instruction set and for the common styles |
+//! | `views`, `paint` | colour samples as the maps that are pictures do |
 //! | `exact` | run the reference's own 2D noises in vectors |
 //!
 //! # Keeping vector code fast
@@ -34,6 +35,7 @@ pub(crate) mod lanes;
 mod lattice;
 mod memory;
 mod operators;
+pub(crate) mod paint;
 mod perlin;
 mod points;
 mod positions;
@@ -46,6 +48,7 @@ mod sizes;
 mod specialisation;
 #[cfg(test)]
 mod tests;
+pub(crate) mod views;
 mod warped_grid;
 mod wide;
 
@@ -125,12 +128,12 @@ pub(crate) fn fill_from(
     }
 }
 
-/// Evaluates a plan's first output at points of `N` coordinates, which are in world units.
+/// Evaluates a plan at points of `N` coordinates, which are in world units. There is a plane for each of its outputs.
 pub(crate) fn fill_points<const N: usize>(
     level: Level,
     plan: &Plan,
     points: &[[f64; N]],
-    values: &mut [f32],
+    planes: &mut [&mut [f32]],
 ) -> Result<()> {
     let fields = if plan.stages.is_empty() {
         Vec::new()
@@ -138,5 +141,5 @@ pub(crate) fn fill_points<const N: usize>(
         let full_points = points.iter().map(full_point).collect::<Result<Vec<_>>>()?;
         plan.fields_at(&full_points)
     };
-    dispatch!(level, simd => points::fill(simd, plan, points, &fields, values))
+    dispatch!(level, simd => points::fill(simd, plan, points, &fields, planes))
 }

@@ -13,20 +13,21 @@ use crate::plan::{Plan, Step, full_point, is_in_range};
 /// The number of points in a block. It is a multiple of [`POINTS_PER_CHUNK`], so only the last block needs padding.
 const BLOCK_POINTS: usize = 512;
 
-/// Evaluates a plan's first output at each point. `fields` is indexed by stage, field and point.
+/// Evaluates each of a plan's outputs at each point. `fields` is indexed by stage, field and point.
 #[inline(always)]
 pub fn fill<S: Simd, const N: usize>(
     simd: S,
     plan: &Plan,
     points: &[[f64; N]],
     fields: &[Vec<Vec<f64>>],
-    values: &mut [f32],
+    planes: &mut [&mut [f32]],
 ) -> Result<()> {
     let mut block = Block::new(simd, plan);
     let mut padded = Vec::new();
     let mut later_blocks = points.chunks(BLOCK_POINTS).skip(1);
-    let blocks = points.chunks(BLOCK_POINTS).zip(values.chunks_mut(BLOCK_POINTS));
-    for (block_index, (mut points, values)) in blocks.enumerate() {
+    for (block_index, mut points) in points.chunks(BLOCK_POINTS).enumerate() {
+        let first_point = block_index * BLOCK_POINTS;
+        let indices = first_point..first_point + points.len();
         // This test has no early exit, so it vectorises. Only if it fails is the bad point looked for, to get its
         // error.
         let all_is_in_range = points.as_flattened().iter().fold(true, |all, &along| all & is_in_range(along));
@@ -45,8 +46,7 @@ pub fn fill<S: Simd, const N: usize>(
         if let Some(next_points) = later_blocks.next() {
             prefetch(next_points.as_ptr_range());
         }
-        prefetch(values.as_ptr_range());
-        let first_point = block_index * BLOCK_POINTS;
+        prefetch(planes[0][indices.clone()].as_ptr_range());
         block.evaluate(points.len() / Floats::<S>::LANES, &mut |step, _, vectors| {
             let Step::Field { stage, field, .. } = plan.steps[step] else { return false };
             for (index, &value) in fields[stage][field][first_point..].iter().take(points.len()).enumerate() {
@@ -54,8 +54,10 @@ pub fn fill<S: Simd, const N: usize>(
             }
             true
         });
-        for (values, vector) in values.chunks_mut(Floats::<S>::LANES).zip(block.output(0)) {
-            vector.store(values);
+        for (output, plane) in planes.iter_mut().enumerate() {
+            for (values, vector) in plane[indices.clone()].chunks_mut(Floats::<S>::LANES).zip(block.output(output)) {
+                vector.store(values);
+            }
         }
     }
     Ok(())

@@ -42,7 +42,7 @@ fn every_instruction_set_agrees_with_the_reference() {
             let mut on_grid = vec![0.0; points.len()];
             let mut at_points = vec![0.0; points.len()];
             fill(level, &plan, &region, &mut on_grid.chunks_mut(70).collect::<Vec<_>>(), false);
-            fill_points(level, &plan, &points, &mut at_points).unwrap();
+            fill_points(level, &plan, &points, &mut [&mut at_points]).unwrap();
             let agrees = |found: &[f32], expected: &[f64]| {
                 found.iter().zip(expected).all(|(&found, expected)| (f64::from(found) - expected).abs() <= 1e-5)
             };
@@ -88,7 +88,7 @@ fn points_that_share_a_phase_between_octaves_agree_with_the_reference_near_and_f
                 Evaluator::new(&plan).points(&Vec::from_iter(points.iter().map(|&[x, y, z]| [x, y, z, 0.0])));
             for level in levels() {
                 let mut found = vec![0.0; points.len()];
-                fill_points(level, &plan, &points, &mut found).unwrap();
+                fill_points(level, &plan, &points, &mut [&mut found]).unwrap();
                 let errors = found.iter().zip(&expected).map(|(&found, expected)| (f64::from(found) - expected).abs());
                 let worst = errors.fold(0.0, f64::max);
                 assert!(worst <= 1e-6, "{worst} for {node}, {keys} under {wrap} on {level:?}");

@@ -36,7 +36,6 @@ mod settings;
 mod simplify;
 mod stream;
 mod tiles;
-mod views;
 mod workers;
 
 use std::io::Write;

@@ -6,9 +6,9 @@ use super::engines::godot;
 use super::job::{Job, SampleType, Weights};
 use super::job_set::JobSet;
 use super::options::{Format, Green, Map};
-use super::views;
 use crate::cpu::dispatch;
 use crate::cpu::lanes::{Floats, MAX_LANES};
+use crate::cpu::views::{self, load};
 use crate::lower::Plane;
 use crate::reference::normal::RowSlopes;
 use crate::{Backend, Region, Result};
@@ -211,17 +211,6 @@ fn picture_row<S: Simd>(simd: S, job: &Job, slopes: RowSlopes, row: &Row<'_>, va
             }
         }
     }
-}
-
-/// Loads a vector from the start of `values`. Lanes beyond their end are 0.
-#[inline(always)]
-fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
-    if values.len() >= Floats::<S>::LANES {
-        return Floats::load(simd, values);
-    }
-    let mut padded = [0.0; MAX_LANES];
-    padded[..values.len()].copy_from_slice(values);
-    Floats::load(simd, &padded)
 }
 
 /// Fills `values` with pixels of `N` channels each, which `pixel_at` gives by their index.

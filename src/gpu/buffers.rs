@@ -10,30 +10,30 @@ use crate::Result;
 use crate::plan::passes::MAX_BATCH_TILES;
 
 /// The label of the wgpu objects that terrane makes.
-pub(super) const LABEL: Option<&str> = Some("terrane");
+pub(crate) const LABEL: Option<&str> = Some("terrane");
 
 /// The size of a *word*: a `u32` or an `f32`, which is the unit that shaders index buffers by.
-pub(super) const WORD_BYTES: u64 = 4;
+pub(crate) const WORD_BYTES: u64 = 4;
 
-pub(super) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
+pub(crate) fn new_buffer(device: &wgpu::Device, size: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
     let descriptor = wgpu::BufferDescriptor { label: LABEL, size, usage, mapped_at_creation: false };
     catch_errors(device, || Ok(device.create_buffer(&descriptor)))
 }
 
 /// A new buffer that holds these bytes. Since it is not shared, no later call can overwrite it before the GPU reads it.
-pub(super) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
+pub(crate) fn upload(device: &wgpu::Device, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer> {
     upload_with(device, bytes.len() as u64, usage, |mapped| mapped.copy_from_slice(bytes))
 }
 
 /// The array of uniforms for a batch of tiles. It has the full length that shaders declare, whatever the batch's.
-pub(super) fn upload_batch<T: bytemuck::Pod>(device: &wgpu::Device, uniforms: &[T]) -> Result<wgpu::Buffer> {
+pub(crate) fn upload_batch<T: bytemuck::Pod>(device: &wgpu::Device, uniforms: &[T]) -> Result<wgpu::Buffer> {
     let bytes: &[u8] = bytemuck::cast_slice(uniforms);
     let size = (MAX_BATCH_TILES * size_of::<T>()) as u64;
     upload_with(device, size, BufferUsages::UNIFORM, |mapped| mapped.slice(..bytes.len()).copy_from_slice(bytes))
 }
 
 /// A new buffer of `size` bytes, which start as zeros and are then written by `fill`.
-pub(super) fn upload_with(
+pub(crate) fn upload_with(
     device: &wgpu::Device,
     size: u64,
     usage: BufferUsages,

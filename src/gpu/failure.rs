@@ -41,7 +41,7 @@ fn pop_without_waiting(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
 }
 
 /// Runs `work`, and fails if wgpu raised any error meanwhile.
-pub(super) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let (result, error) = capture_error(device, work);
     match error {
         None => result,

@@ -196,7 +196,12 @@ impl Generator {
     /// Records a chunk from [`Terrain::plan_chunk`], with a target for each of the channels that it was planned for.
     ///
     /// It takes some tens of microseconds, once [`prepare_all`](Self::prepare_all) has compiled the shaders.
-    pub fn record_planned(&self, encoder: &mut CommandEncoder, chunk: &PlannedChunk, targets: &[Target<'_>]) -> Result<()> {
+    pub fn record_planned(
+        &self,
+        encoder: &mut CommandEncoder,
+        chunk: &PlannedChunk,
+        targets: &[Target<'_>],
+    ) -> Result<()> {
         let mut batch = self.batch(encoder);
         batch.record_planned(chunk, targets)?;
         batch.finish()

@@ -14,14 +14,14 @@
 
 mod batch;
 pub(crate) mod blocking;
-mod buffers;
-mod cache;
-mod check;
+pub(crate) mod buffers;
+pub(crate) mod cache;
+pub(crate) mod check;
 mod completion;
 mod compose;
-mod context;
+pub(crate) mod context;
 mod deliver;
-mod failure;
+pub(crate) mod failure;
 mod fxc;
 mod generator;
 mod images;
@@ -29,20 +29,20 @@ mod kernel;
 mod needs;
 mod parameters;
 mod parts;
-mod pipelines;
+pub(crate) mod pipelines;
 mod planned_chunk;
 mod point_buffer;
-mod prepared;
+pub(crate) mod prepared;
 mod prune;
-mod readback;
-mod record;
+pub(crate) mod readback;
+pub(crate) mod record;
 #[cfg(test)]
 mod shader_tests;
-mod span;
+pub(crate) mod span;
 mod stages;
 mod standalone;
 mod target;
-mod uniforms;
+pub(crate) mod uniforms;
 mod wgpu_text;
 
 pub use batch::Batch;

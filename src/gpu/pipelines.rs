@@ -16,9 +16,9 @@ use crate::{Error, GpuErrorKind, Result};
 /// How many programs stay cached although no terrain uses them. An editor makes a new one each time a graph is rewired.
 const MAX_IDLE_PROGRAMS: usize = 128;
 
-pub(super) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
-pub(super) const READ: BindingType = buffer_binding(BufferBindingType::Storage { read_only: true });
-pub(super) const WRITE: BindingType = buffer_binding(BufferBindingType::Storage { read_only: false });
+pub(crate) const UNIFORM: BindingType = buffer_binding(BufferBindingType::Uniform);
+pub(crate) const READ: BindingType = buffer_binding(BufferBindingType::Storage { read_only: true });
+pub(crate) const WRITE: BindingType = buffer_binding(BufferBindingType::Storage { read_only: false });
 
 const fn buffer_binding(ty: BufferBindingType) -> BindingType {
     BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
@@ -243,7 +243,12 @@ pub(super) fn validate(wgsl: &str) -> Result<naga::Module> {
 
 impl Pipeline {
     /// Runs it over a batch of tiles with these columns and rows. One workgroup covers `footprint` of them.
-    pub fn dispatch(&self, pass: &mut wgpu::ComputePass<'_>, sizes: impl IntoIterator<Item = [u32; 2]>, footprint: [u32; 2]) {
+    pub fn dispatch(
+        &self,
+        pass: &mut wgpu::ComputePass<'_>,
+        sizes: impl IntoIterator<Item = [u32; 2]>,
+        footprint: [u32; 2],
+    ) {
         let mut largest = [0; 2];
         let mut tile_count = 0;
         for size in sizes {

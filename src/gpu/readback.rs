@@ -40,8 +40,14 @@ impl Readback {
         self.try_with(<[f32]>::to_vec)
     }
 
+    /// Whether its encoder was dropped without being submitted, so that the values will never come.
+    pub(crate) fn is_abandoned(&self) -> bool {
+        // wgpu's callback holds the other reference until it has run, or been dropped.
+        Arc::strong_count(&self.values.outcome) == 1 && self.values.outcome.get().is_none()
+    }
+
     /// As [`try_get`](Self::try_get), but it lends the values to `read` and does not copy them.
-    pub(super) fn try_with<T>(&self, read: impl FnOnce(&[f32]) -> T) -> Result<Option<T>> {
+    pub(crate) fn try_with<T>(&self, read: impl FnOnce(&[f32]) -> T) -> Result<Option<T>> {
         let values = self.values.bytes()?;
         let marker = self.marker.bytes()?;
         let (Some(values), Some(marker)) = (values, marker) else { return Ok(None) };

@@ -38,6 +38,7 @@ fn chain_of_warps() -> Recipe {
 
 fn every_module() -> Vec<String> {
     let mut modules = vec![completion::SHADER.linked(), point_buffer::WGSL.clone(), grid_kernel(&chain_of_warps())];
+    modules.push(crate::stream::PACK_SHADER.linked());
     modules.extend(stages::testing::all_types().iter().map(|stage| stage.shader.linked()));
     for content in [Content::Single, Content::Normal, Content::Four] {
         modules.extend(Variant::all_for(content).into_iter().map(Variant::wgsl));
@@ -84,7 +85,7 @@ fn every_uniform_has_the_layout_that_naga_gives_it() {
         .iter()
         .flat_map(|stage| stage.uniforms)
         .copied()
-        .chain([Tile::LAYOUT, Delivery::LAYOUT, PointLayout::LAYOUT])
+        .chain([Tile::LAYOUT, Delivery::LAYOUT, PointLayout::LAYOUT, crate::stream::Pack::LAYOUT])
         .collect();
     // All stencils share one uniform.
     known.sort_unstable();

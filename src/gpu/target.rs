@@ -143,7 +143,13 @@ impl<'a> BufferTarget<'a> {
     }
 
     /// The span of a tile of this width and height, which starts at this column and row of the region.
-    pub(super) fn span(&self, content: Content, region_width: u32, [left, top]: [u32; 2], [width, height]: [u32; 2]) -> Span {
+    pub(super) fn span(
+        &self,
+        content: Content,
+        region_width: u32,
+        [left, top]: [u32; 2],
+        [width, height]: [u32; 2],
+    ) -> Span {
         let layout = self.layout(content);
         let row_stride = self.row_stride(region_width);
         let element_at = |x: u32, y: u32| u64::from(y) * u64::from(row_stride) + u64::from(x);

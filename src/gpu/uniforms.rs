@@ -3,6 +3,7 @@
 use super::kernel::{STRIP_ROWS, STRIP_SPACING};
 use super::parameters::{fraction_words, ticks_row};
 use super::span::Placement;
+use crate::Wrap;
 use crate::plan::space::OPEN_PERIOD;
 use crate::plan::{Region, Space};
 use crate::uniform::uniform;
@@ -30,7 +31,7 @@ uniform! {
 }
 
 uniform! {
-    /// The uniform of `kernels/deliver.wgsl`.
+    /// The uniform of `kernels/planes.wgsl`.
     Delivery {
         first_y: [u32; 3],
         on_sphere: u32,
@@ -96,6 +97,25 @@ impl Tile {
     /// The same tile, with its samples going to this place in the output.
     pub fn stored_at(self, Placement { first, row_stride, plane_stride }: Placement) -> Self {
         Self { output_first: first, output_stride: row_stride, plane_stride, ..self }
+    }
+}
+
+impl Delivery {
+    /// The uniform that reads one plane of a tile, which lies at `source`. The caller adds where the values go.
+    pub fn reading(space: &Space, height_scale: f64, tile: &Region, source: Placement) -> Self {
+        let [_, rows] = space.grid(&tile.with_halo()).axes;
+        Self {
+            first_y: fraction_words(rows.first),
+            on_sphere: (space.wrap == Wrap::Sphere).into(),
+            stride_y: fraction_words(rows.step),
+            source_first: source.first,
+            size: tile.size(),
+            slope_scale: space.slope_scale(tile.step(), height_scale),
+            row_stride: source.row_stride,
+            plane_stride: source.plane_stride,
+            plane_count: 1,
+            ..Self::default()
+        }
     }
 }
 

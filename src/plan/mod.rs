@@ -19,7 +19,7 @@ pub(crate) use fractal_keys::{FractalKeys, NoiseNode};
 pub(crate) use island::Island;
 pub(crate) use operator::{Bounds, CustomOperator, Operator, Segment, hull, max_rise};
 pub use region::Region;
-pub(crate) use region::{check_coordinates, full_point, is_in_range};
+pub(crate) use region::{MAX_COORDINATE, MIN_STEP, check_coordinates, full_point, is_in_range, split_at_multiple};
 pub(crate) use shape::Shape;
 pub(crate) use space::{Position, Space};
 use stage::{Depth, StageUse};

@@ -9,9 +9,9 @@ use crate::{Error, Recipe, Result};
 
 /// The most samples along one side.
 const MAX_SIDE: u32 = 1 << 24;
-const MIN_STEP: f64 = 1e-6;
+pub(crate) const MIN_STEP: f64 = 1e-6;
 /// Users are told 10¹². The rest is a margin for windows that start there. Positions overflow at 2⁴⁰, just beyond this.
-const MAX_COORDINATE: f64 = 1.09e12;
+pub(crate) const MAX_COORDINATE: f64 = 1.09e12;
 
 /// A grid of samples: sample (i, j) lies at `origin + (i, j) · step`. x runs right, and y runs down.
 ///
@@ -126,6 +126,26 @@ impl Region {
         [0, 1].map(|axis| self.offset[axis] - other.offset[axis])
     }
 
+    /// The same samples, moved by a distance that need not be a whole number of steps.
+    pub(crate) fn moved_by(&self, distance: [f64; 2]) -> Self {
+        Self { anchor: [0, 1].map(|axis| self.anchor[axis] + distance[axis]), ..*self }
+    }
+
+    /// Every bit of it, for sending to another process.
+    pub(crate) fn to_bits(self) -> [u64; 10] {
+        let [width, height] = self.size.map(u64::from);
+        let [column, row] = self.offset.map(|offset| offset as u64);
+        let [[x, y], [step, row_step], [z, w]] =
+            [self.anchor, self.steps, self.slice].map(|pair| pair.map(f64::to_bits));
+        [width, height, column, row, x, y, step, row_step, z, w]
+    }
+
+    /// The inverse of [`Self::to_bits`].
+    pub(crate) fn from_bits([width, height, column, row, x, y, step, row_step, z, w]: [u64; 10]) -> Self {
+        let [anchor, steps, slice] = [[x, y], [step, row_step], [z, w]].map(|pair| pair.map(f64::from_bits));
+        Self { size: [width as u32, height as u32], anchor, offset: [column as i64, row as i64], steps, slice }
+    }
+
     /// The same grid with one more sample on every side.
     pub(crate) fn with_halo(&self) -> Self {
         self.window([-1, -1], self.size.map(|side| side + 2))
@@ -160,6 +180,17 @@ impl Region {
     pub(crate) fn row_step(&self) -> f64 {
         self.steps[1]
     }
+}
+
+/// Splits a coordinate into a whole number of `length`s, and a rest from 0 to `length`. The rest is as exact far from
+/// the origin as near it.
+pub(crate) fn split_at_multiple(coordinate: f64, length: f64) -> (i64, f64) {
+    let rough = (coordinate / length).floor();
+    let rest =
+        if is_power_of_two(length) { coordinate - rough * length } else { libm::fma(-rough, length, coordinate) };
+    // The quotient was rounded, so the rest may lie outside its range.
+    let correction = (rest / length).floor();
+    (rough as i64 + correction as i64, (rest - correction * length).clamp(0.0, length))
 }
 
 /// Whether a float's mantissa is all zeros.

@@ -1,4 +1,4 @@
-//! Surface normals from heights. This is the twin of the normals in `kernels/deliver.wgsl` and `maps/parallels.wgsl`.
+//! Surface normals from heights. This is the twin of the normals in `kernels/planes.wgsl` and `maps/parallels.wgsl`.
 //!
 //! Unlike the other twins it computes in `f32`, since exports and the CPU backend run this very code on their samples.
 
@@ -53,7 +53,6 @@ impl RowSlopes {
     }
 
     /// The same for up to `N` columns. The normals' parts along x, y and up each go to an array of their own.
-    #[cfg(feature = "export")]
     #[inline(always)]
     pub fn normals<const N: usize>(
         self,

@@ -152,7 +152,12 @@ impl Gpu {
     }
 
     /// Fills `values` with a plane for each of the terrain's outputs. A plane has a value for each point.
-    pub fn fill_points<const N: usize>(&self, terrain: &Terrain, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+    pub fn fill_points<const N: usize>(
+        &self,
+        terrain: &Terrain,
+        points: &[[f64; N]],
+        values: &mut [f32],
+    ) -> Result<()> {
         let plan = terrain.plan();
         let slot_count = self.context.prepare_for_points(terrain)?.slot_count;
         let by_dispatch = max_samples_per_dispatch(plan, slot_count).min(points::MAX_POINTS_PER_DISPATCH);

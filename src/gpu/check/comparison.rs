@@ -1,11 +1,11 @@
 //! Comparing a GPU's values with the CPU's.
 
 /// The promised agreement between backends, for values whose size is about 1.
-pub(super) const PROMISED_TOLERANCE: f32 = 1e-5;
+pub(crate) const PROMISED_TOLERANCE: f32 = 1e-5;
 
 /// The outcome of one probe.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Comparison {
+pub(crate) struct Comparison {
     /// The largest difference from the CPU's values, whether rounding explains it or not.
     pub largest_difference: f32,
     /// Whether there are differences that rounding cannot explain.

@@ -14,8 +14,9 @@ mod window;
 
 use wgpu::CommandEncoder;
 
+pub(crate) use self::comparison::{Comparison, PROMISED_TOLERANCE};
 pub use self::probe::Check;
-use self::probe::CheckBuilder;
+pub(crate) use self::probe::{CheckBuilder, random_values};
 use super::context::Context;
 use super::failure::catch_errors;
 use super::needs::Needs;
@@ -57,7 +58,11 @@ pub(super) fn record_for_plan(
 }
 
 /// Probes a plan's kernel, its stages, and their inner plans.
-fn probe_plan(builder: &mut CheckBuilder<'_>, device_plan: DevicePlan<'_>, region: Option<&Region>) -> Result<()> {
+pub(crate) fn probe_plan(
+    builder: &mut CheckBuilder<'_>,
+    device_plan: DevicePlan<'_>,
+    region: Option<&Region>,
+) -> Result<()> {
     kernels::probe_kernel(builder, device_plan, region)?;
     for (index, stage_use) in device_plan.plan.stages.iter().enumerate() {
         stages::probe_stage(builder, stage_use.stage_type)?;
@@ -69,7 +74,7 @@ fn probe_plan(builder: &mut CheckBuilder<'_>, device_plan: DevicePlan<'_>, regio
 }
 
 /// Whether each program that a plan uses has passed a check, if only with another terrain's parameters.
-pub(super) fn all_programs_verified(context: &Context, device_plan: DevicePlan<'_>) -> Result<bool> {
+pub(crate) fn all_programs_verified(context: &Context, device_plan: DevicePlan<'_>) -> Result<bool> {
     for (index, stage_use) in device_plan.plan.stages.iter().enumerate() {
         if let Some(inner) = device_plan.inner(index)
             && !all_programs_verified(context, inner)?

@@ -59,6 +59,11 @@ impl Check {
         }
         Ok(Some(largest_difference))
     }
+
+    /// Whether [`try_get`](Self::try_get) would give a verdict. Unlike that, it computes nothing.
+    pub(crate) fn has_arrived(&self) -> bool {
+        self.probes.iter().all(|probe| !matches!(probe.readback.try_with(|_| ()), Ok(None)))
+    }
 }
 
 impl std::fmt::Debug for Check {
@@ -68,7 +73,7 @@ impl std::fmt::Debug for Check {
 }
 
 /// A check whose probes are being recorded into an encoder.
-pub(super) struct CheckBuilder<'a> {
+pub(crate) struct CheckBuilder<'a> {
     pub context: &'a Context,
     pub encoder: &'a mut CommandEncoder,
     probes: Vec<Probe>,
@@ -110,7 +115,7 @@ impl<'a> CheckBuilder<'a> {
 }
 
 /// Pseudo-random values in [0, 1) for a probe to read. They are the same every time.
-pub(super) fn random_values(count: usize) -> Vec<f32> {
+pub(crate) fn random_values(count: usize) -> Vec<f32> {
     const BITS: u32 = f32::MANTISSA_DIGITS;
     let value = |index: usize| (seed::derive(0, index as u64) >> (u64::BITS - BITS)) as f32 / (1 << BITS) as f32;
     (0..count).map(value).collect()

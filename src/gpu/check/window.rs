@@ -31,7 +31,8 @@ pub(super) struct Window {
 impl Window {
     /// A window on as much of `region` as one dispatch may cover.
     pub fn new(device_plan: DevicePlan<'_>, region: &Region) -> Self {
-        let size = tile_within(region.size(), max_samples_per_dispatch(device_plan.plan, device_plan.prepared.slot_count));
+        let size =
+            tile_within(region.size(), max_samples_per_dispatch(device_plan.plan, device_plan.prepared.slot_count));
         let region = region.window([0; 2], size);
         Self { region, fields: random_fields(device_plan.plan, region.sample_count() as usize) }
     }
@@ -105,7 +106,9 @@ pub(super) fn record(
     for window in windows {
         let (tile, input_length) = match prepared.kernel {
             Kernel::Points => (Tile::of_points(window.sample_count() as u32), window.sample_count()),
-            Kernel::Strips { .. } | Kernel::Pointwise => (Tile::of_region(&plan.space, &window.region), window.fields.len()),
+            Kernel::Strips { .. } | Kernel::Pointwise => {
+                (Tile::of_region(&plan.space, &window.region), window.fields.len())
+            }
         };
         tiles.push(Tile { input_first, ..tile.stored_at(Placement::packed(output_first, [tile.width, tile.height])) });
         input_first += input_length as u32;
@@ -121,11 +124,16 @@ pub(super) fn record(
 }
 
 /// Uploads what the kernel reads besides its parameters, if anything: the windows' points, or their fields.
-pub(super) fn upload_input(device: &wgpu::Device, device_plan: DevicePlan<'_>, windows: &[Window]) -> Result<Option<wgpu::Buffer>> {
+pub(super) fn upload_input(
+    device: &wgpu::Device,
+    device_plan: DevicePlan<'_>,
+    windows: &[Window],
+) -> Result<Option<wgpu::Buffer>> {
     let mut bytes = Vec::new();
     for window in windows {
         if device_plan.prepared.kernel == Kernel::Points {
-            bytes.extend_from_slice(bytemuck::cast_slice(&window.positions(device_plan.plan, 0..window.sample_count())));
+            bytes
+                .extend_from_slice(bytemuck::cast_slice(&window.positions(device_plan.plan, 0..window.sample_count())));
         } else {
             bytes.extend_from_slice(bytemuck::cast_slice(&window.fields));
         }

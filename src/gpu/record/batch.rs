@@ -30,7 +30,12 @@ impl<'a> BatchRecorder<'a> {
     }
 
     /// Records all that it takes to leave the tiles' planes in `output`. Their [`Load`] must fit one batch.
-    pub fn record(self, pass: &mut ComputePass<'_>, tiles: &[PlacedTile<'_>], output: BindingResource<'_>) -> Result<()> {
+    pub fn record(
+        self,
+        pass: &mut ComputePass<'_>,
+        tiles: &[PlacedTile<'_>],
+        output: BindingResource<'_>,
+    ) -> Result<()> {
         let DevicePlan { plan, prepared } = self.device_plan;
         // A stage writes its rows back to back. If its field is all that is wanted, it can write the output itself.
         let is_packed = |(tile, placement): &PlacedTile<'_>| placement.row_stride == tile.region.size()[0];

@@ -54,7 +54,11 @@ impl Load {
 }
 
 /// Cuts a list of tiles into batches, in order.
-pub(crate) fn batches<'a, T>(device_plan: DevicePlan<'_>, tiles: &'a [T], load_of: impl Fn(&T) -> Load) -> Vec<&'a [T]> {
+pub(crate) fn batches<'a, T>(
+    device_plan: DevicePlan<'_>,
+    tiles: &'a [T],
+    load_of: impl Fn(&T) -> Load,
+) -> Vec<&'a [T]> {
     let mut batches = Vec::new();
     let mut start = 0;
     let mut load = Load::default();

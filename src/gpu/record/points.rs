@@ -122,13 +122,21 @@ fn record(recorder: &mut Recorder<'_>, terrain: &Terrain, points: Points<'_>, va
                 let span = values.span(Content::Single, count, [first, 0], [width, 1]);
                 let binding = span::bind(&span.buffer, span.bytes.clone(), context.binding_alignment());
                 let tiles = &mut [tile.stored_at(span.placement_in(&binding))];
-                dispatch_kernel(context, pass, &prepared, tiles, wgpu::BindingResource::Buffer(binding), Some(&positions))?;
+                dispatch_kernel(
+                    context,
+                    pass,
+                    &prepared,
+                    tiles,
+                    wgpu::BindingResource::Buffer(binding),
+                    Some(&positions),
+                )?;
                 continue;
             }
             // The kernel writes only packed values, so interleaved ones go through a delivery pass.
             let scratch = context.planes_scratch.at_least(context.device(), width.into())?;
             dispatch_kernel(context, pass, &prepared, &mut [tile], scratch.as_entire_binding(), Some(&positions))?;
-            let source = TileOfRegion { tile: Region::new([width, 1]), first: [first, 0], region_width: count, has_halo: false };
+            let source =
+                TileOfRegion { tile: Region::new([width, 1]), first: [first, 0], region_width: count, has_halo: false };
             let output = Output { content: Content::Single, planes: 0..1, target: values.into() };
             transfer::record(context, pass, &scratch, &Transfer::all_for(context, terrain, &source, &output))?;
         }
@@ -146,7 +154,8 @@ pub(crate) fn record_planes<const N: usize>(
     let context = recorder.context;
     let plan = terrain.plan();
     let prepared = context.prepare_for_points(terrain)?;
-    let positions = upload(context.device(), bytemuck::cast_slice(&positions(&plan.space, points)?), BufferUsages::STORAGE)?;
+    let positions =
+        upload(context.device(), bytemuck::cast_slice(&positions(&plan.space, points)?), BufferUsages::STORAGE)?;
     let count = points.len() as u32;
     let tile = Tile::of_points(count).stored_at(Placement::packed(0, [count, 1]));
     let pass = recorder.pass_for(f64::from(count) * plan.cost());

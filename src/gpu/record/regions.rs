@@ -56,7 +56,9 @@ impl PlannedRegion {
         region.check()?;
         if region.sample_count() > MAX_PLANNED_SAMPLES {
             let [width, height] = region.size();
-            let problem = format!("{width}x{height} is too large to plan ahead; the limit is {MAX_PLANNED_SAMPLES} (4096^2) samples");
+            let problem = format!(
+                "{width}x{height} is too large to plan ahead; the limit is {MAX_PLANNED_SAMPLES} (4096^2) samples"
+            );
             return Err(Error::argument("size", problem));
         }
         let set = ChannelSet::new(terrain, channels.iter().copied())?;
@@ -68,7 +70,8 @@ impl PlannedRegion {
     pub fn queue(&self, recorder: &mut Recorder<'_>, queue: &mut TileQueue, targets: &[Target<'_>]) -> Result<()> {
         let channel_count = self.set.as_ref().map_or(0, |set| set.channels.len());
         if targets.len() != channel_count {
-            let problem = format!("there are {}, and the chunk was planned for {channel_count} channels", targets.len());
+            let problem =
+                format!("there are {}, and the chunk was planned for {channel_count} channels", targets.len());
             return Err(Error::argument("targets", problem));
         }
         let Some(set) = &self.set else { return Ok(()) };
@@ -78,7 +81,11 @@ impl PlannedRegion {
 }
 
 /// Pairs each channel with its target, which must be able to hold it.
-fn outputs<'a>(set: &ChannelSet, region: &Region, targets: impl Iterator<Item = Target<'a>>) -> Result<Vec<Output<'a>>> {
+fn outputs<'a>(
+    set: &ChannelSet,
+    region: &Region,
+    targets: impl Iterator<Item = Target<'a>>,
+) -> Result<Vec<Output<'a>>> {
     let mut outputs = Vec::new();
     for ((content, planes), target) in set.channels.iter().cloned().zip(targets) {
         target.check(content, region.size())?;
@@ -88,7 +95,11 @@ fn outputs<'a>(set: &ChannelSet, region: &Region, targets: impl Iterator<Item = 
 }
 
 /// Cuts a region into tiles, and plans each when it is reached.
-fn tiles(set: &ChannelSet, region: &Region, limits: TileLimits) -> impl Iterator<Item = (TileOfRegion, Arc<PlannedTile>)> {
+fn tiles(
+    set: &ChannelSet,
+    region: &Region,
+    limits: TileLimits,
+) -> impl Iterator<Item = (TileOfRegion, Arc<PlannedTile>)> {
     let plan = set.terrain.plan();
     region.tiles(tile_size(plan, region, limits)).map(move |(first, tile)| {
         let source = TileOfRegion { tile, first, region_width: region.size()[0], has_halo: set.has_halo() };
@@ -130,7 +141,8 @@ pub(crate) fn record_planes(
     let batch_recorder = BatchRecorder::new(context, DevicePlan { plan, prepared: &prepared });
 
     let output = Placement::packed(0, [row_stride, region.size()[1]]);
-    let limits = TileLimits { uses_scratch: !plan.stages.is_empty(), max_rows: u32::MAX, slot_count: prepared.slot_count };
+    let limits =
+        TileLimits { uses_scratch: !plan.stages.is_empty(), max_rows: u32::MAX, slot_count: prepared.slot_count };
     for (first, tile) in region.tiles(tile_size(plan, region, limits)) {
         let planned = PlannedTile::new(plan, tile);
         let pass = recorder.pass_for(tile.sample_count() as f64 * plan.cost());

@@ -51,8 +51,7 @@ impl TileLimits {
 
 /// The size of the tiles that a region is cut into.
 pub(super) fn tile_size(plan: &Plan, region: &Region, limits: TileLimits) -> [u32; 2] {
-    let max_side =
-        if limits.uses_scratch { plan.max_tile_side(region, MAX_SCRATCH_SAMPLES) } else { MAX_SIDE };
+    let max_side = if limits.uses_scratch { plan.max_tile_side(region, MAX_SCRATCH_SAMPLES) } else { MAX_SIDE };
     let [width, height] = region.size().map(|side| side.min(max_side));
     tile_within([width, height.min(limits.max_rows)], max_samples_per_dispatch(plan, limits.slot_count))
 }

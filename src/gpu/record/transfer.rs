@@ -8,12 +8,11 @@ use crate::channel::Content;
 use crate::gpu::buffers::upload_batch;
 use crate::gpu::context::Context;
 use crate::gpu::deliver::{Layout, Variant, view_dimension};
-use crate::gpu::parameters::fraction_words;
 use crate::gpu::span::{self, Placement, Span};
 use crate::gpu::target::{Destination, Target};
 use crate::gpu::uniforms::Delivery;
 use crate::plan::passes::MAX_BATCH_TILES;
-use crate::{Region, Result, Terrain, Wrap};
+use crate::{Region, Result, Terrain};
 
 /// The `@workgroup_size` of `deliver.wgsl`.
 const FOOTPRINT: [u32; 2] = [32, 4];
@@ -76,22 +75,11 @@ impl Transfer {
 
     /// The transfer for the rows of `band`, which start at row `top` of the tile.
     fn new(terrain: &Terrain, source: &TileOfRegion, output: &Output<'_>, top: u32, band: &Region) -> Self {
-        let space = &terrain.plan().space;
-        let [_, rows] = space.grid(&band.with_halo()).axes;
         let halo = u32::from(source.has_halo);
         let planes = Placement::packed(0, source.evaluated().size()).starting_at([halo, halo + top]);
-        let mut uniform = Delivery {
-            first_y: fraction_words(rows.first),
-            on_sphere: (space.wrap == Wrap::Sphere).into(),
-            stride_y: fraction_words(rows.step),
-            source_first: planes.first + output.planes.start as u32 * planes.plane_stride,
-            size: band.size(),
-            slope_scale: space.slope_scale(band.step(), terrain.height_scale()),
-            row_stride: planes.row_stride,
-            plane_stride: planes.plane_stride,
-            plane_count: output.planes.len() as u32,
-            ..Delivery::default()
-        };
+        let mut uniform = Delivery::reading(&terrain.plan().space, terrain.height_scale(), band, planes);
+        uniform.source_first += output.planes.start as u32 * planes.plane_stride;
+        uniform.plane_count = output.planes.len() as u32;
         let first = [source.first[0], source.first[1] + top];
         let (layout, area) = match output.target.0 {
             Destination::Buffer(buffer) => {
@@ -103,7 +91,8 @@ impl Transfer {
                 uniform.destination = [0, 1].map(|axis| target.origin[axis] + first[axis]);
                 uniform.layer = target.layer;
                 let texture = target.texture.clone();
-                let layout = Layout::Texture { format: texture.format(), is_array: texture.depth_or_array_layers() > 1 };
+                let layout =
+                    Layout::Texture { format: texture.format(), is_array: texture.depth_or_array_layers() > 1 };
                 (layout, Area::Texture { texture, mip_level: target.mip_level })
             }
         };
@@ -142,7 +131,12 @@ impl Transfer {
 }
 
 /// Records the transfers, which read `planes`. Where two write the same place, the later one wins.
-pub(crate) fn record(context: &Context, pass: &mut ComputePass<'_>, planes: &wgpu::Buffer, transfers: &[Transfer]) -> Result<()> {
+pub(crate) fn record(
+    context: &Context,
+    pass: &mut ComputePass<'_>,
+    planes: &wgpu::Buffer,
+    transfers: &[Transfer],
+) -> Result<()> {
     let mut groups: Vec<Group<'_>> = Vec::new();
     for transfer in transfers {
         // A transfer may not run before, or together with, an earlier one that it overlaps.

@@ -59,8 +59,7 @@ pub(super) fn passes(node: &DiamondSquare, region: &Region) -> Passes {
 
     // The last level may hold the samples themselves. Its `square` dispatch then stores them, and nothing is resampled.
     let first_sample = pyramid.first_of_consecutive(0).zip(pyramid.first_of_consecutive(1));
-    let to_output =
-        |level: LevelPass| LevelPass { destination: 0, kept_size: region.size(), is_output: 1, ..level };
+    let to_output = |level: LevelPass| LevelPass { destination: 0, kept_size: region.size(), is_output: 1, ..level };
 
     let mut level = builder.first_level(first_depth);
     for depth in first_depth + 1..=last_depth {

@@ -101,7 +101,10 @@ pub(crate) const fn stencil_type(
             Usage::AtGpuPoints => Some("use a region, or the CPU backend"),
             Usage::AtManySlices => Some("set dimensions = 2 in the noises of its input"),
         },
-        check_case: CheckCase { recipe: check_recipe, regions: || vec![Region::new([20, 10]).with_step(0.7), Region::new([5, 6]).with_origin([30.5, 0.0])] },
+        check_case: CheckCase {
+            recipe: check_recipe,
+            regions: || vec![Region::new([20, 10]).with_step(0.7), Region::new([5, 6]).with_origin([30.5, 0.0])],
+        },
     }
 }
 

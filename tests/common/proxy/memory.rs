@@ -118,14 +118,19 @@ impl Texture {
     pub fn view(&self, level: u32, layer: u32, layer_count: u32) -> TextureView {
         let wgpu::Extent3d { width, height, .. } = self.size.mip_level_size(level, wgpu::TextureDimension::D2);
         let layer_bytes = u64::from(width * height * texel_bytes(self.format));
-        let texels = self.levels[level as usize].slice(u64::from(layer) * layer_bytes, Some(u64::from(layer_count) * layer_bytes));
+        let texels = self.levels[level as usize]
+            .slice(u64::from(layer) * layer_bytes, Some(u64::from(layer_count) * layer_bytes));
         TextureView { size: [width, height], layer_count, format: self.format, texels }
     }
 }
 
 impl TextureInterface for Texture {
     fn create_view(&self, descriptor: &wgpu::TextureViewDescriptor<'_>) -> DispatchTextureView {
-        DispatchTextureView::custom(self.view(descriptor.base_mip_level, descriptor.base_array_layer, descriptor.array_layer_count.unwrap_or(1)))
+        DispatchTextureView::custom(self.view(
+            descriptor.base_mip_level,
+            descriptor.base_array_layer,
+            descriptor.array_layer_count.unwrap_or(1),
+        ))
     }
 
     fn destroy(&self) {}

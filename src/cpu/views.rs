@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
-use crate::cpu::lanes::{Floats, float};
+use super::lanes::{Floats, MAX_LANES, float};
 
 /// A direction, or a colour.
 type Vector = [f32; 3];
@@ -150,14 +150,27 @@ pub fn with_river<S: Simd>(simd: S, color: Vectors<S>, level: Floats<S>, wet: Fl
 }
 
 /// The angle between a normal and the vertical.
+#[cfg(feature = "export")]
 #[inline(always)]
 pub fn slope_degrees([x, y, up]: Vector) -> f32 {
     (x * x + y * y).sqrt().atan2(up).to_degrees()
 }
 
 /// The standard sRGB transfer function, for one channel in [0, 1].
+#[cfg(feature = "export")]
 pub fn linear_from_srgb(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+/// Loads a vector from the start of `values`. Lanes beyond their end are 0.
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
+    if values.len() >= Floats::<S>::LANES {
+        return Floats::load(simd, values);
+    }
+    let mut padded = [0.0; MAX_LANES];
+    padded[..values.len()].copy_from_slice(values);
+    Floats::load(simd, &padded)
 }
 
 #[inline(always)]
