@@ -1,52 +1,43 @@
-// Draws one chunk an instance. Places are relative to the camera, so they stay precise far from the origin.
+// Draws one chunk for each instance. It follows terrane's own WGSL for streamed chunks.
 
-const QUADS = 32u;
-const SLOTS_A_ROW = 32u;
 const HAZE = vec3(0.72, 0.81, 0.92);
+// This is a little short of the streamer's reach.
+const HAZE_DISTANCE = 6000.0;
+const SUNLIGHT = vec3(1.0, 0.94, 0.84);
+const SKY_LIGHT = vec3(0.24, 0.31, 0.44);
+// This points toward the sun, along the map's x, its y and up.
+const SUN = vec3(-0.3, 0.76, 0.58);
 
 struct Camera {
-    to_clip: mat4x4<f32>,
-    height_scale: f32,
+    @location(0) x: vec4<f32>,
+    @location(1) y: vec4<f32>,
+    @location(2) z: vec4<f32>,
+    @location(3) w: vec4<f32>,
 }
 
-@group(0) @binding(0) var<uniform> camera: Camera;
-@group(0) @binding(1) var heights: texture_2d<f32>;
-@group(0) @binding(2) var coarse_heights: texture_2d<f32>;
-@group(0) @binding(3) var normals: texture_2d<f32>;
-@group(0) @binding(4) var rivers: texture_2d<f32>;
-
-struct Surface {
+struct Land {
     @builtin(position) clip: vec4<f32>,
-    @location(0) place: vec3<f32>,
-    @location(1) normal: vec3<f32>,
-    @location(2) height: f32,
-    @location(3) wet: f32,
+    @location(0) position: vec3<f32>,
+    @location(1) texels: vec4<f32>,
+    @location(2) blend: f32,
+    @location(3) height: f32,
 }
 
-// `chunk` is the chunk's corner relative to the camera (y is up) and its step; `slot` is its place in the atlas, and
-// a bit for each of the 3 x 3 chunks round it that is coarser.
+// Places a vertex. Whatever lies under the sea is drawn at its surface.
 @vertex
-fn vertex(@builtin(vertex_index) index: u32, @location(0) chunk: vec4<f32>, @location(1) slot: vec2<u32>) -> Surface {
-    var at = vec2(index % (QUADS + 1u), index / (QUADS + 1u));
-    // A vertex that touches a coarser chunk takes that chunk's height, and every other one moves onto its neighbour.
-    // So both chunks have the same vertices along the edge: no cracks.
-    let side = vec2(1u) - vec2<u32>(at == vec2(0u)) + vec2<u32>(at == vec2(QUADS));
-    let touched = (1u << (side.x + 3u)) | (1u << (1u + 3u * side.y)) | (1u << (side.x + 3u * side.y));
-    let is_shared = (slot.y & touched) != 0u;
-    at = select(at, at & vec2(~1u), is_shared);
-    let corner = vec2(slot.x % SLOTS_A_ROW, slot.x / SLOTS_A_ROW) * (QUADS + 1u);
-    let texel = corner + at;
-    let height = select(textureLoad(heights, texel, 0).x, textureLoad(coarse_heights, corner + at / 2u, 0).x, is_shared);
-    let place = chunk.xyz + vec3(f32(at.x) * chunk.w, max(height, 0.0) * camera.height_scale, f32(at.y) * chunk.w);
-    return Surface(camera.to_clip * vec4(place, 1.0), place, textureLoad(normals, texel, 0).xzy, height, textureLoad(rivers, texel, 0).x);
+fn vertex(@builtin(instance_index) chunk: u32, @builtin(vertex_index) index: u32, camera: Camera) -> Land {
+    let vertex = terrane_vertex(chunk, index);
+    let position = vertex.base + vertex.up * max(vertex.height, 0.0);
+    let clip = mat4x4(camera.x, camera.y, camera.z, camera.w) * vec4(position.xzy, 1.0);
+    return Land(clip, position, vertex.texels, vertex.blend, vertex.height);
 }
 
+// Lights the ground's colour, and fades it into the haze. A square and a square root stand in for sRGB's curve.
 @fragment
-fn fragment(surface: Surface) -> @location(0) vec4<f32> {
-    let normal = normalize(surface.normal);
-    var color = mix(vec3(0.33, 0.5, 0.25), vec3(0.47, 0.43, 0.38), max(smoothstep(0.25, 0.5, surface.height), 1.0 - smoothstep(0.6, 0.8, normal.y)));
-    color = mix(color, vec3(0.97), smoothstep(0.62, 0.72, surface.height) * smoothstep(0.45, 0.7, normal.y));
-    color *= 0.4 + 0.62 * max(dot(normal, normalize(vec3(-0.3, 0.6, 0.7))), 0.0);
-    color = mix(color, vec3(0.2, 0.42, 0.58), select(surface.wet, 1.0, surface.height < 0.0));
-    return vec4(mix(color, HAZE, smoothstep(0.0, 1.0, sqrt(length(surface.place) / 4000.0) * 1.15 - 0.15)), 1.0);
+fn fragment(land: Land) -> @location(0) vec4<f32> {
+    let surface = terrane_surface(land.texels, land.blend);
+    let normal = mix(surface.normal, vec3(0.0, 0.0, 1.0), max(surface.river, saturate(-land.height)));
+    let light = SUNLIGHT * max(dot(normal, SUN), 0.0) + SKY_LIGHT * (0.4 + 0.6 * normal.z);
+    let haze = smoothstep(0.0, 1.0, sqrt(length(land.position) / HAZE_DISTANCE) * 1.2 - 0.2);
+    return vec4(mix(sqrt(surface.color * surface.color * light), HAZE, haze), 1.0);
 }

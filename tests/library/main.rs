@@ -1,5 +1,6 @@
 //! The library, through its public API alone.
 
+mod batches;
 mod checks;
 #[path = "../common/mod.rs"]
 mod common;
@@ -8,6 +9,7 @@ mod erosion;
 mod examples;
 mod frozen;
 mod graphs;
+mod ground;
 mod hostile;
 mod layers;
 mod meshes;
@@ -19,4 +21,5 @@ mod shortcuts;
 mod sources;
 mod standalone;
 mod statistics;
+mod streaming;
 mod vertices;

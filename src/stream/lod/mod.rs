@@ -14,8 +14,6 @@ pub(super) mod morph;
 pub(super) mod selection;
 pub(super) mod shape;
 pub(super) mod sight;
-#[cfg(test)]
-mod tests;
 pub(super) mod viewpoint;
 
 use super::key::TileKey;
