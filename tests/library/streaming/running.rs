@@ -61,8 +61,8 @@ fn with_little_memory_it_is_coarser_but_whole_even_through_edits_and_long_flight
         game.settle([0.0; 3]);
         game.streamer.chunks().len()
     };
-    let mut game = Game::new(&hills(), small_options().with_memory(400_000));
-    assert!((300_000..=400_000).contains(&game.streamer.memory()));
+    let mut game = Game::new(&hills(), small_options().with_memory(240_000));
+    assert!((180_000..=240_000).contains(&game.streamer.memory()));
     for leg in 0..6 {
         let camera = [700.0 * f64::from(leg), 0.0, 0.0];
         game.settle(camera);
