@@ -23,13 +23,12 @@ struct Land {
     @location(3) height: f32,
 }
 
-// Places a vertex. Whatever lies under the sea is drawn at its surface.
+// Places a vertex.
 @vertex
 fn vertex(@builtin(instance_index) chunk: u32, @builtin(vertex_index) index: u32, camera: Camera) -> Land {
     let vertex = terrane_vertex(chunk, index);
-    let position = vertex.base + vertex.up * max(vertex.height, 0.0);
-    let clip = mat4x4(camera.x, camera.y, camera.z, camera.w) * vec4(position.xzy, 1.0);
-    return Land(clip, position, vertex.texels, vertex.blend, vertex.height);
+    let clip = mat4x4(camera.x, camera.y, camera.z, camera.w) * vec4(vertex.position.xzy, 1.0);
+    return Land(clip, vertex.position, vertex.texels, vertex.blend, vertex.height);
 }
 
 // Lights the ground's colour, and fades it into the haze. A square and a square root stand in for sRGB's curve.

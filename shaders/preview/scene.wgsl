@@ -1,22 +1,20 @@
-// The 3D view: patches of tiles on a plane or a globe, with water, haze and a sky.
+// Drawing streamed chunks: as a map, or as a 3D view of a plane or a globe, with water, haze and a sky.
 //
 // Points are in world units from the eye. A plane's axes run east, north and up, and a globe has its north pole along z.
-// Colours are sRGB. The host is src/bin/terrane/renderer/scene.rs, which declares the constant ON_SPHERE.
-
-// import core/sphere
-// import preview/tile
+// Colours are sRGB. The host is src/bin/terrane/renderer/scene.rs. It declares the constant ON_SPHERE, and puts the
+// streamer's WGSL before this, in group 1.
 
 struct Scene {
     to_clip: mat4x4<f32>,
     // The ray through the point (x, y) of clip space is ahead + x · right + y · up.
     ahead: vec3<f32>,
-    // Lower values are drawn at this one. It is sea level when the sea has a surface.
-    min_value: f32,
+    // The quads along a side of a chunk's mesh.
+    quads: u32,
     right: vec3<f32>,
-    // A value is drawn at value · height_scale + height_offset above the eye on a plane, or from a globe's centre.
-    height_scale: f32,
+    // On a plane, the distances at which haze begins and at which it hides everything.
+    haze_start: f32,
     up: vec3<f32>,
-    height_offset: f32,
+    haze_end: f32,
     // The unit vector toward the sun.
     sun: vec3<f32>,
     // A globe's radius. It is 0 for a plane.
@@ -25,15 +23,12 @@ struct Scene {
     eye: vec3<f32>,
     // The sine of the angle below level at which a plane fades out. The sky's horizon is lowered to meet it.
     horizon_dip: f32,
-    // On a plane, the distances at which haze begins and at which it hides everything.
-    haze_start: f32,
-    haze_end: f32,
 }
 
 @group(0) @binding(0) var<uniform> scene: Scene;
-@group(0) @binding(1) var smooth_sampler: sampler;
-// The tile's texture from shade.wgsl, whose alpha is how much is water.
-@group(1) @binding(1) var picture: texture_2d<f32>;
+@group(0) @binding(1) var picture_sampler: sampler;
+// The tiles' pictures from bake.wgsl, whose alpha is how much is water.
+@group(0) @binding(2) var pictures: texture_2d<f32>;
 
 const HORIZON_COLOR = vec3(0.78, 0.84, 0.90);
 const ZENITH_COLOR = vec3(0.33, 0.52, 0.80);
@@ -48,58 +43,25 @@ const GLINT_EXPONENT = 120.0;
 const SUN_DISC_OUTER = 0.9996;
 const SUN_DISC_INNER = 0.9998;
 
-// One instance: a square part of a tile, drawn as a grid of quads.
-struct Patch {
-    // xy is its first sample in the tile. z is its side in steps, and w is its side in quads.
-    @location(0) square: vec4<f32>,
-    // On a plane, xy is the point of the tile's first sample and z is its step. w is how far the skirt hangs down.
-    @location(1) placement: vec4<f32>,
-    // On a globe, the longitude and the angle from the north pole of the tile's first sample, in 2^-32 turns.
-    @location(2) origin_angles: vec2<u32>,
-    // On a globe, the change in those angles from one sample to the next.
-    @location(3) step_angles: vec2<f32>,
-}
-
 struct Ground {
     @builtin(position) clip: vec4<f32>,
     @location(0) from_eye: vec3<f32>,
     @location(1) uv: vec2<f32>,
 }
 
-// Returns the sine and the cosine of an angle in 2^-32 turns.
-fn float_sine_cosine(angle: u32) -> vec2<f32> {
-    // The integer results are out of 2^30.
-    return vec2<f32>(sine_cosine(vec2(0u, angle))) / 1073741824.0;
+// Returns a vertex of a chunk's mesh. Vertices are numbered row by row.
+@vertex
+fn ground_vertex(@builtin(instance_index) chunk: u32, @builtin(vertex_index) index: u32) -> Ground {
+    let vertex = terrane_mesh_vertex(chunk, vec2(index % (scene.quads + 1u), index / (scene.quads + 1u)), scene.quads);
+    // The streamer's y runs south.
+    let from_eye = vertex.position * vec3(1.0, -1.0, 1.0);
+    return Ground(scene.to_clip * vec4(from_eye, 1.0), from_eye, vertex.texels.xy);
 }
 
-// Returns a vertex of a patch's mesh. Vertices are numbered row by row, with `quads + 3` in a row. The outermost ring
-// is a skirt, which hangs down to hide the cracks between patches.
-@vertex
-fn ground_vertex(@builtin(vertex_index) vertex: u32, instance: Patch) -> Ground {
-    let first_sample = instance.square.xy;
-    let side_in_steps = instance.square.z;
-    let quads = instance.square.w;
-    let tile_origin = instance.placement.xy;
-    let tile_step = instance.placement.z;
-    let skirt_depth = instance.placement.w;
-
-    let row_stride = u32(quads) + 3u;
-    let grid = vec2(f32(vertex % row_stride), f32(vertex / row_stride)) - 1.0;
-    let on_mesh = clamp(grid, vec2(0.0), vec2(quads));
-    let is_skirt = any(grid != on_mesh);
-    let in_tile = first_sample + on_mesh * (side_in_steps / quads);
-    let value = max(samples[index_of_sample(vec2<u32>(in_tile + 0.5))].height, scene.min_value);
-    let height = value * scene.height_scale + scene.height_offset - select(0.0, skirt_depth, is_skirt);
-
-    var from_eye = vec3(tile_origin + vec2(in_tile.x, -in_tile.y) * tile_step, height);
-    if ON_SPHERE {
-        let angles = instance.origin_angles + vec2<u32>(in_tile * instance.step_angles);
-        let longitude = float_sine_cosine(angles.x);
-        // The south pole is half a turn from the north pole.
-        let colatitude = float_sine_cosine(min(angles.y, 0x80000000u));
-        from_eye = vec3(colatitude.x * longitude.yx, colatitude.y) * height - scene.eye;
-    }
-    return Ground(scene.to_clip * vec4(from_eye, 1.0), from_eye, (in_tile + 0.5) / f32(CELLS + 1u));
+// Returns the tile's baked colour as it is.
+@fragment
+fn map_fragment(ground: Ground) -> @location(0) vec4<f32> {
+    return vec4(textureSampleLevel(pictures, picture_sampler, ground.uv, 0.0).rgb, 1.0);
 }
 
 // Returns the sky's colour along a unit ray, without the sun's disc. `elevation` is the sine of the ray's angle above
@@ -115,7 +77,7 @@ fn sky(ray: vec3<f32>, elevation: f32) -> vec3<f32> {
 // Returns the tile's baked colour with all that depends on the eye: reflections on water, and haze.
 @fragment
 fn ground_fragment(ground: Ground) -> @location(0) vec4<f32> {
-    let texel = textureSampleLevel(picture, smooth_sampler, ground.uv, 0.0);
+    let texel = textureSampleLevel(pictures, picture_sampler, ground.uv, 0.0);
     let water = texel.a;
     let distance = length(ground.from_eye);
     let ray = ground.from_eye / distance;

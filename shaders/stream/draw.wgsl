@@ -17,8 +17,9 @@ struct TerraneFrame {
     // The cells along a side of a chunk, and the quads along a side of its mesh.
     cells: u32,
     quads: u32,
-    // Heights are drawn at this multiple.
+    // Heights are drawn at this multiple, and no lower than the floor.
     exaggeration: f32,
+    floor: f32,
 }
 
 // Every vertex has whole-number coordinates, in the finest level's cells from the anchor. Chunks that share a vertex
@@ -43,9 +44,9 @@ struct TerraneChunk {
 
 struct TerraneVertex {
     position: vec3<f32>,
-    // The height in world units. `position` is `base + up * height`, so a sea can be drawn level with `max`.
+    // The ground's height in world units, even where the streamer's floor lifts `position` above that.
     height: f32,
-    base: vec3<f32>,
+    // The unit vector in which heights rise.
     up: vec3<f32>,
     // Pass these two to the fragment shader, for `terrane_surface` and `terrane_weights`.
     texels: vec4<f32>,
@@ -114,9 +115,9 @@ fn terrane_mesh_vertex(instance_index: u32, column_and_row: vec2<u32>, quads: u3
         from_anchor = turn * terrane_frame.radius;
         up = terrane_frame.anchor_up + turn;
     }
-    let base = chunk.anchor + from_anchor;
+    let position = chunk.anchor + from_anchor + up * max(height, terrane_frame.floor);
     let texels = vec4(vec2<f32>(texel), vec2<f32>(coarse_texel) + 0.5 * vec2<f32>(cell)) + 0.5;
-    return TerraneVertex(base + up * height, height, base, up, texels * terrane_frame.texel_size.xyxy, blend);
+    return TerraneVertex(position, height, up, texels * terrane_frame.texel_size.xyxy, blend);
 }
 
 // Returns the ground between the vertices. Its arguments are those of a `TerraneVertex`, interpolated.

@@ -5,6 +5,7 @@ use wgpu::{BindingResource, BindingType, BufferUsages, TextureViewDimension};
 use super::atlas::Atlas;
 use super::chunk::TerraneChunk;
 use super::cube::normalized;
+use super::lod::sight::Relief;
 use super::lod::viewpoint::Viewpoint;
 use crate::Result;
 use crate::gpu::buffers::{LABEL, new_buffer, upload};
@@ -21,7 +22,8 @@ uniform! {
         cells: u32,
         quads: u32,
         exaggeration: f32,
-    } padding: 3
+        floor: f32,
+    } padding: 2
 }
 
 /// WGSL for drawing a streamer's chunks, whose bindings are in this group. Put it before your own.
@@ -96,14 +98,12 @@ impl Bindings {
     }
 
     /// Sends a draw list to the device. A map has no viewpoint.
-    pub fn write(
-        &self,
-        queue: &wgpu::Queue,
-        records: &[TerraneChunk],
-        viewpoint: Option<&Viewpoint>,
-        exaggeration: f64,
-    ) {
-        let mut frame = TerraneFrame { exaggeration: exaggeration as f32, ..self.frame };
+    pub fn write(&self, queue: &wgpu::Queue, records: &[TerraneChunk], viewpoint: Option<&Viewpoint>, relief: Relief) {
+        let mut frame = TerraneFrame {
+            exaggeration: relief.exaggeration as f32,
+            floor: (relief.floor as f32).clamp(f32::MIN, f32::MAX),
+            ..self.frame
+        };
         if let Some(viewpoint) = viewpoint
             && let Some(radius) = viewpoint.shape.radius
         {

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
 use super::cube::Face;
-use super::key::{Heights, TileKey, union};
+use super::key::{TileKey, union};
 use super::lod::map::MapView;
 use super::lod::morph::Morph;
 use super::lod::selection::FULL_BLEND;
-use super::lod::sight::Sight;
+use super::lod::sight::{Relief, Sight};
 use super::lod::viewpoint::{BoundingBox, distance_to_box};
 use super::making::job::Generation;
 use super::making::pack::CubePatch;
@@ -47,7 +47,7 @@ impl Chunk {
         self.face.map(|face| face.0)
     }
 
-    /// The lowest and the highest that it is drawn, in world units.
+    /// The lowest and highest heights of its vertices, in world units. They allow for its blend with the coarser level.
     pub fn bounds(&self) -> [f64; 2] {
         self.bounds
     }
@@ -114,7 +114,7 @@ pub(super) struct Shown<'a> {
     pub generation: &'a Generation,
     pub atlas: &'a Atlas,
     pub slots: &'a Slots,
-    pub exaggeration: f64,
+    pub relief: Relief,
 }
 
 impl Shown<'_> {
@@ -131,10 +131,6 @@ impl Shown<'_> {
             parent: parent.map(|parent| (parent, key.quadrant())),
             on_cube: key.face.map(|face| self.generation.source.cube_patch(key, face)),
         }
-    }
-
-    fn drawn_heights(&self, heights: Heights) -> [f64; 2] {
-        heights.map(|height| f64::from(height) * self.exaggeration)
     }
 
     /// The chunk with this key, of the tile with this index. Its own index is left for the list to set.
@@ -176,8 +172,9 @@ impl DrawList {
                 if blends != [FULL_BLEND; 4] {
                     heights = union(heights, shown.resident(tile_key.parent()).bounds.under(key));
                 }
-                let bounds = shown.drawn_heights(heights);
-                let mut chunk = shown.chunk(key, (index, tile), bounds, viewpoint.bounding_box(key, bounds));
+                let bounds = shown.relief.exaggerated(heights);
+                let mut chunk =
+                    shown.chunk(key, (index, tile), bounds, viewpoint.bounding_box(key, shown.relief.drawn(bounds)));
                 chunk.region = chunk.region.moved_by(viewpoint.wrap_shift);
 
                 let coarse_texel = match tile.parent {
@@ -216,7 +213,8 @@ impl DrawList {
         for (index, (&tile_key, tile)) in tile_keys.iter().zip(&tiles).enumerate() {
             let [[left, top], _] = view.rectangle(tile_key);
             for key in tile_key.children() {
-                let bounds @ [low, high] = shown.drawn_heights(shown.resident(tile_key).bounds.of_chunk(key));
+                let bounds = shown.relief.exaggerated(shown.resident(tile_key).bounds.of_chunk(key));
+                let [low, high] = shown.relief.drawn(bounds);
                 let [[min_x, min_y], [max_x, max_y]] = view.rectangle(key);
                 let chunk = shown.chunk(key, (index, tile), bounds, [[min_x, min_y, low], [max_x, max_y, high]]);
                 let [column, row] = key.quadrant().map(|half| (half * shown.atlas.format.cells) as i32);

@@ -25,6 +25,7 @@ use self::lod::morph::Morph;
 use self::lod::selection::{FULL_BLEND, reach};
 use self::lod::shape::Shape;
 pub use self::lod::sight::Footprint;
+use self::lod::sight::Relief;
 use self::lod::viewpoint::Viewpoint;
 use self::making::format::TileFormat;
 pub use self::making::job::Job;
@@ -69,7 +70,7 @@ pub struct Streamer {
     slice: [f64; 2],
     lod: Lod,
     max_blend_change: u16,
-    exaggeration: f64,
+    relief: Relief,
     morph: Morph,
     draw_list: DrawList,
     /// The last update's. A map has none.
@@ -100,7 +101,7 @@ impl Streamer {
             slice: [0.0; 2],
             lod,
             max_blend_change: u32::from(FULL_BLEND).div_ceil(options.fade.max(1)) as u16,
-            exaggeration: 1.0,
+            relief: Relief { exaggeration: 1.0, floor: f64::NEG_INFINITY },
             morph: Morph::default(),
             draw_list: DrawList::default(),
             viewpoint: None,
@@ -247,10 +248,17 @@ impl Streamer {
         Ok(())
     }
 
+    /// From the next update on, draws whatever is lower than this height at that height, as for a level sea.
+    ///
+    /// Bounding boxes allow for it. By default, or with `None`, the sea floor is drawn where it lies.
+    pub fn set_floor(&mut self, height: Option<f64>) {
+        self.relief.floor = height.filter(|height| height.is_finite()).unwrap_or(f64::NEG_INFINITY);
+    }
+
     /// Draws heights at this positive multiple. The textures stay as they are.
     #[doc(hidden)]
     pub fn set_exaggeration(&mut self, factor: f64) {
-        self.exaggeration = factor;
+        self.relief.exaggeration = factor;
     }
 
     /// The tiles of the last update's chunks, and all their ancestors. A tile comes after its parent.
@@ -267,6 +275,12 @@ impl Streamer {
     /// Why the CPU has taken over from the GPU, if it has.
     pub fn gpu_failure(&self) -> Option<&str> {
         self.supply.gpu_failure.as_deref()
+    }
+
+    /// Waits until the workers have done all their jobs, or for `timeout`. It is for loops that draw no frames.
+    #[doc(hidden)]
+    pub fn wait_for_workers(&self, timeout: std::time::Duration) {
+        self.supply.wait_for_workers(timeout);
     }
 
     /// The most urgent job, if there is any, for [external workers](StreamOptions::with_external_workers).

@@ -117,7 +117,7 @@ impl Streamer {
         let slots = &self.supply.slots;
         let bounds_of =
             |tile: TileKey| versions.iter().find_map(|version| Some(*slots.resident((version.number, tile))?.bounds));
-        work(&mut Sight::new(viewpoint, versions[0].source.bounds(), self.exaggeration, importance, &bounds_of))
+        work(&mut Sight::new(viewpoint, versions[0].source.bounds(), self.relief, importance, &bounds_of))
     }
 
     fn serve(
@@ -145,7 +145,7 @@ impl Streamer {
     }
 
     fn shown<'a>(&'a self, generation: &'a Generation) -> Shown<'a> {
-        Shown { generation, atlas: &self.supply.atlas, slots: &self.supply.slots, exaggeration: self.exaggeration }
+        Shown { generation, atlas: &self.supply.atlas, slots: &self.supply.slots, relief: self.relief }
     }
 
     fn end_update(&mut self, shown: &Generation, wanted: &Wanted, is_at_rest: bool) -> Result<()> {
@@ -153,7 +153,7 @@ impl Streamer {
         let has_all = |tiles: &[TileKey]| tiles.iter().all(|&tile| self.supply.slots.is_resident((shown.number, tile)));
         self.is_covered = has_all(&wanted.tiles[..wanted.cover_count]);
         self.is_settled = is_at_rest && has_all(&wanted.tiles);
-        self.bindings.write(&self.queue, &self.draw_list.records, self.viewpoint.as_ref(), self.exaggeration);
+        self.bindings.write(&self.queue, &self.draw_list.records, self.viewpoint.as_ref(), self.relief);
         Ok(())
     }
 }

@@ -169,6 +169,9 @@ pub struct Preview {
     /// Print a line on standard error for each frame, with its time and what it did
     #[arg(long)]
     pub log_frames: bool,
+    /// Keep the terrain and its pictures on the window's device even if that is a software one, as tests need
+    #[arg(long, hide = true)]
+    pub share_device: bool,
 }
 
 #[derive(Args)]

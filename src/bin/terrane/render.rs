@@ -9,7 +9,7 @@ use crate::args::Render;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{note_images, refuse_to_replace_inputs};
-use crate::renderer::{Camera, Lens, Look, MAX_PICTURE_SIDE, MAX_TARGET_COORDINATE, OnGpuFault, Renderer, Shot};
+use crate::renderer::{Camera, Lens, Look, MAX_PICTURE_SIDE, MAX_TARGET_COORDINATE, Maker, Renderer, Shot};
 use crate::terminal::note;
 use crate::values::Size;
 
@@ -33,17 +33,17 @@ pub fn run(args: &Render) -> Outcome {
     // An output that cannot be written is found before the work, and not after it.
     check_writable(&args.output).map_err(|error| failed(&error.kind()))?;
 
-    let mut renderer = Renderer::open(args.adapter.as_deref(), &terrain, OnGpuFault::Fail)?;
-    let first_kind = renderer.backend().kind();
-    note(format_args!("backend: {}", renderer.backend()));
+    let maker = if args.adapter.is_some() { Maker::Gpu } else { Maker::Auto };
+    let mut renderer = Renderer::new(Renderer::open_gpu(args.adapter.as_deref())?, maker, &terrain);
+    note(format_args!("backend: {}", renderer.backend()?));
     let look = Look { map: Map::Color, sun: recipe.sun() };
     // The file is written only once the device is known to have raised no error.
     let picture = guarded(|| {
         renderer.check_shading(Map::Color)?;
         renderer.render(&Shot { lens: Lens::Through(camera, pixels), look, time: 0.0 })
     })?;
-    if renderer.backend().kind() != first_kind {
-        note(format_args!("backend: {}", renderer.backend()));
+    if renderer.gpu_failure().is_some() {
+        note(format_args!("backend: {}", renderer.backend()?));
     }
     let png = picture.to_png().map_err(|error| failed(&error))?;
     write_atomically(&args.output, &png).map_err(|error| failed(&error))

@@ -96,7 +96,7 @@ fn blends(tiles: &[TileKey], sight: &mut Sight<'_>, detail: f64) -> FxHashMap<Co
         let seen = sight.look_at(tile);
         let reach = seen.importance * reach(&shape, tile.step(), detail);
         for corner in shape.corners_in(tile) {
-            let within_reach = 1.0 - sight.viewpoint.distance_to(corner, seen.bounds) / reach;
+            let within_reach = 1.0 - sight.viewpoint.distance_to(corner, sight.relief.drawn(seen.bounds)) / reach;
             // The cast saturates.
             let blend = (within_reach / BLEND_ZONE * f64::from(FULL_BLEND)) as u16;
             let greatest = blends.entry(corner).or_insert(0);

@@ -20,6 +20,25 @@ pub struct Footprint {
     pub distance: f64,
 }
 
+/// How heights are drawn.
+#[derive(Clone, Copy)]
+pub(in crate::stream) struct Relief {
+    pub exaggeration: f64,
+    /// Nothing is drawn lower than this.
+    pub floor: f64,
+}
+
+impl Relief {
+    pub fn exaggerated(self, heights: [impl Into<f64>; 2]) -> [f64; 2] {
+        heights.map(|height| height.into() * self.exaggeration)
+    }
+
+    /// Where heights that have been exaggerated are drawn.
+    pub fn drawn(self, heights: [f64; 2]) -> [f64; 2] {
+        heights.map(|height| height.max(self.floor))
+    }
+}
+
 /// How much a square matters, from 0 to 1.
 pub(in crate::stream) type Importance<'a> = &'a dyn Fn(&Footprint) -> f64;
 
@@ -28,7 +47,7 @@ pub(in crate::stream) struct Sight<'a> {
     pub viewpoint: Viewpoint,
     /// The heights that the whole terrain lies between.
     terrain_bounds: [f64; 2],
-    exaggeration: f64,
+    pub relief: Relief,
     importance: Option<Importance<'a>>,
     /// This gives the bounds of a tile that is cached.
     bounds_of: &'a dyn Fn(TileKey) -> Option<TileBounds>,
@@ -46,11 +65,11 @@ impl<'a> Sight<'a> {
     pub fn new(
         viewpoint: Viewpoint,
         terrain_bounds: [f64; 2],
-        exaggeration: f64,
+        relief: Relief,
         importance: Option<Importance<'a>>,
         bounds_of: &'a dyn Fn(TileKey) -> Option<TileBounds>,
     ) -> Self {
-        Self { viewpoint, terrain_bounds, exaggeration, importance, bounds_of, seen: FxHashMap::default() }
+        Self { viewpoint, terrain_bounds, relief, importance, bounds_of, seen: FxHashMap::default() }
     }
 
     /// Looks at the square that a key names.
@@ -61,15 +80,15 @@ impl<'a> Sight<'a> {
             return seen;
         }
         let bounds = if self.viewpoint.shape.is_root(key) {
-            self.terrain_bounds.map(|height| height * self.exaggeration)
+            self.relief.exaggerated(self.terrain_bounds)
         } else if let Some(of_parent) = (self.bounds_of)(key.parent()) {
-            let [low, high] = of_parent.of_chunk(key).map(|height| f64::from(height) * self.exaggeration);
+            let [low, high] = self.relief.exaggerated(of_parent.of_chunk(key));
             let padding = BOUNDS_PADDING * (high - low);
             [low - padding, high + padding]
         } else {
             self.look_at(key.parent()).bounds
         };
-        let bounding_box = self.viewpoint.bounding_box(key, bounds);
+        let bounding_box = self.viewpoint.bounding_box(key, self.relief.drawn(bounds));
         let distance = distance_to_box(bounding_box);
         let importance =
             self.importance.map_or(1.0, |importance| importance(&Footprint { bounds, bounding_box, distance }));

@@ -56,6 +56,7 @@ pub(super) struct Report {
 pub(super) struct Queue {
     state: Mutex<State>,
     has_work: Condvar,
+    is_idle: Condvar,
 }
 
 #[derive(Default)]
@@ -68,6 +69,18 @@ pub(super) struct State {
     pub taken: FxHashSet<TileKey>,
     pub reports: Vec<Report>,
     pub is_closed: bool,
+    /// The jobs that have been taken, and have not ended.
+    running_count: usize,
+}
+
+impl State {
+    fn has_jobs_waiting(&self) -> bool {
+        self.urgent.is_some() || !self.waiting.is_empty()
+    }
+
+    fn is_busy(&self) -> bool {
+        self.running_count > 0 || self.has_jobs_waiting()
+    }
 }
 
 impl Queue {
@@ -86,8 +99,12 @@ impl Queue {
     /// Waits for a job. It gives `None` once the queue is closed.
     #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser has no threads"))]
     pub fn wait_and_take(self: &Arc<Self>) -> Option<Job> {
-        let is_idle = |state: &mut State| !state.is_closed && state.urgent.is_none() && state.waiting.is_empty();
+        let is_idle = |state: &mut State| !state.is_closed && !state.has_jobs_waiting();
         self.take_from(&mut self.has_work.wait_while(self.lock(), is_idle).unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn wait_until_idle(&self, timeout: std::time::Duration) {
+        drop(self.is_idle.wait_timeout_while(self.lock(), timeout, |state| state.is_busy()));
     }
 
     fn take_from(self: &Arc<Self>, state: &mut State) -> Option<Job> {
@@ -100,6 +117,7 @@ impl Queue {
                 (Task::Tile(tile, maker), Some(tile))
             }
         };
+        state.running_count += 1;
         Some(Job { queue: self.clone(), generation, tile, task, outcome: Outcome::Abandoned })
     }
 }
@@ -168,7 +186,12 @@ impl Job {
 impl Drop for Job {
     fn drop(&mut self) {
         let outcome = std::mem::replace(&mut self.outcome, Outcome::Abandoned);
-        self.queue.lock().reports.push(Report { generation: self.generation.number, tile: self.tile, outcome });
+        let mut state = self.queue.lock();
+        state.reports.push(Report { generation: self.generation.number, tile: self.tile, outcome });
+        state.running_count -= 1;
+        if !state.is_busy() {
+            self.queue.is_idle.notify_all();
+        }
     }
 }
 

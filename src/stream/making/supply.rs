@@ -113,6 +113,10 @@ impl Supply {
         self.jobs.take()
     }
 
+    pub fn wait_for_workers(&self, timeout: std::time::Duration) {
+        self.jobs.wait_until_idle(timeout);
+    }
+
     /// Turns to another source, and gives up all work on the last.
     pub fn begin(&mut self, source: Source, is_planet: bool) -> Arc<Generation> {
         let number = self.generation.as_ref().map_or(0, |last| last.number + 1);

@@ -224,7 +224,9 @@ fn an_edit_never_shows_a_gap_and_is_as_fine_as_the_old_land_when_it_appears() {
             assert_same_bits("the new land", &picture, &new_picture);
         } else if game.streamer.is_covered() {
             // Levels blend by distance, which the new heights have changed a little.
-            assert!(largest_difference(&picture, &new_picture) < largest_difference(&old_picture, &new_picture) / 100.0);
+            assert!(
+                largest_difference(&picture, &new_picture) < largest_difference(&old_picture, &new_picture) / 100.0
+            );
         } else {
             assert_same_bits("the old land", &picture, &old_picture);
         }

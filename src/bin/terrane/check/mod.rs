@@ -14,7 +14,7 @@ use crate::args::Check;
 use crate::device_failure::{forget_failure, guarded};
 use crate::failure::{Failure, Outcome};
 use crate::renderer::gpu::Gpu;
-use crate::renderer::{Camera, Lens, Look, Renderer, Shot};
+use crate::renderer::{Camera, Lens, Look, Maker, Renderer, Shot};
 use crate::terminal::print;
 
 /// The largest difference from the CPU that passes, relative to the largest value.
@@ -135,7 +135,7 @@ impl Table<'_> {
 
     /// A renderer that draws on the adapter, with samples from the CPU.
     fn renderer(&self, terrain: &Terrain) -> Outcome<Renderer> {
-        Ok(Renderer::new(Gpu::on(self.adapter)?, self.cpu.clone(), terrain))
+        Ok(Renderer::new(Gpu::on(self.adapter)?, Maker::Cpu, terrain))
     }
 
     /// Compares every channel that a colour map of the whole world is made from.
@@ -185,12 +185,14 @@ impl Table<'_> {
     }
 
     /// The 3D view has no twin. It passes if its top row is pale blue sky, and its bottom row is ground that varies.
+    ///
+    /// The adapter makes its tiles too, so the streamer's own check is part of it.
     fn check_3d_view(&self, terrain: &Terrain) -> Verdict {
         const SIDE: u32 = 96;
         let camera = Camera { elevation: 10.0, ..Camera::initial(terrain.recipe(), [SIDE; 2]) };
         let look = Look { map: Map::Color, sun: terrain.recipe().sun() };
         let shot = Shot { lens: Lens::Through(camera, [SIDE; 2]), look, time: 0.0 };
-        let pixels = self.renderer(terrain)?.render(&shot)?.pixels;
+        let pixels = Renderer::new(Gpu::on(self.adapter)?, Maker::Gpu, terrain).render(&shot)?.pixels;
         let top_row = &pixels[..SIDE as usize];
         let bottom_row = &pixels[pixels.len() - SIDE as usize..];
         let has_sky = top_row.iter().all(|&[red, _, blue, _]| blue > 180 && blue > red);

@@ -104,6 +104,7 @@ impl Graphics {
         use wgpu::CurrentSurfaceTexture as Current;
         if [self.configuration.width, self.configuration.height] != frame.screen.size_in_pixels {
             [self.configuration.width, self.configuration.height] = frame.screen.size_in_pixels;
+            let _pause = self.gpu.pause_submissions();
             self.surface.configure(&self.gpu.device, &self.configuration);
         }
         let current = self.surface.get_current_texture();
@@ -212,7 +213,7 @@ impl Graphics {
         self.draw(&mut encoder, &frame.primitives, &frame.screen, target.texture());
         let pixels = self.gpu.read(encoder, target.texture()).map_err(|failure| failure.message)?;
         let pixels = pixels.iter().map(|pixel| channel_order.map(|channel| pixel[channel])).collect();
-        let png = Picture { size, pixels, heights: vec![], clearance: 0.0 }.to_png().map_err(std::io::Error::other);
+        let png = Picture { size, pixels }.to_png().map_err(std::io::Error::other);
         let path = (1..)
             .map(|number| PathBuf::from(format!("terrane-{number}.png")))
             .find(|path| !path.exists())

@@ -11,12 +11,13 @@ use std::time::{Duration, Instant};
 
 use terrane::export::Map;
 use terrane::nodes::Constant;
-use terrane::{Backend, BackendKind, Recipe, Region, Terrain};
+use terrane::{Backend, BackendKind, Ground, Recipe, Region, Terrain, wgpu};
 
 use super::Waker;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
-use crate::renderer::{Lens, OnGpuFault, Picture, Quality, Renderer, Shot};
+use crate::renderer::gpu::Gpu;
+use crate::renderer::{Lens, Maker, Picture, Quality, Renderer, Shot};
 
 /// The time for generating tiles before the first picture of a changed terrain.
 const NEW_TERRAIN_BUDGET: Duration = Duration::from_millis(45);
@@ -56,18 +57,31 @@ pub enum Update {
     },
     /// The recipe has this error, so the last good terrain stays.
     Rejected(terrane::Error),
-    Picture {
-        picture: Picture,
-        shot: Shot,
-        request: RequestId,
-        samples_generated: u64,
-    },
+    Picture(Painting),
     /// Each node's values over the largest square in the middle of the world.
     Thumbnails(HashMap<String, Vec<f32>>),
     /// Nothing is left to do for this request.
     Finished(RequestId),
     /// The thread has ended with this failure.
     Failed(Failure),
+}
+
+/// A picture that answers a request.
+pub struct Painting {
+    pub pixels: Pixels,
+    pub shot: Shot,
+    pub request: RequestId,
+    /// How far the camera is above the ground, in world units.
+    pub clearance: f64,
+    pub samples_generated: u64,
+    /// For a map, the ground at its step, and the world units that a value of 1 rises.
+    pub ground: Option<(Ground, f64)>,
+}
+
+pub enum Pixels {
+    /// The painter shares the window's device, and has drawn them there.
+    OnDevice(wgpu::TextureView),
+    InMemory(Picture),
 }
 
 /// Holds the latest request, for the thread to take.
@@ -82,6 +96,8 @@ struct MailboxState {
     request: Option<Request>,
     id: RequestId,
     is_closed: bool,
+    /// The window's device, if the painter is to use it. The window sets this before its first request.
+    shared_gpu: Option<Gpu>,
 }
 
 impl MailboxState {
@@ -129,11 +145,18 @@ impl Painter {
         let link = WindowLink { mailbox: Arc::clone(&mailbox), sender, wake };
         let thread = std::thread::spawn(move || {
             crate::renderer::lower_thread_priority();
-            if let Err(failure) = guarded(|| Worker::new(&link, adapter.as_deref())?.run()) {
+            if let Err(failure) = guarded(|| serve_requests(&link, adapter.as_deref())) {
                 link.send(Update::Failed(failure));
             }
         });
         Self { mailbox, updates, thread: Some(thread) }
+    }
+
+    /// Has the painter make and draw the terrain on the window's own device, so that no picture has to be copied.
+    ///
+    /// A software adapter runs one submission at a time, so there the controls would wait for the terrain.
+    pub fn share(&self, gpu: &Gpu) {
+        self.mailbox.lock().shared_gpu = Some(gpu.clone());
     }
 
     /// Asks for a picture, and returns the request's id. Repeating the latest request costs nothing, and keeps its id.
@@ -173,10 +196,27 @@ impl WindowLink {
     }
 }
 
+/// Serves requests until the window closes.
+fn serve_requests(window: &WindowLink, adapter: Option<&str>) -> Outcome {
+    if window.mailbox.next_after(0).is_none() {
+        return Ok(());
+    }
+    let mut worker = Worker::new(window, adapter)?;
+    let mut served = 0;
+    while let Some((request, id)) = window.mailbox.next_after(served) {
+        worker.serve(request, id)?;
+        served = id;
+    }
+    Ok(())
+}
+
 /// What the thread keeps from one request to the next.
 struct Worker<'a> {
     window: &'a WindowLink,
     renderer: Renderer,
+    shares_device: bool,
+    /// The ground of the last map, and its [`Shot::time`].
+    ground: Option<(Ground, f64)>,
     /// The last good terrain.
     terrain: Terrain,
     /// The recipe and the image revision that it last tried to build.
@@ -192,11 +232,16 @@ impl<'a> Worker<'a> {
     fn new(window: &'a WindowLink, adapter: Option<&str>) -> Outcome<Self> {
         // Open sea is shown until a recipe makes a terrain.
         let terrain = Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5)))?;
-        let renderer = Renderer::open(adapter, &terrain, OnGpuFault::UseTheCpu)?;
-        window.send(Update::Backend(renderer.backend().to_string()));
+        let shared_gpu = window.mailbox.lock().shared_gpu.take();
+        let shares_device = shared_gpu.is_some();
+        let gpu = shared_gpu.map_or_else(|| Renderer::open_gpu(adapter), Ok)?;
+        let renderer = Renderer::new(gpu, if adapter.is_some() { Maker::GpuOrCpu } else { Maker::Auto }, &terrain);
+        window.send(Update::Backend(renderer.backend()?));
         Ok(Self {
             window,
             renderer,
+            shares_device,
+            ground: None,
             terrain,
             last_tried: None,
             moving_quality: 0,
@@ -206,22 +251,12 @@ impl<'a> Worker<'a> {
         })
     }
 
-    /// Serves requests until the window closes.
-    fn run(mut self) -> Outcome {
-        let mut served = 0;
-        while let Some((request, id)) = self.window.mailbox.next_after(served) {
-            self.serve(request, id)?;
-            served = id;
-        }
-        Ok(())
-    }
-
     fn serve(&mut self, Request { recipe, image_revision, shot }: Request, id: RequestId) -> Outcome {
         let is_new_terrain = self.update_terrain(recipe, image_revision);
         // While z plays as time, each moment is a new terrain too.
         let budget = if is_new_terrain || shot.time != 0.0 { NEW_TERRAIN_BUDGET } else { MOVING_BUDGET };
         let is_finished = self.paint(&shot, id, budget)?;
-        self.report_fallback();
+        self.report_fallback()?;
         if is_finished {
             self.check_shading();
             if !self.has_thumbnails {
@@ -245,6 +280,7 @@ impl<'a> Worker<'a> {
                 self.renderer.set_terrain(&terrain);
                 self.terrain = terrain;
                 self.has_thumbnails = false;
+                self.ground = None;
                 true
             }
             Err(error) => {
@@ -255,14 +291,15 @@ impl<'a> Worker<'a> {
     }
 
     /// Tells the window, once, if the CPU has taken over from a faulty GPU.
-    fn report_fallback(&mut self) {
+    fn report_fallback(&mut self) -> Outcome {
         if !self.has_reported_fallback
-            && let Some(cause) = self.renderer.backend().gpu_failure()
+            && let Some(cause) = self.renderer.gpu_failure()
         {
             self.has_reported_fallback = true;
-            self.window.send(Update::Backend(self.renderer.backend().to_string()));
+            self.window.send(Update::Backend(self.renderer.backend()?));
             self.window.send(Update::GpuFault(format!("The CPU makes the terrain, as {cause}")));
         }
+        Ok(())
     }
 
     /// Checks the adapter's shading, once. Nothing else can draw, so a fault is only a warning, and the check need not
@@ -285,25 +322,29 @@ impl<'a> Worker<'a> {
         let is_a_map = matches!(shot.lens, Lens::Above(_));
 
         // The first picture is never interrupted, or a view that keeps moving would get none.
-        let mut has_all_tiles = self.renderer.gather(shot, budget, &|| false)?;
-        let drawing_start = Instant::now();
         let quality = Quality::ALL[self.moving_quality];
+        let has_own_tiles = self.renderer.gather(shot, quality, budget, &|| false)?;
+        let mut has_all_tiles = has_own_tiles && (is_a_map || quality == Quality::FINEST);
+        let drawing_start = Instant::now();
         self.draw(shot, id, quality, &|| false)?;
         if !is_a_map {
             self.adapt_moving_quality(drawing_start.elapsed());
         }
-        if has_all_tiles && (is_a_map || quality == Quality::FINEST) {
+        if has_all_tiles {
             return Ok(true);
+        }
+        if is_superseded() {
+            return Ok(false);
         }
 
         while !has_all_tiles {
-            let samples_before = self.renderer.samples_generated;
+            let samples_before = self.renderer.samples_generated();
             budget = (4 * budget).min(RESTING_BUDGET.max(start.elapsed() / 2));
-            has_all_tiles = self.renderer.gather(shot, budget, &is_superseded)?;
+            has_all_tiles = self.renderer.gather(shot, Quality::FINEST, budget, &is_superseded)?;
             if is_superseded() {
                 return Ok(false);
             }
-            if !has_all_tiles && self.renderer.samples_generated > samples_before {
+            if !has_all_tiles && self.renderer.samples_generated() > samples_before {
                 // The view is at rest, so it deserves more than the coarsest quality.
                 let quality = Quality::ALL[self.moving_quality.max(1)];
                 if !self.draw(shot, id, quality, &is_superseded)? {
@@ -321,10 +362,42 @@ impl<'a> Worker<'a> {
 
     /// Draws a picture with the tiles at hand and sends it. It returns false if `stop` interrupted it.
     fn draw(&mut self, shot: &Shot, id: RequestId, quality: Quality, stop: &dyn Fn() -> bool) -> Outcome<bool> {
-        let Some(picture) = self.renderer.draw(shot, quality, stop)? else { return Ok(false) };
-        let samples_generated = self.renderer.samples_generated;
-        self.window.send(Update::Picture { picture, shot: *shot, request: id, samples_generated });
+        let Some(drawing) = self.renderer.draw(shot, quality, stop) else { return Ok(false) };
+        let pixels = if self.shares_device {
+            Pixels::OnDevice(drawing.texture)
+        } else {
+            Pixels::InMemory(Picture::read(&self.renderer.gpu, &drawing.texture)?)
+        };
+        let ground = match shot.lens {
+            Lens::Above(region) => {
+                Some((self.ground_of_map(region.step(), shot.time)?, self.terrain.recipe().height_scale()))
+            }
+            Lens::Through(..) => None,
+        };
+        let samples_generated = self.renderer.samples_generated();
+        let clearance = drawing.clearance;
+        self.window.send(Update::Picture(Painting {
+            pixels,
+            shot: *shot,
+            request: id,
+            clearance,
+            samples_generated,
+            ground,
+        }));
         Ok(true)
+    }
+
+    /// The ground that the window reads the height under the pointer from. Pictures of the same map share it.
+    fn ground_of_map(&mut self, step: f64, time: f64) -> Outcome<Ground> {
+        const MEMORY: u64 = 1 << 20;
+        if let Some((ground, ground_time)) = &self.ground
+            && (ground.step(), *ground_time) == (step, time)
+        {
+            return Ok(ground.clone());
+        }
+        let ground = Ground::new(&self.terrain, step)?.with_memory(MEMORY).with_slice(time, 0.0)?;
+        self.ground = Some((ground.clone(), time));
+        Ok(ground)
     }
 
     fn adapt_moving_quality(&mut self, drawing_time: Duration) {

@@ -89,6 +89,9 @@ impl<'a> App<'a> {
         let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
         let graphics = Graphics::new(window.clone(), self.args.adapter.as_deref())?;
         note(format_args!("adapter: {}", graphics.adapter_name));
+        if self.args.share_device || graphics.gpu.device.adapter_info().device_type != terrane::wgpu::DeviceType::Cpu {
+            self.editor.painter.share(&graphics.gpu);
+        }
         let context = egui::Context::default();
         widgets::apply_theme(&context);
         let max_texture_side = graphics.gpu.device.limits().max_texture_dimension_2d as usize;

@@ -24,6 +24,7 @@ impl Blitter {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let pipeline = gpu.pipeline(PipelineOptions {
             module: &gpu.module(&terrane::linked_shader(SHADER)),
+            layout: None,
             vertex_entry: "blit_vertex",
             fragment_entry: "blit_fragment",
             format,
@@ -44,7 +45,7 @@ impl Blitter {
         let resources = [wgpu::BindingResource::TextureView(texture), wgpu::BindingResource::Sampler(sampler)];
         Blit {
             pipeline: self.pipeline.clone(),
-            bindings: gpu.bind(&self.pipeline, 0, &resources),
+            bindings: gpu.bind(&self.pipeline.get_bind_group_layout(0), &resources),
             corners: gpu.buffer(&corners, wgpu::BufferUsages::VERTEX),
         }
     }

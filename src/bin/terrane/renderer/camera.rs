@@ -90,10 +90,12 @@ pub struct Space {
     pub size: [f64; 2],
     /// The length that distances are judged by: a plane's longer side, or a globe's equator.
     pub scale: f64,
-    /// A globe's radius. A plane has none.
+    /// The radius of a globe's sea. A plane has none.
     pub radius: Option<f64>,
     /// The height in world units of a difference of 1 between two of the terrain's values.
     pub height_scale: f64,
+    /// The ratio of that to the recipe's own `height_scale`.
+    pub exaggeration: f64,
     /// The terrain's value at the sea's surface.
     pub sea_level: f64,
 }
@@ -104,12 +106,26 @@ impl Space {
         let sea_level = recipe.sea_level();
         if recipe.wrap() == Wrap::Sphere {
             let radius = width / TAU;
-            let height_scale = recipe.height_scale().min(MAX_GLOBE_RELIEF * radius);
-            Self { size, scale: width, radius: Some(radius), height_scale, sea_level }
+            // The sea's own height must not turn the globe inside out either.
+            let height_scale = recipe.height_scale().min(MAX_GLOBE_RELIEF * radius).min(0.5 * radius / sea_level.abs());
+            let exaggeration = height_scale / recipe.height_scale();
+            Self {
+                size,
+                scale: width,
+                radius: Some(radius + sea_level * height_scale),
+                height_scale,
+                exaggeration,
+                sea_level,
+            }
         } else {
             let scale = width.max(height).clamp(0.1, 2e9);
-            Self { size, scale, radius: None, height_scale: recipe.height_scale(), sea_level }
+            Self { size, scale, radius: None, height_scale: recipe.height_scale(), exaggeration: 1.0, sea_level }
         }
+    }
+
+    /// The height of the sea as the streamer measures heights, which is from the terrain's value 0.
+    pub fn sea_height(&self) -> f64 {
+        self.sea_level * self.height_scale
     }
 
     pub fn is_globe(&self) -> bool {

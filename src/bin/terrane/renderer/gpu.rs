@@ -1,5 +1,7 @@
 //! The device that draws, and helpers for its textures, buffers, pipelines and passes.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
 use terrane::{Backend, wgpu};
 use wgpu::util::DeviceExt;
 
@@ -15,11 +17,14 @@ pub const BACKGROUND: [u8; 3] = [24, 27, 34];
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    submissions: Arc<Mutex<()>>,
 }
 
 /// What differs between the renderer's pipelines.
 pub struct PipelineOptions<'a> {
     pub module: &'a wgpu::ShaderModule,
+    /// With none, wgpu derives it from the shader.
+    pub layout: Option<&'a wgpu::PipelineLayout>,
     pub vertex_entry: &'a str,
     pub fragment_entry: &'a str,
     /// The format of the colour target.
@@ -44,7 +49,7 @@ impl Gpu {
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(no_adapter)?;
         crate::device_failure::watch(&device);
-        Ok(Self { device, queue })
+        Ok(Self { device, queue, submissions: Arc::default() })
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -53,18 +58,45 @@ impl Gpu {
 
     /// Submits the encoder's commands, and waits until they are done.
     pub fn run(&self, encoder: wgpu::CommandEncoder) {
-        self.queue.submit([encoder.finish()]);
-        self.device.poll(wgpu::PollType::wait_indefinitely()).ok();
+        let commands = encoder.finish();
+        let pause = self.pause_submissions();
+        let submission_index = Some(self.queue.submit([commands]));
+        drop(pause);
+        self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).ok();
+    }
+
+    /// Runs the commands that `record` records. It may submit some of its own too.
+    pub fn record_and_run<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
+        let mut encoder = self.encoder();
+        let pause = self.pause_submissions();
+        let result = record(&mut encoder);
+        drop(pause);
+        self.run(encoder);
+        result
+    }
+
+    /// Keeps other threads from submitting. wgpu refuses to configure a surface while one does.
+    pub fn pause_submissions(&self) -> MutexGuard<'_, ()> {
+        self.submissions.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A texture to draw into, and then to show or to read.
-    pub fn target(&self, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
+    pub fn target(&self, size: [u32; 2], format: wgpu::TextureFormat) -> wgpu::TextureView {
         use wgpu::TextureUsages as Usage;
         let color_usage = if format == DEPTH_FORMAT {
             Usage::empty()
         } else {
             Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST
         };
+        self.texture(size, format, Usage::RENDER_ATTACHMENT | color_usage)
+    }
+
+    pub fn texture(
+        &self,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
         let descriptor = wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -72,7 +104,7 @@ impl Gpu {
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format,
-            usage: Usage::RENDER_ATTACHMENT | color_usage,
+            usage,
             view_formats: &[],
         };
         self.device.create_texture(&descriptor).create_view(&Default::default())
@@ -148,7 +180,7 @@ impl Gpu {
         })];
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(options.fragment_entry),
-            layout: None,
+            layout: options.layout,
             vertex: wgpu::VertexState {
                 module: options.module,
                 entry_point: Some(options.vertex_entry),
@@ -176,20 +208,23 @@ impl Gpu {
         })
     }
 
-    /// A bind group for one of the pipeline's groups. The resources get the bindings 0, 1 and so on.
-    pub fn bind(
-        &self,
-        pipeline: &wgpu::RenderPipeline,
-        group: u32,
-        resources: &[wgpu::BindingResource<'_>],
-    ) -> wgpu::BindGroup {
+    /// The layout of a bind group whose bindings 0, 1 and so on have these types.
+    pub fn layout(&self, visibility: wgpu::ShaderStages, types: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
+        let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+        let entries: Vec<_> = (0..).zip(types).map(entry).collect();
+        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+    }
+
+    pub fn pipeline_layout(&self, groups: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+        let bind_group_layouts = &Vec::from_iter(groups.iter().copied().map(Some));
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
+    }
+
+    /// A bind group whose resources get the bindings 0, 1 and so on.
+    pub fn bind(&self, layout: &wgpu::BindGroupLayout, resources: &[wgpu::BindingResource<'_>]) -> wgpu::BindGroup {
         let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
         let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &pipeline.get_bind_group_layout(group),
-            entries: &entries,
-        })
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 }
 
@@ -223,12 +258,6 @@ pub fn begin_pass<'a>(
         }),
         ..Default::default()
     })
-}
-
-/// Packs two fractions as the WGSL function of this name does. Each is clamped to [0, 1].
-pub fn pack2x16unorm(fractions: [f32; 2]) -> u32 {
-    let [low, high] = fractions.map(|fraction| u32::from((fraction * 65535.0 + 0.5) as u16));
-    low | high << 16
 }
 
 /// The failure for a machine on which no adapter can draw, with advice.

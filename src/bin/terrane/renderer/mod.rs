@@ -2,336 +2,284 @@
 //!
 //! A picture is made in two phases:
 //!
-//! 1. [`Renderer::gather`] asks `lod` which tiles the shot needs, and generates those that the `tile_cache` lacks. It
-//!    makes a coarse cover at once, and leaves the rest to the `worker_pool`.
-//! 2. [`Renderer::draw`] uses whichever tiles are cached. `shading` bakes a texture for each, for the 3D view with the
-//!    shadows from `lighting`. Then `blit` lays the textures out as a map, or `scene` draws them on meshes.
+//! 1. [`Renderer::gather`] updates the library's streamer, which `land` sets up, until the time is up. For a camera,
+//!    `visibility` tells it what can be seen.
+//! 2. [`Renderer::draw`] uses whichever chunks it then has. `bake` makes a picture of each tile, for the 3D view with
+//!    shadows. Then `scene` lays those out as a map, or draws them on meshes.
 
+mod bake;
 pub mod blit;
 mod camera;
 mod camera_view;
 pub mod gpu;
-mod lighting;
-mod lod;
+mod land;
 mod picture;
 mod scene;
 #[cfg(test)]
 mod shader_tests;
-mod shading;
 mod shading_check;
 mod shot;
 mod still;
-mod tile;
-mod tile_cache;
-mod tile_key;
-mod worker_pool;
+mod visibility;
 
-use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use terrane::export::Map;
-use terrane::recipe::NodeKind;
 use terrane::{Backend, BackendKind, Region, Terrain};
 
+use self::bake::{Baker, Style};
 use self::blit::Blitter;
 pub use self::camera::{Camera, FIELD_OF_VIEW, MAX_TARGET_COORDINATE};
-use self::camera_view::{Band, CameraView};
+use self::camera_view::{Band, CameraView, tiles_for};
 use self::gpu::Gpu;
-use self::lod::TileSelection;
-use self::lod::quadtree::CameraLod;
-pub use self::picture::Picture;
-use self::scene::{SceneRenderer, SceneTarget};
-use self::shading::TileShader;
+pub use self::land::Maker;
+use self::land::{CELLS, Land, SIDE, Sight};
+pub use self::picture::{Drawing, Picture};
+use self::scene::SceneRenderer;
 pub use self::shot::{Lens, Look, Quality, Shot, Stop};
-use self::tile::Tile;
-use self::tile_cache::TileCache;
-use self::tile_key::{SIDE, TileKey};
-use self::worker_pool::WorkerPool;
-pub use self::worker_pool::lower_thread_priority;
 use crate::failure::Outcome;
 
 /// The most pixels along a side of a picture.
 pub const MAX_PICTURE_SIDE: u32 = 8192;
 
-/// The most time that a cover should take, since nothing can interrupt it.
-const MAX_COVER_TIME: Duration = Duration::from_millis(45);
 /// The estimate of a tile's cost until one has been measured.
-const INITIAL_SECONDS_PER_TILE: f64 = 0.02;
-/// A backdrop tile has no erosion, and is reckoned at this fraction of another tile's cost.
-const BACKDROP_COST: f64 = 0.25;
-/// How long to wait for the workers between two chances to stop.
-const POLL_INTERVAL: Duration = Duration::from_millis(3);
-/// How many tiles are shaded between two chances to stop.
-const TILES_PER_BATCH: usize = 4;
-
-/// What to do when an adapter that was chosen by name cannot make the terrain.
-#[derive(Clone, Copy, PartialEq)]
-pub enum OnGpuFault {
-    Fail,
-    UseTheCpu,
-}
+const INITIAL_SECONDS_PER_TILE: f64 = 0.005;
+/// The first picture of a map may always have this many tiles, however short the time is.
+const MIN_FIRST_TILES: f64 = 6.0;
 
 pub struct Renderer {
     /// The device that draws.
-    gpu: Gpu,
-    /// The backend that generates the tiles' samples.
-    backend: Backend,
-    tile_shader: TileShader,
+    pub gpu: Gpu,
+    maker: Maker,
+    baker: Baker,
     blitter: Blitter,
     scene: SceneRenderer,
-    workers: WorkerPool,
+    /// This is made for the first shot, and again if a later one needs more room.
+    land: Option<Land>,
     terrain: Terrain,
-    drafts: Option<Drafts>,
-    tiles: TileCache,
-    /// The lens that tiles were last gathered for.
-    last_lens: Option<Lens>,
+    /// The [`Shot::time`] of the streamer's terrain.
+    time: f64,
+    phase: Phase,
+    /// What the streamer last looked at.
+    sight: Option<Sight>,
     /// The band of a large picture that is being drawn.
     band: Option<Band>,
-    /// The [`Shot::time`] of the cached tiles.
-    time: f64,
-    /// A running mean of a tile's cost, with every thread at work.
+    /// A running mean of a first picture's cost for each tile, with every thread at work.
     seconds_per_tile: f64,
-    /// How many samples have been generated since the renderer was opened.
-    pub samples_generated: u64,
+    /// The tiles that earlier streamers made, and that the present one has.
+    tile_counts: [u64; 2],
 }
 
-/// Quick approximations of an eroded terrain, for the tiles that cannot wait.
-struct Drafts {
-    /// The terrain with rough erosion, for the cover.
-    rough: Terrain,
-    /// The terrain with no erosion, for the backdrop.
-    uneroded: Terrain,
-}
-
-impl Drafts {
-    /// Returns `None` for a terrain that has no draft.
-    fn of(terrain: &Terrain) -> Option<Self> {
-        let rough = terrain.draft()?;
-        let mut recipe = terrain.recipe().clone();
-        for (name, node) in terrain.recipe().nodes() {
-            if node.kind() == NodeKind::Erode {
-                recipe.set(&format!("{name}.strength"), 0.0).ok()?;
-            }
-        }
-        let uneroded = rough.edited(&recipe).ok()?;
-        Some(Self { rough, uneroded })
-    }
+/// How far the streamer has come with the terrain.
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// It has yet to be given it.
+    Changed,
+    /// It has a quick approximation of it, for the first picture.
+    Draft,
+    Final,
 }
 
 impl Renderer {
-    /// A named adapter generates the terrain as well as drawing it. Otherwise the `auto` backend generates it.
-    pub fn open(adapter: Option<&str>, terrain: &Terrain, on_fault: OnGpuFault) -> Outcome<Self> {
-        let mut backend = match adapter {
-            Some(name) => Backend::on_adapter_named(name)?,
-            None => Backend::open(BackendKind::Auto)?,
-        };
-        let full_name = adapter.is_some().then(|| backend.device_name());
-        let gpu = Gpu::open(full_name)?;
-        if on_fault == OnGpuFault::UseTheCpu {
-            backend = backend.with_cpu_fallback();
-        }
-        Ok(Self::new(gpu, backend, terrain))
+    /// Opens the adapter whose name contains `adapter`, or else the best one.
+    pub fn open_gpu(adapter: Option<&str>) -> Outcome<Gpu> {
+        let full_name = adapter.map(|name| Backend::on_adapter_named(name).map(|backend| backend.device_name()));
+        Gpu::open(full_name.transpose()?)
     }
 
-    /// This terrain gets no drafts. Only one from [`set_terrain`](Self::set_terrain) does.
-    pub fn new(gpu: Gpu, backend: Backend, terrain: &Terrain) -> Self {
-        let renderer = Self {
-            tile_shader: TileShader::default(),
+    /// This terrain gets no draft. Only one from [`set_terrain`](Self::set_terrain) does.
+    pub fn new(gpu: Gpu, maker: Maker, terrain: &Terrain) -> Self {
+        Self {
+            baker: Baker::new(&gpu),
             blitter: Blitter::new(&gpu, gpu::FORMAT),
             scene: SceneRenderer::new(&gpu),
-            workers: WorkerPool::start(&gpu, &backend),
             gpu,
-            backend,
+            maker,
+            land: None,
             terrain: terrain.clone(),
-            drafts: None,
-            tiles: TileCache::default(),
-            last_lens: None,
-            band: None,
             time: 0.0,
+            phase: Phase::Final,
+            sight: None,
+            band: None,
             seconds_per_tile: INITIAL_SECONDS_PER_TILE,
-            samples_generated: 0,
+            tile_counts: [0; 2],
+        }
+    }
+
+    /// What makes the terrain, in the words of a [`Backend`].
+    pub fn backend(&self) -> Outcome<String> {
+        let adapter = self.gpu.device.adapter_info();
+        let is_on_gpu = match (&self.land, self.maker) {
+            (Some(land), _) => land.streamer.backend() == BackendKind::Gpu,
+            (None, Maker::Auto) => adapter.device_type != terrane::wgpu::DeviceType::Cpu,
+            (None, maker) => maker != Maker::Cpu,
         };
-        renderer.workers.set_source(terrain, renderer.time);
-        renderer
+        if is_on_gpu {
+            return Ok(format!("gpu ({}, {:?})", adapter.name, adapter.backend));
+        }
+        let cause = self.gpu_failure().map_or(String::new(), |cause| format!(", as {cause}"));
+        Ok(format!("{}{cause}", Backend::open(BackendKind::Cpu)?))
     }
 
-    pub fn backend(&self) -> &Backend {
-        &self.backend
+    /// Why the CPU has taken over from the GPU, if it has.
+    pub fn gpu_failure(&self) -> Option<&str> {
+        self.land.as_ref()?.streamer.gpu_failure()
     }
 
+    /// Roughly how many samples have been generated since the renderer was opened.
+    #[cfg(feature = "preview")]
+    pub fn samples_generated(&self) -> u64 {
+        self.tile_counts.iter().sum::<u64>() * u64::from(SIDE * SIDE)
+    }
+
+    #[cfg(feature = "preview")]
     pub fn set_terrain(&mut self, terrain: &Terrain) {
         self.terrain = terrain.clone();
-        self.drafts = Drafts::of(terrain);
-        self.invalidate_tiles();
+        self.phase = Phase::Changed;
     }
 
-    /// Drops the cached tiles and those under way, after a change of terrain or time.
-    fn invalidate_tiles(&mut self) {
-        self.tiles.clear();
-        self.workers.set_source(&self.terrain, self.time);
-    }
-
-    /// Generates tiles for about `budget`, and returns whether the shot has all that it needs.
+    /// Generates tiles for about `budget`, and returns whether the shot has all that it needs at this quality.
     ///
-    /// It first covers the whole view, as finely as the time allows. A new terrain gets no more than that, so that its
-    /// first picture has even detail.
-    pub fn gather(&mut self, shot: &Shot, budget: Duration, stop: Stop<'_>) -> Outcome<bool> {
-        let previous_time = std::mem::replace(&mut self.time, shot.time);
-        if previous_time != shot.time {
-            self.invalidate_tiles();
-        }
-        self.collect_from_workers(Duration::ZERO)?;
+    /// It goes on until the whole view is covered, unless it is stopped. A changed terrain first gets a draft, and a map
+    /// of it gets as fine a step as the time allows, so that its first picture has even detail.
+    pub fn gather(&mut self, shot: &Shot, quality: Quality, budget: Duration, stop: Stop<'_>) -> Outcome<bool> {
         let start = Instant::now();
-        let is_first_picture = self.tiles.is_empty();
-        let TileSelection { mut cover, backdrop, needed } = self.select_tiles(shot, budget)?;
-
-        // A tile's own heights may be all that shows it to be out of sight. If it were evicted while the lens stands
-        // still, it would be generated and evicted for ever.
-        let has_moved = self.last_lens != Some(shot.lens);
-        self.last_lens = Some(shot.lens);
-        if has_moved && self.tiles.is_over_capacity() {
-            let wanted: HashSet<TileKey> = cover.iter().chain(&needed).copied().collect();
-            self.tiles.evict_except(&wanted);
+        if shot.time != self.time {
+            self.time = shot.time;
+            self.phase = Phase::Changed;
         }
-
-        let was_complete = self.tiles.missing(&needed).is_empty();
-        if !was_complete {
-            cover.retain(|&key| !self.tiles.contains(key));
-            self.generate_now(&cover, &backdrop)?;
-        }
-        if !is_first_picture {
-            self.workers.request(&self.tiles.missing(&needed));
-            while !self.tiles.missing(&needed).is_empty() && start.elapsed() < budget && !stop() {
-                self.collect_from_workers(POLL_INTERVAL)?;
-            }
-        }
-        Ok(match shot.lens {
-            Lens::Above(_) => was_complete || self.tiles.missing(&needed).is_empty(),
-            // What a camera needs depends on the cached tiles' heights, so new tiles call for another selection.
-            Lens::Through(..) => was_complete,
-        })
-    }
-
-    fn select_tiles(&self, shot: &Shot, budget: Duration) -> Outcome<TileSelection> {
-        let affordable = (budget.min(MAX_COVER_TIME).as_secs_f64() / self.seconds_per_tile) as usize;
-        match shot.lens {
-            Lens::Above(region) => Ok(lod::map::select(&region, &self.tiles, affordable)),
-            Lens::Through(..) => {
-                let view = self.camera_view(shot)?;
-                Ok(CameraLod::new(&view, &self.tiles).select(affordable, self.drafts.is_some()))
-            }
-        }
-    }
-
-    /// Generates these tiles in parallel, from the drafts if there are any, and waits for them.
-    fn generate_now(&mut self, cover: &[TileKey], backdrop: &[TileKey]) -> Outcome {
-        let start = Instant::now();
-        let Self { gpu, backend, terrain, drafts, time, .. } = &*self;
-        let generate = |&key: &TileKey| {
-            let source = match drafts {
-                None => terrain,
-                Some(drafts) if backdrop.contains(&key) => &drafts.uneroded,
-                Some(drafts) => &drafts.rough,
-            };
-            let mut tile = Tile::generate(gpu, backend, source, key, *time)?;
-            tile.is_draft = drafts.is_some();
-            Ok(tile)
+        let is_first_picture = self.phase == Phase::Changed;
+        let mut land = self.land_for(shot)?;
+        let mut sight = match shot.lens {
+            Lens::Above(region) if is_first_picture => Sight::Map(self.affordable(&region, budget)),
+            Lens::Above(region) => Sight::Map(region),
+            Lens::Through(..) => Sight::Camera(CameraView::new(&self.terrain, shot, self.band)?, quality),
         };
-        let tiles: Vec<Tile> =
-            cover.par_iter().chain(backdrop).with_max_len(1).map(generate).collect::<Outcome<_>>()?;
-        if tiles.len() > 1 && !cover.is_empty() {
-            let work = cover.len() as f64 + backdrop.len() as f64 * BACKDROP_COST;
-            self.seconds_per_tile = self.seconds_per_tile.midpoint(start.elapsed().as_secs_f64() / work);
-        }
-        self.store(tiles);
-        Ok(())
-    }
-
-    fn collect_from_workers(&mut self, timeout: Duration) -> Outcome {
-        let tiles = self.workers.collect(timeout)?;
-        self.store(tiles);
-        Ok(())
-    }
-
-    fn store(&mut self, tiles: Vec<Tile>) {
-        self.samples_generated += (tiles.len() * SIDE * SIDE) as u64;
-        for tile in tiles {
-            self.tiles.insert(tile);
-        }
-    }
-
-    fn camera_view(&self, shot: &Shot) -> Outcome<CameraView> {
-        CameraView::new(&self.terrain, shot, &self.tiles, self.band)
-    }
-
-    /// Draws the shot with the tiles that are cached. Returns `None` if it was stopped.
-    pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        match shot.lens {
-            Lens::Above(region) => self.draw_map(&region, shot.look, stop),
-            Lens::Through(..) => self.draw_3d(shot, quality, stop),
-        }
-    }
-
-    fn draw_map(&mut self, region: &Region, look: Look, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        let keys = lod::map::tiles_to_draw(region, &self.tiles);
-        for batch in keys.chunks(TILES_PER_BATCH) {
-            if stop() {
-                return Ok(None);
+        let needs_every_tile = is_first_picture && matches!(sight, Sight::Map(_));
+        loop {
+            land.update(&self.gpu, &sight)?;
+            let is_out_of_time = start.elapsed() >= budget && !needs_every_tile;
+            if land.streamer.is_settled() || stop() || (is_out_of_time && land.streamer.is_covered()) {
+                break;
             }
-            self.tile_shader.shade(&self.gpu, &self.terrain, look, false, batch, &mut self.tiles);
+            if is_out_of_time {
+                // The true terrain then replaces its draft as soon as it covers the view.
+                land.streamer.hurry();
+            }
+            land.wait(budget.saturating_sub(start.elapsed()));
+        }
+        if let (Sight::Camera(view, _), Some(nearest)) = (&mut sight, land.streamer.chunks().first())
+            && view.rise_above(&self.terrain, shot, nearest.region().step())?
+        {
+            land.update(&self.gpu, &sight)?;
         }
 
-        let target = self.gpu.target(region.size(), gpu::FORMAT);
-        let mut encoder = self.gpu.encoder();
-        let mut pass = gpu::begin_pass(&mut encoder, &target, None, true);
-        for &key in &keys {
-            let is_scaled = key.step() != region.step();
-            let blit = self.blitter.prepare(&self.gpu, &self.tiles[key].texture, key.corners_in(region), is_scaled);
-            blit.draw(&mut pass);
+        let new_tiles = land.newest_serial().saturating_sub(self.tile_counts[1]);
+        self.tile_counts[1] += new_tiles;
+        if needs_every_tile && new_tiles > 1 {
+            self.seconds_per_tile = self.seconds_per_tile.midpoint(start.elapsed().as_secs_f64() / new_tiles as f64);
         }
-        drop(pass);
-
-        let heights = keys.iter().map(|&key| self.tiles[key].heights.clone()).collect();
-        let pixels = self.gpu.read(encoder, target.texture())?;
-        Ok(Some(Picture { size: region.size(), pixels, heights, clearance: 0.0 }))
+        let has_asked_for_all = match (sight, shot.lens) {
+            (Sight::Map(asked), Lens::Above(region)) => asked == region,
+            _ => true,
+        };
+        let is_complete = land.streamer.is_settled() && has_asked_for_all && self.phase == Phase::Final;
+        self.land = Some(land);
+        self.sight = Some(sight);
+        Ok(is_complete)
     }
 
-    fn draw_3d(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Outcome<Option<Picture>> {
-        let view = self.camera_view(shot)?;
-        let patches = CameraLod::new(&view, &self.tiles).patches(quality.max_pixels_per_sample);
-        let sources: Vec<TileKey> = patches.iter().map(|patch| patch.source).collect();
-        let is_lit = shot.look.map == Map::Color;
-        for batch in sources.chunks(TILES_PER_BATCH) {
-            if stop() {
-                return Ok(None);
+    /// Takes the land, with room for a shot and with the version of the terrain that is due.
+    fn land_for(&mut self, shot: &Shot) -> Outcome<Land> {
+        let needed = match shot.lens {
+            // A map's cover and the streamer's own margin take another third.
+            Lens::Above(region) => {
+                region.size().map(|side| (side / CELLS + 2) as usize).iter().product::<usize>() * 3 / 2 + 16
             }
-            if is_lit {
-                for &key in batch {
-                    self.tiles.update_lighting(&self.gpu, &view.space, shot.look.sun, key);
-                }
-            }
-            self.tile_shader.shade(&self.gpu, &self.terrain, shot.look, is_lit, batch, &mut self.tiles);
+            Lens::Through(_, size) => self.band.map_or(tiles_for(size), |band| band.tiles),
+        };
+        if self.gpu_failure().is_some() && self.land.as_ref().is_some_and(|land| land.capacity < needed) {
+            self.maker = Maker::Cpu;
         }
+        let (mut land, is_new) = match self.land.take().filter(|land| land.capacity >= needed) {
+            Some(land) => (land, false),
+            None => {
+                self.tile_counts = [self.tile_counts.iter().sum(), 0];
+                (Land::new(&self.gpu, self.maker, &self.terrain, needed)?, true)
+            }
+        };
+        if self.phase != Phase::Final || is_new {
+            let draft = if self.phase == Phase::Changed { self.terrain.draft() } else { None };
+            land.streamer.set_slice(self.time, 0.0)?;
+            land.streamer.set_terrain(draft.as_ref().unwrap_or(&self.terrain))?;
+            if self.phase == Phase::Changed {
+                land.streamer.hurry();
+            }
+            self.phase = if draft.is_some() { Phase::Draft } else { Phase::Final };
+        }
+        Ok(land)
+    }
+
+    /// The same map, at the finest step whose tiles can be made within the budget.
+    fn affordable(&self, region: &Region, budget: Duration) -> Region {
+        let max_tiles = (budget.as_secs_f64() / self.seconds_per_tile).max(MIN_FIRST_TILES);
+        let tile_count =
+            |map: &Region| map.size().map(|side| f64::from(side) / f64::from(CELLS) + 1.0).iter().product::<f64>();
+        let mut map = *region;
+        // Coarser steps are powers of two, so that their tiles stay useful through a zoom.
+        let mut step = (1.5 * region.step()).log2().ceil().exp2();
+        while tile_count(&map) > max_tiles {
+            let size = region.size().map(|side| (f64::from(side) * region.step() / step).ceil() as u32 + 1);
+            map = Region::new(size).with_step(step).with_origin(region.origin());
+            step *= 2.0;
+        }
+        map
+    }
+
+    /// Draws the shot that was last gathered, with the tiles at hand. Returns `None` if it was stopped.
+    pub fn draw(&mut self, shot: &Shot, quality: Quality, stop: Stop<'_>) -> Option<Drawing> {
+        let land = self.land.as_mut()?;
+        let view = match self.sight? {
+            Sight::Camera(view, _) => Some(view),
+            Sight::Map(_) => None,
+        };
+        let is_lit = view.is_some() && shot.look.map == Map::Color;
+        let style = Style::new(&self.terrain, shot.look, is_lit, view.map_or(1.0, |view| view.space.exaggeration));
+        if !self.baker.bake(&self.gpu, &mut land.pictures, land.streamer.tiles(), style, stop) {
+            return None;
+        }
+        let Some(view) = view else {
+            let Lens::Above(region) = shot.lens else { return None };
+            return Some(Drawing { texture: self.scene.draw_map(&self.gpu, land, &region), clearance: 0.0 });
+        };
 
         let [width, height] = view.picture_size;
         let render_scale = quality.render_scale.min(f64::from(MAX_PICTURE_SIDE) / f64::from(width.max(height)));
         let render_size = view.band_size().map(|side| ((f64::from(side) * render_scale) as u32).max(1));
-        let mut target = self.gpu.target(render_size, gpu::FORMAT);
-        let scene_target = SceneTarget { texture: &target, max_quads: quality.max_quads };
-        if !self.scene.draw(&self.gpu, &view, &patches, &self.tiles, scene_target, stop) {
-            return Ok(None);
+        let mut texture = self.gpu.target(render_size, gpu::FORMAT);
+        if !self.scene.draw_3d(&self.gpu, land, &view, (&texture, quality.quads), stop) {
+            return None;
         }
-
-        let mut encoder = self.gpu.encoder();
         if render_scale > 1.0 {
-            let supersampled = std::mem::replace(&mut target, self.gpu.target(view.band_size(), gpu::FORMAT));
+            let supersampled = std::mem::replace(&mut texture, self.gpu.target(view.band_size(), gpu::FORMAT));
             let downsample = self.blitter.prepare(&self.gpu, &supersampled, [0.0, 0.0, 1.0, 1.0], true);
-            downsample.draw(&mut gpu::begin_pass(&mut encoder, &target, None, true));
+            let mut encoder = self.gpu.encoder();
+            downsample.draw(&mut gpu::begin_pass(&mut encoder, &texture, None, true));
+            self.gpu.run(encoder);
         }
-        let texture = target.texture();
-        let size = [texture.width(), texture.height()];
-        let pixels = self.gpu.read(encoder, texture)?;
-        Ok(Some(Picture { size, pixels, heights: vec![], clearance: view.clearance }))
+        Some(Drawing { texture, clearance: view.clearance })
+    }
+}
+
+/// Lowers the priority of the calling thread, and of every thread that it goes on to start. It acts only on Linux.
+pub fn lower_thread_priority() {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{getpriority_process, setpriority_process};
+        const ADDED_NICENESS: i32 = 8;
+        let thread = Some(rustix::thread::gettid());
+        if let Ok(niceness) = getpriority_process(thread) {
+            setpriority_process(thread, niceness + ADDED_NICENESS).ok();
+        }
     }
 }

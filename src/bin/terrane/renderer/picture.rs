@@ -1,20 +1,31 @@
-//! A finished picture, in host memory.
+//! A finished picture, on the device or in host memory.
 
-use std::sync::Arc;
+use terrane::wgpu;
 
-use super::tile::Heights;
+use super::gpu::Gpu;
+use crate::failure::Outcome;
+
+/// A picture in a texture of the renderer's device.
+pub struct Drawing {
+    pub texture: wgpu::TextureView,
+    /// How far the camera is above the ground, in world units.
+    #[cfg_attr(not(feature = "preview"), expect(dead_code, reason = "only the window reports it"))]
+    pub clearance: f64,
+}
 
 pub struct Picture {
     pub size: [u32; 2],
     /// The sRGB pixels, row by row.
     pub pixels: Vec<[u8; 4]>,
-    /// For a map, the heights of its tiles in the order that they were drawn. A 3D view has none.
-    pub heights: Vec<Arc<Heights>>,
-    /// How far the camera is above the ground, in world units.
-    pub clearance: f64,
 }
 
 impl Picture {
+    /// Fetches a texture's pixels, and waits for them.
+    pub fn read(gpu: &Gpu, texture: &wgpu::TextureView) -> Outcome<Self> {
+        let texture = texture.texture();
+        Ok(Self { size: [texture.width(), texture.height()], pixels: gpu.read(gpu.encoder(), texture)? })
+    }
+
     /// Encodes the picture without its alpha.
     pub fn to_png(&self) -> Result<Vec<u8>, png::EncodingError> {
         let rgb: Vec<u8> = self.pixels.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect();
@@ -32,6 +43,5 @@ impl Picture {
         for (row, band_row) in rows.zip(band_rows) {
             row[first_column as usize..][..band_row.len()].copy_from_slice(band_row);
         }
-        self.clearance = band.clearance;
     }
 }

@@ -5,9 +5,9 @@ use std::mem::offset_of;
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+use super::bake::{LookUniform, TileRecord};
 use super::scene::SceneUniform;
-use super::shading::ShadingUniform;
-use super::{blit, scene, shading};
+use super::{bake, blit, scene};
 
 /// A struct's size, and the name and offset of each field, in bytes.
 #[derive(Debug, PartialEq)]
@@ -22,13 +22,12 @@ macro_rules! host_layout {
     };
 }
 
-/// The layout of the module's uniform, if it has one.
-fn uniform_layout(module: &naga::Module) -> Option<Layout<'_>> {
-    let (_, uniform) =
-        module.global_variables.iter().find(|(_, global)| global.space == naga::AddressSpace::Uniform)?;
-    let naga::TypeInner::Struct { members, span } = &module.types[uniform.ty].inner else { panic!("no struct") };
+/// The layout of one of the module's structs.
+fn layout_of<'a>(module: &'a naga::Module, name: &str) -> Layout<'a> {
+    let (_, declared) = module.types.iter().find(|(_, declared)| declared.name.as_deref() == Some(name)).unwrap();
+    let naga::TypeInner::Struct { members, span } = &declared.inner else { panic!("no struct") };
     let fields = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
-    Some(Layout { size: *span as usize, fields })
+    Layout { size: *span as usize, fields }
 }
 
 fn assert_translates(module: &naga::Module) {
@@ -41,18 +40,20 @@ fn assert_translates(module: &naga::Module) {
 
 #[test]
 fn every_shader_matches_its_uniform_and_translates() {
-    let shading_layout =
-        host_layout!(ShadingUniform: sun sea_level slope_scale first_colatitude colatitude_per_row range);
-    let scene_layout = host_layout!(
-        SceneUniform: to_clip ahead min_value right height_scale up height_offset sun radius eye horizon_dip
-        haze_start haze_end
-    );
-    let shaders = [(shading::SHADER, Some(shading_layout)), (scene::SHADER, Some(scene_layout)), (blit::SHADER, None)];
-    for (shader, expected) in shaders {
-        let wgsl = &format!("const ON_SPHERE = true; const HAS_LAYERS = true;\n{}", terrane::linked_shader(shader));
+    let look = host_layout!(LookUniform: sun sea_level range height_scale exaggeration);
+    let tile =
+        host_layout!(TileRecord: corner cell across spacing down has_parent origin in_parent to_sun fall_per_line);
+    let scene = host_layout!(SceneUniform: to_clip ahead quads right haze_start up haze_end sun radius eye horizon_dip);
+    for (wgsl, structs) in [
+        (terrane::linked_shader(bake::SHADER), vec![("Look", look), ("Tile", tile)]),
+        (format!("const ON_SPHERE = true;\n{}", scene::shader()), vec![("Scene", scene)]),
+        (terrane::linked_shader(blit::SHADER), vec![]),
+    ] {
         let module =
-            naga::front::wgsl::parse_str(wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(wgsl)));
-        assert_eq!(uniform_layout(&module), expected);
+            naga::front::wgsl::parse_str(&wgsl).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&wgsl)));
+        for (name, expected) in structs {
+            assert_eq!(layout_of(&module, name), expected);
+        }
         assert_translates(&module);
     }
 }

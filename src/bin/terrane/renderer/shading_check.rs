@@ -6,10 +6,8 @@ use terrane::export::{Export, Format, Map, Progress};
 use terrane::{Backend, BackendKind, Region, Terrain};
 
 use super::Renderer;
-use super::shot::Look;
-use super::tile::Tile;
-use super::tile_cache::TileCache;
-use super::tile_key::{CELLS, TileKey};
+use super::land::{CELLS, Maker};
+use super::shot::{Lens, Look, Shot};
 use crate::failure::{Failure, Outcome};
 
 /// The largest difference that passes, out of 255. Each side rounds once, and a GPU's conversion to bytes may be a
@@ -22,11 +20,14 @@ impl Renderer {
     /// Shades one tile of a map on this adapter and on the CPU, and fails if they differ too much.
     ///
     /// Returns the largest difference, as a fraction of white.
-    pub fn check_shading(&mut self, map: Map) -> Outcome<f32> {
+    pub fn check_shading(&self, map: Map) -> Outcome<f32> {
         let terrain = Terrain::preset("mountains")?;
         let cpu = Backend::open(BackendKind::Cpu)?;
-        let drawn = self.shade_on_gpu(&cpu, &terrain, map)?;
-        let exported = shade_on_cpu(&cpu, &terrain, map)?;
+        // These samples lie within one tile. They come from the CPU, so that only the shading can differ.
+        let region = Region::new([CELLS - 1; 2]).with_step(STEP).with_origin([STEP; 2]);
+        let shot = Shot { lens: Lens::Above(region), look: Look { map, sun: terrain.recipe().sun() }, time: 0.0 };
+        let drawn = Self::new(self.gpu.clone(), Maker::Cpu, &terrain).render(&shot)?.pixels;
+        let exported = shade_on_cpu(&cpu, &terrain, region, map)?;
 
         // A grey map is exported with a single channel.
         let channels = exported.len() / drawn.len();
@@ -41,21 +42,10 @@ impl Renderer {
         }
         Ok(f32::from(largest) / 255.0)
     }
-
-    /// The texels of the tile at the origin. Its samples come from the CPU, so that only the shading can differ.
-    fn shade_on_gpu(&mut self, cpu: &Backend, terrain: &Terrain, map: Map) -> Outcome<Vec<[u8; 4]>> {
-        let key = TileKey::new(STEP, [0; 2]);
-        let mut tiles = TileCache::default();
-        tiles.insert(Tile::generate(&self.gpu, cpu, terrain, key, 0.0)?);
-        let look = Look { map, sun: terrain.recipe().sun() };
-        self.tile_shader.shade(&self.gpu, terrain, look, false, &[key], &mut tiles);
-        self.gpu.read(self.gpu.encoder(), tiles[key].texture.texture())
-    }
 }
 
 /// The bytes of the same tile's pixels, as an export writes them.
-fn shade_on_cpu(cpu: &Backend, terrain: &Terrain, map: Map) -> Outcome<Vec<u8>> {
-    let region = Region::new([CELLS as u32 + 1; 2]).with_step(STEP);
+fn shade_on_cpu(cpu: &Backend, terrain: &Terrain, region: Region, map: Map) -> Outcome<Vec<u8>> {
     let export = Export::new(terrain, region).with_map(map).with_format(Format::Png).with_bits(8);
     let mut png = Vec::new();
     export.write_stream(cpu, &mut png, &Progress::new())?;

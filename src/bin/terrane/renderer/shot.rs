@@ -39,19 +39,19 @@ pub struct Look {
 pub struct Quality {
     /// How many pixels are drawn for each that is shown, along a side. Above 1 the picture is supersampled.
     pub(super) render_scale: f64,
-    /// A tile whose samples look wider than this gives way to its children.
+    /// A chunk whose samples look wider than this gives way to a finer tile.
     pub(super) max_pixels_per_sample: f64,
-    /// The most quads along a side of a patch's mesh.
-    pub(super) max_quads: u32,
+    /// The quads along a side of a chunk's mesh.
+    pub(super) quads: u32,
 }
 
 impl Quality {
     /// Every level of quality, the roughest first.
     pub const ALL: [Self; 4] = [
-        Self { render_scale: 0.5, max_pixels_per_sample: 4.0, max_quads: 20 },
-        Self { render_scale: 0.75, max_pixels_per_sample: 2.4, max_quads: 30 },
-        Self { render_scale: 1.0, max_pixels_per_sample: 1.3, max_quads: 40 },
+        Self { render_scale: 0.5, max_pixels_per_sample: 4.0, quads: 10 },
+        Self { render_scale: 0.75, max_pixels_per_sample: 2.4, quads: 12 },
+        Self { render_scale: 1.0, max_pixels_per_sample: 1.3, quads: 20 },
         Self::FINEST,
     ];
-    pub const FINEST: Self = Self { render_scale: 2.0, max_pixels_per_sample: 1.3, max_quads: 60 };
+    pub const FINEST: Self = Self { render_scale: 2.0, max_pixels_per_sample: 1.3, quads: 30 };
 }

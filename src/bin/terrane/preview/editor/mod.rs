@@ -16,10 +16,10 @@ use super::document::recovery::{Orphan, Recovery};
 use super::document::{Document, command_line, looks, topology, wiring};
 use super::export::Exporter;
 use super::memory::{self, Sizes};
-use super::painter::{Painter, Request, RequestId, Update};
+use super::painter::{Painter, Painting, Request, RequestId, Update};
 use super::view::{Mode, View};
 use crate::failure::Outcome;
-use crate::renderer::{Picture, Shot};
+use crate::renderer::Shot;
 
 /// How long a message is shown.
 const MESSAGE_TIME: Duration = Duration::from_secs(6);
@@ -73,16 +73,13 @@ pub struct Painted {
     error: Option<terrane::Error>,
     /// The notes of the last good terrain, each of which is announced only once.
     notes: Vec<String>,
-    pub picture: Option<(Picture, Shot)>,
+    pub picture: Option<Painting>,
     /// How many pictures have arrived.
     pub picture_count: u64,
     pub thumbnails: HashMap<String, Vec<f32>>,
     pub has_new_thumbnails: bool,
-    /// The request that the picture answers.
-    pictured_request: RequestId,
     /// The last request for which the painter had nothing left to do.
     finished_request: RequestId,
-    samples_generated: u64,
 }
 
 /// What to do on the window's thread once a background task is done.
@@ -97,7 +94,7 @@ pub struct Editor {
     pub exporter: Exporter,
     pub dialog: Option<Dialog>,
     pub message: Option<Message>,
-    painter: Painter,
+    pub painter: Painter,
     pub painted: Painted,
     latest_request: RequestId,
     /// This rises whenever one of the recipe's image files may have changed.
@@ -358,11 +355,9 @@ impl Editor {
                     self.announce(Ok(note));
                 }
             }
-            Update::Picture { picture, shot, request, samples_generated } => {
-                painted.picture = Some((picture, shot));
+            Update::Picture(painting) => {
+                painted.picture = Some(painting);
                 painted.picture_count += 1;
-                painted.pictured_request = request;
-                painted.samples_generated = samples_generated;
             }
             Update::Thumbnails(thumbnails) => {
                 painted.thumbnails = thumbnails;

@@ -6,7 +6,7 @@ impl Editor {
     /// The editor's state, as `key=value` fields with no spaces in them.
     pub fn report(&self) -> String {
         let recipe = self.document.recipe();
-        let clearance = self.painted.picture.as_ref().map_or(0.0, |(picture, _)| picture.clearance);
+        let picture = self.painted.picture.as_ref();
         let dialog = match self.dialog {
             None => "false",
             Some(Dialog::Waiting) => "waiting",
@@ -15,10 +15,10 @@ impl Editor {
         let message = self.message.as_ref().map(|message| message.text.as_str());
         [
             format!("wish={}", self.latest_request),
-            format!("pictured={}", self.painted.pictured_request),
+            format!("pictured={}", picture.map_or(0, |picture| picture.request)),
             format!("sharp={}", self.is_sharp()),
-            format!("generated={}", self.painted.samples_generated),
-            format!("clearance={clearance}"),
+            format!("generated={}", picture.map_or(0, |picture| picture.samples_generated)),
+            format!("clearance={}", picture.map_or(0.0, |picture| picture.clearance)),
             format!("view={:?}", self.view.mode),
             format!("map={}", self.view.map),
             format!("time={}", self.view.time),

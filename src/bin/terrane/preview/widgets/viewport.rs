@@ -8,6 +8,7 @@ use super::shortcuts::is_keyboard_free;
 use super::theme::{ACCENT, ALARM, overlay};
 use crate::preview::editor::{Editor, MAX_FRAME_SECONDS};
 use crate::preview::graphics::Graphics;
+use crate::preview::painter::{Painting, Pixels};
 use crate::preview::view::{CameraMove, Mode, View};
 use crate::renderer::blit::{Blit, Blitter};
 use crate::renderer::{Lens, Look, MAX_PICTURE_SIDE, Picture, Shot, gpu};
@@ -24,10 +25,12 @@ const SCROLL_PER_ZOOM: f32 = 200.0;
 const DEGREES_PER_POINT: f32 = 0.3;
 /// The most joins that are marked along each axis.
 const MAX_JOIN_LINES: usize = 64;
+/// How soon the height under the pointer is asked for again, if it was not ready.
+const READOUT_RETRY: std::time::Duration = std::time::Duration::from_millis(30);
 
 pub struct Viewport {
     blitter: Blitter,
-    /// The texture that holds the latest picture.
+    /// The texture that holds the latest picture, if that came in host memory.
     texture: Option<wgpu::TextureView>,
     /// The editor's count of pictures when the texture was last written.
     uploaded_picture: u64,
@@ -104,17 +107,24 @@ impl Viewport {
 
     /// Draws the latest picture. A map is drawn where its land now is, however the view has moved since it was made.
     fn show_picture(&mut self, painter: &egui::Painter, editor: &Editor, graphics: &Graphics, projection: &Projection) {
-        let Some((picture, shot)) = &editor.painted.picture else { return };
+        let Some(Painting { pixels, shot, .. }) = &editor.painted.picture else { return };
         let gpu = &graphics.gpu;
-        self.texture.take_if(|old| [old.texture().width(), old.texture().height()] != picture.size);
-        let view = self.texture.get_or_insert_with(|| gpu.target(picture.size, gpu::FORMAT));
-        if self.uploaded_picture != editor.painted.picture_count {
-            self.uploaded_picture = editor.painted.picture_count;
-            upload(&gpu.queue, picture, view.texture());
-        }
+        let view = match pixels {
+            Pixels::OnDevice(view) => view,
+            Pixels::InMemory(picture) => {
+                self.texture.take_if(|old| [old.texture().width(), old.texture().height()] != picture.size);
+                let view = self.texture.get_or_insert_with(|| gpu.target(picture.size, gpu::FORMAT));
+                if self.uploaded_picture != editor.painted.picture_count {
+                    self.uploaded_picture = editor.painted.picture_count;
+                    upload(&gpu.queue, picture, view.texture());
+                }
+                view
+            }
+        };
+        let size = [view.texture().width(), view.texture().height()];
         let (covered, is_pixel_exact) = match shot.lens {
             Lens::Above(region) => (projection.rect_of(&region), region.step() == projection.region.step()),
-            Lens::Through(..) => (projection.rect, picture.size == projection.region.size()),
+            Lens::Through(..) => (projection.rect, size == projection.region.size()),
         };
         // The blitter takes the picture's corners as fractions of the canvas.
         let [min, max] =
@@ -208,10 +218,13 @@ fn show_readout(painter: &egui::Painter, editor: &Editor, projection: &Projectio
     let position @ [x, y] = projection.to_world(pointer);
     let decimals = (-projection.region.step().log10()).ceil().max(0.0) as usize;
     let mut text = format!("x {x:.decimals$}   y {y:.decimals$}");
-    if let Some((picture, _)) = &editor.painted.picture
-        && let Some(height) = picture.heights.iter().rev().find_map(|heights| heights.at(position))
-    {
-        text += &format!("   height {height:.4}");
+    if let Some(Painting { ground: Some((ground, height_scale)), .. }) = &editor.painted.picture {
+        let [x, y] = position.map(|along| (along / ground.step()).round() * ground.step());
+        match ground.try_at(x, y) {
+            Ok(Some(spot)) => text += &format!("   height {:.4}", spot.height / height_scale),
+            Ok(None) => painter.ctx().request_repaint_after(READOUT_RETRY),
+            Err(_) => {}
+        }
     }
     overlay(painter, projection.rect, Align2::LEFT_BOTTOM, text, None);
 }

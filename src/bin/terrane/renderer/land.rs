@@ -1,0 +1,105 @@
+//! The renderer's streamer: how it is set up, which version of the terrain it has, and waiting for its tiles.
+
+use std::time::Duration;
+
+use terrane::{BackendKind, Region, StreamOptions, Streamer, Terrain};
+
+use super::bake::Pictures;
+use super::camera_view::CameraView;
+use super::gpu::Gpu;
+use super::shot::Quality;
+use super::visibility;
+use crate::failure::{Failure, Outcome};
+
+// `preview/tiles.wgsl` has the same three constants.
+
+/// The cells along a side of a tile, which is two chunks. Many sizes of mesh divide it, and with its border a tile is just
+/// under a block of the CPU backend.
+pub const CELLS: u32 = 120;
+/// The extra samples beyond each edge, for ambient occlusion.
+pub const BORDER: u32 = 3;
+pub const SIDE: u32 = CELLS + 1 + 2 * BORDER;
+
+/// The streamer's textures take this much for each sample: a height, a normal and a colour.
+const BYTES_PER_SAMPLE: u64 = 16;
+/// The most tiles that one update takes in.
+const TILES_PER_UPDATE: u64 = 24;
+/// The longest wait for the workers between two updates.
+const MAX_WAIT: Duration = Duration::from_millis(12);
+
+/// What makes the terrain.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Maker {
+    /// The device that draws if it is a hardware GPU and passes its check, and otherwise the CPU.
+    Auto,
+    /// That device, which must pass its check.
+    Gpu,
+    /// That device, or the CPU if it fails its check.
+    #[cfg_attr(not(feature = "preview"), expect(dead_code, reason = "only the window goes on after a fault"))]
+    GpuOrCpu,
+    Cpu,
+}
+
+/// What the streamer is asked to look at.
+#[derive(Clone, Copy)]
+pub enum Sight {
+    Map(Region),
+    Camera(CameraView, Quality),
+}
+
+pub struct Land {
+    pub streamer: Streamer,
+    pub pictures: Pictures,
+    /// How many tiles it has room for.
+    pub capacity: usize,
+}
+
+impl Land {
+    pub fn new(gpu: &Gpu, maker: Maker, terrain: &Terrain, capacity: usize) -> Outcome<Self> {
+        let samples_per_tile = u64::from(SIDE * SIDE);
+        let options = StreamOptions::default()
+            .with_cells(CELLS / 2)
+            .with_border(BORDER)
+            .with_layers(0)
+            .with_fade(0)
+            .with_memory(capacity as u64 * samples_per_tile * BYTES_PER_SAMPLE)
+            .with_budget(TILES_PER_UPDATE * samples_per_tile)
+            .with_workers(rayon::current_num_threads().min(TILES_PER_UPDATE as usize))
+            .with_worker_start(super::lower_thread_priority);
+        let options = match maker {
+            Maker::Auto => options,
+            Maker::Gpu => options.with_backend(BackendKind::Gpu),
+            Maker::GpuOrCpu => options.with_backend(BackendKind::Gpu).with_cpu_fallback(),
+            Maker::Cpu => options.with_backend(BackendKind::Cpu),
+        };
+        let streamer = Streamer::new(&gpu.device, &gpu.queue, terrain, options)?;
+        Ok(Self { pictures: Pictures::new(gpu, &streamer), streamer, capacity })
+    }
+
+    /// Updates the streamer once, and waits until the GPU has done that update's work.
+    pub fn update(&mut self, gpu: &Gpu, sight: &Sight) -> Outcome {
+        let streamer = &mut self.streamer;
+        gpu.record_and_run(|encoder| match sight {
+            Sight::Map(region) => streamer.update_map(encoder, region),
+            Sight::Camera(view, quality) => {
+                let levels = visibility::Levels::of(view);
+                streamer.set_levels(levels.finest_step, levels.count, levels.detail)?;
+                streamer.set_exaggeration(view.space.exaggeration);
+                streamer.set_floor(view.floor());
+                let importance = visibility::Importance::new(view, &levels, *quality);
+                streamer.update_with(encoder, view.streamed_camera(), |square| importance.of(square))
+            }
+        })
+        .map_err(Failure::from)
+    }
+
+    /// Waits until another update is worth its while, but for no longer than `patience`.
+    pub fn wait(&self, patience: Duration) {
+        self.streamer.wait_for_workers(patience.clamp(Duration::from_millis(1), MAX_WAIT));
+    }
+
+    /// Roughly how many tiles it has made.
+    pub fn newest_serial(&self) -> u64 {
+        self.streamer.tiles().iter().map(|tile| tile.serial).max().unwrap_or(0)
+    }
+}
