@@ -83,10 +83,7 @@ fn embedding() {
     let resident_after = |frames: u32| {
         // A new terrain every frame, as when a number is animated.
         (0..frames).for_each(|frame| kernels.run(&generator, &hills(&[&format!("seed={frame}")]), &chunk(frame)));
-        let status = std::fs::read_to_string("/proc/self/status").expect("Linux");
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok());
-        kibibytes.expect("a resident size") / 1024.0
+        resident_mib()
     };
     let before = resident_after(500);
     let after = resident_after(10_000);

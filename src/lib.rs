@@ -84,3 +84,8 @@ pub use wgpu;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingGuide;
+
+/// Runs the Rust in the guide to streaming.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/streaming.md")]
+struct StreamingGuide;

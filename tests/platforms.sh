@@ -10,7 +10,7 @@ source tests/platforms/install.sh
 # The library's tests that use a GPU. Those left out need a real device's limits, run cargo, or take too long to compile.
 GPU_TESTS=(
     frozen::the_gpu promises:: graphs:: shapes:: shortcuts:: layers:: embedding:: vertices:: checks:: standalone::exported
-    hostile::extreme_numbers_never_yield_nan_on_the_gpu
+    batches:: streaming::contents hostile::extreme_numbers_never_yield_nan_on_the_gpu
     --skip the_core_depends_on --skip at_the_limits --skip outlasts_any_number --skip several_passes
 )
 # Between them these take every node, wrap, preset and shape of kernel.
@@ -52,7 +52,7 @@ check_command() {
     diff -r "$work/linux/tiles" "$folder/tiles"
 }
 
-# through_proxy COMPILER TEST…: the library's tests, and the window's shaders.
+# through_proxy COMPILER TEST…: the library's tests, and the shaders that draw.
 through_proxy() {
     TERRANE_PROXY=$1 cargo test --locked --test library -- "${@:2}"
     TERRANE_PROXY=$1 cargo test --locked --test proxied
@@ -76,7 +76,7 @@ fxc() (
     start_wine
     local terrane=(tests/platforms/wine.sh "$target/$WINDOWS/debug/terrane.exe")
     export WGPU_BACKEND=dx12 CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=$project/tests/platforms/wine.sh
-    cargo test --locked --target $WINDOWS --test library -- "${GPU_TESTS[@]}"
+    cargo test --locked --target $WINDOWS --test library -- streaming::drawn "${GPU_TESTS[@]}"
     "${terrane[@]}" info | grep 'on Dx12'
     check_pictures fxc "${terrane[@]}"
 )
@@ -92,7 +92,7 @@ mesa25() (
     install_trixie
     local terrane=(tests/platforms/trixie.sh "$target/debug/terrane")
     export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER=$project/tests/platforms/trixie.sh
-    cargo test --locked --test library -- "${GPU_TESTS[@]}"
+    cargo test --locked --test library -- streaming::drawn "${GPU_TESTS[@]}"
     "${terrane[@]}" info | grep 'Mesa 25'
     check_pictures mesa25 "${terrane[@]}"
 )

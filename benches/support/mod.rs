@@ -53,6 +53,13 @@ pub fn in_turns<const N: usize>(rounds: usize, mut measurements: [&mut dyn FnMut
     best
 }
 
+/// The memory that this process holds.
+pub fn resident_mib() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").expect("Linux");
+    let field = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next());
+    field.and_then(|kibibytes| kibibytes.parse::<f64>().ok()).expect("a resident size") / 1024.0
+}
+
 pub fn print_race_heading() {
     println!("\n| work | terrane | against | theirs | ratio |\n| --- | ---: | --- | ---: | ---: |");
 }

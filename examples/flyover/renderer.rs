@@ -1,37 +1,32 @@
 //! Draws a streamer's chunks from a camera that looks along the map's x, and keeps above the ground.
 
 use glam::{Mat4, Vec3};
-use terrane::{Ground, StreamOptions, Streamer, Terrain, wgpu};
+use terrane::{Ground, Result, StreamOptions, Streamer, Terrain, wgpu};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
+use wgpu::{CommandEncoder, Device, Queue, TextureFormat};
 
-const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 const SKY: wgpu::Color = wgpu::Color { r: 0.72, g: 0.81, b: 0.92, a: 1.0 };
 /// The camera rises toward this height above the land within `LOOKOUT` of it.
 const CLEARANCE: f64 = 45.0;
 const LOOKOUT: f64 = 150.0;
+/// In each frame it covers this fraction of the way there.
+const EASING: f64 = 0.02;
 
 pub struct Renderer {
     pub streamer: Streamer,
     ground: Ground,
     height: f64,
-    device: wgpu::Device,
+    device: Device,
     pipeline: wgpu::RenderPipeline,
 }
 
 impl Renderer {
-    pub fn new(
-        device: &wgpu::Device,
-        queue: &wgpu::Queue,
-        format: wgpu::TextureFormat,
-        start: [f64; 2],
-    ) -> terrane::Result<Self> {
+    pub fn new(device: &Device, queue: &Queue, format: TextureFormat, start: [f64; 2]) -> Result<Self> {
         let terrain = Terrain::preset("alps")?;
-        let streamer = Streamer::new(
-            device,
-            queue,
-            &terrain,
-            StreamOptions::default().with_levels(5).with_cells(64).with_quads(32).with_detail(6.0),
-        )?;
+        let options = StreamOptions::default().with_levels(5).with_cells(64).with_quads(32).with_detail(6.0);
+        let mut streamer = Streamer::new(device, queue, &terrain, options)?;
+        streamer.set_floor(Some(0.0));
         let ground = Ground::new(&terrain, 4.0)?;
         let [_, highest] = ground.bounds(start.map(|along| along - LOOKOUT), start.map(|along| along + LOOKOUT))?;
 
@@ -70,29 +65,20 @@ impl Renderer {
     }
 
     /// Neither the ground nor the streamer ever makes a frame wait.
-    pub fn fly_to(&mut self, encoder: &mut wgpu::CommandEncoder, [x, y]: [f64; 2]) -> terrane::Result<()> {
+    pub fn fly_to(&mut self, encoder: &mut CommandEncoder, [x, y]: [f64; 2]) -> Result<()> {
         if let Some([_, highest]) = self.ground.try_bounds([x - LOOKOUT, y - LOOKOUT], [x + LOOKOUT, y + LOOKOUT])? {
-            self.height += (highest + CLEARANCE - self.height) * 0.02;
+            self.height += (highest + CLEARANCE - self.height) * EASING;
         }
         self.streamer.update(encoder, [x, y, self.height])
     }
 
-    pub fn draw(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        target: &wgpu::Texture,
-        position: [f64; 2],
-    ) -> terrane::Result<()> {
+    pub fn draw(&mut self, encoder: &mut CommandEncoder, target: &wgpu::Texture, position: [f64; 2]) -> Result<()> {
         self.fly_to(encoder, position)?;
         let aspect = target.width() as f32 / target.height() as f32;
         let to_clip = Mat4::perspective_rh(1.0, aspect, 1.0, self.streamer.reach() as f32)
             * Mat4::look_to_rh(Vec3::ZERO, Vec3::new(1.0, -0.25, 0.0).normalize(), Vec3::Y);
-        let contents = bytemuck::bytes_of(&to_clip);
-        let camera = self.device.create_buffer_init(&BufferInitDescriptor {
-            label: None,
-            contents,
-            usage: wgpu::BufferUsages::VERTEX,
-        });
+        let (contents, usage) = (bytemuck::bytes_of(&to_clip), wgpu::BufferUsages::VERTEX);
+        let camera = self.device.create_buffer_init(&BufferInitDescriptor { label: None, contents, usage });
         let depth = self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: target.size(),

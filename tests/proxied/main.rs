@@ -1,90 +1,70 @@
-//! The window's shaders through the compiler that `TERRANE_PROXY` names. `tests/platforms.sh` runs this.
+//! The shaders that draw, through the compiler that `TERRANE_PROXY` names. `tests/platforms.sh` runs this.
 //!
-//! The proxy cannot draw. So each entry point is compiled as it stands, and then called as a plain function from a
-//! compute shader. The results are compared with those of the same compute shader on this machine's own adapter.
+//! The proxy cannot draw or read textures. So each entry point is compiled as it stands, and then called as a plain
+//! function from a compute shader. The results are compared with those of that shader on this machine's own adapter.
 #![cfg(target_os = "linux")]
 
 #[path = "../common/mod.rs"]
 mod common;
+mod rewrite;
 
 use common::device::Device;
 use common::*;
-use terrane::{Backend, wgpu};
+use terrane::{Backend, linked_shader, wgpu};
 
-const SHADING: &str = "preview/shade";
-const SCENE: &str = "preview/scene";
-const BLIT: &str = "preview/blit";
+const BAKE: &str = "preview/bake";
 
-/// The samples along a side of a tile, with its halo.
+/// The samples along a side of a tile, with its border.
 const SIDE: usize = 127;
-const INVOCATIONS: usize = 1500;
+/// There is an invocation for each of 128 columns of each tile.
+const TILES: usize = 12;
+const INVOCATIONS: usize = 128 * TILES;
 /// This is a quarter of 1/255, the step between a picture's bytes. WGSL lets `sin` be off by half of it.
 const PICTURE_TOLERANCE: f32 = 1e-3;
 
-/// The linked shader, with every constant that the host declares set to `is_on`.
-fn module(shader: &str, is_on: bool) -> String {
-    format!("const ON_SPHERE = {is_on};\nconst HAS_LAYERS = {is_on};\n{}", terrane::linked_shader(shader))
+fn scene(on_sphere: bool) -> String {
+    format!("const ON_SPHERE = {on_sphere};\n{}{}", terrane::stream::wgsl(1), linked_shader("preview/scene"))
 }
 
-/// Rewrites a module for a compute shader: entry points become plain functions, a gradient takes the texture's place,
-/// and all buffers move into one bind group.
-fn as_functions(wgsl: &str) -> String {
-    let is_texture_binding = |line: &str| line.contains(": texture_2d") || line.contains(": sampler;");
-    let kept_lines: Vec<&str> = wgsl.lines().filter(|line| !is_texture_binding(line)).collect();
-    let mut wgsl = kept_lines.join("\n");
-    for (old, new) in [
-        ("@vertex", ""),
-        ("@fragment", ""),
-        ("@group(1) @binding(0)", "@group(0) @binding(1)"),
-        ("@group(1) @binding(1)", "@group(0) @binding(2)"),
-        ("textureSampleLevel(picture, smooth_sampler,", "texel_at("),
-    ] {
-        wgsl = wgsl.replace(old, new);
-    }
-    while let Some(start) = wgsl.find("@builtin(").or(wgsl.find("@location(")) {
-        let end = start + wgsl[start..].find(')').unwrap();
-        wgsl.replace_range(start..=end, "");
-    }
-    wgsl + "\nfn texel_at(uv: vec2<f32>, level: f32) -> vec4<f32> { return vec4(uv, 1.0 - uv); }\n"
+/// A whole number among the floats of a buffer.
+fn whole(number: i32) -> f32 {
+    f32::from_bits(number as u32)
 }
 
-/// A tile's samples: rolling heights from under the sea to the snow, with arbitrary colours and rivers.
-fn tile() -> Vec<f32> {
-    let sample = |index: usize| {
-        let x = (index % SIDE) as f32;
-        let y = (index / SIDE) as f32;
-        let red_green = packed_fractions(2 * index);
-        let blue_wet = packed_fractions(2 * index + 1);
-        [0.6 * (x / 11.0).sin() + 0.35 * (y / 7.0).cos(), red_green, blue_wet]
-    };
-    (0..SIDE * SIDE).flat_map(sample).collect()
+enum Input {
+    Uniform(Vec<f32>),
+    Storage(Vec<f32>),
+    /// A storage buffer that is returned after the results.
+    Written(Vec<f32>),
 }
 
-/// A float whose bits are two arbitrary 16-bit fractions.
-fn packed_fractions(seed: usize) -> f32 {
-    // With a bit of its exponent clear, the float is no NaN, which might not keep its bits.
-    const EXPONENT_BIT: u32 = 1 << 23;
-    f32::from_bits((seed as u32).wrapping_mul(0x9e37_79b1) & !EXPONENT_BIT)
-}
-
-/// Evaluates each of `results` in each invocation. They are WGSL expressions of type `vec4<f32>`, and may use the
-/// invocation's `index`. Binding 0 is `uniform`, and `inputs` are the storage buffers after it.
-fn run(gpu: &Device, module: &str, results: &[String], uniform: &[f32], inputs: &[Vec<f32>]) -> Vec<f32> {
-    let count = results.len();
-    let output_binding = 1 + inputs.len();
-    let store = |(slot, result): (usize, &String)| format!("results[{count}u * index + {slot}u] = {result};\n");
-    let stores: String = results.iter().enumerate().map(store).collect();
+/// Runs each of `statements` in each invocation. Each sets the `vec4<f32>` called `result`, and may use the invocation's
+/// `index`. `inputs` are the module's buffers.
+fn run(gpu: &Device, module: &str, statements: &[String], inputs: &[Input]) -> Vec<f32> {
+    let count = statements.len();
+    let store =
+        |(slot, statement): (usize, &String)| format!("{statement}; results[{count}u * index + {slot}u] = result;\n");
+    let body: String = statements.iter().enumerate().map(store).collect();
     let wgsl = format!(
-        "{}@group(0) @binding({output_binding}) var<storage, read_write> results: array<vec4<f32>>;
+        "{}@group(0) @binding({}) var<storage, read_write> results: array<vec4<f32>>;
          @compute @workgroup_size(1)
-         fn main(@builtin(global_invocation_id) id: vec3<u32>) {{ let index = id.x; {stores} }}",
-        as_functions(module)
+         fn main(@builtin(global_invocation_id) id: vec3<u32>) {{ let index = id.x; var result = vec4(0.0); {body} }}",
+        rewrite::as_functions(module),
+        inputs.len(),
     );
-    let mut buffers = vec![gpu.uniform(uniform)];
-    buffers.extend(inputs.iter().map(|input| gpu.storage(input)));
+    let mut buffers = Vec::from_iter(inputs.iter().map(|input| match input {
+        Input::Uniform(values) => gpu.uniform(values),
+        Input::Storage(values) | Input::Written(values) => gpu.storage(values),
+    }));
     buffers.push(gpu.storage(&vec![0.0; 4 * count * INVOCATIONS]));
     gpu.dispatch(&wgsl, &buffers, INVOCATIONS as u32);
-    gpu.read(&buffers[output_binding])
+    let mut values = gpu.read(&buffers[inputs.len()]);
+    for (input, buffer) in inputs.iter().zip(&buffers) {
+        if let Input::Written(_) = input {
+            values.extend(gpu.read(buffer));
+        }
+    }
+    values
 }
 
 /// Asserts that `compute` gives the same values through the proxy as on this machine's adapter.
@@ -97,57 +77,97 @@ fn assert_agrees(what: &str, compute: impl Fn(&Device) -> Vec<f32>) {
 
 #[test]
 fn every_entry_point_compiles() {
-    let mut compiled = 0;
-    for shader in [SHADING, SCENE, BLIT] {
-        for is_on in [false, true] {
-            compiled += proxy::compile_entry_points(&module(shader, is_on));
-        }
-    }
-    assert!(compiled >= 28, "only {compiled} entry points");
+    let modules = [linked_shader(BAKE), linked_shader("preview/blit"), scene(false), scene(true)];
+    let compiled: usize = modules.iter().map(|module| proxy::compile_entry_points(module)).sum();
+    assert!(compiled >= 20, "only {compiled} entry points");
+}
+
+/// The `Look`, and a `Tile` for each octant of the sun: on the map and on a planet, with and without a parent.
+fn look_and_tiles() -> [Input; 2] {
+    let tile = |number: usize| {
+        let sign = |bit: usize| if number & bit == 0 { 1.0 } else { -1.0 };
+        let [along, drift] = [sign(1), 0.3711 * sign(2)];
+        let [x, y] = if number & 4 == 0 { [along, drift] } else { [drift, along] };
+        [
+            [1.0, -0.4, 0.2, if number.is_multiple_of(3) { 0.004 } else { 0.0 }], // corner, cell
+            [0.0, 1.0, 0.0, 0.5],                                                 // across, spacing
+            [0.0, 0.0, 1.0, whole((number >= 3).into())],                         // down, has_parent
+            [whole(127), whole(0), 61.5, 1.5],                                    // origin, in_parent
+            [x, y, 0.02, 0.0],                                                    // to_sun, fall_per_line
+        ]
+    };
+    let look = [[-0.5, -0.5, 0.7, 0.1], [-1.0, 1.0, 1.1, 1.5]];
+    [Input::Uniform(look.concat()), Input::Storage((0..TILES).flat_map(tile).flatten().collect())]
 }
 
 #[test]
-fn every_map_is_shaded_alike() {
-    let pixel = "vec4(f32(index % 50u) * 2.0 + 0.5, f32(index / 50u) * 4.0 + 0.5, 0.0, 1.0)";
+fn every_map_is_baked_alike() {
+    let id = "vec3(index % 128u, index * 37u % 128u, index / 128u)";
     let maps = ["height", "color", "albedo", "hillshade", "normal", "slope", "daylight"];
-    let mut results = maps.map(|map| format!("{map}({pixel})")).to_vec();
-    results.push("fullscreen_vertex(index % 3u)".into());
-    let visibility = (0..SIDE * SIDE).map(packed_fractions).collect();
-    let inputs = [tile(), visibility];
-    // These are the fields of `Shading`, in order.
-    let uniform = [[-0.5, -0.5, 0.7, 0.1], [9.0, 9.0, 0.3, 0.02], [-1.0, 1.0, 0.0, 0.0]];
-    for is_on in [false, true] {
-        assert_agrees("shading", |gpu| run(gpu, &module(SHADING, is_on), &results, uniform.as_flattened(), &inputs));
-    }
+    let mut statements = maps.map(|map| format!("{map}({id}); result = stored[pictures]")).to_vec();
+    statements.push("result = vec4(stored[shadows].xy, stored[occlusions].xy)".into());
+    assert_agrees("baking", |gpu| {
+        let [look, tiles] = look_and_tiles();
+        let depths = (0..TILES * SIDE * SIDE).map(|index| (index % 97) as f32 / 97.0 - 0.4).collect();
+        run(gpu, &linked_shader(BAKE), &statements, &[look, tiles, Input::Storage(depths)])
+    });
+}
+
+#[test]
+fn shadows_are_swept_alike() {
+    let sweep = "sweep(vec3(index % 128u, 0u, 0u), vec3(0u, 0u, index / 128u))".to_owned();
+    assert_agrees("the sweep", |gpu| {
+        let [look, tiles] = look_and_tiles();
+        let depths = Input::Written(vec![0.0; TILES * SIDE * SIDE]);
+        run(gpu, &linked_shader(BAKE), std::slice::from_ref(&sweep), &[look, tiles, depths])
+    });
 }
 
 #[test]
 fn the_plane_and_the_globe_are_drawn_alike() {
-    let patch =
-        "Patch(vec4(0.0, 0.0, 120.0, 30.0), vec4(-0.6, 1.5, 0.01, 0.1), vec2(100000000u, 700000000u), vec2(4e6))";
-    for (on_sphere, radius, height_offset) in [(false, 0.0, -0.4), (true, 1.0, 1.0)] {
-        // With its skirt, a mesh of 30 quads a side has 33² vertices.
-        let ground = format!("ground_vertex(index % 1089u, {patch})");
-        let screen = "Screen(vec4(0.0), vec2(f32(index % 50u) / 25.0, f32(index / 50u) / 15.0) - 1.0)";
-        let results = [
-            format!("{ground}.clip"),
-            format!("vec4({ground}.uv, sky_vertex(index % 3u).ndc)"),
-            format!("ground_fragment({ground})"),
-            format!("sky_fragment({screen})"),
+    // A mesh of 30 quads a side has 31² vertices.
+    let [ground, vertex] = ["ground_vertex", "terrane_vertex"].map(|function| format!("{function}(0u, index % 961u)"));
+    let surface = format!("terrane_surface({vertex}.texels, {vertex}.blend)");
+    let screen = "Screen(vec4(0.0), vec2(f32(index % 50u) / 25.0, f32(index / 50u) / 15.0) - 1.0)";
+    let statements = [
+        format!("{ground}.clip"),
+        format!("vec4({ground}.uv, sky_vertex(index % 3u).ndc)"),
+        format!("ground_fragment({ground})"),
+        format!("map_fragment({ground})"),
+        format!("sky_fragment({screen})"),
+        format!("vec4({vertex}.up, {vertex}.height)"),
+        format!("vec4({surface}.normal, {surface}.river)"),
+        format!("vec4({surface}.color, {vertex}.blend)"),
+        format!("terrane_weights({vertex}.texels, {vertex}.blend, 4u)"),
+    ]
+    .map(|expression| format!("result = {expression}"));
+    for (on_sphere, radius) in [(false, 0.0), (true, 1.5)] {
+        let frame = [
+            [0.6, 0.0, 0.8, radius],              // anchor_up, radius
+            [0.002, 0.004, whole(60), whole(30)], // texel_size, cells, quads
+            [0.7, 0.05, 0.0, 0.0],                // exaggeration, floor
         ];
-        let uniform = [
+        let chunk = [
+            [-20, -30, 0, 3 << 16 | 130].map(whole), // corner, texel
+            [2, 0, 0, 63 << 16 | 33].map(whole),     // across, coarse_texel
+            [whole(0), whole(2), whole(0), 0.005],   // down, unit
+            [0, 0, 30000, 65535].map(whole),         // blends
+            [0.1, 0.2, -0.9, 0.0],                   // anchor
+        ];
+        let scene_uniform = [
             // The matrix `to_clip` is far from symmetric, so that it would show if it were transposed.
             [1.0, 0.1, 0.0, 0.2],
             [-0.3, 0.2, 0.0, 0.9],
             [0.0, 1.4, 0.0, -0.3],
             [0.05, 0.0, 0.1, 0.0],
-            [0.0, 0.9, -0.2, -0.3],         // ahead, min_value
-            [0.6, 0.0, 0.0, 0.05],          // right, height_scale
-            [0.0, 0.1, 0.4, height_offset], // up, height_offset
-            [-0.5, 0.5, 0.7, radius],       // sun, radius
-            [0.3, -1.6, 0.9, 0.02],         // eye, horizon_dip
-            [0.5, 2.0, 0.0, 0.0],           // haze_start, haze_end
+            [0.0, 0.9, -0.2, whole(30)], // ahead, quads
+            [0.6, 0.0, 0.0, 0.5],        // right, haze_start
+            [0.0, 0.1, 0.4, 2.0],        // up, haze_end
+            [-0.5, 0.5, 0.7, radius],    // sun, radius
+            [0.3, -1.6, 0.9, 0.02],      // eye, horizon_dip
         ];
-        assert_agrees("scene", |gpu| run(gpu, &module(SCENE, on_sphere), &results, uniform.as_flattened(), &[tile()]));
+        let inputs =
+            [Input::Uniform(frame.concat()), Input::Storage(chunk.concat()), Input::Uniform(scene_uniform.concat())];
+        assert_agrees("the scene", |gpu| run(gpu, &scene(on_sphere), &statements, &inputs));
     }
 }

@@ -39,7 +39,10 @@ impl BindGroup {
             }
             other => panic!("the proxy cannot bind {other:?}"),
         };
-        Self(descriptor.entries.iter().map(|entry| (entry.binding, resource(&entry.resource))).collect())
+        // No kernel that the proxy runs has a sampler.
+        let entries =
+            descriptor.entries.iter().filter(|entry| !matches!(entry.resource, wgpu::BindingResource::Sampler(_)));
+        Self(entries.map(|entry| (entry.binding, resource(&entry.resource))).collect())
     }
 
     /// The same, with dynamic offsets applied. Only one binding of a group has them, and it is the first.
@@ -89,18 +92,21 @@ impl CommandEncoderInterface for Encoder {
         destination: wgpu::TexelCopyBufferInfo<'_>,
         size: wgpu::Extent3d,
     ) {
-        let texture = source.texture.as_custom::<Texture>().unwrap();
-        let origin = source.origin;
-        let wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image } = destination.layout;
-        for layer in 0..size.depth_or_array_layers {
-            let view = texture.view(source.mip_level, origin.z + layer, 1);
-            for y in 0..size.height {
-                let texels = view.texels([origin.x, origin.y + y], size.width);
-                let row = layer * rows_per_image.unwrap_or(size.height) + y;
-                let start = offset + u64::from(row * bytes_per_row.unwrap_or(0));
-                let buffer = destination.buffer.as_custom::<Buffer>().unwrap().clone();
-                self.record(move || buffer.write(start, texels.bytes()));
-            }
+        for (start, texels) in rows(source, destination.layout, size) {
+            let buffer = destination.buffer.as_custom::<Buffer>().unwrap().clone();
+            self.record(move || buffer.write(start, texels.bytes()));
+        }
+    }
+
+    fn copy_buffer_to_texture(
+        &self,
+        source: wgpu::TexelCopyBufferInfo<'_>,
+        destination: wgpu::TexelCopyTextureInfo<'_>,
+        size: wgpu::Extent3d,
+    ) {
+        for (start, texels) in rows(destination, source.layout, size) {
+            let row = source.buffer.as_custom::<Buffer>().unwrap().slice(start, Some(texels.bytes().len() as u64));
+            self.record(move || texels.write(0, row.bytes()));
         }
     }
 
@@ -113,7 +119,6 @@ impl CommandEncoderInterface for Encoder {
     }
 
     unsupported! {
-        fn copy_buffer_to_texture(&Self, wgpu::TexelCopyBufferInfo<'_>, wgpu::TexelCopyTextureInfo<'_>, wgpu::Extent3d);
         fn copy_texture_to_texture(&Self, wgpu::TexelCopyTextureInfo<'_>, wgpu::TexelCopyTextureInfo<'_>, wgpu::Extent3d);
         fn begin_render_pass(&Self, &wgpu::RenderPassDescriptor<'_>) -> DispatchRenderPass;
         fn clear_texture(&Self, &DispatchTexture, &wgpu::ImageSubresourceRange);
@@ -139,6 +144,25 @@ impl CommandEncoderInterface for Encoder {
             &mut dyn Iterator<Item = wgpu::TextureTransition<&'a DispatchTexture>>,
         );
     }
+}
+
+/// For each row of a copy, its offset in the buffer and its texels in the texture.
+fn rows(
+    texture: wgpu::TexelCopyTextureInfo<'_>,
+    layout: wgpu::TexelCopyBufferLayout,
+    size: wgpu::Extent3d,
+) -> Vec<(u64, Buffer)> {
+    let origin = texture.origin;
+    let mut rows = Vec::new();
+    for layer in 0..size.depth_or_array_layers {
+        let view = texture.texture.as_custom::<Texture>().unwrap().view(texture.mip_level, origin.z + layer, 1);
+        for y in 0..size.height {
+            let row = layer * layout.rows_per_image.unwrap_or(size.height) + y;
+            let start = layout.offset + u64::from(row * layout.bytes_per_row.unwrap_or(0));
+            rows.push((start, view.texels([origin.x, origin.y + y], size.width)));
+        }
+    }
+    rows
 }
 
 impl ComputePassInterface for ComputePass {
@@ -184,6 +208,19 @@ impl QueueInterface for Queue {
         buffer.as_custom::<Buffer>().unwrap().write(offset, bytes);
     }
 
+    fn write_texture(
+        &self,
+        destination: wgpu::TexelCopyTextureInfo<'_>,
+        bytes: &[u8],
+        layout: wgpu::TexelCopyBufferLayout,
+        size: wgpu::Extent3d,
+    ) {
+        let _turn = self.0.lock().unwrap();
+        for (start, texels) in rows(destination, layout, size) {
+            texels.write(0, &bytes[start as usize..][..texels.bytes().len()]);
+        }
+    }
+
     fn submit(&self, command_buffers: &mut dyn Iterator<Item = DispatchCommandBuffer>) -> u64 {
         let mut submissions = self.0.lock().unwrap();
         for buffer in command_buffers {
@@ -201,7 +238,6 @@ impl QueueInterface for Queue {
         fn create_staging_buffer(&Self, wgpu::BufferSize) -> Option<DispatchQueueWriteBuffer>;
         fn validate_write_buffer(&Self, &DispatchBuffer, u64, wgpu::BufferSize) -> Option<()>;
         fn write_staging_buffer(&Self, &DispatchBuffer, u64, &DispatchQueueWriteBuffer);
-        fn write_texture(&Self, wgpu::TexelCopyTextureInfo<'_>, &[u8], wgpu::TexelCopyBufferLayout, wgpu::Extent3d);
         fn get_timestamp_period(&Self) -> f32;
         fn compact_blas(&Self, &DispatchBlas) -> (Option<u64>, DispatchBlas);
         fn present(&Self, &DispatchSurfaceOutputDetail);

@@ -29,6 +29,12 @@ pub struct Layout;
 impl BindGroupLayoutInterface for Layout {}
 impl PipelineLayoutInterface for Layout {}
 
+/// It can be made, but not used.
+#[derive(Debug)]
+struct Sampler;
+
+impl SamplerInterface for Sampler {}
+
 impl AdapterInterface for Adapter {
     fn request_device(&self, descriptor: &wgpu::DeviceDescriptor<'_>) -> Pin<Box<dyn RequestDeviceFuture>> {
         let device = Device {
@@ -113,6 +119,10 @@ impl DeviceInterface for Device {
         DispatchTexture::custom(Texture::new(descriptor))
     }
 
+    fn create_sampler(&self, _: &wgpu::SamplerDescriptor<'_>) -> DispatchSampler {
+        DispatchSampler::custom(Sampler)
+    }
+
     fn create_command_encoder(&self, _: &wgpu::CommandEncoderDescriptor<'_>) -> DispatchCommandEncoder {
         DispatchCommandEncoder::custom(Encoder::default())
     }
@@ -145,7 +155,6 @@ impl DeviceInterface for Device {
         fn create_blas(&Self, &wgpu::CreateBlasDescriptor<'_>, wgpu::BlasGeometrySizeDescriptors)
             -> (Option<u64>, DispatchBlas);
         fn create_tlas(&Self, &wgpu::CreateTlasDescriptor<'_>) -> DispatchTlas;
-        fn create_sampler(&Self, &wgpu::SamplerDescriptor<'_>) -> DispatchSampler;
         fn create_query_set(&Self, &wgpu::QuerySetDescriptor<'_>) -> DispatchQuerySet;
         fn create_render_bundle_encoder(&Self, &wgpu::RenderBundleEncoderDescriptor<'_>) -> DispatchRenderBundleEncoder;
         unsafe fn start_graphics_debugger_capture(&Self);
