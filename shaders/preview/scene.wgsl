@@ -1,8 +1,10 @@
 // Drawing streamed chunks: as a map, or as a 3D view of a plane or a globe, with water, haze and a sky.
 //
 // Points are in world units from the eye. A plane's axes run east, north and up, and a globe has its north pole along z.
-// Colours are sRGB. The host is src/bin/terrane/renderer/scene.rs. It declares the constant ON_SPHERE, and puts the
-// streamer's WGSL before this, in group 1.
+// Colours are sRGB. The host is src/bin/terrane/renderer/scene.rs. It declares the constant ON_SPHERE, and makes the
+// streamer's group number 1.
+
+// import stream/draw
 
 struct Scene {
     to_clip: mat4x4<f32>,

@@ -34,6 +34,8 @@ const MAX_REQUESTS_PER_RAY: usize = 64;
 /// It makes tiles of 32 × 32 cells as they are needed, and keeps those in use within a fixed memory. No answer depends on
 /// what is cached. It is cheap to clone, and any number of threads may share one.
 ///
+/// A browser has no background threads, so there the calls that would not wait make their tiles at once.
+///
 /// ```
 /// let ground = terrane::Ground::new(&terrane::Terrain::preset("mountains")?, 1.0)?;
 /// let spot = ground.at(120.5, -40.0)?;

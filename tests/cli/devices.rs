@@ -54,6 +54,16 @@ fn auto_goes_on_with_the_cpu_when_a_shader_does_not_compile() {
 }
 
 #[test]
+fn a_picture_is_the_same_when_the_cpu_takes_over_from_a_shader_that_does_not_compile() {
+    let shell = Shell::new();
+    // The first pipeline is for the check of the shading, and the second is the terrain's.
+    let said = run(&shell, "HARDWARE=1 FAIL_PIPELINE_ONLY=2", "render hills --size 64 -o auto.png", 0);
+    assert!(said.contains("backend: cpu") && said.contains("a shader did not compile"), "{said}");
+    shell.run("render hills --size 64 -o cpu.png");
+    assert!(shell.read("auto.png") == shell.read("cpu.png"));
+}
+
+#[test]
 fn the_benchmark_reports_a_lost_device() {
     for count in [1, 55] {
         assert!(

@@ -23,7 +23,7 @@ const INVOCATIONS: usize = 128 * TILES;
 const PICTURE_TOLERANCE: f32 = 1e-3;
 
 fn scene(on_sphere: bool) -> String {
-    format!("const ON_SPHERE = {on_sphere};\n{}{}", terrane::stream::wgsl(1), linked_shader("preview/scene"))
+    format!("const ON_SPHERE = {on_sphere};\n{}", linked_shader("preview/scene").replace("@group(GROUP)", "@group(1)"))
 }
 
 /// A whole number among the floats of a buffer.

@@ -1,6 +1,7 @@
 // A Vulkan driver that is lavapipe until it fails as real ones do.
 //   LOSE_AT=N        the device is lost during the Nth wait, as after a GPU reset
 //   FAIL_PIPELINE=N  the Nth compute pipeline and all later ones do not compile
+//   FAIL_PIPELINE_ONLY=N  the same for the Nth alone
 //   KILL_AT=N        the Nth dispatch and the rest of its submission do nothing, as under Metal's watchdog
 //   FULL_AT=N        the Nth buffer and all later ones find no memory
 //   MISCOMPILE=N     the Nth shader and all later ones compile without a word, but each float constant is 1% too large
@@ -33,6 +34,7 @@ static _Thread_local int killed;
 
 static void *lavapipe(const char *name) { return dlsym(dlopen("libvulkan_lvp.so", RTLD_NOW), name); }
 static int reached(const char *variable, int count) { return getenv(variable) && count >= atoi(getenv(variable)); }
+static int is_exactly(const char *variable, int count) { return getenv(variable) && count == atoi(getenv(variable)); }
 
 static int wait_for(void *device, const void *info, uint64_t timeout) {
     int result = real_wait(device, info, timeout);
@@ -48,7 +50,9 @@ static int counter(void *device, uint64_t semaphore, uint64_t *value) {
 }
 static int compile(void *device, uint64_t cache, uint32_t count, const void *info, const void *allocator, void *made) {
     while (getenv("SLOW_COMPILE")) sleep(1);
-    return reached("FAIL_PIPELINE", ++pipelines) ? UNKNOWN_ERROR : real_compile(device, cache, count, info, allocator, made);
+    int number = ++pipelines;
+    if (reached("FAIL_PIPELINE", number) || is_exactly("FAIL_PIPELINE_ONLY", number)) return UNKNOWN_ERROR;
+    return real_compile(device, cache, count, info, allocator, made);
 }
 
 static void enlarge_floats(uint32_t *words, size_t count) {
@@ -63,8 +67,7 @@ static int shader(void *device, const ShaderInfo *info, const void *allocator, v
     int number = ++shaders;
     ShaderInfo copy = *info;
     copy.words = memcpy(malloc(info->bytes), info->words, info->bytes);
-    int is_the_one = getenv("MISCOMPILE_ONLY") && number == atoi(getenv("MISCOMPILE_ONLY"));
-    if (is_the_one || reached("MISCOMPILE", number)) enlarge_floats(copy.words, info->bytes / sizeof(uint32_t));
+    if (is_exactly("MISCOMPILE_ONLY", number) || reached("MISCOMPILE", number)) enlarge_floats(copy.words, info->bytes / sizeof(uint32_t));
     int result = real_shader(device, &copy, allocator, made);
     free(copy.words);
     return result;

@@ -91,12 +91,17 @@ fn unsaved_work_is_offered_again_after_a_kill_or_a_lost_device() {
 
 #[test]
 fn with_an_adapter_that_fails_it_goes_on_with_the_cpu_and_says_why() {
-    for (fault, cause) in [("FAIL_PIPELINE=1", "did_not_compile"), ("MISCOMPILE=1", "wrongly")] {
+    // The first pipeline is the terrain's. wgpu loses the device over it, which in the last case is the window's own.
+    for (fault, flags, cause) in [
+        ("FAIL_PIPELINE_ONLY=1", "", "did_not_compile"),
+        ("MISCOMPILE=1", "", "wrongly"),
+        ("FAIL_PIPELINE_ONLY=1", "--share-device", "The_CPU_makes_the_terrain"),
+    ] {
         let folder = tempfile::tempdir().unwrap();
         let mut command = Command::new(PROGRAM);
         stand_ins::on_flaky_driver(&mut command, fault);
         let start = std::time::Instant::now();
-        let preview = Preview::start(command, folder.path(), "hills --adapter llvmpipe");
+        let preview = Preview::start(command, folder.path(), &format!("hills --adapter llvmpipe {flags}"));
         // The message is shown for only a few seconds, so every frame is searched for it.
         wait_until(cause, || preview.frames_since(start).iter().any(|frame| frame.word("message").contains(cause)));
         preview.key("ctrl+e");

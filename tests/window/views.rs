@@ -4,7 +4,7 @@ use crate::*;
 
 #[test]
 fn every_map_shows_what_generate_writes() {
-    for recipe in ["world --adapter llvmpipe", "planet", "continents"] {
+    for recipe in ["world --adapter llvmpipe --share-device", "planet", "continents"] {
         let (folder, preview) = open(recipe);
         let recipe = recipe.split(' ').next().unwrap();
         for (key, map) in ["color", "height", "hillshade", "normal", "slope", "albedo"].into_iter().enumerate() {

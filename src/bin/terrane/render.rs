@@ -6,10 +6,10 @@ use terrane::Recipe;
 use terrane::export::{Map, check_writable, write_atomically};
 
 use crate::args::Render;
-use crate::device_failure::guarded;
+use crate::device_failure::{forget_failure, guarded};
 use crate::failure::{Failure, Outcome};
 use crate::inputs::{note_images, refuse_to_replace_inputs};
-use crate::renderer::{Camera, Lens, Look, MAX_PICTURE_SIDE, MAX_TARGET_COORDINATE, Maker, Renderer, Shot};
+use crate::renderer::{Camera, GpuWork, Lens, Look, MAX_PICTURE_SIDE, MAX_TARGET_COORDINATE, Maker, Renderer, Shot};
 use crate::terminal::note;
 use crate::values::Size;
 
@@ -38,10 +38,24 @@ pub fn run(args: &Render) -> Outcome {
     note(format_args!("backend: {}", renderer.backend()?));
     let look = Look { map: Map::Color, sun: recipe.sun() };
     // The file is written only once the device is known to have raised no error.
-    let picture = guarded(|| {
-        renderer.check_shading(Map::Color)?;
-        renderer.render(&Shot { lens: Lens::Through(camera, pixels), look, time: 0.0 })
-    })?;
+    let shot = Shot { lens: Lens::Through(camera, pixels), look, time: 0.0 };
+    let draw = |renderer: &mut Renderer| {
+        guarded(|| {
+            renderer.check_shading(Map::Color)?;
+            renderer.render(&shot)
+        })
+    };
+    let picture = match draw(&mut renderer) {
+        // wgpu may lose the device over a shader that does not compile, so the CPU takes over on a new one.
+        Err(failure) if maker == Maker::Auto => {
+            let GpuWork::Failed(cause) = renderer.close() else { return Err(failure) };
+            forget_failure();
+            renderer = Renderer::new(Renderer::open_gpu(None)?, maker, &terrain);
+            renderer.give_up_on_gpu(cause);
+            draw(&mut renderer)?
+        }
+        outcome => outcome?,
+    };
     if renderer.gpu_failure().is_some() {
         note(format_args!("backend: {}", renderer.backend()?));
     }

@@ -36,7 +36,7 @@ pub(super) enum Task {
 
 pub(super) enum Outcome {
     Tile(TileKey, Made),
-    Prepared(Shaders, Option<RecordedCheck>),
+    Prepared(Shaders, Option<Box<RecordedCheck>>),
     Verified,
     Failed(Error),
     Panicked(Box<dyn Any + Send>),
@@ -141,9 +141,8 @@ impl Job {
         let Generation { source, is_planet, token, .. } = &*self.generation;
         let work = || match &self.task {
             &Task::Tile(tile, maker) => Ok(Outcome::Tile(tile, source.make(tile, maker)?)),
-            Task::Prepare(context) => {
-                gpu::prepare(context, source, *is_planet).map(|(shaders, check)| Outcome::Prepared(shaders, check))
-            }
+            Task::Prepare(context) => gpu::prepare(context, source, *is_planet)
+                .map(|(shaders, check)| Outcome::Prepared(shaders, check.map(Box::new))),
             Task::Verify(check) => check.try_get().map(|_| Outcome::Verified),
         };
         self.outcome = match catch_unwind(AssertUnwindSafe(|| cancellation::scope(&[token], work))) {

@@ -164,7 +164,8 @@ impl Supply {
             Outcome::Tile(_, Made::Planned(_)) if self.maker != Maker::Gpu => {}
             Outcome::Tile(tile, made) => drop(self.ready.insert(tile, made)),
             Outcome::Prepared(shaders, None) => self.readiness = Readiness::Ready(shaders),
-            Outcome::Prepared(shaders, Some(RecordedCheck { commands, check })) => {
+            Outcome::Prepared(shaders, Some(recorded)) => {
+                let RecordedCheck { commands, check } = *recorded;
                 match catch_errors(self.context.device(), || Ok(self.device_queue.submit([commands]))) {
                     Ok(_) => self.readiness = Readiness::Checking(shaders, Box::new(check)),
                     Err(error) => self.fail(error)?,

@@ -17,7 +17,7 @@ use super::Waker;
 use crate::device_failure::guarded;
 use crate::failure::{Failure, Outcome};
 use crate::renderer::gpu::Gpu;
-use crate::renderer::{Lens, Maker, Picture, Quality, Renderer, Shot};
+use crate::renderer::{GpuWork, Lens, Maker, Picture, Quality, Renderer, Shot};
 
 /// The time for generating tiles before the first picture of a changed terrain.
 const NEW_TERRAIN_BUDGET: Duration = Duration::from_millis(45);
@@ -98,6 +98,8 @@ struct MailboxState {
     is_closed: bool,
     /// The window's device, if the painter is to use it. The window sets this before its first request.
     shared_gpu: Option<Gpu>,
+    /// Why the CPU must make the terrain, if an earlier thread has failed on the GPU.
+    gpu_failure: Option<String>,
 }
 
 impl MailboxState {
@@ -133,38 +135,56 @@ impl Mailbox {
 
 /// The window's handle on the thread.
 pub struct Painter {
-    mailbox: Arc<Mailbox>,
     pub updates: Receiver<Update>,
-    thread: Option<JoinHandle<()>>,
+    link: WindowLink,
+    thread: Option<JoinHandle<GpuWork>>,
 }
 
 impl Painter {
     pub fn start(adapter: Option<String>, wake: Waker) -> Self {
-        let mailbox = Arc::new(Mailbox::default());
         let (sender, updates) = channel();
-        let link = WindowLink { mailbox: Arc::clone(&mailbox), sender, wake };
-        let thread = std::thread::spawn(move || {
-            crate::renderer::lower_thread_priority();
-            if let Err(failure) = guarded(|| serve_requests(&link, adapter.as_deref())) {
-                link.send(Update::Failed(failure));
-            }
-        });
-        Self { mailbox, updates, thread: Some(thread) }
+        let link = WindowLink { mailbox: Arc::default(), sender, wake, adapter };
+        Self { updates, thread: Some(link.clone().spawn()), link }
+    }
+
+    /// Stops the thread after a failure. If the GPU was making the terrain, it returns true, and the thread may be
+    /// [restarted](Self::restart) with the CPU in the GPU's place.
+    pub fn give_up_on_gpu(&mut self, failure: &Failure) -> bool {
+        let cause = match self.stop() {
+            GpuWork::None => return false,
+            GpuWork::Running => failure.message.clone(),
+            GpuWork::Failed(cause) => cause,
+        };
+        self.link.mailbox.lock().gpu_failure = Some(cause);
+        true
+    }
+
+    /// Starts a new thread, which serves the latest request again.
+    pub fn restart(&mut self) {
+        self.updates.try_iter().for_each(drop);
+        self.link.mailbox.lock().is_closed = false;
+        self.thread = Some(self.link.clone().spawn());
+    }
+
+    fn stop(&mut self) -> GpuWork {
+        self.link.mailbox.lock().is_closed = true;
+        self.link.mailbox.changed.notify_one();
+        self.thread.take().and_then(|thread| thread.join().ok()).unwrap_or(GpuWork::None)
     }
 
     /// Has the painter make and draw the terrain on the window's own device, so that no picture has to be copied.
     ///
     /// A software adapter runs one submission at a time, so there the controls would wait for the terrain.
     pub fn share(&self, gpu: &Gpu) {
-        self.mailbox.lock().shared_gpu = Some(gpu.clone());
+        self.link.mailbox.lock().shared_gpu = Some(gpu.clone());
     }
 
     /// Asks for a picture, and returns the request's id. Repeating the latest request costs nothing, and keeps its id.
     pub fn request(&self, request: Request) -> RequestId {
-        let mut state = self.mailbox.lock();
+        let mut state = self.link.mailbox.lock();
         if state.request.as_ref() != Some(&request) {
             state.id += 1;
-            self.mailbox.changed.notify_one();
+            self.link.mailbox.changed.notify_one();
         }
         state.request = Some(request);
         state.id
@@ -174,19 +194,18 @@ impl Painter {
 /// This waits for the thread, since a driver may crash if the process ends while a thread is using it.
 impl Drop for Painter {
     fn drop(&mut self) {
-        self.mailbox.lock().is_closed = true;
-        self.mailbox.changed.notify_one();
-        if let Some(thread) = self.thread.take() {
-            thread.join().ok();
-        }
+        self.stop();
     }
 }
 
 /// The thread's handle on the window.
+#[derive(Clone)]
 struct WindowLink {
     mailbox: Arc<Mailbox>,
     sender: Sender<Update>,
     wake: Waker,
+    /// What `--adapter` names.
+    adapter: Option<String>,
 }
 
 impl WindowLink {
@@ -194,20 +213,30 @@ impl WindowLink {
         self.sender.send(update).ok();
         (self.wake)();
     }
-}
 
-/// Serves requests until the window closes.
-fn serve_requests(window: &WindowLink, adapter: Option<&str>) -> Outcome {
-    if window.mailbox.next_after(0).is_none() {
-        return Ok(());
+    fn spawn(self) -> JoinHandle<GpuWork> {
+        std::thread::spawn(move || {
+            crate::renderer::lower_thread_priority();
+            let mut worker = None;
+            if let Err(failure) = guarded(|| self.serve_requests(&mut worker)) {
+                self.send(Update::Failed(failure));
+            }
+            worker.map_or(GpuWork::None, |worker| worker.renderer.close())
+        })
     }
-    let mut worker = Worker::new(window, adapter)?;
-    let mut served = 0;
-    while let Some((request, id)) = window.mailbox.next_after(served) {
-        worker.serve(request, id)?;
-        served = id;
+
+    /// Serves requests until the window closes. The worker is made for the first, and outlives any failure.
+    fn serve_requests<'a>(&'a self, worker: &mut Option<Worker<'a>>) -> Outcome {
+        let mut served = 0;
+        while let Some((request, id)) = self.mailbox.next_after(served) {
+            match worker {
+                Some(worker) => worker.serve(request, id)?,
+                None => worker.insert(Worker::new(self)?).serve(request, id)?,
+            }
+            served = id;
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// What the thread keeps from one request to the next.
@@ -229,13 +258,17 @@ struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    fn new(window: &'a WindowLink, adapter: Option<&str>) -> Outcome<Self> {
+    fn new(window: &'a WindowLink) -> Outcome<Self> {
+        let adapter = window.adapter.as_deref();
         // Open sea is shown until a recipe makes a terrain.
         let terrain = Terrain::new(&Recipe::new().with_node("sea", Constant::new().value(-0.5)))?;
         let shared_gpu = window.mailbox.lock().shared_gpu.take();
         let shares_device = shared_gpu.is_some();
         let gpu = shared_gpu.map_or_else(|| Renderer::open_gpu(adapter), Ok)?;
-        let renderer = Renderer::new(gpu, if adapter.is_some() { Maker::GpuOrCpu } else { Maker::Auto }, &terrain);
+        let mut renderer = Renderer::new(gpu, if adapter.is_some() { Maker::GpuOrCpu } else { Maker::Auto }, &terrain);
+        if let Some(cause) = window.mailbox.lock().gpu_failure.clone() {
+            renderer.give_up_on_gpu(cause);
+        }
         window.send(Update::Backend(renderer.backend()?));
         Ok(Self {
             window,

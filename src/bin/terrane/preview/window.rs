@@ -14,7 +14,7 @@ use super::no_window;
 use super::watcher::Watcher;
 use super::widgets::{self, Widgets};
 use crate::args::Preview;
-use crate::device_failure::guarded;
+use crate::device_failure::{forget_failure, guarded};
 use crate::failure::{Failure, Outcome};
 use crate::terminal::note;
 
@@ -86,7 +86,11 @@ impl<'a> App<'a> {
     fn open_window(&self, event_loop: &ActiveEventLoop) -> Outcome<OpenWindow> {
         let size = winit::dpi::LogicalSize::<f32>::from(self.editor.sizes.window);
         let attributes = Window::default_attributes().with_title("terrane").with_inner_size(size);
-        let window = Arc::new(event_loop.create_window(attributes).map_err(no_window)?);
+        self.start_drawing(Arc::new(event_loop.create_window(attributes).map_err(no_window)?))
+    }
+
+    /// Opens a device that draws to the window, and makes all that rests on that device.
+    fn start_drawing(&self, window: Arc<Window>) -> Outcome<OpenWindow> {
         let graphics = Graphics::new(window.clone(), self.args.adapter.as_deref())?;
         note(format_args!("adapter: {}", graphics.adapter_name));
         if self.args.share_device || graphics.gpu.device.adapter_info().device_type != terrane::wgpu::DeviceType::Cpu {
@@ -184,6 +188,32 @@ impl<'a> App<'a> {
         if pending.is_empty() { "none".into() } else { pending.join(",") }
     }
 
+    /// A driver may lose its device over a terrain's shader. So if the GPU was making the terrain, this opens a new device
+    /// and has the CPU make it. It says whether that worked.
+    fn go_on_with_cpu(&mut self, failure: &Failure) -> bool {
+        if !self.editor.painter.give_up_on_gpu(failure) {
+            return false;
+        }
+        let Some(window) = self.open.as_ref().map(|open| open.window.clone()) else { return false };
+        self.stop_drawing();
+        forget_failure();
+        self.open = guarded(|| self.start_drawing(window)).ok();
+        self.editor.painter.restart();
+        self.request_redraw();
+        self.open.is_some()
+    }
+
+    /// Drops the window, and all that rests on its device.
+    fn stop_drawing(&mut self) {
+        // Dropping the swapchain of a lost device may panic.
+        guarded(|| {
+            self.editor.painted.picture = None;
+            self.open = None;
+            Ok(())
+        })
+        .ok();
+    }
+
     fn fail(&mut self, event_loop: &ActiveEventLoop, failure: Failure) {
         self.failure = Some(failure);
         event_loop.exit();
@@ -225,7 +255,9 @@ impl ApplicationHandler<Wake> for App<'_> {
         }
         match event {
             WindowEvent::RedrawRequested => {
-                if let Err(failure) = guarded(|| self.draw_frame()) {
+                if let Err(failure) = guarded(|| self.draw_frame())
+                    && !self.go_on_with_cpu(&failure)
+                {
                     self.fail(event_loop, failure);
                 }
             }
@@ -260,11 +292,6 @@ impl ApplicationHandler<Wake> for App<'_> {
     /// This drops the window, since its surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.editor.update_recovery_copy();
-        // Dropping the swapchain of a lost device may panic.
-        guarded(|| {
-            self.open = None;
-            Ok(())
-        })
-        .ok();
+        self.stop_drawing();
     }
 }

@@ -46,7 +46,10 @@ impl Gpu {
 
     /// Opens a new device on this adapter.
     pub fn on(adapter: &wgpu::Adapter) -> Outcome<Self> {
-        let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        // These tell the library that DirectX 12 has the compiler that takes its faster kernels.
+        let required_features = adapter.features() & (wgpu::Features::SHADER_INT64 | wgpu::Features::SUBGROUP);
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(no_adapter)?;
         crate::device_failure::watch(&device);
         Ok(Self { device, queue, submissions: Arc::default() })

@@ -42,6 +42,7 @@ pub enum Maker {
 
 /// What the streamer is asked to look at.
 #[derive(Clone, Copy)]
+#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 pub enum Sight {
     Map(Region),
     Camera(CameraView, Quality),

@@ -22,6 +22,7 @@ mod shot;
 mod still;
 mod visibility;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
 use terrane::export::Map;
@@ -51,6 +52,8 @@ pub struct Renderer {
     /// The device that draws.
     pub gpu: Gpu,
     maker: Maker,
+    /// Why the CPU has taken over, if that happened before the present land was made.
+    earlier_gpu_failure: Option<String>,
     baker: Baker,
     blitter: Blitter,
     scene: SceneRenderer,
@@ -68,6 +71,13 @@ pub struct Renderer {
     seconds_per_tile: f64,
     /// The tiles that earlier streamers made, and that the present one has.
     tile_counts: [u64; 2],
+}
+
+/// The GPU's part in making the terrain.
+pub enum GpuWork {
+    None,
+    Running,
+    Failed(String),
 }
 
 /// How far the streamer has come with the terrain.
@@ -95,6 +105,7 @@ impl Renderer {
             scene: SceneRenderer::new(&gpu),
             gpu,
             maker,
+            earlier_gpu_failure: None,
             land: None,
             terrain: terrain.clone(),
             time: 0.0,
@@ -123,7 +134,34 @@ impl Renderer {
 
     /// Why the CPU has taken over from the GPU, if it has.
     pub fn gpu_failure(&self) -> Option<&str> {
-        self.land.as_ref()?.streamer.gpu_failure()
+        self.earlier_gpu_failure.as_deref().or_else(|| self.land.as_ref()?.streamer.gpu_failure())
+    }
+
+    /// Has the CPU make all later land, for this reason.
+    pub fn give_up_on_gpu(&mut self, cause: String) {
+        self.maker = Maker::Cpu;
+        self.earlier_gpu_failure = Some(cause);
+    }
+
+    /// Drops the renderer, whose device may have been lost, and says what became of the GPU's part in making the terrain.
+    pub fn close(self) -> GpuWork {
+        /// How long a worker may take to report that its shader did not compile.
+        const PATIENCE: Duration = Duration::from_millis(300);
+        let mut gpu_work = GpuWork::None;
+        // Using or dropping what belongs to a lost device may panic.
+        let _ = catch_unwind(AssertUnwindSafe(|| {
+            let mut renderer = self;
+            let Some(land) = &mut renderer.land else { return };
+            if land.streamer.backend() == BackendKind::Gpu {
+                gpu_work = GpuWork::Running;
+                land.streamer.wait_for_workers(PATIENCE);
+                land.streamer.update_map(&mut renderer.gpu.encoder(), &Region::new([1; 2])).ok();
+            }
+            if let Some(cause) = land.streamer.gpu_failure() {
+                gpu_work = GpuWork::Failed(cause.into());
+            }
+        }));
+        gpu_work
     }
 
     /// Roughly how many samples have been generated since the renderer was opened.
@@ -149,13 +187,14 @@ impl Renderer {
             self.phase = Phase::Changed;
         }
         let is_first_picture = self.phase == Phase::Changed;
-        let mut land = self.land_for(shot)?;
+        self.prepare_land(shot)?;
         let mut sight = match shot.lens {
             Lens::Above(region) if is_first_picture => Sight::Map(self.affordable(&region, budget)),
             Lens::Above(region) => Sight::Map(region),
             Lens::Through(..) => Sight::Camera(CameraView::new(&self.terrain, shot, self.band)?, quality),
         };
         let needs_every_tile = is_first_picture && matches!(sight, Sight::Map(_));
+        let land = self.land.as_mut().expect("it has been prepared");
         loop {
             land.update(&self.gpu, &sight)?;
             let is_out_of_time = start.elapsed() >= budget && !needs_every_tile;
@@ -184,13 +223,12 @@ impl Renderer {
             _ => true,
         };
         let is_complete = land.streamer.is_settled() && has_asked_for_all && self.phase == Phase::Final;
-        self.land = Some(land);
         self.sight = Some(sight);
         Ok(is_complete)
     }
 
-    /// Takes the land, with room for a shot and with the version of the terrain that is due.
-    fn land_for(&mut self, shot: &Shot) -> Outcome<Land> {
+    /// Gives the land room for a shot, and the version of the terrain that is due.
+    fn prepare_land(&mut self, shot: &Shot) -> Outcome {
         let needed = match shot.lens {
             // A map's cover and the streamer's own margin take another third.
             Lens::Above(region) => {
@@ -198,16 +236,17 @@ impl Renderer {
             }
             Lens::Through(_, size) => self.band.map_or(tiles_for(size), |band| band.tiles),
         };
-        if self.gpu_failure().is_some() && self.land.as_ref().is_some_and(|land| land.capacity < needed) {
-            self.maker = Maker::Cpu;
-        }
-        let (mut land, is_new) = match self.land.take().filter(|land| land.capacity >= needed) {
-            Some(land) => (land, false),
-            None => {
-                self.tile_counts = [self.tile_counts.iter().sum(), 0];
-                (Land::new(&self.gpu, self.maker, &self.terrain, needed)?, true)
+        let is_new = self.land.as_ref().is_none_or(|land| land.capacity < needed);
+        if is_new {
+            if let Some(cause) = self.gpu_failure() {
+                self.give_up_on_gpu(cause.into());
             }
-        };
+            self.tile_counts = [self.tile_counts.iter().sum(), 0];
+            // The old textures go first, so that there are never two sets.
+            self.land = None;
+            self.land = Some(Land::new(&self.gpu, self.maker, &self.terrain, needed)?);
+        }
+        let land = self.land.as_mut().expect("it has been made");
         if self.phase != Phase::Final || is_new {
             let draft = if self.phase == Phase::Changed { self.terrain.draft() } else { None };
             land.streamer.set_slice(self.time, 0.0)?;
@@ -217,7 +256,7 @@ impl Renderer {
             }
             self.phase = if draft.is_some() { Phase::Draft } else { Phase::Final };
         }
-        Ok(land)
+        Ok(())
     }
 
     /// The same map, at the finest step whose tiles can be made within the budget.

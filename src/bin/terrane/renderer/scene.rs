@@ -19,7 +19,7 @@ const MAP_QUADS: u32 = 2;
 
 /// The whole module, but for the constant `ON_SPHERE`.
 pub fn shader() -> String {
-    terrane::stream::wgsl(1) + &terrane::linked_shader("preview/scene")
+    terrane::linked_shader("preview/scene").replace("@group(GROUP)", "@group(1)")
 }
 
 /// See `Scene` in `preview/scene.wgsl`.

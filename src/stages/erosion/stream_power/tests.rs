@@ -82,6 +82,7 @@ fn every_constant_of_the_shaders_has_its_value_in_rust() {
         ("TAP_POSITION", offset_of!(Tap, position)),
     ];
     expected.extend(layouts_in_bytes.map(|(name, bytes)| (name, (bytes / 4) as f64)));
+    expected.insert("MAX_BATCH_TILES", crate::plan::passes::MAX_BATCH_TILES as f64);
     let own_files = shader!("stages/erosion/passes").linked().replace(&shader!("core/hash").linked(), "");
     assert_eq!(constants_in(&own_files), expected);
     assert_eq!(constants_in(shader!("stages/erosion/coast").source), constants! { coast: MAX_COAST_LIFT; });
