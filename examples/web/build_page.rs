@@ -22,7 +22,7 @@ fn build() -> Result<(), Box<dyn Error>> {
     cargo.current_dir(here).args(["build", "--locked", "--target-dir", "target", "--target", TARGET]);
     cargo.arg(if checks { "--example=checks" } else { "--lib" });
     if !debug {
-        // Every browser with WebGPU has SIMD.
+        // Every browser that can draw on a canvas from a worker has SIMD.
         cargo.arg("--release").env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS", "-C target-feature=+simd128");
     }
     if !cargo.status()?.success() {

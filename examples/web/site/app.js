@@ -3,6 +3,7 @@
 
 import { Camera } from "./camera.js";
 import { Editor } from "./editor.js";
+import { Flight } from "./flight.js";
 import { fromFragment, toFragment } from "./link.js";
 import { afterPause } from "./pause.js";
 
@@ -13,7 +14,12 @@ const ISLANDS = ["highlands", "island", "volcano"];
 const GLOBES = ["continents", "world", "planet"];
 /** In world units. */
 const FAR = 1e6;
-const NO_WEBGPU = "This page needs WebGPU, which this browser lacks or has turned off.";
+/** The most pixels along a CSS pixel. A flight is multisampled too, and the CPU is slow. */
+const MAX_DENSITY = { map: 2, flight: 1.5, cpu: 1 };
+const NO_WEBGPU = isSecureContext
+  ? "3D needs WebGPU, which this browser lacks or has turned off."
+  : "3D needs WebGPU, which browsers offer only over HTTPS or from localhost.";
+const STOPPED = "Drawing has stopped. Reload the page to go on.";
 
 /** @param {string} id @returns {any} */
 const element = (id) => document.getElementById(id);
@@ -40,38 +46,58 @@ function crisp(middle, pixel, pixels) {
 
 /** @returns {Promise<void>} */
 async function main() {
-  if (!(await /** @type {any} */ (navigator).gpu?.requestAdapter())) {
-    return stop(NO_WEBGPU, isSecureContext
-      ? "Try a current Chrome, Edge, Firefox or Safari, with graphics acceleration on."
-      : "Browsers offer it only to pages served over HTTPS, or from localhost.");
-  }
+  const hasWebGpu = Boolean(await /** @type {any} */ (navigator).gpu?.requestAdapter());
   const terrane = await import("./built/terrane_web.js");
-  await terrane.default();
-  const canvas = element("map");
-  const world = await terrane.World.open(canvas);
-  /** The recipe on show, and the preset that it is but for its seed. */
-  let shown = { text: "", preset: "" };
-  let isDrawing = false;
+  // The workers share this one compilation.
+  const module = await WebAssembly.compileStreaming(fetch(new URL("built/terrane_web_bg.wasm", import.meta.url)));
+  await terrane.default({ module_or_path: module });
 
-  const draw = () => {
-    const density = Math.min(devicePixelRatio, 2);
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * density));
-    const pixel = camera.scale / density;
-    try {
-      isDrawing = world.draw(crisp(camera.x, pixel, width), crisp(camera.y, pixel, height), pixel, width, height);
-    } catch (error) {
-      return stop("The GPU has stopped. Reload the page to go on.", messageOf(error));
-    }
-    document.body.dataset.state = isDrawing ? "drawing" : "still";
-    isDrawing ? requestAnimationFrame(draw) : showPlace(world.altitude(camera.x, camera.y));
+  const canvas = element("map");
+  const offscreen = canvas.transferControlToOffscreen();
+  const painter = new Worker(new URL("painter.js", import.meta.url), { type: "module" });
+  painter.postMessage({ module, canvas: offscreen, hasWebGpu }, [offscreen]);
+  painter.onerror = (event) => stop(STOPPED, event.message ?? "A worker could not be loaded.");
+  painter.onmessage = ({ data }) => ("failure" in data ? stop(STOPPED, data.failure) : takeReport(data));
+
+  /** The recipe on show, the preset that it is but for its seed, and what the controls need to know of it. */
+  let shown = { text: "", preset: "", seed: "", size: [0, 0], heightScale: 0 };
+  /** That of the latest view. */
+  let serial = 0;
+  let isViewQueued = false;
+
+  const sendView = () => {
+    isViewQueued = false;
+    if (document.body.dataset.state === "stopped") return;
+    const density = Math.min(devicePixelRatio, MAX_DENSITY[hasWebGpu ? (flight.isActive ? "flight" : "map") : "cpu"]);
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(Math.round(side * density), 1));
+    const scale = camera.scale / density;
+    const place = flight.isActive
+      ? { x: camera.x, y: camera.y, flight: flight.attitude }
+      : { x: crisp(camera.x, scale, width), y: crisp(camera.y, scale, height) };
+    painter.postMessage({ serial: ++serial, recipe: shown.text, ...place, scale, width, height });
+    document.body.dataset.state = "drawing";
+    showPlace();
+  };
+  /** @param {import("./painter.js").Report} report */
+  const takeReport = (report) => {
+    if (element("maker").textContent !== report.maker) element("maker").textContent = report.maker;
+    const hasNewFloor = report.floor !== flight.floor;
+    flight.floor = report.floor;
+    const isStill = report.isFinal && report.serial === serial;
+    if (isStill) document.body.dataset.state = "still";
+    if (isStill || hasNewFloor) showPlace(report.groundHeight);
   };
   const isFar = () => Math.hypot(camera.x, camera.y) > FAR;
-  /** @param {number} [altitude] */
-  const showPlace = (altitude) => {
+  /** @param {number} [groundHeight] */
+  const showPlace = (groundHeight) => {
     const [x, y] = [camera.x, camera.y].map((along) => Math.round(along).toLocaleString("en"));
-    element("place").textContent = `x\xa0${x}   y\xa0${y}${altitude === undefined ? "" : `   height\xa0${altitude.toFixed(1)}`}`;
+    const parts = [`x\xa0${x}`, `y\xa0${y}`];
+    if (flight.isActive) parts.push(`altitude\xa0${flight.height.toFixed(0)}`);
+    if (groundHeight !== undefined) parts.push(`height\xa0${groundHeight.toFixed(1)}`);
+    element("place").textContent = parts.join("   ");
+    element("cruise").ariaPressed = String(flight.isCruising);
     element("far").textContent = isFar() ? "Go home" : "Go far";
-    element("far").disabled = !isFar() && ISLANDS.includes(shown.preset);
+    element("far").disabled = !isFar() && (ISLANDS.includes(shown.preset) || Boolean(flight.isActive && flight.planet));
     const decade = 10 ** Math.floor(Math.log10(140 * camera.scale));
     const units = decade * ([5, 2].find((times) => times * decade <= 140 * camera.scale) ?? 1);
     element("ruler").textContent = `${units} units`;
@@ -79,9 +105,10 @@ async function main() {
   };
   const saveLink = async () => {
     pendingSave.cancel();
-    const what = shown.preset && editor.text === shown.text ? { preset: shown.preset, seed: world.seed() } : { recipe: editor.text };
-    const [x, y] = [camera.x, camera.y].map((along) => Number(along.toFixed(2)));
-    history.replaceState(null, "", await toFragment({ ...what, x, y, scale: Number(camera.scale.toPrecision(4)) }));
+    const what = shown.preset && editor.text === shown.text ? { preset: shown.preset, seed: shown.seed } : { recipe: editor.text };
+    const place = Object.entries({ x: camera.x, y: camera.y, ...(flight.isActive ? flight.attitude : {}) });
+    const rounded = Object.fromEntries(place.map(([key, value]) => [key, Number(value.toFixed(2))]));
+    history.replaceState(null, "", await toFragment({ ...what, ...rounded, scale: Number(camera.scale.toPrecision(4)) }));
   };
   const pendingSave = afterPause(300, saveLink);
   /** Makes `work` a step that the browser's Back undoes. @param {() => unknown} work @returns {() => Promise<void>} */
@@ -91,13 +118,13 @@ async function main() {
     work();
   };
   const changed = () => {
-    showPlace();
     pendingSave.restart();
-    if (!isDrawing) requestAnimationFrame(draw);
-    isDrawing = true;
-    document.body.dataset.state = "drawing";
+    // One event may change several things, and only the outcome is worth drawing.
+    if (!isViewQueued) queueMicrotask(sendView);
+    isViewQueued = true;
   };
   const camera = new Camera(canvas, changed);
+  const flight = new Flight(camera);
   const editor = new Editor(element("recipe"), () => attempt(() => editor.text === shown.text || show(editor.text, "")) || saveLink());
 
   /** Says whether `work` went well, and shows why not. @param {() => void} work @returns {boolean} */
@@ -112,10 +139,14 @@ async function main() {
   };
   /** @param {string} text @param {string} preset */
   const show = (text, preset) => {
-    world.set_recipe(text);
-    shown = { text, preset };
+    const land = new terrane.Land(text);
+    const [width, height] = land.size();
+    const radius = land.radius();
+    shown = { text, preset, seed: land.seed(), size: [width, height], heightScale: land.height_scale() };
+    land.free();
+    flight.planet = radius === undefined ? undefined : { radius, width, height };
     editor.text = text;
-    element("seed").value = world.seed();
+    element("seed").value = shown.seed;
     element("preset").value = FEATURED.includes(preset) ? "" : preset;
     for (const button of element("featured").children) button.ariaPressed = String(button.value === preset);
     changed();
@@ -123,9 +154,10 @@ async function main() {
   /** @param {string} seed */
   const reseed = (seed) => show(terrane.with_seed(editor.text, seed), editor.text === shown.text ? shown.preset : "");
   const frameWorld = () => {
-    const [width, height] = world.size();
+    const [width, height] = shown.size;
+    flight.reset(shown.heightScale);
     const filling = Math.min(width / canvas.clientWidth, height / canvas.clientHeight);
-    if (!ISLANDS.includes(shown.preset)) return camera.look(width / 2, height / 2, GLOBES.includes(shown.preset) ? filling : 1);
+    if (flight.isActive || !ISLANDS.includes(shown.preset)) return camera.look(width / 2, height / 2, GLOBES.includes(shown.preset) ? filling : 1);
     // Beside the panel, or under it on a narrow screen.
     const { right, bottom } = element("panel").getBoundingClientRect();
     const [left, top] = right < 0.6 * canvas.clientWidth ? [right, 0] : [0, Math.min(bottom, canvas.clientHeight / 2)];
@@ -139,8 +171,18 @@ async function main() {
     element("recipe").hidden = !isOpen;
     element("edit").ariaExpanded = String(isOpen);
   };
+  /** @param {boolean} isFlying */
+  const fly = (isFlying) => {
+    flight.isActive = isFlying;
+    flight.cruise(false);
+    camera.steered = isFlying ? flight : camera;
+    element("fly").ariaPressed = String(isFlying);
+    element("cruise").hidden = element("flight-help").hidden = !isFlying;
+    element("ruler").hidden = element("map-help").hidden = isFlying;
+  };
   const followLink = async () => {
     const link = await fromFragment(location.hash).catch((error) => /** @type {Error} */ (error));
+    fly(hasWebGpu && !(link instanceof Error) && link.height !== undefined);
     choose(FEATURED[0]);
     attempt(() => {
       if (link instanceof Error) throw link;
@@ -153,7 +195,8 @@ async function main() {
       }
       frameWorld();
       camera.look(link.x ?? camera.x, link.y ?? camera.y, link.scale ?? camera.scale);
-      if (link.seed && link.seed !== world.seed()) reseed(link.seed);
+      flight.steer(link);
+      if (link.seed && link.seed !== shown.seed) reseed(link.seed);
     });
     // A faulty link stays in the address, to be mended.
     pendingSave.cancel();
@@ -168,6 +211,16 @@ async function main() {
   element("preset").onchange = asStep(() => choose(element("preset").value));
   element("seed").onchange = () => attempt(() => reseed(element("seed").value));
   element("shuffle").onclick = asStep(() => attempt(() => reseed(String(Math.floor(Math.random() * 1e6)))));
+  element("fly").onclick = asStep(() => {
+    fly(!flight.isActive);
+    flight.reset(shown.heightScale);
+    flight.cruise(flight.isActive && !matchMedia("(prefers-reduced-motion)").matches);
+    canvas.focus({ focusVisible: false });
+  });
+  element("cruise").onclick = () => flight.cruise(!flight.isCruising);
+  element("fly").disabled = !hasWebGpu;
+  element("no-webgpu").hidden = hasWebGpu;
+  element("no-webgpu").textContent = NO_WEBGPU;
   element("edit").onclick = () => openEditor(element("recipe").hidden);
   element("problem").onclick = () => editor.selectLine(Number(/line (\d+)/.exec(element("problem").textContent)?.[1]));
   const anywhere = () => (2 * Math.random() - 1) * 1e12;
@@ -182,7 +235,7 @@ async function main() {
   element("panel").hidden = element("status").hidden = false;
   await followLink();
   onresize = changed;
-  element("notice").hidden = true;
+  element("notice").hidden = document.body.dataset.state !== "stopped";
   canvas.focus({ focusVisible: false });
 }
 

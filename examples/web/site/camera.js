@@ -6,12 +6,17 @@ const FARTHEST = 1e12 - 1e6;
 const SCALES = [1 / 8, 8];
 
 /** @param {number} value @param {number} least @param {number} most @returns {number} */
-const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+/** Whether a key is neither the browser's shortcut nor typing. @param {KeyboardEvent} event @returns {boolean} */
+export const isForThePage = (event) => !(event.ctrlKey || event.metaKey || event.altKey || document.activeElement?.matches("input, select, textarea"));
 
 export class Camera {
   x = 0;
   y = 0;
   scale = 1;
+  /** What the gestures move: this camera, or a flight. @type {Pick<Camera, "pan" | "zoom">} */
+  steered = this;
 
   /** @param {HTMLCanvasElement} canvas @param {() => void} moved */
   constructor(canvas, moved) {
@@ -31,23 +36,23 @@ export class Camera {
       const other = [...pointers.values()].find((pointer) => pointer !== event);
       if (other) {
         const [before, after] = [last, event].map((finger) => Math.hypot(finger.x - other.x, finger.y - other.y) + 1);
-        this.zoom(before / after, (event.x + other.x) / 2, (event.y + other.y) / 2);
+        this.steered.zoom(before / after, (event.x + other.x) / 2, (event.y + other.y) / 2);
       }
-      this.pan((last.x - event.x) / pointers.size, (last.y - event.y) / pointers.size);
+      this.steered.pan((last.x - event.x) / pointers.size, (last.y - event.y) / pointers.size);
     };
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       // A trackpad's pinch comes as small turns of the wheel with Ctrl held.
       const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 5 : 1);
-      this.zoom(2 ** clamp(pixels / 360, -1, 1), event.x, event.y);
+      this.steered.zoom(2 ** clamp(pixels / 360, -1, 1), event.x, event.y);
     }, { passive: false });
-    canvas.ondblclick = (event) => this.zoom(0.5, event.x, event.y);
+    canvas.ondblclick = (event) => this.steered.zoom(0.5, event.x, event.y);
     document.onkeydown = (event) => {
-      if (event.ctrlKey || event.metaKey || event.altKey || document.activeElement?.matches("input, select, textarea")) return;
+      if (!isForThePage(event)) return;
       const step = { ArrowLeft: [-80, 0], ArrowRight: [80, 0], ArrowUp: [0, -80], ArrowDown: [0, 80] }[event.key];
       const factor = { "+": Math.SQRT1_2, "=": Math.SQRT1_2, "-": Math.SQRT2 }[event.key];
-      if (step) this.pan(step[0], step[1]);
-      if (factor) this.look(this.x, this.y, this.scale * factor);
+      if (step && this.steered === this) this.pan(step[0], step[1]);
+      if (factor) this.steered.zoom(factor, canvas.clientWidth / 2, canvas.clientHeight / 2);
     };
   }
 

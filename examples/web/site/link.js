@@ -1,7 +1,10 @@
 // @ts-check
 // The page's state in the fragment of its address, which never reaches a server.
 
-/** @typedef {{ preset?: string, seed?: string, recipe?: string, x?: number, y?: number, scale?: number }} State */
+/**
+ * A link with a `height` is that of a flight.
+ * @typedef {{ preset?: string, seed?: string, recipe?: string, x?: number, y?: number, scale?: number } & Partial<import("./flight.js").Attitude>} State
+ */
 
 const MOST_RECIPE_BYTES = 1 << 20;
 
@@ -19,10 +22,10 @@ export async function toFragment({ recipe, ...rest }) {
 /** Throws when the recipe cannot be unpacked. @param {string} fragment @returns {Promise<State>} */
 export async function fromFragment(fragment) {
   const fields = new URLSearchParams(fragment.slice(1));
-  const [x, y, scale] = ["x", "y", "scale"].map((key) => parseFloat(fields.get(key) ?? "")).map((value) => (Number.isFinite(value) ? value : undefined));
+  const [x, y, scale, height, heading, pitch] = ["x", "y", "scale", "height", "heading", "pitch"].map((key) => parseFloat(fields.get(key) ?? "")).map((value) => (Number.isFinite(value) ? value : undefined));
   const packed = fields.get("recipe");
   const recipe = packed === null ? undefined : await unpack(packed);
-  return { preset: fields.get("preset") ?? undefined, seed: fields.get("seed") ?? undefined, recipe, x, y, scale: scale && scale > 0 ? scale : undefined };
+  return { preset: fields.get("preset") ?? undefined, seed: fields.get("seed") ?? undefined, recipe, x, y, scale: scale && scale > 0 ? scale : undefined, height, heading, pitch };
 }
 
 /** @param {string} packed @returns {Promise<string>} */
