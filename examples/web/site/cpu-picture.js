@@ -40,7 +40,7 @@ function onCanvas({ x, y, step, cells }, view) {
 export class CpuPicture {
   maker = "CPU";
   floor = 0;
-  /** The pieces that have been asked for, the oldest first. @type {Piece[]} */
+  /** The pieces that have been asked for, in the order of painting. @type {Piece[]} */
   #pieces = [];
   /** The squares that are yet to be asked for, the most urgent first. @type {Square[]} */
   #missing = [];
@@ -61,6 +61,10 @@ export class CpuPicture {
     const own = this.#pieces.filter((piece) => squares.some((square) => isSame(piece, square)));
     this.#isFinal = own.filter((piece) => piece.image).length === squares.length;
     const standIns = this.#isFinal ? [] : this.#pieces.filter((piece) => !own.includes(piece) && onCanvas(piece, view).isInView);
+    // Those of earlier recipes lie lowest, and then the coarsest.
+    /** @param {Piece} piece */
+    const layer = (piece) => (piece.recipe === view.recipe ? 1 / piece.step : 0);
+    standIns.sort((first, second) => layer(first) - layer(second));
     this.#pieces = [...standIns.slice(-MAX_STAND_INS), ...own];
 
     const gaps = squares.filter((square) => !own.some((piece) => isSame(piece, square)));

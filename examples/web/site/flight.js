@@ -18,11 +18,9 @@ const KEYS = {
 const DEGREES_PER_SECOND = 70;
 const DEGREES_PER_PIXEL = 0.15;
 const PITCHES = [-90, 60];
-const START_PITCH = -14;
-const START_HEADING = 60;
-/** A flight starts this far above the terrain's height scale, or on a planet this many radii up. */
-const START_CLEARANCE = 30;
-const START_RADII = 1.6;
+/** How a flight starts: on a flat world some way above its height scale, and on a planet some radii up. */
+const FLAT_START = { clearance: 30, heading: 60, pitch: -14 };
+const PLANET_START = { radii: 1.4, heading: 0, pitch: -24 };
 /** From any higher, a flat world would be lost in the haze. */
 const MAX_HEIGHT = 1500;
 const MAX_RADII = 6;
@@ -75,8 +73,8 @@ export class Flight {
 
   /** Takes the attitude from which a world is best seen. @param {number} heightScale @returns {void} */
   reset(heightScale) {
-    const height = this.planet ? START_RADII * this.planet.radius : heightScale + START_CLEARANCE;
-    this.steer({ height, heading: this.planet ? 0 : START_HEADING, pitch: START_PITCH });
+    if (this.planet) this.steer({ ...PLANET_START, height: PLANET_START.radii * this.planet.radius });
+    else this.steer({ ...FLAT_START, height: FLAT_START.clearance + heightScale });
   }
 
   /** Whatever is not given stays as it is. @param {Partial<Attitude>} attitude @returns {void} */

@@ -25,6 +25,8 @@ const SAMPLES_PER_FRAME: u64 = 70_000;
 /// The flight's detail grows by one for this many pixels of the screen's shorter side, within `DETAILS`.
 const PIXELS_PER_DETAIL: f64 = 160.0;
 const DETAILS: [f64; 2] = [3.0, 6.0];
+/// A planet has less land in sight than a flat world, so it can afford this many times the detail.
+const PLANET_DETAIL: f64 = 2.0;
 
 /// Where a flying camera is, and where it looks.
 #[wasm_bindgen]
@@ -107,8 +109,8 @@ impl World {
     /// `seconds` is the time since the last frame.
     pub fn draw_flight(&mut self, pose: Pose, seconds: f64, width: u32, height: u32) -> Result<bool, JsError> {
         let mut frame = self.canvas.begin_frame([width, height])?;
-        let detail = f64::from(width.min(height)) / PIXELS_PER_DETAIL;
-        self.streamer.set_detail(detail.clamp(DETAILS[0], DETAILS[1]))?;
+        let detail = (f64::from(width.min(height)) / PIXELS_PER_DETAIL).clamp(DETAILS[0], DETAILS[1]);
+        self.streamer.set_detail(if self.look.radius.is_some() { PLANET_DETAIL * detail } else { detail })?;
         let sea_height = self.look.sea_height();
         self.streamer.set_floor(Some(sea_height));
         let [x, y] = pose.position;
