@@ -6,7 +6,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::wide::{Floats, Words, each_native};
+#[cfg(target_arch = "x86_64")]
+use super::wide::each_native;
+use super::wide::{Floats, Words};
 
 /// The upper word of `(high, low) << shift`, for a shift below 32.
 #[inline(always)]
