@@ -74,7 +74,7 @@ async function main() {
     const place = flight.isActive
       ? { x: camera.x, y: camera.y, flight: flight.attitude }
       : { x: crisp(camera.x, scale, width), y: crisp(camera.y, scale, height) };
-    painter.postMessage({ serial: ++serial, recipe: shown.text, ...place, scale, width, height });
+    painter.postMessage({ serial: ++serial, recipe: shown.text, ...place, scale, width, height, probe: [camera.x, camera.y] });
     document.body.dataset.state = "drawing";
     showPlace();
   };

@@ -17,6 +17,7 @@ import { Pool } from "./pool.js";
  * @property {number} scale The side of a pixel of the map, in world units.
  * @property {number} width In pixels.
  * @property {number} height In pixels.
+ * @property {number[]} probe The x and y at which the ground's height is wanted.
  * @property {import("./flight.js").Attitude} [flight] A map has none.
  */
 /**
@@ -25,7 +26,7 @@ import { Pool } from "./pool.js";
  * @property {boolean} isFinal
  * @property {string} maker What makes the tiles: "GPU" or "CPU".
  * @property {number} floor The least height that the land leaves to a flight.
- * @property {number} [groundHeight] That of the middle of a final map, above the sea.
+ * @property {number} [groundHeight] That at the probe, above the sea. Only a final map has it.
  */
 
 /** @type {OffscreenCanvas} */
@@ -61,13 +62,13 @@ async function draw() {
   while (isDrawing) {
     await new Promise(requestAnimationFrame);
     isDrawing = !picture.draw(view);
-    const { serial, recipe, x, y, flight } = view;
+    const { serial, recipe, probe, flight } = view;
     /** @type {Report} */
     const report = { serial, isFinal: !isDrawing, maker: picture.maker, floor: picture.floor };
     if (isDrawing || flight) {
       postMessage(report);
     } else {
-      heightTask = { recipe, method: "altitude", args: [x, y], done: (groundHeight) => postMessage({ ...report, groundHeight }) };
+      heightTask = { recipe, method: "altitude", args: probe, done: (groundHeight) => postMessage({ ...report, groundHeight }) };
     }
     pool.dispatch();
   }
