@@ -24,7 +24,7 @@ pub struct Renderer {
 impl Renderer {
     pub fn new(device: &Device, queue: &Queue, format: TextureFormat, start: [f64; 2]) -> Result<Self> {
         let terrain = Terrain::preset("alps")?;
-        let options = StreamOptions::default().with_levels(5).with_cells(64).with_quads(32).with_detail(6.0);
+        let options = StreamOptions::default().with_levels(5).with_quads(32).with_detail(6.0);
         let mut streamer = Streamer::new(device, queue, &terrain, options)?;
         streamer.set_floor(Some(0.0));
         let ground = Ground::new(&terrain, 4.0)?;

@@ -27,7 +27,7 @@ const MAX_REQUESTS_PER_RAY: usize = 64;
 /// The surface of a terrain's mesh at one step, for collision and gameplay. It needs no GPU.
 ///
 /// Its vertices lie at the multiples of the step, and each cell is cut along the diagonal from its first corner to its
-/// last. So it is the very surface that a [`Streamer`](crate::Streamer) of that step draws near its camera.
+/// last. So it is the very surface that a [`Streamer`](crate::Streamer) draws near its camera, with quads of that size.
 ///
 /// Heights are in world units, and vectors run along the map's x, its y and up. That holds on a `sphere` too.
 ///

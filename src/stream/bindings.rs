@@ -33,6 +33,26 @@ pub fn wgsl(group: u32) -> String {
     shader!("stream/draw").source.replace("GROUP", &group.to_string())
 }
 
+/// The entries of every streamer's [layout](super::Streamer::bind_group_layout), for an engine that makes its own layouts.
+pub fn layout_entries() -> Vec<wgpu::BindGroupLayoutEntry> {
+    let texture = |filterable: bool, view_dimension: TextureViewDimension| BindingType::Texture {
+        sample_type: wgpu::TextureSampleType::Float { filterable },
+        view_dimension,
+        multisampled: false,
+    };
+    let types = [
+        UNIFORM,
+        READ,
+        texture(false, TextureViewDimension::D2),
+        texture(true, TextureViewDimension::D2),
+        texture(true, TextureViewDimension::D2),
+        texture(true, TextureViewDimension::D2Array),
+        BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+    ];
+    let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT | wgpu::ShaderStages::COMPUTE;
+    (0..).zip(types).map(|(binding, ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }).collect()
+}
+
 pub(super) struct Bindings {
     pub layout: wgpu::BindGroupLayout,
     pub group: wgpu::BindGroup,
@@ -62,32 +82,19 @@ impl Bindings {
             wgpu::TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..Default::default() };
         let weights = textures.weights.create_view(&as_array);
 
-        let texture = |filterable: bool, view_dimension: TextureViewDimension| BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable },
-            view_dimension,
-            multisampled: false,
-        };
-        let bindings = [
-            (UNIFORM, frame_buffer.as_entire_binding()),
-            (READ, chunk_buffer.as_entire_binding()),
-            (texture(false, TextureViewDimension::D2), BindingResource::TextureView(&heights)),
-            (texture(true, TextureViewDimension::D2), BindingResource::TextureView(&normals)),
-            (texture(true, TextureViewDimension::D2), BindingResource::TextureView(&colors)),
-            (texture(true, TextureViewDimension::D2Array), BindingResource::TextureView(&weights)),
-            (BindingType::Sampler(wgpu::SamplerBindingType::Filtering), BindingResource::Sampler(&sampler)),
+        let resources = [
+            frame_buffer.as_entire_binding(),
+            chunk_buffer.as_entire_binding(),
+            BindingResource::TextureView(&heights),
+            BindingResource::TextureView(&normals),
+            BindingResource::TextureView(&colors),
+            BindingResource::TextureView(&weights),
+            BindingResource::Sampler(&sampler),
         ];
-        let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT | wgpu::ShaderStages::COMPUTE;
-        let (types, entries): (Vec<_>, Vec<_>) = (0..)
-            .zip(bindings)
-            .map(|(binding, (ty, resource))| {
-                (
-                    wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None },
-                    wgpu::BindGroupEntry { binding, resource },
-                )
-            })
-            .unzip();
-        let layout =
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: LABEL, entries: &types });
+        let entries =
+            Vec::from_iter((0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }));
+        let layout = device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: LABEL, entries: &layout_entries() });
         let group =
             device.create_bind_group(&wgpu::BindGroupDescriptor { label: LABEL, layout: &layout, entries: &entries });
 

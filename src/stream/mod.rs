@@ -18,7 +18,7 @@ mod versions;
 pub use self::atlas::Textures;
 use self::atlas::{Atlas, default_memory};
 use self::bindings::Bindings;
-pub use self::bindings::wgsl;
+pub use self::bindings::{layout_entries, wgsl};
 use self::chunk::DrawList;
 pub use self::chunk::{Chunk, ShownTile};
 use self::lod::morph::Morph;

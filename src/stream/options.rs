@@ -18,7 +18,7 @@ const OVERHANG_CHUNKS: f64 = 4.0;
 
 /// How a [`Streamer`](super::Streamer) divides the land, and what it may spend.
 ///
-/// By default it has 7 levels from a step of 1, and draws about 10,000 world units round the camera.
+/// By default it has 7 levels from a step of 1, and draws about 20,000 world units round the camera.
 #[derive(Clone, Debug)]
 pub struct StreamOptions {
     pub(super) lod: Lod,
@@ -59,12 +59,12 @@ impl Default for StreamOptions {
         let spare_cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() - 1);
         let threads = if cfg!(target_family = "wasm") { 0 } else { spare_cores.clamp(1, MAX_DEFAULT_THREADS) };
         Self {
-            lod: Lod { step: 1.0, levels: 7, cells: 32, detail: 5.0 },
+            lod: Lod { step: 1.0, levels: 7, cells: 64, detail: 5.0 },
             quads: None,
             border: 1,
             layers: None,
             memory: None,
-            budget: 1 << 15,
+            budget: 1 << 16,
             fade: 16,
             backend: BackendKind::Auto,
             has_cpu_fallback: false,
@@ -99,7 +99,7 @@ impl StreamOptions {
         Self { lod: Lod { detail: chunks, ..self.lod }, ..self }
     }
 
-    /// Sets the cells along a side of a chunk: an even number up to 128. The default is 32.
+    /// Sets the cells along a side of a chunk: an even number up to 128. The default is 64.
     #[must_use]
     pub fn with_cells(self, cells: u32) -> Self {
         Self { lod: Lod { cells, ..self.lod }, ..self }
@@ -132,7 +132,7 @@ impl StreamOptions {
         Self { memory: Some(bytes), ..self }
     }
 
-    /// Sets the samples that one update may add to the textures. The default is 32,768, and one tile is always allowed.
+    /// Sets the samples that one update may add to the textures. The default is 65,536, and one tile is always allowed.
     #[must_use]
     pub fn with_budget(self, samples: u64) -> Self {
         Self { budget: samples, ..self }

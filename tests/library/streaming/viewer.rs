@@ -50,7 +50,7 @@ pub struct Viewer {
 pub struct Frame(pub Vec<[f32; 4]>);
 
 impl Viewer {
-    pub fn new(Game { gpu, streamer }: &Game) -> Self {
+    pub fn new(Game { gpu, .. }: &Game) -> Self {
         let device = &gpu.device;
         let source = wgpu::ShaderSource::Wgsl((terrane::stream::wgsl(0) + SHADER).into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
@@ -63,7 +63,10 @@ impl Viewer {
             entry(1, wgpu::ShaderStages::COMPUTE, wgpu::BufferBindingType::Storage { read_only: false }),
         ];
         let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
-        let bind_group_layouts = &[Some(streamer.bind_group_layout()), Some(&layout)];
+        // A layout that is made from the entries takes the streamer's own group.
+        let entries = &terrane::stream::layout_entries();
+        let of_streamer = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
+        let bind_group_layouts = &[Some(&of_streamer), Some(&layout)];
         let both =
             device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() });
         let targets = &[Some(wgpu::TextureFormat::Rgba32Float.into())];
