@@ -5,12 +5,8 @@ use bevy::camera::visibility::NoFrustumCulling;
 use bevy::mesh::MeshVertexBufferLayoutRef;
 use bevy::pbr::{MATERIAL_BIND_GROUP_INDEX, MaterialPipeline, MaterialPipelineKey};
 use bevy::prelude::*;
-use bevy::render::render_resource::binding_types::{
-    sampler, storage_buffer_read_only_sized, texture_2d, texture_2d_array, uniform_buffer_sized,
-};
 use bevy::render::render_resource::{
-    AsBindGroup, BindGroupLayoutDescriptor, BindGroupLayoutEntries, RenderPipelineDescriptor, SamplerBindingType,
-    ShaderStages, SpecializedMeshPipelineError, TextureSampleType,
+    AsBindGroup, BindGroupLayoutDescriptor, RenderPipelineDescriptor, SpecializedMeshPipelineError,
 };
 use bevy::shader::ShaderRef;
 
@@ -68,29 +64,12 @@ impl Material for LandMaterial {
     ) -> Result<(), SpecializedMeshPipelineError> {
         // Bevy insists on one vertex buffer, so it gets one with no attributes.
         descriptor.vertex.buffers = vec![default()];
-        descriptor.layout[MATERIAL_BIND_GROUP_INDEX] = streamer_layout();
+        descriptor.layout[MATERIAL_BIND_GROUP_INDEX] =
+            BindGroupLayoutDescriptor::new("terrane", &terrane::stream::layout_entries());
         Ok(())
     }
 }
 
 fn embedded(path: std::path::PathBuf) -> ShaderRef {
     bevy::asset::AssetPath::from(path).with_source("embedded").into()
-}
-
-/// This must equal `Streamer::bind_group_layout`. Bevy takes only a layout's description, and not the layout itself.
-fn streamer_layout() -> BindGroupLayoutDescriptor {
-    let filterable = TextureSampleType::Float { filterable: true };
-    let entries = BindGroupLayoutEntries::sequential(
-        ShaderStages::VERTEX_FRAGMENT | ShaderStages::COMPUTE,
-        (
-            uniform_buffer_sized(false, None),
-            storage_buffer_read_only_sized(false, None),
-            texture_2d(TextureSampleType::Float { filterable: false }),
-            texture_2d(filterable),
-            texture_2d(filterable),
-            texture_2d_array(filterable),
-            sampler(SamplerBindingType::Filtering),
-        ),
-    );
-    BindGroupLayoutDescriptor::new("terrane", &entries)
 }
