@@ -5,7 +5,7 @@
 //     fn terrane_weights(texels: vec4<f32>, blend: f32, first_layer: u32) -> vec4<f32>
 //
 // Positions are in world units from the camera. They run along the map's x, its y and up, or along a planet's own axes.
-// A renderer whose y is up reads them, and normals, as `.xzy`.
+// A renderer whose y is up reads them, and normals, as `.xzy`. Only those functions and their results are promised to last.
 
 struct TerraneFrame {
     // On a planet, the unit vector from its centre to the anchor, which is a vertex under the camera.
@@ -131,7 +131,7 @@ fn terrane_surface(texels: vec4<f32>, blend: f32) -> TerraneSurface {
     return TerraneSurface(normalize(mix(coarse_normal.xyz, own_normal.xyz, blend)), with_rivers, color.a);
 }
 
-// Returns the weights of four layers in a row. `first_layer` is a multiple of 4.
+// Returns the weights of four layers in a row. `first_layer` is a multiple of 4, and one of the layers that are kept.
 fn terrane_weights(texels: vec4<f32>, blend: f32, first_layer: u32) -> vec4<f32> {
     let own = textureSampleLevel(terrane_layer_weights, terrane_sampler, texels.xy, first_layer / 4u, 0.0);
     let coarse = textureSampleLevel(terrane_layer_weights, terrane_sampler, texels.zw, first_layer / 4u, 0.0);

@@ -12,6 +12,8 @@ use crate::plan::patch::Cell;
 
 /// The cache is split into this many parts, each under its own lock, so that threads seldom meet.
 const SHARD_COUNT: usize = 16;
+/// With fewer, the tiles of one area could crowd each other out of a shard while others have room.
+const MIN_TILES_PER_SHARD: usize = 16;
 /// The most background threads. They end when they have nothing to do.
 const MAX_THREADS: usize = 4;
 
@@ -37,6 +39,8 @@ struct Entry {
     tile: OnceLock<Box<Tile>>,
     /// Whether it has been read since the clock last passed it.
     is_used: AtomicBool,
+    /// Whether it has been put at the front of the requests.
+    is_urgent: AtomicBool,
 }
 
 /// The tiles that the background threads have yet to make. One that is evicted meanwhile is skipped.
@@ -58,7 +62,7 @@ impl Cache {
         // One core is left for the caller.
         let max_threads =
             std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).clamp(1, MAX_THREADS));
-        let max_tiles_per_shard = (max_tiles / SHARD_COUNT).max(1);
+        let max_tiles_per_shard = (max_tiles / SHARD_COUNT).max(MIN_TILES_PER_SHARD);
         Self { grid, shards: Default::default(), max_tiles_per_shard, requests: Mutex::default(), max_threads }
     }
 
@@ -76,7 +80,7 @@ impl Cache {
 
     /// Lends a tile to `read`. It first makes the tile, or waits for the thread that is making it, if need be.
     pub fn read<T>(&self, index: Cell, read: impl Fn(&Tile) -> T) -> T {
-        if let Some(Some(result)) = self.read_entry(index, &read) {
+        if let Some(result) = self.read_entry(index, &read) {
             return result;
         }
         let (entry, _) = self.entry(index);
@@ -86,24 +90,26 @@ impl Cache {
     /// Lends a tile to `read` if it is cached. Otherwise it has it made in the background.
     pub fn try_read<T>(self: &Arc<Self>, index: Cell, urgency: Urgency, read: impl Fn(&Tile) -> T) -> Option<T> {
         if let Some(result) = self.read_entry(index, &read) {
-            return result;
+            return Some(result);
         }
         let (entry, is_new) = self.entry(index);
-        if is_new {
+        // A tile that was prefetched is requested again, at the front, once it is needed.
+        let has_become_urgent = urgency == Urgency::Now && !entry.is_urgent.swap(true, Ordering::Relaxed);
+        if is_new || has_become_urgent {
             self.request(&entry, urgency);
         }
         None
     }
 
-    /// It gives `None` if there is no entry, and `Some(None)` if the entry's tile has not been made yet.
-    fn read_entry<T>(&self, index: Cell, read: impl Fn(&Tile) -> T) -> Option<Option<T>> {
+    /// Lends a tile to `read` if it has been made.
+    fn read_entry<T>(&self, index: Cell, read: impl Fn(&Tile) -> T) -> Option<T> {
         let shard = self.shard(index).read().unwrap_or_else(PoisonError::into_inner);
         let entry = shard.entries.get(&index)?;
         // Writing only when it changes spares other cores' caches.
         if !entry.is_used.load(Ordering::Relaxed) {
             entry.is_used.store(true, Ordering::Relaxed);
         }
-        Some(entry.tile.get().map(|tile| read(tile)))
+        entry.tile.get().map(|tile| read(tile))
     }
 
     fn shard(&self, index: Cell) -> &RwLock<Shard> {
@@ -124,7 +130,12 @@ impl Cache {
         if shard.entries.len() >= self.max_tiles_per_shard {
             shard.evict_one();
         }
-        let entry = Arc::new(Entry { index, tile: OnceLock::new(), is_used: AtomicBool::new(true) });
+        let entry = Arc::new(Entry {
+            index,
+            tile: OnceLock::new(),
+            is_used: AtomicBool::new(true),
+            is_urgent: AtomicBool::new(false),
+        });
         shard.entries.insert(index, entry.clone());
         shard.clock.push_back(index);
         (entry, true)

@@ -27,7 +27,7 @@ const MAX_REQUESTS_PER_RAY: usize = 64;
 /// The surface of a terrain's mesh at one step, for collision and gameplay. It needs no GPU.
 ///
 /// Its vertices lie at the multiples of the step, and each cell is cut along the diagonal from its first corner to its
-/// last. So it is the very surface that a [`Streamer`](crate::Streamer) draws near its camera, with quads of that size.
+/// last. So it is the very surface that a [`Streamer`](crate::Streamer) draws near its camera on a flat world, with quads of that size.
 ///
 /// Heights are in world units, and vectors run along the map's x, its y and up. That holds on a `sphere` too.
 ///
@@ -86,7 +86,7 @@ impl Ground {
         Self(Arc::new(Cache::new(grid, usize::try_from(memory / TILE_BYTES).unwrap_or(usize::MAX))))
     }
 
-    /// The same ground with an empty cache of this many bytes. A tile takes about 5 KiB, and 16 are always kept.
+    /// The same ground with an empty cache of this many bytes. A tile takes about 5 KiB, and there is room for at least 256.
     #[must_use]
     pub fn with_memory(self, bytes: u64) -> Self {
         Self::with(self.0.grid.clone(), bytes)
@@ -138,11 +138,11 @@ impl Ground {
     }
 
     /// As [`raycast`](Self::raycast), but it never waits. If a tile on the ray's way is not cached, it gives `Pending` and
-    /// has it made in the background.
+    /// has it made in the background. Those tiles may fill half of the cache.
     pub fn try_raycast(&self, from: [f64; 3], direction: [f64; 3], reach: f64) -> Result<Poll<Option<Hit>>> {
         let ray = Ray::new(&self.0.grid, from, direction, reach)?;
         let mut missing_count = 0;
-        let found = ray.walk_tiles(MAX_TILES_PER_QUERY, |crossing| {
+        let found = ray.walk_tiles(self.max_tiles_at_once(), |crossing| {
             let urgency = if missing_count == 0 { Urgency::Now } else { Urgency::Later };
             match self.0.try_read(crossing.index, urgency, |tile| ray.hit_in(tile, crossing)) {
                 Some(Some(hit)) => return ControlFlow::Break(Some(hit)),

@@ -107,7 +107,7 @@ impl<'a> Ray<'a> {
             if count == max_tiles {
                 let passed = number((self.skipped + span[0]).round());
                 let problem = format!(
-                    "the ray has met nothing in {passed} world units, which is as far as one can go at this step; give a shorter reach, or use a coarser step"
+                    "the ray has met nothing in {passed} world units, which is as far as one can go at this step and memory; give a shorter reach, or use a coarser step"
                 );
                 return Err(Error::argument("reach", problem));
             }

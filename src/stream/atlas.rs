@@ -9,6 +9,8 @@ use crate::{Error, Result};
 
 /// This is enough for a planet's six roots, and for those of an edit beside them.
 const MIN_SLOTS: u64 = 12;
+/// The records of this many tiles' chunks fit into one binding on any device.
+const MAX_SLOTS: u64 = 1 << 16;
 /// The most memory that the textures take unless the caller says how much.
 const MAX_DEFAULT_BYTES: u64 = 512 << 20;
 /// A chunk's record gives each of a texel's coordinates 16 bits.
@@ -47,7 +49,7 @@ pub(super) fn default_memory(format: TileFormat, lod: &Lod, levels: u32) -> u64 
 impl Atlas {
     /// Textures of at most `memory` bytes, and of no more than the device allows.
     pub fn new(device: &wgpu::Device, format: TileFormat, memory: u64) -> Result<Self> {
-        let slots = memory / format.bytes_in_textures();
+        let slots = (memory / format.bytes_in_textures()).min(MAX_SLOTS);
         if slots < MIN_SLOTS {
             let needed = MIN_SLOTS * format.bytes_in_textures();
             return Err(Error::argument(

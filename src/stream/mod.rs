@@ -22,7 +22,7 @@ pub use self::bindings::{layout_entries, wgsl};
 use self::chunk::DrawList;
 pub use self::chunk::{Chunk, ShownTile};
 use self::lod::morph::Morph;
-use self::lod::selection::{FULL_BLEND, reach};
+use self::lod::selection::{FULL_BLEND, reach_of_roots};
 use self::lod::shape::Shape;
 pub use self::lod::sight::Footprint;
 use self::lod::sight::Relief;
@@ -112,7 +112,7 @@ impl Streamer {
 
     /// Moves the camera to this x, y and height, records this frame's share of the work, and renews the draw list.
     ///
-    /// It never waits. A camera that is not finite, or is beyond ±10¹², is an error that changes nothing. Under a wrap the
+    /// It never waits. A camera that is not finite, or is well beyond ±10¹², is an error that changes nothing. Under a wrap the
     /// camera may run on, or jump by whole periods. On a `sphere` the land is a planet.
     pub fn update(&mut self, encoder: &mut wgpu::CommandEncoder, camera: [f64; 3]) -> Result<()> {
         check_coordinates("camera", &camera)?;
@@ -133,9 +133,10 @@ impl Streamer {
         self.follow_camera(encoder, camera, Some(&importance))
     }
 
-    /// As [`update`](Self::update), for a map that shows a region from above.
+    /// As [`update`](Self::update), for a map that shows a region from above. A map and a camera that are both on
+    /// show need a streamer each.
     ///
-    /// Its chunks have the region's step, with samples at the multiples of that. Other chunks stand in for those that
+    /// Its chunks have the region's step if the memory allows, with samples at the multiples of that. Other chunks stand in for those that
     /// have not arrived, so each must be drawn over the ones before it. Positions are from the region's origin.
     pub fn update_map(&mut self, encoder: &mut wgpu::CommandEncoder, region: &Region) -> Result<()> {
         region.check()?;
@@ -199,9 +200,11 @@ impl Streamer {
     }
 
     /// How far from the camera a flat world is drawn in every direction. Haze should hide it from there on.
+    ///
+    /// It is less if the memory is far too small for the detail. It means nothing on a planet, which is drawn whole.
     pub fn reach(&self) -> f64 {
         let shape = Shape::new(&self.lod, &self.terrain.plan().space);
-        reach(&shape, shape.root_step, self.lod.detail)
+        reach_of_roots(&shape, self.lod.detail, self.max_wanted())
     }
 
     /// The unit vectors along the map's x, its y and up, at the last camera. Only on a planet do they change.
@@ -211,7 +214,8 @@ impl Streamer {
 
     /// Turns to an edited terrain. The old one is drawn until the new one is as fine, and they then change places at once.
     ///
-    /// [`Terrain::edited`] gives one that keeps the caches of the unchanged nodes.
+    /// If edits come faster than they can be made, some are skipped. A planet of another size is shown as soon as it is whole.
+    /// [`Terrain::edited`] gives a terrain that keeps the caches of the unchanged nodes.
     pub fn set_terrain(&mut self, terrain: &Terrain) -> Result<()> {
         self.versions.queued = Some(Source::new(terrain, self.slice, self.supply.atlas.format)?);
         self.terrain = terrain.clone();

@@ -124,7 +124,8 @@ impl StreamOptions {
         Self { layers: Some(layers), ..self }
     }
 
-    /// Sets the bytes that the textures may take. With too little for the detail, the land is drawn more coarsely.
+    /// Sets the bytes that the textures may take. With too little for the detail, the land is drawn more coarsely,
+    /// and in the end [less far](super::Streamer::reach).
     ///
     /// By default they hold twice what a camera needs, so that an edit can be made out of sight, up to 512 MiB.
     #[must_use]

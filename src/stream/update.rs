@@ -102,7 +102,7 @@ impl Streamer {
     }
 
     /// The most tiles that a view may want. The rest of the slots are for those that are fading out.
-    fn max_wanted(&self) -> usize {
+    pub(super) fn max_wanted(&self) -> usize {
         self.supply.slots.count() * 7 / 8
     }
 

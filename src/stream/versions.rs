@@ -46,7 +46,6 @@ impl Versions {
 
         // If every edit replaced the last, a terrain that is edited in every frame would never be seen to change.
         if self.queued.is_some() && self.has_skipped_one {
-            self.is_hurried = true;
             return;
         }
         let Some(source) = self.queued.take() else { return };
@@ -77,7 +76,7 @@ impl Versions {
             supply.slots.remove_generation(old.generation.number);
         }
         self.has_skipped_one = false;
-        self.is_hurried = false;
+        self.is_hurried &= self.queued.is_some();
     }
 
     /// Whether the version that is shown is the latest.

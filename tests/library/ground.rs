@@ -56,7 +56,9 @@ fn no_answer_depends_on_the_cache_or_on_other_threads_and_memory_is_bounded() {
     let points = Vec::from_iter((0..150).map(|_| [200.0 + 600.0 * random(), 200.0 + 600.0 * random()]));
     let roomy = Ground::new(&terrain, 0.7).unwrap();
     let expected = Vec::from_iter(points.iter().map(|&[x, y]| roomy.at(x, y).unwrap()));
-    let cramped = Ground::new(&Terrain::preset("highlands").unwrap(), 0.7).unwrap().with_memory(100_000);
+    let cramped = Ground::new(&Terrain::preset("highlands").unwrap(), 0.7).unwrap().with_memory(1_400_000);
+    // This fills the cache, so that every later tile evicts another.
+    cramped.bounds([-500.0; 2], [0.0; 2]).unwrap();
     std::thread::scope(|scope| {
         for skip in 0..3 {
             let (points, expected, cramped) = (&points, &expected, &cramped);
@@ -68,7 +70,7 @@ fn no_answer_depends_on_the_cache_or_on_other_threads_and_memory_is_bounded() {
             });
         }
     });
-    assert!(cramped.memory() <= 100_000 && roomy.memory() > 500_000);
+    assert!((1_000_000..=1_400_000).contains(&cramped.memory()) && roomy.memory() > 500_000);
 }
 
 #[test]
@@ -246,4 +248,18 @@ fn colours_in_memory_are_the_exported_colour_map() {
             );
         }
     }
+}
+
+#[test]
+fn in_the_smallest_cache_a_call_that_never_waits_is_answered_or_refused() {
+    let terrain = Terrain::preset("hills").unwrap();
+    let ground = Ground::new(&terrain, 1.0).unwrap().with_memory(0);
+    for corner in (0..8).map(|index| [70.0 * f64::from(index), -45.0 * f64::from(index)]) {
+        let opposite = [corner[0] + 400.0, corner[1] + 200.0];
+        wait_until("the area has its bounds", || ground.try_bounds(corner, opposite).unwrap().is_some());
+    }
+    let just_under_the_top = [0.0, 0.0, 0.99 * terrain.bounds()[1] * terrain.recipe().height_scale()];
+    let cast = |reach: f64| ground.try_raycast(just_under_the_top, [1.0, 0.3, 0.0], reach);
+    wait_until("a short ray has its answer", || cast(2000.0).unwrap().is_ready());
+    wait_until("a long ray is refused", || cast(50_000.0).is_err());
 }

@@ -29,7 +29,7 @@ impl Selection {
         let mut roots = sight.viewpoint.roots(reach(&shape, shape.root_step, detail));
         roots.retain(|&root| !sight.is_hidden(root));
         sort_for_making(&mut roots, sight);
-        roots.truncate(max_tiles);
+        roots.truncate(max_roots(&shape, max_tiles));
 
         let cover_count = roots.len();
         let mut tree = Tree { shape, set: roots.iter().copied().collect(), tiles: roots };
@@ -78,8 +78,21 @@ impl Selection {
 }
 
 /// How far from the camera the tiles of this step are wanted.
-pub(in crate::stream) fn reach(shape: &Shape, step: f64, detail: f64) -> f64 {
+fn reach(shape: &Shape, step: f64, detail: f64) -> f64 {
     detail * f64::from(shape.cells) * step
+}
+
+/// A flat world's roots may take only half of the tiles, so that the land near the camera can still be refined.
+fn max_roots(shape: &Shape, max_tiles: usize) -> usize {
+    let has_finer_levels = shape.finest_step < shape.root_step;
+    if shape.radius.is_none() && has_finer_levels { max_tiles / 2 } else { max_tiles }
+}
+
+/// How far from the camera a flat world is sure to be drawn, with this detail and this many tiles.
+pub(in crate::stream) fn reach_of_roots(shape: &Shape, detail: f64, max_tiles: usize) -> f64 {
+    // A circle whose radius is r tiles touches at most (2r + 2)² of them.
+    let radius = (max_roots(shape, max_tiles) as f64).sqrt() / 2.0 - 1.0;
+    reach(shape, shape.root_step, detail).min(radius * shape.width(shape.root_step))
 }
 
 /// Puts the coarsest tiles first, and of those the nearest.

@@ -161,7 +161,7 @@ impl Job {
         Some(wire::write_request(&self.generation.source, tile, maker))
     }
 
-    /// The terrain that a worker needs to answer the [`request`](Self::request). Only its recipe has to travel.
+    /// The recipe that a worker needs to answer the [`request`](Self::request). You must see that it has the same images.
     pub fn recipe(&self) -> &crate::Recipe {
         self.generation.source.terrain.recipe()
     }

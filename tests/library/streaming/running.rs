@@ -77,6 +77,18 @@ fn with_little_memory_it_is_coarser_but_whole_even_through_edits_and_long_flight
 }
 
 #[test]
+fn with_far_too_little_memory_its_reach_shrinks_and_it_is_still_finer_near_the_camera() {
+    for (memory, detail) in [(80_000, 4.0), (600_000, 40.0)] {
+        let mut game = Game::new(&hills(), small_options().with_memory(memory).with_detail(detail));
+        let camera = [500.0, -250.0, 0.0];
+        game.settle(camera);
+        assert!((1.0..detail * f64::from(CELLS) * 32.0).contains(&game.streamer.reach()));
+        assert_covers_once(&game.streamer, camera, game.streamer.reach());
+        assert!(game.streamer.chunks()[0].region().step() < 32.0);
+    }
+}
+
+#[test]
 fn a_camera_that_wraps_its_coordinates_needs_no_new_tile() {
     let terrain = Terrain::new(&hills().recipe().clone().with_size([1000.5, 700.0]).with_wrap(Wrap::Torus)).unwrap();
     let mut game = Game::new(&terrain, small_options());
@@ -104,8 +116,9 @@ fn a_terrain_that_is_edited_in_every_frame_is_seen_to_change_and_may_change_its_
     let mut heights = Vec::new();
     for frame in 1..100 {
         game.streamer.set_terrain(&level_at(frame.into(), Wrap::None)).unwrap();
-        game.frame([0.0; 3], 4);
+        game.frame([0.0; 3], 16);
         heights.push(game.streamer.chunks()[0].bounds()[0]);
+        assert!(game.streamer.chunks()[0].region().step() <= 8.0, "it has turned coarse in frame {frame}");
     }
     assert!(heights.is_sorted() && heights[heights.len() - 1] > 70.0, "{heights:?}");
 
