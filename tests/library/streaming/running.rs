@@ -2,7 +2,7 @@
 
 use terrane::{BackendKind, Error, Recipe, StreamOptions, Streamer, Terrain, Wrap};
 
-use super::{Game, MAX_UPDATES, small_options};
+use super::{CELLS, Game, MAX_UPDATES, small_options};
 use crate::common::device::Device;
 use crate::common::*;
 
