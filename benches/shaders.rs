@@ -1,6 +1,6 @@
 //! terrane's WGSL beside LYGIA's, and through AMD's compiler: `cargo bench --bench shaders [-- SECTION…]`.
 //!
-//! The sections are lygia, amd and check. The first fetches LYGIA with npm; the second needs Mesa's RADV driver, and no GPU.
+//! The sections are lygia, check and amd. The first fetches LYGIA with npm; the last needs Mesa's RADV driver, and no GPU.
 
 #[path = "support/amd.rs"]
 mod amd;
@@ -23,11 +23,12 @@ fn main() {
     if wanted("lygia") {
         against_lygia();
     }
-    if wanted("amd") {
-        through_amd();
-    }
     if wanted("check") {
         cost_of_the_check();
+    }
+    // This comes last, since it leaves the process with an adapter that cannot run anything.
+    if wanted("amd") {
+        through_amd();
     }
 }
 

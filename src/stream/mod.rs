@@ -239,6 +239,11 @@ impl Streamer {
         self.set_lod(Lod { detail: chunks, ..self.lod })
     }
 
+    /// Changes what [`StreamOptions::with_budget`] set, as to spend more behind a loading screen.
+    pub fn set_budget(&mut self, samples: u64) {
+        self.supply.set_budget(samples);
+    }
+
     /// Changes the step, the levels and the detail at once.
     #[doc(hidden)]
     pub fn set_levels(&mut self, step: f64, levels: u32, detail: f64) -> Result<()> {
@@ -269,6 +274,12 @@ impl Streamer {
     #[doc(hidden)]
     pub fn tiles(&self) -> &[ShownTile] {
         &self.draw_list.tiles
+    }
+
+    /// Whether tiles have been recorded that a later update has yet to take in.
+    #[doc(hidden)]
+    pub fn is_waiting_for_gpu(&self) -> bool {
+        self.supply.has_tiles_in_flight()
     }
 
     /// What makes the chunks now; never `Auto`.

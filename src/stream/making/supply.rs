@@ -76,8 +76,7 @@ impl Supply {
             BackendKind::Reference => Maker::Reference,
         };
         let context = Arc::new(Context::new(device));
-        let by_budget = options.budget / u64::from(atlas.format.sample_count());
-        let by_binding = context.max_span_bytes() / (WORD_BYTES * u64::from(atlas.format.words()));
+        let tiles_per_update = tiles_within(options.budget, &atlas, &context);
         let jobs = Arc::new(Queue::default());
         let thread_count = if let Workers::Threads(count) = options.workers { count } else { 0 };
         Self {
@@ -95,7 +94,7 @@ impl Supply {
             generation: None,
             readiness: Readiness::Unprepared,
             ready: FxHashMap::default(),
-            tiles_per_update: by_budget.min(by_binding).clamp(1, MAX_BATCH_TILES as u64) as usize,
+            tiles_per_update,
             texels: None,
             in_flight: Vec::new(),
         }
@@ -107,6 +106,14 @@ impl Supply {
             Maker::Cpu => BackendKind::Cpu,
             Maker::Reference => BackendKind::Reference,
         }
+    }
+
+    pub fn has_tiles_in_flight(&self) -> bool {
+        !self.in_flight.is_empty()
+    }
+
+    pub fn set_budget(&mut self, samples: u64) {
+        self.tiles_per_update = tiles_within(samples, &self.atlas, &self.context);
     }
 
     pub fn take_job(&self) -> Option<Job> {
@@ -320,15 +327,12 @@ impl Supply {
             }
         }
         let (Readiness::Ready(shaders), false) = (&self.readiness, planned.is_empty()) else { return Ok(()) };
+        let bytes = WORD_BYTES * u64::from(self.atlas.format.words()) * self.tiles_per_update as u64;
         let texels = match &self.texels {
-            Some(texels) => texels,
-            None => {
-                let bytes = WORD_BYTES * u64::from(self.atlas.format.words()) * self.tiles_per_update as u64;
-                self.texels.insert(new_buffer(
-                    self.context.device(),
-                    bytes,
-                    BufferUsages::STORAGE | BufferUsages::COPY_SRC,
-                )?)
+            Some(texels) if texels.size() >= bytes => texels,
+            _ => {
+                let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+                self.texels.insert(new_buffer(self.context.device(), bytes, usage)?)
             }
         };
         let bounds = gpu::record(&self.context, encoder, (&generation.source, shaders), &planned, texels)?;
@@ -339,4 +343,11 @@ impl Supply {
             .push(InFlight { tiles: planned.iter().map(|&(tile, _)| (generation.number, tile)).collect(), bounds });
         Ok(())
     }
+}
+
+/// How many tiles one update may store under a budget of samples.
+fn tiles_within(budget: u64, atlas: &Atlas, context: &Context) -> usize {
+    let by_budget = budget / u64::from(atlas.format.sample_count());
+    let by_binding = context.max_span_bytes() / (WORD_BYTES * u64::from(atlas.format.words()));
+    by_budget.min(by_binding).clamp(1, MAX_BATCH_TILES as u64) as usize
 }

@@ -52,6 +52,9 @@ fn a_budget_too_small_for_one_chunk_still_allows_one_tile_in_each_update() {
         game.frame([0.0; 3], usize::MAX);
         assert_eq!(game.streamer.chunks().len(), 4 * tile_count);
     }
+    game.streamer.set_budget(u64::MAX);
+    game.frame([0.0; 3], 0);
+    assert!(game.streamer.is_covered());
 }
 
 #[test]

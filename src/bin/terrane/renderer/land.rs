@@ -1,6 +1,6 @@
 //! The renderer's streamer: how it is set up, which version of the terrain it has, and waiting for its tiles.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use terrane::{BackendKind, Region, StreamOptions, Streamer, Terrain};
 
@@ -23,7 +23,9 @@ pub const SIDE: u32 = CELLS + 1 + 2 * BORDER;
 /// The streamer's textures take this much for each sample: a height, a normal and a colour.
 const BYTES_PER_SAMPLE: u64 = 16;
 /// The most tiles that one update takes in.
-const TILES_PER_UPDATE: u64 = 24;
+const MAX_TILES_PER_UPDATE: u64 = 24;
+/// A GPU's work cannot be stopped, so an update is given about as many tiles as that GPU makes in this time.
+const GPU_TIME_PER_UPDATE: Duration = Duration::from_millis(10);
 /// The longest wait for the workers between two updates.
 const MAX_WAIT: Duration = Duration::from_millis(12);
 
@@ -53,6 +55,8 @@ pub struct Land {
     pub pictures: Pictures,
     /// How many tiles it has room for.
     pub capacity: usize,
+    /// How many tiles the GPU may make in one update.
+    gpu_tiles_per_update: u64,
 }
 
 impl Land {
@@ -64,8 +68,8 @@ impl Land {
             .with_layers(0)
             .with_fade(0)
             .with_memory(capacity as u64 * samples_per_tile * BYTES_PER_SAMPLE)
-            .with_budget(TILES_PER_UPDATE * samples_per_tile)
-            .with_workers(rayon::current_num_threads().min(TILES_PER_UPDATE as usize))
+            .with_budget(MAX_TILES_PER_UPDATE * samples_per_tile)
+            .with_workers(rayon::current_num_threads().min(MAX_TILES_PER_UPDATE as usize))
             .with_worker_start(super::lower_thread_priority);
         let options = match maker {
             Maker::Auto => options,
@@ -74,11 +78,25 @@ impl Land {
             Maker::Cpu => options.with_backend(BackendKind::Cpu),
         };
         let streamer = Streamer::new(&gpu.device, &gpu.queue, terrain, options)?;
-        Ok(Self { pictures: Pictures::new(gpu, &streamer), streamer, capacity })
+        Ok(Self { pictures: Pictures::new(gpu, &streamer), streamer, capacity, gpu_tiles_per_update: 1 })
     }
 
     /// Updates the streamer once, and waits until the GPU has done that update's work.
     pub fn update(&mut self, gpu: &Gpu, sight: &Sight) -> Outcome {
+        let is_on_gpu = self.streamer.backend() == BackendKind::Gpu;
+        let tiles = if is_on_gpu { self.gpu_tiles_per_update } else { MAX_TILES_PER_UPDATE };
+        self.streamer.set_budget(tiles * u64::from(SIDE * SIDE));
+        let start = Instant::now();
+        self.update_within_budget(gpu, sight)?;
+        // An update that has made nothing says nothing of the GPU's speed.
+        if self.streamer.is_waiting_for_gpu() {
+            let affordable = tiles as f64 * GPU_TIME_PER_UPDATE.div_duration_f64(start.elapsed());
+            self.gpu_tiles_per_update = (affordable as u64).clamp(1, (2 * tiles).min(MAX_TILES_PER_UPDATE));
+        }
+        Ok(())
+    }
+
+    fn update_within_budget(&mut self, gpu: &Gpu, sight: &Sight) -> Outcome {
         let streamer = &mut self.streamer;
         gpu.record_and_run(|encoder| match sight {
             Sight::Map(region) => streamer.update_map(encoder, region),
@@ -96,7 +114,9 @@ impl Land {
 
     /// Waits until another update is worth its while, but for no longer than `patience`.
     pub fn wait(&self, patience: Duration) {
-        self.streamer.wait_for_workers(patience.clamp(Duration::from_millis(1), MAX_WAIT));
+        if !self.streamer.is_waiting_for_gpu() {
+            self.streamer.wait_for_workers(patience.clamp(Duration::from_millis(1), MAX_WAIT));
+        }
     }
 
     /// Roughly how many tiles it has made.
