@@ -1,7 +1,5 @@
 //! The draw list: what the caller learns of each chunk, and what the shader does.
 
-use rustc_hash::FxHashMap;
-
 use super::atlas::Atlas;
 use super::cube::Face;
 use super::key::{TileKey, union};
@@ -155,22 +153,23 @@ impl DrawList {
     pub fn of_tree(shown: Shown<'_>, morph: &Morph, sight: &mut Sight<'_>) -> Self {
         let viewpoint = sight.viewpoint;
         let shape = viewpoint.shape;
-        let indices: FxHashMap<TileKey, usize> = morph.tiles.iter().copied().zip(0..).collect();
-        let tiles = Vec::from_iter(morph.tiles.iter().map(|&key| shown.tile(key, indices.get(&key.parent()).copied())));
+        let tiles =
+            Vec::from_iter(morph.tiles.iter().zip(&morph.states).map(|(&key, state)| shown.tile(key, state.parent)));
+        let tile_bounds = Vec::from_iter(morph.tiles.iter().map(|&key| shown.resident(key).bounds));
         let anchor_distance = viewpoint.anchor.iter().map(|&part| (part as f64).powi(2)).sum::<f64>().sqrt();
         let unit = if shape.radius.is_some() { 1.0 / anchor_distance } else { shape.finest_step };
 
         let mut entries = Vec::with_capacity(4 * tiles.len());
         for (index, (&tile_key, tile)) in morph.tiles.iter().zip(&tiles).enumerate() {
-            let own_bounds = shown.resident(tile_key).bounds;
-            for key in tile_key.children() {
-                if morph.shows(key) || sight.is_hidden(key) {
+            let state = &morph.states[index];
+            for (quadrant, key) in tile_key.children().into_iter().enumerate() {
+                if state.is_replaced[quadrant] || sight.is_hidden(key) {
                     continue;
                 }
-                let blends = morph.blends_of(&shape, key);
-                let mut heights = own_bounds.of_chunk(key);
-                if blends != [FULL_BLEND; 4] {
-                    heights = union(heights, shown.resident(tile_key.parent()).bounds.under(key));
+                let blends = state.blends_of(quadrant);
+                let mut heights = tile_bounds[index].of_chunk(key);
+                if let Some(parent) = state.parent.filter(|_| blends != [FULL_BLEND; 4]) {
+                    heights = union(heights, tile_bounds[parent].under(key));
                 }
                 let bounds = shown.relief.exaggerated(heights);
                 let mut chunk =

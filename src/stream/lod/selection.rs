@@ -6,19 +6,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Wanted;
 use super::shape::{Corner, Shape};
-use super::sight::Sight;
+use super::sight::{Seen, Sight};
+use super::viewpoint::Viewpoint;
 use crate::stream::key::TileKey;
 
 /// A corner at which a level shows only itself. At 0 it shows only the next coarser level. See `stream/draw.wgsl`.
 pub(in crate::stream) const FULL_BLEND: u16 = u16::MAX;
 /// A level blends into the next over this fraction of its reach, at the far end.
 const BLEND_ZONE: f64 = 0.25;
+/// Room is made for this many tiles at the start, since growing a table takes longer than filling it.
+const USUAL_TILES: usize = 400;
 
 pub(in crate::stream) struct Selection {
     pub wanted: Wanted,
-    set: FxHashSet<TileKey>,
-    /// The blend that distance alone asks for at each corner of a wanted tile's chunks.
-    blends: FxHashMap<Corner, u16>,
+    /// How the camera sees each wanted tile.
+    seen: FxHashMap<TileKey, Seen>,
+    detail: f64,
 }
 
 impl Selection {
@@ -33,6 +36,8 @@ impl Selection {
 
         let cover_count = roots.len();
         let mut tree = Tree { shape, set: roots.iter().copied().collect(), tiles: roots };
+        tree.set.reserve(max_tiles.min(USUAL_TILES));
+        sight.reserve(4 * max_tiles.min(USUAL_TILES));
         let mut candidates = BinaryHeap::new();
         let mut offered_count = 0;
         loop {
@@ -58,10 +63,10 @@ impl Selection {
             }
         }
 
-        let Tree { mut tiles, set, .. } = tree;
+        let mut tiles = tree.tiles;
         sort_for_making(&mut tiles, sight);
-        let blends = blends(&tiles[cover_count..], sight, detail);
-        Self { wanted: Wanted { tiles, cover_count }, set, blends }
+        let seen = tiles.iter().map(|&tile| (tile, sight.look_at(tile))).collect();
+        Self { wanted: Wanted { tiles, cover_count }, seen, detail }
     }
 
     pub fn roots(&self) -> &[TileKey] {
@@ -69,11 +74,18 @@ impl Selection {
     }
 
     pub fn wants(&self, tile: TileKey) -> bool {
-        self.set.contains(&tile)
+        self.seen.contains_key(&tile)
     }
 
-    pub fn blend_at(&self, corner: Corner) -> u16 {
-        self.blends.get(&corner).copied().unwrap_or(0)
+    /// The blends that distance alone asks for at a tile's corners, if that tile is wanted.
+    pub fn blends_by_distance(&self, tile: TileKey, corners: &[Corner; 9], viewpoint: &Viewpoint) -> Option<[u16; 9]> {
+        let seen = self.seen.get(&tile)?;
+        let reach = seen.importance * reach(&viewpoint.shape, tile.step(), self.detail);
+        Some(corners.map(|corner| {
+            let within_reach = 1.0 - viewpoint.distance_to(corner, seen.bounds) / reach;
+            // The cast saturates.
+            (within_reach / BLEND_ZONE * f64::from(FULL_BLEND)) as u16
+        }))
     }
 }
 
@@ -100,23 +112,6 @@ fn sort_for_making(tiles: &mut [TileKey], sight: &mut Sight<'_>) {
     tiles.sort_by_cached_key(|&tile| {
         (std::cmp::Reverse(tile.step().to_bits()), sight.look_at(tile).distance.to_bits(), tile)
     });
-}
-
-fn blends(tiles: &[TileKey], sight: &mut Sight<'_>, detail: f64) -> FxHashMap<Corner, u16> {
-    let shape = sight.viewpoint.shape;
-    let mut blends = FxHashMap::with_capacity_and_hasher(6 * tiles.len(), Default::default());
-    for &tile in tiles {
-        let seen = sight.look_at(tile);
-        let reach = seen.importance * reach(&shape, tile.step(), detail);
-        for corner in shape.corners_in(tile) {
-            let within_reach = 1.0 - sight.viewpoint.distance_to(corner, sight.relief.drawn(seen.bounds)) / reach;
-            // The cast saturates.
-            let blend = (within_reach / BLEND_ZONE * f64::from(FULL_BLEND)) as u16;
-            let greatest = blends.entry(corner).or_insert(0);
-            *greatest = blend.max(*greatest);
-        }
-    }
-    blends
 }
 
 /// A quadtree that is being built.

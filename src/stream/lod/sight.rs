@@ -72,6 +72,11 @@ impl<'a> Sight<'a> {
         Self { viewpoint, terrain_bounds, relief, importance, bounds_of, seen: FxHashMap::default() }
     }
 
+    /// Makes room to remember this many squares.
+    pub fn reserve(&mut self, count: usize) {
+        self.seen.reserve(count);
+    }
+
     /// Looks at the square that a key names.
     ///
     /// Only coarser tiles give its heights. If its own did, making it could make it unwanted, and so on for ever.

@@ -67,6 +67,7 @@ impl Viewpoint {
     }
 
     /// The positions of a corner at two heights.
+    #[inline]
     fn positions(&self, corner: Corner, heights: [f64; 2]) -> [Vector; 2] {
         let Some(radius) = self.shape.radius else {
             let cells = self.cells_to(corner);
@@ -79,6 +80,11 @@ impl Viewpoint {
 
     /// The box round the square that a key names, between two heights.
     pub fn bounding_box(&self, key: TileKey, heights: [f64; 2]) -> BoundingBox {
+        if self.shape.radius.is_none() {
+            let [least, _] = self.positions(self.shape.corner(key, [0; 2]), heights);
+            let [_, greatest] = self.positions(self.shape.corner(key, [1; 2]), heights);
+            return [least, greatest];
+        }
         let mut bounds = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
         let mut include = |corner: Corner| {
             for position in self.positions(corner, heights) {
@@ -89,7 +95,7 @@ impl Viewpoint {
             }
         };
         // Within a quarter of a face, each part of the direction only rises or only falls, so the corners are the extremes.
-        if key.face.is_some() && self.shape.is_root(key) {
+        if self.shape.is_root(key) {
             self.shape.corners_in(key).into_iter().for_each(&mut include);
         } else {
             self.shape.corners(key).into_iter().for_each(&mut include);
