@@ -51,7 +51,12 @@ static int counter(void *device, uint64_t semaphore, uint64_t *value) {
 static int compile(void *device, uint64_t cache, uint32_t count, const void *info, const void *allocator, void *made) {
     while (getenv("SLOW_COMPILE")) sleep(1);
     int number = ++pipelines;
-    if (reached("FAIL_PIPELINE", number) || is_exactly("FAIL_PIPELINE_ONLY", number)) return UNKNOWN_ERROR;
+    if (is_exactly("FAIL_PIPELINE_ONLY", number)) {
+        // A new instance loads this driver afresh, and it would then count from the start.
+        unsetenv("FAIL_PIPELINE_ONLY");
+        return UNKNOWN_ERROR;
+    }
+    if (reached("FAIL_PIPELINE", number)) return UNKNOWN_ERROR;
     return real_compile(device, cache, count, info, allocator, made);
 }
 

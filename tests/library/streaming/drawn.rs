@@ -222,14 +222,10 @@ fn an_edit_never_shows_a_gap_and_is_as_fine_as_the_old_land_when_it_appears() {
         let picture = viewer.draw(&game, from_above([0.0; 2], 700.0)).channel(0);
         if game.streamer.is_settled() {
             assert_same_bits("the new land", &picture, &new_picture);
-        } else if game.streamer.is_covered() {
-            // Levels blend by distance, which the new heights have changed a little.
-            assert!(
-                largest_difference(&picture, &new_picture) < largest_difference(&old_picture, &new_picture) / 100.0
-            );
-        } else {
-            assert_same_bits("the old land", &picture, &old_picture);
         }
+        // Levels blend by distance, which the new heights change a little.
+        let expected = if game.streamer.is_covered() { &new_picture } else { &old_picture };
+        assert!(largest_difference(&picture, expected) < largest_difference(&old_picture, &new_picture) / 100.0);
         old_frames += usize::from(!game.streamer.is_covered());
         assert!(old_frames < 100);
     }

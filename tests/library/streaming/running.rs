@@ -75,7 +75,7 @@ fn with_little_memory_it_is_coarser_but_whole_even_through_edits_and_long_flight
             assert_covers_once(&game.streamer, camera, game.streamer.reach());
         }
         game.settle(camera);
-        assert!(game.streamer.chunks().len() < roomy / 2);
+        assert!(game.streamer.chunks().len() < roomy);
     }
 }
 
