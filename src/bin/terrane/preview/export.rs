@@ -79,6 +79,8 @@ pub struct Exporter {
     pub default_name: String,
     /// A part of the name of the adapter that the window was told to use.
     adapter: Option<String>,
+    /// Whether the window has given up on its GPU, and so should its exports.
+    pub has_gpu_failed: bool,
     running: Option<RunningExport>,
 }
 
@@ -99,6 +101,7 @@ impl Exporter {
             default_folder: String::new(),
             default_name: String::new(),
             adapter,
+            has_gpu_failed: false,
             running: None,
         }
     }
@@ -201,7 +204,11 @@ impl Exporter {
         if self.auto_range && self.can_clip(recipe) {
             request.range = Some(Range::Auto);
         }
-        request.adapter = self.adapter.clone();
+        if self.has_gpu_failed {
+            request.backend = BackendKind::Cpu;
+        } else {
+            request.adapter = self.adapter.clone();
+        }
         request
     }
 
@@ -291,7 +298,7 @@ fn run(request: &ExportRequest, recipe: &Recipe, progress: &Progress) -> Outcome
     let export = PreparedExport::new(request, &Terrain::new(recipe)?)?;
     let backend = match &request.adapter {
         Some(name) => Backend::on_adapter_named(name)?.with_cpu_fallback(),
-        None => Backend::open(BackendKind::Auto)?,
+        None => Backend::open(request.backend)?,
     };
     let report = export.write(&backend, progress)?;
     Ok(FinishedExport { report, made_by: backend.to_string() })

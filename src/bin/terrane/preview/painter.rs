@@ -49,7 +49,9 @@ pub type RequestId = u64;
 pub enum Update {
     /// The name of the backend that generates the terrain.
     Backend(String),
-    /// A warning that says what an adapter does wrongly, and what is done about it.
+    /// The CPU has taken over from the GPU, for this reason.
+    FellBack(String),
+    /// A warning that says what an adapter draws wrongly.
     GpuFault(String),
     /// The recipe made a terrain, with these notes.
     Built {
@@ -330,7 +332,7 @@ impl<'a> Worker<'a> {
         {
             self.has_reported_fallback = true;
             self.window.send(Update::Backend(self.renderer.backend()?));
-            self.window.send(Update::GpuFault(format!("The CPU makes the terrain, as {cause}")));
+            self.window.send(Update::FellBack(cause.into()));
         }
         Ok(())
     }

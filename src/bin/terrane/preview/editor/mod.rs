@@ -345,6 +345,10 @@ impl Editor {
         let painted = &mut self.painted;
         match update {
             Update::Backend(name) => painted.backend = name,
+            Update::FellBack(cause) => {
+                self.exporter.has_gpu_failed = true;
+                self.announce(Err(format!("The CPU makes the terrain, as {cause}")));
+            }
             Update::GpuFault(warning) => self.announce(Err(warning)),
             Update::Rejected(error) => painted.error = Some(error),
             Update::Built { notes } => {
