@@ -87,6 +87,7 @@ template <class T> struct packed3 {
     INLINE operator vec<T, 3>() const { return {components[0], components[1], components[2]}; }
     INLINE T &operator[](int index) { return components[index]; }
     INLINE T operator[](int index) const { return components[index]; }
+    friend INLINE vec<T, 3> operator*(packed3 a, T b) { return vec<T, 3>(a) * b; }
 };
 
 #define VECTORS(T) \
@@ -141,6 +142,7 @@ VECTOR_TEMPLATE T length(VECTOR a) { return sqrt(dot(a, a)); }
 VECTOR_TEMPLATE T distance(VECTOR a, VECTOR b) { return length(a - b); }
 VECTOR_TEMPLATE VECTOR normalize(VECTOR a) { return a * rsqrt(dot(a, a)); }
 VECTOR_TEMPLATE VECTOR reflect(VECTOR ray, VECTOR normal) { return ray - 2 * dot(normal, ray) * normal; }
+INLINE float3 cross(float3 a, float3 b) { return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x}; }
 
 template <class T> INLINE T clamp(T x, Scalar<T> low, Scalar<T> high) { return min(max(x, low), high); }
 template <class T> INLINE T mix(T a, T b, Scalar<T> share) { return a + (b - a) * share; }
@@ -181,16 +183,17 @@ using float3x4 = matrix<3, 4>;
 using float4x3 = matrix<4, 3>;
 using float4x4 = matrix<4, 4>;
 
-enum class access { sample, write };
+enum class access { sample, write, read_write };
 struct sampler {};
 struct level { explicit level(float); };
 
+// Only writing runs here. The other members are declared so that the shaders that draw compile.
 template <class T, access> struct texture2d_array {
     const Binding &binding;
     INLINE void write(float4 value, uint2 at, uint layer) const { binding.store_texel(binding.texture, at.x, at.y, layer, &value.x); }
+    template <class... Arguments> vec<T, 4> sample(sampler, float2, Arguments...) const;
 };
 
-// Only writing runs here. The other members are declared so that the window's shaders compile.
 template <class T, access> struct texture2d {
     const Binding &binding;
     INLINE void write(float4 value, uint2 at) const { binding.store_texel(binding.texture, at.x, at.y, 0, &value.x); }

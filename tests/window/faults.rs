@@ -109,6 +109,6 @@ fn with_an_adapter_that_fails_it_goes_on_with_the_cpu_and_says_why() {
         preview.click("Write");
         preview.wait_for("it is written", |frame| frame.word("message").ends_with("hills_height.png"));
         terrane(folder.path(), "generate hills --size 64 --range auto --backend cpu -o cpu.png");
-        assert!(same_bytes(folder.path(), "hills_height.png", "cpu.png"));
+        assert!(same_bytes(folder.path(), "hills_height.png", "cpu.png"), "{fault} {flags}");
     }
 }

@@ -99,7 +99,7 @@ impl<'a> App<'a> {
         let context = egui::Context::default();
         widgets::apply_theme(&context);
         let max_texture_side = graphics.gpu.device.limits().max_texture_dimension_2d as usize;
-        let input = egui_winit::State::new(
+        let mut input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
             &window,
@@ -107,6 +107,8 @@ impl<'a> App<'a> {
             None,
             Some(max_texture_side),
         );
+        // A window that gets a new device has announced its focus already, and egui takes no text without it.
+        input.egui_input_mut().focused = window.has_focus();
         Ok(OpenWindow {
             widgets: Widgets::new(&graphics),
             announced_scale: window.scale_factor(),
