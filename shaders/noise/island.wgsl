@@ -42,7 +42,6 @@ fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
         let arc = abs(turns_of_ticks(angle_of(vec2(1.0 + local.z, length(local.xy)))));
         return NOISE_cone(shore, at, local.xy, arc * periods.x);
     }
-    let copies = parameters[at + 1u].z;
     var highest = 0.0;
     var copy = 0u;
     loop {
@@ -50,7 +49,8 @@ fn NOISE_island(shore: Style, wrap: u32, at: u32, position: Position) -> f32 {
         highest = max(highest, NOISE_cone(shore, at, offset, length(offset)));
         continuing {
             copy++;
-            break if copy >= copies;
+            // The number of copies is read here, since lavapipe is slower if it is read before the loop.
+            break if copy >= parameters[at + 1u].z;
         }
     }
     return highest;

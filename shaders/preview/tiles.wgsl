@@ -3,7 +3,7 @@
 //
 // Throughout, `texel` is a column and row of a tile, with its border. Vectors run along the map's x, its y and up.
 
-// These equal the constants in src/bin/terrane/renderer/land.rs.
+// These equal the constants in src/bin/terrane/renderer/tile_size.rs.
 const CELLS = 120u;
 const BORDER = 3u;
 const SIDE = CELLS + 1u + 2u * BORDER;

@@ -11,8 +11,8 @@ use wgpu::{BindingResource, BindingType, StorageTextureAccess, TextureFormat};
 
 use super::camera::direction;
 use super::gpu::{FORMAT, Gpu};
-use super::land::{BORDER, CELLS, SIDE};
 use super::shot::{Look, Stop};
+use super::tile_size::{BORDER, CELLS, SIDE};
 
 pub const SHADER: &str = "preview/bake";
 /// How many tiles are baked between two chances to stop.

@@ -8,17 +8,9 @@ use super::bake::Pictures;
 use super::camera_view::CameraView;
 use super::gpu::Gpu;
 use super::shot::Quality;
+use super::tile_size::{BORDER, CELLS, SIDE};
 use super::visibility;
 use crate::failure::{Failure, Outcome};
-
-// `preview/tiles.wgsl` has the same three constants.
-
-/// The cells along a side of a tile, which is two chunks. Many sizes of mesh divide it, and with its border a tile is just
-/// under a block of the CPU backend.
-pub const CELLS: u32 = 120;
-/// The extra samples beyond each edge, for ambient occlusion.
-pub const BORDER: u32 = 3;
-pub const SIDE: u32 = CELLS + 1 + 2 * BORDER;
 
 /// The streamer's textures take this much for each sample: a height, a normal and a colour.
 const BYTES_PER_SAMPLE: u64 = 16;

@@ -20,6 +20,7 @@ mod shader_tests;
 mod shading_check;
 mod shot;
 mod still;
+mod tile_size;
 mod visibility;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -34,10 +35,11 @@ pub use self::camera::{Camera, FIELD_OF_VIEW, MAX_TARGET_COORDINATE};
 use self::camera_view::{Band, CameraView, tiles_for};
 use self::gpu::Gpu;
 pub use self::land::Maker;
-use self::land::{CELLS, Land, SIDE, Sight};
+use self::land::{Land, Sight};
 pub use self::picture::{Drawing, Picture};
 use self::scene::SceneRenderer;
 pub use self::shot::{Lens, Look, Quality, Shot, Stop};
+use self::tile_size::{CELLS, SIDE};
 use crate::failure::Outcome;
 
 /// The most pixels along a side of a picture.

@@ -6,8 +6,9 @@ use terrane::export::{Export, Format, Map, Progress};
 use terrane::{Backend, BackendKind, Region, Terrain};
 
 use super::Renderer;
-use super::land::{CELLS, Maker};
+use super::land::Maker;
 use super::shot::{Lens, Look, Shot};
+use super::tile_size::CELLS;
 use crate::failure::{Failure, Outcome};
 
 /// The largest difference that passes, out of 255. Each side rounds once, and a GPU's conversion to bytes may be a

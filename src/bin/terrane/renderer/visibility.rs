@@ -4,8 +4,8 @@ use glam::{DMat3, DVec3, dvec3};
 use terrane::stream::Footprint;
 
 use super::camera_view::CameraView;
-use super::land::CELLS;
 use super::shot::Quality;
+use super::tile_size::CELLS;
 
 /// How many times a root may be split.
 const MAX_DEPTH: u32 = 12;
